@@ -1,0 +1,39 @@
+//! What the five front ends share: positions, errors, escapes and suggestions.
+
+mod error;
+mod escape;
+mod expected;
+mod lexer;
+
+pub(crate) use error::{SyntaxError, printable};
+pub(crate) use escape::{json_escape, unescape};
+pub(crate) use expected::Phrase;
+pub(crate) use lexer::{Spanned, tokens};
+
+/// Bytes of the expression's text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Self {
+        Self { start, end }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self::new(self.start, last.end)
+    }
+
+    pub(crate) fn range(self) -> std::ops::Range<usize> {
+        self.start..self.end
+    }
+}
+
+impl From<std::ops::Range<usize>> for Span {
+    fn from(range: std::ops::Range<usize>) -> Self {
+        Self::new(range.start, range.end)
+    }
+}

@@ -1,0 +1,226 @@
+//! One view of an object, whether it is on the tape or was built. A repeated key has its first place and last value.
+
+use super::{ArenaVec, Value, extent};
+use bumpalo::Bump;
+use hashbrown::HashMap;
+use simd_json::Node;
+
+pub(crate) type Member<'a> = (&'a str, Value<'a>);
+
+/// Up to this many keys, searching them all beats hashing.
+const FEW_KEYS: usize = 128;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Object<'a> {
+    /// The nodes of the keys and values, and how many pairs they make.
+    Tape(&'a [Node<'a>], usize),
+    Built(&'a [Member<'a>]),
+}
+
+impl<'a> Value<'a> {
+    #[inline]
+    pub(crate) fn as_object(&self) -> Option<Object<'a>> {
+        match self.bare() {
+            Self::TapeObject([Node::Object { len, .. }, nodes @ ..]) => Some(Object::Tape(nodes, *len)),
+            Self::Object(_, members) => Some(Object::Built(members)),
+            _ => None,
+        }
+    }
+}
+
+/// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
+#[inline]
+pub(crate) fn same_text(left: &str, right: &str) -> bool {
+    let (left, right) = (left.as_bytes(), right.as_bytes());
+    let len = left.len();
+    len == right.len()
+        && match len {
+            0 => true,
+            1..4 => left[0] == right[0] && left[len / 2] == right[len / 2] && left[len - 1] == right[len - 1],
+            4..8 => left[..4] == right[..4] && left[len - 4..] == right[len - 4..],
+            8..=16 => left[..8] == right[..8] && left[len - 8..] == right[len - 8..],
+            _ => left[..8] == right[..8] && left == right,
+        }
+}
+
+/// Every key on the tape, repeated ones too, each with the nodes from its value on.
+#[derive(Clone, Debug)]
+pub(crate) struct TapePairs<'a>(&'a [Node<'a>]);
+
+impl<'a> Iterator for TapePairs<'a> {
+    type Item = (&'a str, &'a [Node<'a>]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let [Node::String(key), value @ ..] = self.0 else { return None };
+        self.0 = value.get(extent(value.first()?)..)?;
+        Some((key, value))
+    }
+}
+
+impl<'a> Object<'a> {
+    #[inline]
+    pub(crate) fn tape_pairs(nodes: &'a [Node<'a>]) -> TapePairs<'a> {
+        TapePairs(nodes)
+    }
+
+    #[inline]
+    pub(crate) fn get(self, key: &str) -> Option<Value<'a>> {
+        match self {
+            Self::Tape(nodes, _) => {
+                TapePairs(nodes).filter(|pair| same_text(pair.0, key)).last().map(|pair| Value::from_tape(pair.1))
+            }
+            Self::Built(members) => members.iter().find(|member| same_text(member.0, key)).map(|member| member.1),
+        }
+    }
+
+    pub(crate) fn len(self) -> usize {
+        self.iter().len()
+    }
+
+    pub(crate) fn iter(self) -> Members<'a> {
+        match self {
+            Self::Built(members) => Members::Built(members.iter()),
+            Self::Tape(nodes, len) if len <= FEW_KEYS && !repeats_a_key(nodes) => Members::Tape(TapePairs(nodes), len),
+            Self::Tape(nodes, len) => Members::Distinct(distinct_members(nodes, len).into_iter()),
+        }
+    }
+
+    /// The members with random access, which costs a copy only for an object on the tape.
+    pub(crate) fn to_slice(self, arena: &'a Bump) -> &'a [Member<'a>] {
+        match self {
+            Self::Tape(..) => arena.alloc_slice_fill_iter(self.iter()),
+            Self::Built(members) => members,
+        }
+    }
+
+    /// Whether both have the same keys, in any order, and `same` holds for the two values of each.
+    pub(crate) fn pairs_with(self, other: Self, same: impl Fn(Value<'a>, Value<'a>) -> bool) -> bool {
+        let (mut ours, theirs) = (self.iter(), other.iter());
+        if ours.len() != theirs.len() {
+            false
+        } else if ours.len() <= FEW_KEYS {
+            ours.all(|(key, value)| other.get(key).is_some_and(|their| same(value, their)))
+        } else {
+            let theirs: HashMap<_, _> = theirs.collect();
+            ours.all(|(key, value)| theirs.get(key).is_some_and(|their| same(value, *their)))
+        }
+    }
+}
+
+/// A small Bloom filter rules out nearly every pair of keys without comparing them.
+fn repeats_a_key(nodes: &[Node<'_>]) -> bool {
+    let mut seen = [0_u64; 16];
+    TapePairs(nodes).enumerate().any(|(earlier, (key, _))| {
+        let bytes = key.as_bytes();
+        let byte = |at: usize| u32::from(bytes.get(at).copied().unwrap_or(0));
+        let sample =
+            bytes.len() as u32 ^ byte(0) << 8 ^ byte(bytes.len() / 2) << 16 ^ byte(bytes.len().wrapping_sub(1)) << 24;
+        let hash = sample.wrapping_mul(0x9E37_79B1) >> 22;
+        let (word, bit) = (&mut seen[hash as usize / 64], 1 << (hash % 64));
+        let suspect = *word & bit != 0;
+        *word |= bit;
+        suspect && TapePairs(nodes).take(earlier).any(|pair| same_text(pair.0, key))
+    })
+}
+
+#[cold]
+fn distinct_members<'a>(nodes: &'a [Node<'a>], len: usize) -> Vec<Member<'a>> {
+    let mut members: Vec<Member<'a>> = Vec::with_capacity(len);
+    let mut places = HashMap::with_capacity(len);
+    for (key, value) in TapePairs(nodes) {
+        let value = Value::from_tape(value);
+        let place = *places.entry(key).or_insert(members.len());
+        match members.get_mut(place) {
+            Some(member) => member.1 = value,
+            None => members.push((key, value)),
+        }
+    }
+    members
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Members<'a> {
+    Tape(TapePairs<'a>, usize),
+    Built(std::slice::Iter<'a, Member<'a>>),
+    Distinct(std::vec::IntoIter<Member<'a>>),
+}
+
+impl<'a> Iterator for Members<'a> {
+    type Item = Member<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Member<'a>> {
+        match self {
+            Self::Tape(pairs, left) => {
+                let (key, value) = pairs.next()?;
+                *left -= 1;
+                Some((key, Value::from_tape(value)))
+            }
+            Self::Built(members) => members.next().copied(),
+            Self::Distinct(members) => members.next(),
+        }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let left = match self {
+            Self::Tape(_, left) => *left,
+            Self::Built(members) => members.len(),
+            Self::Distinct(members) => members.len(),
+        };
+        (left, Some(left))
+    }
+}
+
+impl ExactSizeIterator for Members<'_> {}
+
+/// Builds an object in linear time from keys that may repeat.
+pub(crate) struct ObjectBuilder<'a> {
+    members: ArenaVec<'a, Member<'a>>,
+    /// Filled only once there are many keys.
+    places: HashMap<&'a str, usize>,
+}
+
+impl<'a> ObjectBuilder<'a> {
+    pub(crate) fn new(arena: &'a Bump) -> Self {
+        Self { members: ArenaVec::new_in(arena), places: HashMap::new() }
+    }
+
+    /// The place of `key` among the members, where it is added as `Missing` if it is new.
+    pub(crate) fn place(&mut self, key: &'a str) -> usize {
+        let end = self.members.len();
+        let place = if end <= FEW_KEYS {
+            self.members.iter().position(|member| same_text(member.0, key)).unwrap_or(end)
+        } else {
+            if self.places.is_empty() {
+                self.places.extend(self.members.iter().map(|member| member.0).zip(0..));
+            }
+            *self.places.entry(key).or_insert(end)
+        };
+        if place == end {
+            self.members.push((key, Value::Missing));
+        }
+        place
+    }
+
+    pub(crate) fn insert(&mut self, key: &'a str, value: Value<'a>) {
+        let place = self.place(key);
+        self.members[place].1 = value;
+    }
+
+    pub(crate) fn extend(&mut self, object: Object<'a>) {
+        if self.members.is_empty() {
+            self.members.extend(object.iter());
+        } else {
+            object.iter().for_each(|(key, value)| self.insert(key, value));
+        }
+    }
+
+    pub(crate) fn into_members(self) -> &'a mut [Member<'a>] {
+        self.members.into_bump_slice_mut()
+    }
+
+    pub(crate) fn finish(self) -> Value<'a> {
+        Value::object(self.into_members())
+    }
+}

@@ -1,0 +1,66 @@
+//! How large a value would be if nothing in it were shared.
+//!
+//! Values share their parts, so `[x, x]` repeated forty times takes a kilobyte, and a lifetime to print or compare.
+//! Each container therefore knows its unshared size, and the VM refuses one that is past the limits.
+
+use super::Value;
+
+/// Packed, to fit in the bytes that a [`Value`] has to spare.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, packed(2))]
+pub(crate) struct Weight {
+    units: u32,
+    depth: u16,
+}
+
+impl Weight {
+    /// The bytes that one unit stands for.
+    pub(crate) const UNIT: usize = 16;
+    const SCALAR: Self = Self { units: 1, depth: 0 };
+
+    pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {
+        let (units, depth) = items
+            .into_iter()
+            .fold((1_u32, 0), |(units, depth), item| (units.saturating_add(item.units), item.depth.max(depth)));
+        Self { units, depth: depth.saturating_add(1) }
+    }
+
+    #[inline]
+    pub(super) fn with_text(self, bytes: usize) -> Self {
+        self.with_units(bytes / Self::UNIT)
+    }
+
+    #[inline]
+    fn with_units(self, units: usize) -> Self {
+        Self { units: self.units.saturating_add(u32::try_from(units).unwrap_or(u32::MAX)), ..self }
+    }
+
+    #[inline]
+    pub(crate) fn units(self) -> usize {
+        self.units as usize
+    }
+
+    /// Levels of nesting, not counting those on the tape, which the parser has bounded.
+    #[inline]
+    pub(crate) fn depth(self) -> usize {
+        usize::from(self.depth)
+    }
+}
+
+impl Value<'_> {
+    #[inline]
+    pub(crate) fn weight(&self) -> Weight {
+        match *self {
+            Self::Array(weight, _)
+            | Self::Object(weight, _)
+            | Self::Set(weight, _)
+            | Self::Map(weight, _)
+            | Self::Error(weight, _)
+            | Self::Typed(weight, ..) => weight,
+            Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::SCALAR.with_units(nodes.len()),
+            Self::Str(text) => Weight::SCALAR.with_text(text.len()),
+            Self::Bytes(bytes) => Weight::SCALAR.with_text(bytes.len()),
+            _ => Weight::SCALAR,
+        }
+    }
+}
