@@ -1,12 +1,36 @@
 //! Compile an expression once, and run it over millions of JSON events.
+//!
+//! ```
+//! use tapevm::{Language, Program, Vm};
+//!
+//! let program = Program::compile(Language::Jmespath, "status >= `500`")?;
+//! let mut vm = Vm::new();
+//! assert!(vm.matches(&program, br#"{"status": 503, "path": "/cart"}"#)?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![allow(dead_code, unused_imports)]
 
+mod api;
+mod bytecode;
 mod error;
+mod ir;
+mod json;
+mod lang;
 mod limits;
+mod pattern;
+mod pipeline;
 mod stack;
 mod syntax;
 mod value;
+mod vm;
+mod zson;
 
+pub use api::{
+    CompileError, Compiler, Execution, Language, Layout, Metadata, OwnedValue, Partial, Path, Program, Record, Run,
+    Segment, UnknownLanguage, ValueRef, Vm,
+};
 pub use error::{Error, ErrorKind};
 pub use limits::{Limit, Limits};
+/// The parser whose tapes a program runs on.
+pub use simd_json;

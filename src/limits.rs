@@ -51,7 +51,7 @@ macro_rules! limits {
 limits! {
     /// The size of one record, in bytes. 256 MiB by default.
     RecordBytes record_bytes = 256 * MIB;
-    /// How deeply a record nests, and how many levels an expression may add to a value. 1,024 by default.
+    /// How deeply a record nests. 1,024 by default. Values that an expression makes may nest twice as deep.
     JsonDepth json_depth = 1024;
     /// The size of an expression, in bytes. 1 MiB by default.
     ExpressionBytes expression_bytes = MIB;

@@ -279,3 +279,13 @@ impl<'a> Decoder<'a> {
         Some(items.into_bump_slice())
     }
 }
+
+/// A hash that is the same in every process: FNV-1a, then MurmurHash3's finish to spread its low bits.
+pub(crate) fn stable_hash(bytes: &[u8]) -> u64 {
+    let hash =
+        bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
+    let hash = [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53]
+        .iter()
+        .fold(hash, |hash, odd| (hash ^ hash >> 33).wrapping_mul(*odd));
+    hash ^ hash >> 33
+}

@@ -137,6 +137,18 @@ impl Value<'_> {
         }
     }
 
+    /// The name of the value's type in JSON. What JSON lacks goes by what it is written as.
+    pub(crate) fn json_type(&self) -> &'static str {
+        match self.bare() {
+            Self::Missing | Self::Null => "null",
+            Self::Bool(_) => "boolean",
+            Self::TapeArray(_) | Self::Array(..) | Self::Set(..) => "array",
+            Self::TapeObject(_) | Self::Object(..) | Self::Map(..) | Self::Error(..) => "object",
+            other if other.is(Kinds::NUMBER) => "number",
+            _ => "string",
+        }
+    }
+
     #[inline]
     pub(crate) fn is(&self, kinds: Kinds) -> bool {
         self.kind().meets(kinds)

@@ -117,13 +117,20 @@ impl<'a> Value<'a> {
     pub(crate) fn from_tape(nodes: &'a [Node<'a>]) -> Self {
         match nodes[0] {
             Node::String(text) => Self::Str(text),
-            Node::Static(StaticNode::Null) => Self::Null,
-            Node::Static(StaticNode::Bool(truth)) => Self::Bool(truth),
-            Node::Static(StaticNode::I64(integer)) => Self::Int(integer),
-            Node::Static(StaticNode::U64(integer)) => i64::try_from(integer).map_or(Self::Uint(integer), Self::Int),
-            Node::Static(StaticNode::F64(float)) => Self::Float(float),
+            Node::Static(scalar) => Self::from_static(scalar),
             Node::Array { count, .. } => Self::TapeArray(&nodes[..=count]),
             Node::Object { count, .. } => Self::TapeObject(&nodes[..=count]),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn from_static(scalar: StaticNode) -> Self {
+        match scalar {
+            StaticNode::Null => Self::Null,
+            StaticNode::Bool(truth) => Self::Bool(truth),
+            StaticNode::I64(integer) => Self::Int(integer),
+            StaticNode::U64(integer) => i64::try_from(integer).map_or(Self::Uint(integer), Self::Int),
+            StaticNode::F64(float) => Self::Float(float),
         }
     }
 

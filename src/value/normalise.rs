@@ -23,19 +23,8 @@ impl<'a> Value<'a> {
             Self::Str(text) => Self::Str(to_nfc(text, arena)),
             Self::Uint(integer) => Self::Float(integer as f64),
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => Self::from_tape(normalised_tape(nodes, arena)),
-            Self::Array(..) | Self::Object(..) => self.normalised_items(arena),
             _ => self,
         }
-    }
-
-    fn normalised_items(self, arena: &'a Bump) -> Self {
-        crate::stack::deep(|| match self {
-            Self::Array(_, items) => Self::array_from(items.iter().map(|item| item.normalised(arena)), arena),
-            Self::Object(_, members) => Self::object(
-                arena.alloc_slice_fill_iter(members.iter().map(|(key, value)| (*key, value.normalised(arena)))),
-            ),
-            _ => self,
-        })
     }
 }
 

@@ -16,6 +16,7 @@ pub(crate) struct Weight {
 impl Weight {
     /// The bytes that one unit stands for.
     pub(crate) const UNIT: usize = 16;
+    pub(crate) const DEEPEST: usize = u16::MAX as usize;
     const SCALAR: Self = Self { units: 1, depth: 0 };
 
     pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {

@@ -1,0 +1,104 @@
+//! Why an expression does not compile, and how that is drawn.
+
+use super::Language;
+use crate::limits::Limit;
+use crate::syntax::SyntaxError;
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use std::fmt;
+use std::ops::Range;
+
+/// How many bytes on either side of a mistake are drawn.
+const SURROUNDINGS: usize = 200;
+
+/// An expression does not compile. Its `Display` shows the line with a caret under the mistake.
+///
+/// ```
+/// use tapevm::{Language, Program};
+///
+/// let error = Program::compile(Language::Jmespath, "lenght(tags)").unwrap_err();
+/// assert_eq!(error.message(), "unknown function `lenght`");
+/// assert_eq!(error.hint(), Some("did you mean `length`?"));
+/// assert_eq!((error.line(), error.column(), error.span()), (1, 1, 0..6));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CompileError(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    error: SyntaxError,
+    source: String,
+    other_language: Option<Language>,
+}
+
+impl CompileError {
+    pub(crate) fn new(mut error: SyntaxError, source: &str, other_language: Option<Language>) -> Self {
+        error.span.start = source.floor_char_boundary(error.span.start);
+        error.span.end = source.ceil_char_boundary(error.span.end.max(error.span.start));
+        let source = source[..source.ceil_char_boundary(error.span.end + SURROUNDINGS)].to_owned();
+        Self(Box::new(Details { error, source, other_language }))
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.0.error.message
+    }
+
+    /// What to try instead.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.error.hint.as_deref()
+    }
+
+    /// The bytes of the expression that are wrong.
+    pub fn span(&self) -> Range<usize> {
+        self.0.error.span.range()
+    }
+
+    /// The line on which the mistake starts, from 1.
+    pub fn line(&self) -> usize {
+        self.before().matches('\n').count() + 1
+    }
+
+    /// The character of its line at which the mistake starts, from 1.
+    pub fn column(&self) -> usize {
+        self.before().chars().rev().take_while(|character| *character != '\n').count() + 1
+    }
+
+    /// Another language in which the same text compiles.
+    pub fn other_language(&self) -> Option<Language> {
+        self.0.other_language
+    }
+
+    /// The limit that was passed.
+    pub fn limit(&self) -> Option<Limit> {
+        self.0.error.limit
+    }
+
+    /// The text that `Display` gives, with ANSI colours.
+    pub fn to_colored_string(&self) -> String {
+        self.render(&Renderer::styled())
+    }
+
+    fn before(&self) -> &str {
+        &self.0.source[..self.span().start]
+    }
+
+    fn render(&self, renderer: &Renderer) -> String {
+        let (source, span) = (&self.0.source, self.span());
+        let first = source.floor_char_boundary(span.start.saturating_sub(SURROUNDINGS));
+        let shown = &source[first..source.ceil_char_boundary(span.start + SURROUNDINGS)];
+        // The renderer makes the other control characters visible. These take as many bytes as their stand-in.
+        let shown = shown.replace(|character| matches!(character, '\u{80}'..='\u{9f}'), "¿");
+        let marked = AnnotationKind::Primary.span(span.start - first..(span.end - first).min(shown.len()));
+        let snippet = Snippet::source(&shown).line_start(source[..first].matches('\n').count() + 1).annotation(marked);
+        let hint = self.hint().map(|hint| Level::HELP.message(hint));
+        renderer.render(&[Level::ERROR.primary_title(self.message()).element(snippet).elements(hint)])
+    }
+}
+
+impl fmt::Display for CompileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(&Renderer::plain()))
+    }
+}
+
+impl std::error::Error for CompileError {}

@@ -1,0 +1,244 @@
+//! From text to a [`Program`], with options.
+
+use super::program::{Compiled, Test};
+use super::{CompileError, Execution, Language, OwnedValue, Program, ValueRef, needle};
+use crate::error::Error;
+use crate::ir::{Builder, Demand, Expr, Lowered, Requirement, Stage};
+use crate::json::{self, Plan};
+use crate::lang::{HostFunction, Options};
+use crate::limits::{Limit, Limits};
+use crate::pipeline::{self, Hold, Keep, Operator};
+use crate::syntax::{Span, SyntaxError};
+use crate::vm::Function;
+use bumpalo::Bump;
+use smallvec::SmallVec;
+use std::fmt;
+use std::ops::{Bound, RangeBounds};
+
+/// Compiles expressions with options, limits and the host's own functions. For none of those,
+/// [`Program::compile`] is shorter.
+///
+/// ```
+/// use tapevm::{Compiler, Error, Language, Vm};
+///
+/// let compiler = Compiler::new(Language::Jmespath).function("shout", 1..=1, |arguments| {
+///     let text = arguments[0].as_str().ok_or_else(|| Error::new("`shout` needs a string"))?;
+///     Ok(text.to_uppercase().into())
+/// });
+/// let program = compiler.compile("shout(name)")?;
+/// assert_eq!(Vm::new().eval(&program, r#"{"name": "ada"}"#)?.as_str(), Some("ADA"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Compiler {
+    language: Language,
+    pub(super) options: Options,
+    limits: Limits,
+    assume_valid: bool,
+    /// Only tests turn the optimiser off, to compare answers.
+    pub(crate) is_literal: bool,
+}
+
+impl Compiler {
+    /// A compiler with the default options.
+    pub fn new(language: Language) -> Self {
+        Self { language, ..Self::default() }
+    }
+
+    /// Changes the language, keeping all else.
+    pub fn language(self, language: Language) -> Self {
+        Self { language, ..self }
+    }
+
+    /// Sets the limits for compiling, and for running what is compiled.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Lets programs skip what they do not need of a record without checking it. On valid JSON the answers are the
+    /// same. On anything else they are unspecified, but safe.
+    pub fn assume_valid(self, assume_valid: bool) -> Self {
+        Self { assume_valid, ..self }
+    }
+
+    /// Makes a [`Run`](crate::Run) treat all its records as one array.
+    pub fn slurp(mut self, slurp: bool) -> Self {
+        self.options.slurp = slurp;
+        self
+    }
+
+    /// In JMESPath, takes the Community edition's answer where it differs from the original's.
+    pub fn community(mut self, community: bool) -> Self {
+        self.options.community = community;
+        self
+    }
+
+    /// In qest, applies transforms from right to left, as its later releases do.
+    pub fn right_to_left(mut self, right_to_left: bool) -> Self {
+        self.options.right_to_left = right_to_left;
+        self
+    }
+
+    /// Adds a function, or in qest a transform of one argument. It takes the place of a built-in of the same name.
+    ///
+    /// A call with a number of arguments outside `arity` does not compile. The function never runs when compiling.
+    pub fn function(
+        mut self,
+        name: &str,
+        arity: impl RangeBounds<usize>,
+        body: impl Fn(&[ValueRef<'_>]) -> Result<OwnedValue, Error> + Send + Sync + 'static,
+    ) -> Self {
+        let least = match arity.start_bound() {
+            Bound::Included(least) => *least,
+            Bound::Excluded(below) => below.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let most = match arity.end_bound() {
+            Bound::Included(most) => *most,
+            Bound::Excluded(above) => above.saturating_sub(1),
+            Bound::Unbounded => usize::MAX,
+        };
+        let function = Function::new(name.to_owned(), move |context, arguments| {
+            let arguments: SmallVec<[_; 8]> = arguments.iter().copied().map(ValueRef).collect();
+            Ok(body(&arguments)?.as_ref().0.copy_into(context.arena))
+        });
+        self.options.functions.push(HostFunction { function, arity: (least, most) });
+        self
+    }
+
+    /// Compiles an expression.
+    ///
+    /// # Errors
+    /// When the expression is malformed, misuses a function or is past a limit.
+    pub fn compile(&self, source: &str) -> Result<Program, CompileError> {
+        self.compile_with_requirement(source, self.assume_valid).map(|(program, _)| program)
+    }
+
+    /// The parse of an expression, as one line of JSON. Only qest's shape is promised to stay.
+    ///
+    /// # Errors
+    /// When the expression is malformed or is past a limit.
+    pub fn syntax_tree(&self, source: &str) -> Result<String, CompileError> {
+        let (arena, mut text) = (Bump::new(), Vec::new());
+        self.check_size(source)
+            .and_then(|()| (self.language.front_end().syntax_tree)(source, &arena, &self.options))
+            .and_then(|tree| {
+                json::write(&mut text, tree, false).map_err(|error| SyntaxError::from_error(Span::default(), &error))
+            })
+            .map_err(|error| self.report(error, source))?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// Unless it is `wanted`, the requirement is not worked out, and always holds.
+    pub(crate) fn compile_with_requirement(
+        &self,
+        source: &str,
+        wanted: bool,
+    ) -> Result<(Program, Requirement), CompileError> {
+        let arena = Bump::with_capacity(4096);
+        let ir = Builder::new(&arena, &self.limits);
+        let build = || {
+            self.check_size(source)?;
+            let lowered = self.lower(source, &ir)?;
+            let requirement =
+                lowered.test.filter(|_| wanted).map_or(Requirement::ALWAYS, |test| Requirement::of(&ir, test));
+            Ok((Program::new(self.assemble(source, &ir, lowered, &requirement)?), requirement))
+        };
+        build().map_err(|error| self.report(error, source))
+    }
+
+    fn check_size(&self, source: &str) -> Result<(), SyntaxError> {
+        let limit = self.limits.expression_bytes;
+        if source.len() > limit {
+            return Err(SyntaxError::past(
+                Limit::ExpressionBytes,
+                0..0,
+                format!("the expression is longer than {limit} bytes"),
+            ));
+        }
+        Ok(())
+    }
+
+    fn lower<'c>(&self, source: &'c str, ir: &Builder<'c>) -> Result<Lowered<'c>, SyntaxError> {
+        let front_end = self.language.front_end();
+        let mut lowered = (front_end.lower)(source, ir, &self.options)?;
+        if self.options.slurp && !front_end.slurps {
+            let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
+            lowered.stages.insert(0, Stage { body: ir.emit(ir.input()), operator });
+        }
+        for expr in lowered.stages.iter_mut().map(|stage| &mut stage.body).chain(&mut lowered.test) {
+            *expr = self.prepare(ir, expr);
+        }
+        Ok(lowered)
+    }
+
+    fn prepare<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Expr<'c> {
+        if self.is_literal { expr } else { ir.optimise(expr) }
+    }
+
+    fn assemble<'c>(
+        &self,
+        source: &str,
+        ir: &Builder<'c>,
+        lowered: Lowered<'c>,
+        requirement: &Requirement,
+    ) -> Result<Compiled, SyntaxError> {
+        let emit = |expr| ir.assemble(expr, |routine| self.prepare(ir, routine));
+        let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
+        let (mut stages, mut execution) = (Vec::new(), Execution::Stateless);
+        for Stage { body, operator } in lowered.stages {
+            let emitted = emit(body)?;
+            execution = match (execution, &operator) {
+                (Execution::Stateless, _) if emitted.is_stateful => Execution::Ordered,
+                (Execution::Stateless, Some(Operator::Summarize(_))) => Execution::Mergeable,
+                (Execution::Stateless, Some(_)) => Execution::Ordered,
+                (settled, _) => settled,
+            };
+            stages.push(pipeline::Stage { code: emitted.code, operator });
+        }
+        let test = match lowered.test {
+            Some(test) => Some(Test {
+                code: emit(test)?.code,
+                plan: Plan::new(Demand::of_test(ir, test), self.assume_valid),
+                needle: needle::find(requirement).filter(|_| self.assume_valid && test.is_inert),
+            }),
+            None => None,
+        };
+        let Options { community, right_to_left, slurp, .. } = self.options;
+        Ok(Compiled {
+            language: self.language,
+            source: source.into(),
+            flags: [community, right_to_left, slurp],
+            limits: self.limits,
+            stages: stages.into(),
+            plan,
+            test,
+            normalises: lowered.normalises,
+            execution,
+            notes: lowered.notes,
+        })
+    }
+
+    fn report(&self, error: SyntaxError, source: &str) -> CompileError {
+        // The most particular grammars come first: Zed reads almost any words as a search.
+        const BY_PARTICULARITY: [Language; 5] =
+            [Language::Prepper, Language::Jmespath, Language::Qest, Language::Carbon, Language::Zed];
+        let compiles_in = |language: &Language| {
+            let arena = Bump::new();
+            *language != self.language
+                && (language.front_end().lower)(source, &Builder::new(&arena, &self.limits), &self.options).is_ok()
+        };
+        let other_language = error.limit.is_none().then(|| BY_PARTICULARITY.into_iter().find(compiles_in)).flatten();
+        CompileError::new(error, source, other_language)
+    }
+}
+
+impl fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compiler")
+            .field("language", &self.language)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}

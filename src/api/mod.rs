@@ -1,0 +1,25 @@
+//! The face that hosts see.
+
+mod compile_error;
+mod compiler;
+mod language;
+mod needle;
+mod partial;
+mod path;
+mod program;
+mod record;
+mod run;
+mod serde;
+mod value;
+mod vm;
+
+pub use compile_error::CompileError;
+pub use compiler::Compiler;
+pub use language::{Language, UnknownLanguage};
+pub use partial::Partial;
+pub use path::{Path, Segment};
+pub use program::{Execution, Program};
+pub use record::{Metadata, Record};
+pub use run::Run;
+pub use value::{Layout, OwnedValue, ValueRef};
+pub use vm::Vm;

@@ -1,0 +1,82 @@
+//! Aggregate state on its way from one run to another.
+
+use crate::error::Error;
+use crate::pipeline::split_partial;
+use std::fmt;
+use std::num::NonZeroUsize;
+
+/// The state's layout is private to a release, so the header names the release. The program's fingerprint follows.
+const HEADER: &[u8] = concat!("tapevm partial ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
+const GROUPS_START: usize = HEADER.len() + size_of::<u64>();
+
+/// What one [`Run`](crate::Run) has aggregated, for another to merge: on another thread or, as bytes, another machine.
+///
+/// The bytes are for passing within one job, not for storing. Only the same release of this library reads them.
+///
+/// ```
+/// use tapevm::{Language, Partial, Program, Run};
+///
+/// let program = Program::compile(Language::Zed, "count()")?;
+/// let (mut here, mut there) = (Run::new(&program), Run::new(&program));
+/// here.push("1", |_| {})?;
+/// there.push("2", |_| {})?;
+/// let bytes = there.take_partial().expect("count() merges").into_bytes();
+/// here.merge(&Partial::from_bytes(bytes)?)?;
+/// here.finish(|count| assert_eq!(count.as_u64(), Some(2)))?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, PartialEq, Eq)]
+pub struct Partial {
+    pub(super) bytes: Vec<u8>,
+}
+
+impl Partial {
+    /// Takes back what [`into_bytes`](Self::into_bytes) gave.
+    ///
+    /// # Errors
+    /// When the bytes are not a whole partial state of this release.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
+        let partial = Self { bytes: bytes.into() };
+        if !partial.bytes.starts_with(HEADER) || partial.bytes.len() < GROUPS_START {
+            return Err(Error::input(0, concat!("this is not a partial state of tapevm ", env!("CARGO_PKG_VERSION"))));
+        }
+        split_partial(partial.groups(), |_, _| {})?;
+        Ok(partial)
+    }
+
+    /// The state as bytes.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// Divides the groups among so many parts. A group's keys alone decide its part, in every process.
+    pub fn split(&self, parts: NonZeroUsize) -> Vec<Self> {
+        let mut split = vec![Self { bytes: self.bytes[..GROUPS_START].to_vec() }; parts.get()];
+        split_partial(self.groups(), |hash, group| split[(hash % parts.get() as u64) as usize].bytes.extend(group))
+            .expect("a partial state is checked when it is made");
+        split
+    }
+
+    /// Whether it holds no group.
+    pub fn is_empty(&self) -> bool {
+        self.groups().is_empty()
+    }
+
+    pub(super) fn empty(fingerprint: u64) -> Self {
+        Self { bytes: [HEADER, &fingerprint.to_le_bytes()].concat() }
+    }
+
+    pub(super) fn is_of(&self, fingerprint: u64) -> bool {
+        self.bytes[HEADER.len()..GROUPS_START] == fingerprint.to_le_bytes()
+    }
+
+    pub(super) fn groups(&self) -> &[u8] {
+        &self.bytes[GROUPS_START..]
+    }
+}
+
+impl fmt::Debug for Partial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Partial").field("bytes", &self.bytes.len()).finish()
+    }
+}

@@ -1,0 +1,147 @@
+//! A compiled expression.
+
+use super::{CompileError, Compiler, Language, Path};
+use crate::bytecode::Listing;
+use crate::json::Plan;
+use crate::limits::Limits;
+use crate::pipeline::Stage;
+use crate::value::codec::stable_hash;
+use crate::vm::Code;
+use memchr::memmem::Finder;
+use std::fmt;
+use std::sync::Arc;
+
+/// A compiled expression. It is immutable, cheap to clone, and shared freely between threads.
+///
+/// A [`Vm`](crate::Vm) runs it on one record, and a [`Run`](crate::Run) on many as one stream.
+///
+/// ```
+/// use tapevm::{Execution, Language, Program};
+///
+/// let program = Program::compile(Language::Jmespath, "status >= `500`")?;
+/// assert_eq!(program.execution(), Execution::Stateless);
+/// assert_eq!(program.paths()[0].to_string(), ".status");
+/// # Ok::<(), tapevm::CompileError>(())
+/// ```
+#[derive(Clone)]
+pub struct Program(pub(crate) Arc<Compiled>);
+
+/// How the work of a [`Program`] can be divided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Execution {
+    /// Each record stands alone.
+    Stateless,
+    /// It aggregates. Several runs may each take some of the records, and then [merge](crate::Run::merge).
+    Mergeable,
+    /// It must see all records in one run, in order.
+    Ordered,
+}
+
+pub(crate) struct Compiled {
+    pub(super) language: Language,
+    pub(super) source: Box<str>,
+    /// The options that change what the source means.
+    pub(super) flags: [bool; 3],
+    pub(crate) limits: Limits,
+    pub(crate) stages: Box<[Stage]>,
+    pub(crate) plan: Plan,
+    pub(crate) test: Option<Test>,
+    pub(crate) normalises: bool,
+    pub(super) execution: Execution,
+    pub(super) notes: Vec<String>,
+}
+
+/// Code that only decides whether a record matches. It often reads far less than the stages do.
+pub(crate) struct Test {
+    pub(crate) code: Code,
+    pub(crate) plan: Plan,
+    pub(super) needle: Option<Finder<'static>>,
+}
+
+impl Program {
+    /// Compiles an expression with the default options. [`Compiler`] has the others.
+    ///
+    /// # Errors
+    /// When the expression is malformed, misuses a function or is past a limit.
+    pub fn compile(language: Language, source: &str) -> Result<Self, CompileError> {
+        Compiler::new(language).compile(source)
+    }
+
+    pub(super) fn new(compiled: Compiled) -> Self {
+        Self(Arc::new(compiled))
+    }
+
+    /// The language that it was written in.
+    pub fn language(&self) -> Language {
+        self.0.language
+    }
+
+    /// The text that it was compiled from.
+    pub fn source(&self) -> &str {
+        &self.0.source
+    }
+
+    /// The limits that it runs under.
+    pub fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    /// How its work can be divided.
+    pub fn execution(&self) -> Execution {
+        self.0.execution
+    }
+
+    /// The places in a record that its results depend on.
+    pub fn paths(&self) -> Vec<Path> {
+        self.0.plan.selection.paths().iter().map(|steps| Path::new(steps)).collect()
+    }
+
+    /// The paths and the bytecode, as text for people. Its form may change in any release.
+    pub fn explain(&self) -> String {
+        Explanation(self).to_string()
+    }
+
+    /// Text without which a valid JSON record that has no backslash cannot match.
+    pub(crate) fn needle(&self) -> Option<&Finder<'static>> {
+        self.0.test.as_ref()?.needle.as_ref()
+    }
+
+    /// The same for the same expression and options, in any process.
+    pub(super) fn fingerprint(&self) -> u64 {
+        stable_hash(format!("{} {:?} {}", self.0.language, self.0.flags, self.0.source).as_bytes())
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("language", &self.0.language)
+            .field("source", &self.0.source)
+            .finish_non_exhaustive()
+    }
+}
+
+struct Explanation<'p>(&'p Program);
+
+impl fmt::Display for Explanation<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let compiled = &self.0.0;
+        let reads = |plan: &Plan| match &plan.selection.paths()[..] {
+            [] => "nothing".to_owned(),
+            [whole] if whole.is_empty() => "the whole record".to_owned(),
+            paths => paths.iter().map(|steps| Path::new(steps).to_string()).collect::<Vec<_>>().join(" "),
+        };
+        compiled.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
+        let execution = format!("{:?}", compiled.execution).to_lowercase();
+        writeln!(f, "eval is {execution} and reads {}", reads(&compiled.plan))?;
+        for stage in &compiled.stages {
+            Listing(&stage.code).fmt(f)?;
+            stage.operator.iter().try_for_each(|operator| writeln!(f, "  then {operator}"))?;
+        }
+        compiled
+            .test
+            .iter()
+            .try_for_each(|test| write!(f, "filter reads {}\n{}", reads(&test.plan), Listing(&test.code)))
+    }
+}

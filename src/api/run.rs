@@ -1,0 +1,95 @@
+//! Runs a program on many records as one stream.
+
+use super::{Execution, Partial, Program, Record, ValueRef, Vm};
+use crate::error::Error;
+use crate::pipeline::States;
+use std::fmt;
+
+/// One pass of a [`Program`] over a stream: [`push`](Self::push) each record, then [`finish`](Self::finish). It keeps
+/// what aggregates, sorts and the like need between records, and hands over results as they arise.
+///
+/// ```
+/// use tapevm::{Language, Program, Run};
+///
+/// let program = Program::compile(Language::Zed, "sum(bytes) by host")?;
+/// let mut run = Run::new(&program);
+/// let mut results = Vec::new();
+/// for record in [r#"{"host": "a", "bytes": 1}"#, r#"{"host": "a", "bytes": 2}"#] {
+///     run.push(record, |result| results.push(result.to_string()))?;
+/// }
+/// run.finish(|result| results.push(result.to_string()))?;
+/// assert_eq!(results, [r#"{"host":"a","sum":3}"#]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Run {
+    program: Program,
+    vm: Vm,
+    states: States,
+}
+
+impl Run {
+    /// A run that has seen no record.
+    pub fn new(program: &Program) -> Self {
+        Self { program: program.clone(), vm: Vm::new(), states: States::new(&program.0.stages) }
+    }
+
+    /// Takes one record, and calls `result` for each result that is ready.
+    ///
+    /// # Errors
+    /// When the record is malformed, the program fails on it, or a limit is passed. The run can go on.
+    #[inline]
+    pub fn push<'a>(&mut self, record: impl Into<Record<'a>>, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        self.vm.push(&self.program, &mut self.states, &record.into())?.iter().copied().map(ValueRef).for_each(result);
+        Ok(())
+    }
+
+    /// Takes one record, and says whether it matches. Unlike [`Vm::matches`], this counts the records before it, as
+    /// Zed's `head` does.
+    ///
+    /// # Errors
+    /// As for [`push`](Self::push).
+    #[inline]
+    pub fn matches<'a>(&mut self, record: impl Into<Record<'a>>) -> Result<bool, Error> {
+        self.vm.test(&self.program, &mut self.states, &record.into())
+    }
+
+    /// Whether more records could change nothing, so that the host may stop reading.
+    pub fn is_done(&self) -> bool {
+        self.states.is_done()
+    }
+
+    /// Ends the stream, and calls `result` for each result that was held back.
+    ///
+    /// # Errors
+    /// The first failure among those results. The others are still handed over.
+    pub fn finish(mut self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        let compiled = &self.program.0;
+        self.states
+            .finish(&compiled.stages, &compiled.limits, &mut self.vm.scratch, &mut |value| result(ValueRef(value)))
+    }
+
+    /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Gives `None` unless
+    /// the program is [`Execution::Mergeable`].
+    pub fn take_partial(&mut self) -> Option<Partial> {
+        let groups = self.states.groups().filter(|_| self.program.execution() == Execution::Mergeable)?;
+        let mut partial = Partial::empty(self.program.fingerprint());
+        groups.take_partial(&mut partial.bytes);
+        Some(partial)
+    }
+
+    /// Takes in what another run of the same expression aggregated, as if its records came next.
+    ///
+    /// # Errors
+    /// When the state is of another expression or is damaged, or a limit is passed.
+    pub fn merge(&mut self, partial: &Partial) -> Result<(), Error> {
+        let groups = self.states.groups().filter(|_| partial.is_of(self.program.fingerprint()));
+        let groups = groups.ok_or_else(|| Error::input(0, "the partial state is of another expression"))?;
+        groups.merge(partial.groups(), self.program.limits())
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("program", &self.program).finish_non_exhaustive()
+    }
+}

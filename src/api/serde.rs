@@ -1,0 +1,112 @@
+//! Results through serde, in the shape that they have as JSON.
+
+use super::{OwnedValue, ValueRef};
+use crate::error::Error;
+use crate::json::leaf_text;
+use crate::stack::deep;
+use crate::value::Value;
+use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
+use serde::de::{Deserializer, IntoDeserializer, Visitor};
+use serde::{Serialize, Serializer};
+use std::borrow::Cow;
+
+impl<'a> ValueRef<'a> {
+    /// The members of whatever JSON shows as an object.
+    fn json_members(self) -> Option<Vec<(Cow<'a, str>, Self)>> {
+        Some(match self.0.bare() {
+            Value::Missing => vec![("error".into(), Self(Value::Str("missing")))],
+            Value::Error(_, payload) => vec![("error".into(), Self(*payload))],
+            Value::Map(_, entries) => {
+                entries.iter().map(|(key, value)| (leaf_text(*key).into(), Self(*value))).collect()
+            }
+            _ => self.members()?.map(|(key, value)| (key.into(), value)).collect(),
+        })
+    }
+}
+
+impl Serialize for ValueRef<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0.bare() {
+            Value::Null => serializer.serialize_unit(),
+            Value::Bool(truth) => serializer.serialize_bool(truth),
+            Value::Int(integer) | Value::NarrowInt(_, integer) => serializer.serialize_i64(integer),
+            Value::Uint(integer) => serializer.serialize_u64(integer),
+            Value::Float(float) => serializer.serialize_f64(float),
+            Value::NarrowFloat(_, float) => serializer.serialize_f32(float as f32),
+            Value::Str(text) => serializer.serialize_str(text),
+            other => deep(|| match (self.elements(), self.json_members()) {
+                (Some(elements), _) => serializer.collect_seq(elements),
+                (_, Some(members)) => serializer.collect_map(members),
+                _ => serializer.serialize_str(&leaf_text(other)),
+            }),
+        }
+    }
+}
+
+impl Serialize for OwnedValue {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.as_ref().serialize(serializer)
+    }
+}
+
+impl<'de> Deserializer<'de> for ValueRef<'de> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.0.bare() {
+            Value::Null => visitor.visit_unit(),
+            Value::Bool(truth) => visitor.visit_bool(truth),
+            Value::Int(integer) | Value::NarrowInt(_, integer) => visitor.visit_i64(integer),
+            Value::Uint(integer) => visitor.visit_u64(integer),
+            Value::Float(float) | Value::NarrowFloat(_, float) => visitor.visit_f64(float),
+            Value::Str(text) => visitor.visit_borrowed_str(text),
+            other => deep(|| match (self.elements(), self.json_members()) {
+                (Some(elements), _) => SeqDeserializer::new(elements).deserialize_any(visitor),
+                (_, Some(members)) => MapDeserializer::new(members.into_iter()).deserialize_any(visitor),
+                _ => visitor.visit_string(leaf_text(other)),
+            }),
+        }
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        if self.is_null() || self.is_missing() { visitor.visit_none() } else { visitor.visit_some(self) }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        match (self.as_str(), self.members()) {
+            (Some(variant), _) => visitor.visit_enum(variant.into_deserializer()),
+            (_, Some(members)) if members.len() == 1 => {
+                visitor.visit_enum(MapAccessDeserializer::new(MapDeserializer::new(members)))
+            }
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    serde::forward_to_deserialize_any! {
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit unit_struct seq tuple
+        tuple_struct map struct identifier ignored_any
+    }
+}
+
+impl<'de> IntoDeserializer<'de, Error> for ValueRef<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+impl serde::de::Error for Error {
+    fn custom<T: std::fmt::Display>(message: T) -> Self {
+        Self::new(message.to_string())
+    }
+}

@@ -1,0 +1,142 @@
+//! Runs programs on one record at a time.
+
+use super::{Execution, Program, Record, Run, ValueRef};
+use crate::error::Error;
+use crate::json::{Parser, Plan};
+use crate::limits::Limits;
+use crate::pipeline::States;
+use crate::value::{ArenaVec, Kinds, Value};
+use crate::vm::{Context, Machine, Scratch};
+use bumpalo::Bump;
+use std::fmt;
+
+/// An arena that one large record grew past this is given back.
+const KEPT_BYTES: usize = 64 << 20;
+
+/// The working memory for running programs. Keep one for each thread and use it again and again: once warm, it
+/// allocates nothing. It remembers no record, and runs any program.
+///
+/// ```
+/// use tapevm::{Language, Program, Vm};
+///
+/// let program = Program::compile(Language::Jmespath, "users[?age > `40`].name")?;
+/// let mut vm = Vm::new();
+/// let record = r#"{"users": [{"name": "Ada", "age": 36}, {"name": "Alan", "age": 41}]}"#;
+/// assert_eq!(vm.eval(&program, record)?.to_string(), r#"["Alan"]"#);
+/// assert!(vm.matches(&program, record)?);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct Vm {
+    arena: Bump,
+    parser: Parser,
+    pub(super) scratch: Scratch,
+}
+
+impl Vm {
+    /// A machine that has allocated nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether the record matches, in the sense of the program's language.
+    ///
+    /// # Errors
+    /// When the record is malformed, the program fails on it, or a limit is passed.
+    #[inline]
+    pub fn matches<'a>(&mut self, program: &Program, record: impl Into<Record<'a>>) -> Result<bool, Error> {
+        let record = record.into();
+        match program.execution() {
+            Execution::Stateless => self.test(program, &mut States::default(), &record),
+            _ => Run::new(program).matches(record),
+        }
+    }
+
+    /// The program's result for one record. It borrows from the record and from this machine.
+    ///
+    /// A Zed query gives any number of results: none comes as a missing value, and several as an array. The record
+    /// counts as the whole input; to aggregate many, use a [`Run`].
+    ///
+    /// # Errors
+    /// When the record is malformed, the program fails on it, or a limit is passed.
+    #[inline]
+    pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
+        let results = match program.execution() {
+            Execution::Stateless => self.push(program, &mut States::default(), &record.into())?,
+            _ => self.run_alone(program, record.into())?,
+        };
+        Ok(ValueRef(match results {
+            [] => Value::Missing,
+            [only] => *only,
+            several => Value::array(several),
+        }))
+    }
+
+    pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
+        let compiled = &*program.0;
+        let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
+        if let (Some(needle), Some(json)) = (&test.needle, record.json())
+            && needle.find(json).is_none()
+            && memchr::memchr(b'\\', json).is_none()
+        {
+            return Ok(false);
+        }
+        let (mut context, input) = self.start(record, &test.plan, &compiled.limits)?;
+        let result = Machine::new(context.arena).run(
+            &test.code,
+            &mut context,
+            input,
+            compiled.normalises && record.is_json(),
+        )?;
+        Ok(result.is(Kinds::TRUE))
+    }
+
+    pub(super) fn push<'a>(
+        &'a mut self,
+        program: &'a Program,
+        states: &mut States,
+        record: &Record<'a>,
+    ) -> Result<&'a [Value<'a>], Error> {
+        let compiled = &*program.0;
+        let (mut context, input) = self.start(record, &compiled.plan, &compiled.limits)?;
+        states.push(&compiled.stages, &mut context, input, compiled.normalises && record.is_json())
+    }
+
+    /// Forgets the last record, and reads this one.
+    #[inline]
+    pub(super) fn start<'a>(
+        &'a mut self,
+        record: &Record<'a>,
+        plan: &Plan,
+        limits: &'a Limits,
+    ) -> Result<(Context<'a>, Value<'a>), Error> {
+        self.reset();
+        let input = record.read(&mut self.parser, plan, limits, &self.arena)?;
+        let mut context = Context::new(&self.arena, limits, &mut self.scratch, input);
+        context.attributes = record.attributes();
+        Ok((context, input))
+    }
+
+    #[inline]
+    fn reset(&mut self) {
+        if self.arena.allocated_bytes() > KEPT_BYTES {
+            self.arena = Bump::new();
+        }
+        self.arena.reset();
+    }
+
+    fn run_alone(&mut self, program: &Program, record: Record<'_>) -> Result<&[Value<'_>], Error> {
+        self.reset();
+        let (mut run, mut results) = (Run::new(program), ArenaVec::new_in(&self.arena));
+        let mut keep = |result: ValueRef<'_>| results.push(result.0.copy_into(&self.arena));
+        run.push(record, &mut keep)?;
+        run.finish(&mut keep)?;
+        Ok(results.into_bump_slice())
+    }
+}
+
+impl fmt::Debug for Vm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Vm").finish_non_exhaustive()
+    }
+}

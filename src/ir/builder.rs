@@ -1,0 +1,299 @@
+//! How a front end makes IR. Methods take `&self`, so that calls nest as the expression does.
+
+use super::builtin::Purity;
+use super::expr::{Expression, Local, Site};
+use super::{Builtin, Expr, Lowered, Node, RoutineId, Stage};
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use crate::pattern::Pattern;
+use crate::stack::deep;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, ObjectBuilder, Value};
+use crate::vm::{Arithmetic, Comparison, Step};
+use bumpalo::Bump;
+use std::cell::{Cell, Ref, RefCell};
+
+pub(crate) struct Builder<'c> {
+    pub(crate) arena: &'c Bump,
+    pub(crate) limits: &'c Limits,
+    builtins: RefCell<Vec<Builtin>>,
+    routines: RefCell<Vec<Routine<'c>>>,
+    locals: Cell<usize>,
+    states: Cell<usize>,
+    nesting: Cell<usize>,
+    pattern_bytes: Cell<usize>,
+    pub(super) folding: super::optimise::Budget,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Routine<'c> {
+    pub(super) parameters: &'c [Local],
+    pub(super) body: Expr<'c>,
+}
+
+impl<'c> Builder<'c> {
+    pub(crate) fn new(arena: &'c Bump, limits: &'c Limits) -> Self {
+        Self {
+            arena,
+            limits,
+            builtins: RefCell::default(),
+            routines: RefCell::default(),
+            locals: Cell::default(),
+            states: Cell::default(),
+            nesting: Cell::default(),
+            pattern_bytes: Cell::default(),
+            folding: super::optimise::Budget::new(limits),
+        }
+    }
+
+    /// Lowers a part that nests inside another, within the limit on nesting.
+    pub(crate) fn nested<T>(
+        &self,
+        span: Span,
+        lower: impl FnOnce() -> Result<T, SyntaxError>,
+    ) -> Result<T, SyntaxError> {
+        let (nesting, limit) = (self.nesting.get(), self.limits.expression_depth);
+        if nesting > limit {
+            return Err(SyntaxError::past(
+                Limit::ExpressionDepth,
+                span,
+                format!("the expression nests more than {limit} deep"),
+            ));
+        }
+        self.nesting.set(nesting + 1);
+        let lowered = deep(lower);
+        self.nesting.set(nesting);
+        lowered
+    }
+
+    /// Takes a pattern that was built for this expression, unless its patterns together are then too large.
+    pub(crate) fn admit(&self, pattern: Result<Pattern, Error>, span: Span) -> Result<Pattern, SyntaxError> {
+        let pattern = pattern.map_err(|error| SyntaxError::from_error(span, &error))?;
+        self.pattern_bytes.update(|bytes| bytes + pattern.bytes());
+        let limit = self.limits.regex_bytes.saturating_mul(Pattern::LARGEST_AT_ONCE);
+        if self.pattern_bytes.get() > limit {
+            let message = format!("the regular expressions together take more than {limit} bytes");
+            return Err(SyntaxError::past(Limit::RegexBytes, span, message));
+        }
+        Ok(pattern)
+    }
+
+    /// A program with one result for each record, which matches when that is of the `matching` kinds.
+    pub(crate) fn single_result(&self, result: Expr<'c>, matching: Kinds) -> Lowered<'c> {
+        let stages = vec![Stage { body: self.emit(result), operator: None }];
+        Lowered { stages, test: Some(self.is(result, matching)), normalises: false, notes: Vec::new() }
+    }
+
+    pub(crate) fn constant(&self, value: Value<'c>) -> Expr<'c> {
+        self.node(Node::Const(value))
+    }
+
+    pub(crate) fn null(&self) -> Expr<'c> {
+        self.constant(Value::Null)
+    }
+
+    /// The record, or in a later stage the value from the stage before.
+    pub(crate) fn input(&self) -> Expr<'c> {
+        self.node(Node::Input)
+    }
+
+    pub(crate) fn step(&self, from: Expr<'c>, step: Step<&'c str>) -> Expr<'c> {
+        self.node(Node::Step(from, step))
+    }
+
+    pub(crate) fn or_null(&self, value: Expr<'c>) -> Expr<'c> {
+        if value.gives.meets(Kinds::MISSING) { self.node(Node::OrNull(value)) } else { value }
+    }
+
+    pub(crate) fn is(&self, value: Expr<'c>, kinds: Kinds) -> Expr<'c> {
+        self.node(Node::Is(value, kinds))
+    }
+
+    /// The first of one or more items that is of the `stop` kinds, or else the last: every `and` and `or`.
+    pub(crate) fn first(&self, items: &[Expr<'c>], stop: Kinds) -> Expr<'c> {
+        self.node(Node::First { items: self.list(items), stop })
+    }
+
+    pub(crate) fn if_is(&self, test: Expr<'c>, kinds: Kinds, then: Expr<'c>, otherwise: Expr<'c>) -> Expr<'c> {
+        self.node(Node::If { test, kinds, then, otherwise })
+    }
+
+    /// Evaluates `value` once. `body` may use what it is given any number of times.
+    pub(crate) fn bind(&self, value: Expr<'c>, body: impl FnOnce(Expr<'c>) -> Expr<'c>) -> Expr<'c> {
+        let variable = self.variable();
+        self.let_in(variable, value, body(variable))
+    }
+
+    /// [`Self::bind`] for a body that may fail to lower.
+    pub(crate) fn try_bind<E>(
+        &self,
+        value: Expr<'c>,
+        body: impl FnOnce(Expr<'c>) -> Result<Expr<'c>, E>,
+    ) -> Result<Expr<'c>, E> {
+        let variable = self.variable();
+        Ok(self.let_in(variable, value, body(variable)?))
+    }
+
+    /// A new variable, for one [`Self::let_in`], [`Self::each`] or parameter.
+    pub(crate) fn variable(&self) -> Expr<'c> {
+        self.node(Node::Local(Local(self.locals.replace(self.locals.get() + 1))))
+    }
+
+    pub(crate) fn let_in(&self, variable: Expr<'c>, value: Expr<'c>, body: Expr<'c>) -> Expr<'c> {
+        self.node(Node::Let { local: local_of(variable), value, body })
+    }
+
+    /// `otherwise` answers where [`Comparison::decide`] does not. If one side is a constant string, number or boolean
+    /// and the other is JSON, it may give `true` for `==` only on equal values (numbers as floats), and for an order
+    /// against a number only on a number that is in that order.
+    pub(crate) fn compare(
+        &self,
+        comparison: Comparison,
+        sides: [Expr<'c>; 2],
+        otherwise: Builtin,
+        span: Span,
+    ) -> Expr<'c> {
+        self.node(Node::Compare(comparison, sides, self.site(otherwise, span)))
+    }
+
+    /// `otherwise` answers where [`Arithmetic::decide`] does not.
+    pub(crate) fn compute(
+        &self,
+        arithmetic: Arithmetic,
+        sides: [Expr<'c>; 2],
+        otherwise: Builtin,
+        span: Span,
+    ) -> Expr<'c> {
+        self.node(Node::Compute(arithmetic, sides, self.site(otherwise, span)))
+    }
+
+    pub(crate) fn call(&self, builtin: Builtin, arguments: &[Expr<'c>], span: Span) -> Expr<'c> {
+        self.node(Node::Call(self.site(builtin, span), self.list(arguments)))
+    }
+
+    pub(crate) fn array(&self, items: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Array(self.list(items)))
+    }
+
+    /// A repeated key has its first place and its last value. The values that it loses are not evaluated.
+    pub(crate) fn object(&self, members: &[(&'c str, Expr<'c>)]) -> Expr<'c> {
+        let (mut places, mut keys, mut values) = (ObjectBuilder::new(self.arena), Vec::new(), Vec::new());
+        for &(key, value) in members {
+            if let Some(earlier) = values.get_mut(places.place(key)) {
+                *earlier = value;
+            } else {
+                keys.push(key);
+                values.push(value);
+            }
+        }
+        self.node(Node::Object(self.arena.alloc_slice_copy(&keys), self.list(&values)))
+    }
+
+    /// An array of all that `body` emits.
+    pub(crate) fn collect(&self, body: Expr<'c>) -> Expr<'c> {
+        self.node(Node::Collect(body))
+    }
+
+    pub(crate) fn emit(&self, value: Expr<'c>) -> Expr<'c> {
+        self.emit_row(&[value])
+    }
+
+    /// Emits one row for an operator.
+    pub(crate) fn emit_row(&self, row: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Emit(self.list(row)))
+    }
+
+    /// Emits `value` unless it is of the `dropped` kinds.
+    pub(crate) fn emit_unless(&self, value: Expr<'c>, dropped: Kinds) -> Expr<'c> {
+        self.bind(value, |value| self.if_is(value, dropped, self.nothing(), self.emit(value)))
+    }
+
+    /// Runs `body` with `variable` set to each element. A value that is not an array has none.
+    pub(crate) fn each(&self, variable: Expr<'c>, array: Expr<'c>, body: Expr<'c>) -> Expr<'c> {
+        self.node(Node::Each { array, local: local_of(variable), body })
+    }
+
+    pub(crate) fn sequence(&self, actions: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Sequence(self.list(actions)))
+    }
+
+    pub(crate) fn nothing(&self) -> Expr<'c> {
+        self.sequence(&[])
+    }
+
+    /// Announces a routine, so that calls can come before [`Self::define`]. Its body sees only its parameters.
+    pub(crate) fn declare(&self, parameters: &[Expr<'c>]) -> RoutineId {
+        let parameters = self.arena.alloc_slice_fill_iter(parameters.iter().map(|variable| local_of(variable)));
+        let mut routines = self.routines.borrow_mut();
+        routines.push(Routine { parameters, body: self.null() });
+        RoutineId(routines.len() - 1)
+    }
+
+    pub(crate) fn define(&self, routine: RoutineId, body: Expr<'c>) {
+        self.routines.borrow_mut()[routine.0].body = body;
+    }
+
+    pub(crate) fn invoke(&self, routine: RoutineId, arguments: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Invoke(routine, self.list(arguments)))
+    }
+
+    /// A new number for a stateful function's place in `Scratch::states`.
+    pub(crate) fn state(&self) -> usize {
+        self.states.replace(self.states.get() + 1)
+    }
+
+    pub(super) fn routine(&self, routine: RoutineId) -> Routine<'c> {
+        self.routines.borrow()[routine.0]
+    }
+
+    pub(super) fn builtin(&self, site: Site) -> Ref<'_, Builtin> {
+        Ref::map(self.builtins.borrow(), |builtins| &builtins[site.builtin])
+    }
+
+    fn site(&self, builtin: Builtin, span: Span) -> Site {
+        let mut builtins = self.builtins.borrow_mut();
+        builtins.push(builtin);
+        Site { builtin: builtins.len() - 1, span }
+    }
+
+    pub(super) fn list(&self, items: &[Expr<'c>]) -> &'c [Expr<'c>] {
+        self.arena.alloc_slice_copy(items)
+    }
+
+    pub(super) fn node(&self, node: Node<'c>) -> Expr<'c> {
+        let inert = |operands: &[Expr<'c>]| operands.iter().all(|operand| operand.is_inert);
+        let called = |site: Site, inline: Kinds, operands: &[Expr<'c>]| {
+            let builtin = self.builtin(site);
+            (builtin.gives.or(inline), !builtin.can_fail && builtin.purity != Purity::Stateful && inert(operands))
+        };
+        let (gives, is_inert) = match node {
+            Node::Const(value) => (value.kind(), true),
+            Node::Input | Node::Local(_) => (Kinds::ANY, true),
+            Node::Step(from, _) => (Kinds::ANY, from.is_inert),
+            Node::OrNull(value) => (value.gives.without(Kinds::MISSING).or(Kinds::NULL), value.is_inert),
+            Node::Is(value, _) => (Kinds::BOOL, value.is_inert),
+            Node::First { items, stop } => {
+                let last = items.last().map_or(Kinds::NONE, |last| last.gives);
+                (items.iter().fold(last, |gives, item| gives.or(item.gives.and(stop))), inert(items))
+            }
+            Node::If { test, then, otherwise, .. } => (then.gives.or(otherwise.gives), inert(&[test, then, otherwise])),
+            Node::Let { value, body, .. } => (body.gives, inert(&[value, body])),
+            Node::Compare(_, sides, site) => called(site, Kinds::BOOL, &sides),
+            Node::Compute(_, sides, site) => called(site, Kinds::NUMBER, &sides),
+            Node::Call(site, arguments) => called(site, Kinds::NONE, arguments),
+            Node::Invoke(..) => (Kinds::ANY, false),
+            Node::Array(items) => (Kinds::ARRAY, inert(items)),
+            Node::Object(_, values) => (Kinds::OBJECT, inert(values)),
+            Node::Collect(_) => (Kinds::ARRAY, false),
+            Node::Emit(_) | Node::Each { .. } => (Kinds::NULL, false),
+            Node::Sequence(actions) => (Kinds::NULL, inert(actions)),
+        };
+        let is_path = matches!(node, Node::Input) || matches!(node, Node::Step(from, _) if from.is_path);
+        self.arena.alloc(Expression { node, gives, is_inert, is_path })
+    }
+}
+
+fn local_of(variable: Expr<'_>) -> Local {
+    let Node::Local(local) = variable.node else { unreachable!("only `Builder::variable` makes what can be bound") };
+    local
+}

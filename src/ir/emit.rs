@@ -1,0 +1,315 @@
+//! Turns IR into bytecode. An expression is emitted for its value, for its effect, or as a branch.
+
+use super::builtin::Purity;
+use super::expr::{Expression, Local, Site, test_of_operand};
+use super::{Builder, Expr, Node, RoutineId};
+use crate::bytecode::{Assembler, Label};
+use crate::stack::deep;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, Value};
+use crate::vm::{CallSite, Code, Context, Machine, Op, PathTest, Scratch};
+use hashbrown::HashMap;
+
+pub(crate) struct Emitted {
+    pub(crate) code: Code,
+    /// Whether it calls a function that keeps state between records.
+    pub(crate) is_stateful: bool,
+}
+
+impl<'c> Builder<'c> {
+    /// Emits `main` as it is, and the routines that it calls after passing each through `prepare`.
+    pub(crate) fn assemble(
+        &self,
+        main: Expr<'c>,
+        prepare: impl Fn(Expr<'c>) -> Expr<'c>,
+    ) -> Result<Emitted, SyntaxError> {
+        let mut emitter = Emitter {
+            ir: self,
+            out: Assembler::default(),
+            locals: HashMap::new(),
+            live_locals: 0,
+            routines: Vec::new(),
+            routine_numbers: HashMap::new(),
+            places: HashMap::new(),
+            is_stateful: false,
+        };
+        emitter.routine(&[], main);
+        let mut done = 0;
+        while let Some(routine) = emitter.routines.get(done).map(|routine| self.routine(*routine)) {
+            emitter.routine(routine.parameters, prepare(routine.body));
+            done += 1;
+        }
+        let code = emitter
+            .out
+            .finish()
+            .map_err(|flaw| SyntaxError::new(Span::default(), format!("internal error: {flaw}")))?;
+        Ok(Emitted { code, is_stateful: emitter.is_stateful })
+    }
+
+    /// Runs an expression now, on a missing input. It must use no variable bound outside it.
+    pub(crate) fn evaluate(&self, expr: Expr<'c>, span: Span) -> Result<Value<'c>, SyntaxError> {
+        let expr = self.optimise(expr);
+        if let Some(value) = expr.as_const() {
+            return Ok(value);
+        }
+        let code = self.assemble(expr, |body| self.optimise(body))?.code;
+        let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
+        let mut context = Context::new(&arena, self.limits, &mut scratch, Value::Null);
+        let value = Machine::new(&arena).run(&code, &mut context, Value::Missing, false);
+        value.map(|value| value.copy_into(self.arena)).map_err(|error| SyntaxError::from_error(span, &error))
+    }
+}
+
+struct Emitter<'b, 'c> {
+    ir: &'b Builder<'c>,
+    out: Assembler<'c>,
+    /// The place in the frame of each variable in scope.
+    locals: HashMap<usize, u32>,
+    live_locals: usize,
+    routines: Vec<RoutineId>,
+    routine_numbers: HashMap<RoutineId, u32>,
+    /// The slot of each path node and the pool entry of each constant node, as these are shared among their uses.
+    places: HashMap<*const Expression<'c>, u32>,
+    is_stateful: bool,
+}
+
+impl<'c> Emitter<'_, 'c> {
+    fn routine(&mut self, parameters: &[Local], body: Expr<'c>) {
+        self.out.begin_routine(parameters.len());
+        self.locals = parameters.iter().map(|parameter| parameter.0).zip(0..).collect();
+        self.live_locals = parameters.len();
+        self.value(body);
+        self.out.op(Op::Return);
+    }
+
+    /// Leaves the value on the stack.
+    fn value(&mut self, expr: Expr<'c>) {
+        if let Some(op) = deep(|| self.operands(expr)) {
+            self.out.op(op);
+        }
+    }
+
+    /// Emits all of a value but, where there is one, its last instruction.
+    fn operands(&mut self, expr: Expr<'c>) -> Option<Op> {
+        if let Some(test) = self.path_test(expr, Kinds::NONE) {
+            return Some(Op::Test(test));
+        }
+        Some(match expr.node {
+            Node::Const(value) => Op::Const(self.constant(expr, value)),
+            Node::Step(from, step) if !expr.is_path => self.after(&[from], |this| Op::Step(this.out.step(step))),
+            Node::Input | Node::Step(..) => Op::Path(self.slot(expr)),
+            // The verifier refuses a variable that is out of scope.
+            Node::Local(local) => Op::Load(self.locals.get(&local.0).copied().unwrap_or(u32::MAX)),
+            Node::OrNull(value) => self.after(&[value], |_| Op::OrNull),
+            Node::Is(value, kinds) if matches!(value.node, Node::First { .. }) => {
+                let [yes, no] = [true, false].map(|truth| self.ir.constant(Value::Bool(truth)));
+                self.choose(value, kinds, yes, no, Self::value);
+                return None;
+            }
+            Node::Is(value, kinds) => {
+                self.value(value);
+                let is_the_answer = value.gives.within(Kinds::BOOL) && kinds.and(Kinds::BOOL) == Kinds::TRUE;
+                return (!is_the_answer).then_some(Op::Is(kinds));
+            }
+            Node::First { items, stop } => {
+                let (last, others) = items.split_last()?;
+                let done = self.out.label();
+                for item in others {
+                    self.value(item);
+                    self.out.op(Op::KeepIf(stop, done.0));
+                }
+                self.value(last);
+                self.out.place(done);
+                return None;
+            }
+            Node::If { test, kinds, then, otherwise } => {
+                self.choose(test, kinds, then, otherwise, Self::value);
+                return None;
+            }
+            Node::Let { local, value, body } => {
+                self.value(value);
+                self.with_local(local, |this| this.value(body));
+                return None;
+            }
+            Node::Compare(comparison, sides, site) => {
+                self.after(&sides, |this| Op::Compare(comparison, this.site(site, 2)))
+            }
+            Node::Compute(arithmetic, sides, site) => {
+                self.after(&sides, |this| Op::Compute(arithmetic, this.site(site, 2)))
+            }
+            Node::Call(site, arguments) => self.after(arguments, |this| Op::Call(this.site(site, arguments.len()))),
+            Node::Invoke(routine, arguments) => self.after(arguments, |this| Op::Invoke(this.routine_number(routine))),
+            Node::Array(items) => self.after(items, |_| Op::Array(items.len() as u32)),
+            Node::Object(keys, values) => {
+                let keys = Value::array_from(keys.iter().map(|key| Value::Str(key)), self.ir.arena);
+                self.after(values, |this| Op::Object(this.out.constant(keys)))
+            }
+            Node::Collect(body) => {
+                self.out.op(Op::Collect);
+                self.effect(body);
+                Op::Collected
+            }
+            Node::Emit(_) | Node::Each { .. } | Node::Sequence(_) => {
+                self.effect(expr);
+                Op::Const(self.out.constant(Value::Null))
+            }
+        })
+    }
+
+    fn after(&mut self, operands: &[Expr<'c>], op: impl FnOnce(&mut Self) -> Op) -> Op {
+        operands.iter().for_each(|operand| self.value(operand));
+        op(self)
+    }
+
+    /// Leaves the stack as it was.
+    fn effect(&mut self, expr: Expr<'c>) {
+        deep(|| match expr.node {
+            _ if expr.is_inert => {}
+            Node::Emit(row) => {
+                for value in row {
+                    self.value(value);
+                    self.out.op(Op::Emit);
+                }
+            }
+            Node::Sequence(actions) => actions.iter().for_each(|action| self.effect(action)),
+            Node::Each { array, local, body } => {
+                let [start, next] = [(); 2].map(|()| self.out.label());
+                self.value(array);
+                self.out.op(Op::Iterate);
+                self.out.op(Op::Jump(next.0));
+                self.out.place(start);
+                self.with_local(local, |this| this.effect(body));
+                self.out.place(next);
+                self.out.op(Op::Next(start.0));
+            }
+            Node::If { test, kinds, then, otherwise } if then.is_inert || otherwise.is_inert => {
+                let (skipped, action) = if then.is_inert { (kinds, otherwise) } else { (kinds.others(), then) };
+                let done = self.out.label();
+                self.branch(test, skipped, done);
+                self.effect(action);
+                self.out.place(done);
+            }
+            Node::If { test, kinds, then, otherwise } => self.choose(test, kinds, then, otherwise, Self::effect),
+            Node::Let { local, value, body } => {
+                self.value(value);
+                self.with_local(local, |this| this.effect(body));
+            }
+            _ => {
+                self.value(expr);
+                self.out.op(Op::Pop);
+            }
+        });
+    }
+
+    /// Jumps to `target` if the value is of these kinds, and leaves the stack as it was.
+    fn branch(&mut self, expr: Expr<'c>, kinds: Kinds, target: Label) {
+        if let Some((operand, kinds)) = test_of_operand(expr, kinds) {
+            deep(|| self.branch(operand, kinds, target));
+        } else if let Node::First { items: [others @ .., last], stop } = expr.node {
+            deep(|| self.branch_on_first(others, last, stop, kinds, target));
+        } else if let Some(test) = self.path_test(expr, kinds) {
+            match u16::try_from(test) {
+                Ok(test) => self.out.op(Op::JumpIfTest(test, target.0)),
+                Err(_) => [Op::Test(test), Op::JumpIf(kinds, target.0)].into_iter().for_each(|op| self.out.op(op)),
+            }
+        } else {
+            self.value(expr);
+            self.out.op(Op::JumpIf(kinds, target.0));
+        }
+    }
+
+    fn branch_on_first(&mut self, others: &[Expr<'c>], last: Expr<'c>, stop: Kinds, kinds: Kinds, target: Label) {
+        let done = self.out.label();
+        let mut undecided = None;
+        for item in others {
+            // Where stopping settles the branch, the item's value is never needed.
+            let stopping = item.gives.and(stop);
+            if stopping.within(kinds) {
+                self.branch(item, stop, target);
+            } else if !stopping.meets(kinds) {
+                self.branch(item, stop, done);
+            } else {
+                self.value(item);
+                let decide = *undecided.get_or_insert_with(|| self.out.label());
+                self.out.op(Op::KeepIf(stop, decide.0));
+            }
+        }
+        self.branch(last, kinds, target);
+        if let Some(decide) = undecided {
+            self.out.op(Op::Jump(done.0));
+            self.out.place(decide);
+            self.out.op(Op::JumpIf(kinds, target.0));
+        }
+        self.out.place(done);
+    }
+
+    fn choose(
+        &mut self,
+        test: Expr<'c>,
+        kinds: Kinds,
+        then: Expr<'c>,
+        otherwise: Expr<'c>,
+        arm: fn(&mut Self, Expr<'c>),
+    ) {
+        let [second, done] = [(); 2].map(|()| self.out.label());
+        self.branch(test, kinds.others(), second);
+        arm(self, then);
+        self.out.op(Op::Jump(done.0));
+        self.out.place(second);
+        arm(self, otherwise);
+        self.out.place(done);
+    }
+
+    /// Stores the top of the stack in a variable that lives while `scope` is emitted.
+    fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self)) {
+        let place = self.live_locals as u32;
+        self.live_locals += 1;
+        self.out.need_locals(self.live_locals);
+        self.locals.insert(local.0, place);
+        self.out.op(Op::Store(place));
+        scope(self);
+        self.locals.remove(&local.0);
+        self.live_locals -= 1;
+    }
+
+    fn path_test(&mut self, expr: Expr<'c>, jumps_on: Kinds) -> Option<u32> {
+        let Node::Compare(comparison, [path, right], site) = expr.node else { return None };
+        let value = right.as_const().filter(|_| path.is_path)?;
+        let (slot, constant, site) = (self.slot(path), self.constant(right, value), self.site(site, 2));
+        Some(self.out.test(PathTest { slot, comparison, constant, site, jumps_on }))
+    }
+
+    fn slot(&mut self, path: Expr<'c>) -> u32 {
+        let Node::Step(from, step) = path.node else { return 0 };
+        self.place(path, |this| {
+            let from = deep(|| this.slot(from));
+            this.out.paths.step(from, step.to_boxed())
+        })
+    }
+
+    fn constant(&mut self, expr: Expr<'c>, value: Value<'c>) -> u32 {
+        self.place(expr, |this| this.out.constant(value))
+    }
+
+    fn place(&mut self, expr: Expr<'c>, make: impl FnOnce(&mut Self) -> u32) -> u32 {
+        let address = std::ptr::from_ref(expr);
+        self.places.get(&address).copied().unwrap_or_else(|| {
+            let place = make(self);
+            self.places.insert(address, place);
+            place
+        })
+    }
+
+    fn site(&mut self, site: Site, arity: usize) -> u32 {
+        let builtin = self.ir.builtin(site);
+        self.is_stateful |= builtin.purity == Purity::Stateful;
+        self.out.site(CallSite { function: builtin.function.clone(), arity, span: site.span.range() })
+    }
+
+    fn routine_number(&mut self, routine: RoutineId) -> u32 {
+        *self.routine_numbers.entry(routine).or_insert_with(|| {
+            self.routines.push(routine);
+            self.routines.len() as u32
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! The nodes of the IR, and the facts that are worked out as each is built.
+
+use crate::syntax::Span;
+use crate::value::{Kinds, Value};
+use crate::vm::{Arithmetic, Comparison, Step};
+
+/// A tree, not a graph: passes visit a shared node once for each use. To use a value twice, bind it.
+pub(crate) type Expr<'c> = &'c Expression<'c>;
+
+#[derive(Debug)]
+pub(crate) struct Expression<'c> {
+    pub(crate) node: Node<'c>,
+    /// The kinds of value that it can give.
+    pub(crate) gives: Kinds,
+    /// It neither fails, emits nor changes state, so it may be skipped when its value is not needed.
+    pub(crate) is_inert: bool,
+    /// It is the input, or steps from the input.
+    pub(crate) is_path: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Local(pub(super) usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(pub(super) usize);
+
+/// One use of a built-in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(super) builtin: usize,
+    pub(super) span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Node<'c> {
+    Const(Value<'c>),
+    Input,
+    Local(Local),
+    Step(Expr<'c>, Step<&'c str>),
+    OrNull(Expr<'c>),
+    Is(Expr<'c>, Kinds),
+    /// The first item of the `stop` kinds, without evaluating those after it; or else the last item.
+    First {
+        items: &'c [Expr<'c>],
+        stop: Kinds,
+    },
+    /// `then` if `test` is of these kinds.
+    If {
+        test: Expr<'c>,
+        kinds: Kinds,
+        then: Expr<'c>,
+        otherwise: Expr<'c>,
+    },
+    Let {
+        local: Local,
+        value: Expr<'c>,
+        body: Expr<'c>,
+    },
+    Compare(Comparison, [Expr<'c>; 2], Site),
+    Compute(Arithmetic, [Expr<'c>; 2], Site),
+    Call(Site, &'c [Expr<'c>]),
+    Invoke(RoutineId, &'c [Expr<'c>]),
+    Array(&'c [Expr<'c>]),
+    /// Distinct keys, and a value for each.
+    Object(&'c [&'c str], &'c [Expr<'c>]),
+    /// An array of all that its body emits.
+    Collect(Expr<'c>),
+
+    // The rest are run for what they emit, and give null.
+    /// One value, or the values of one row.
+    Emit(&'c [Expr<'c>]),
+    Each {
+        array: Expr<'c>,
+        local: Local,
+        body: Expr<'c>,
+    },
+    Sequence(&'c [Expr<'c>]),
+}
+
+impl<'c> Expression<'c> {
+    pub(crate) fn as_const(&self) -> Option<Value<'c>> {
+        if let Node::Const(value) = self.node { Some(value) } else { None }
+    }
+
+    /// The steps from the input, if this is a path.
+    pub(super) fn path(&self) -> Option<Vec<Step<&'c str>>> {
+        let (mut steps, mut node) = (Vec::new(), self.is_path.then_some(&self.node)?);
+        while let Node::Step(from, step) = node {
+            steps.push(*step);
+            node = &from.node;
+        }
+        steps.reverse();
+        Some(steps)
+    }
+}
+
+/// For a test of an `Is` or an `OrNull` for `wanted`, the same test of its operand.
+pub(super) fn test_of_operand<'c>(expr: Expr<'c>, wanted: Kinds) -> Option<(Expr<'c>, Kinds)> {
+    let when = |result: Kinds, kinds: Kinds| if wanted.meets(result) { kinds } else { Kinds::NONE };
+    match expr.node {
+        Node::Is(operand, kinds) => Some((operand, when(Kinds::TRUE, kinds).or(when(Kinds::FALSE, kinds.others())))),
+        Node::OrNull(operand) => Some((operand, wanted.without(Kinds::MISSING).or(when(Kinds::NULL, Kinds::MISSING)))),
+        _ => None,
+    }
+}

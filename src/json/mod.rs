@@ -1,0 +1,16 @@
+//! Reading and writing JSON.
+
+mod diagnose;
+mod flaw;
+mod number;
+mod parser;
+mod selection;
+mod tape;
+mod write;
+
+pub(crate) use diagnose::diagnose;
+pub(crate) use flaw::{Flaw, Reason};
+pub(crate) use number::number;
+pub(crate) use parser::{Parser, Plan, parse};
+pub(crate) use selection::{Part, Selection};
+pub(crate) use write::{key_text, leaf_text, write, write_string};

@@ -1,0 +1,106 @@
+//! The parts of a record that a program can observe, as a trie.
+
+use hashbrown::HashMap;
+
+/// What lies deeper is needed whole, which bounds every recursion over a selection.
+const DEEPEST: usize = 32;
+
+/// One place in a [`Selection`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Part(pub(super) usize);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Selection {
+    pub(super) parts: Vec<Needs>,
+}
+
+/// What is needed of one value. A scalar is always needed; of a container, at least that it is there.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Needs {
+    pub(super) whole: bool,
+    pub(super) whole_if_array: bool,
+    pub(super) members: HashMap<Box<str>, Part>,
+    pub(super) elements: Option<Part>,
+    depth: usize,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self { parts: vec![Needs::default()] }
+    }
+}
+
+impl Selection {
+    pub(crate) const ROOT: Part = Part(0);
+
+    pub(crate) fn member(&mut self, object: Part, key: &str) -> Part {
+        self.parts[object.0]
+            .members
+            .get(key)
+            .copied()
+            .unwrap_or_else(|| self.child(object, |needs, member| _ = needs.members.insert(key.into(), member)))
+    }
+
+    pub(crate) fn elements(&mut self, array: Part) -> Part {
+        self.parts[array.0]
+            .elements
+            .unwrap_or_else(|| self.child(array, |needs, elements| needs.elements = Some(elements)))
+    }
+
+    pub(crate) fn need_whole(&mut self, part: Part) {
+        self.parts[part.0].whole = true;
+    }
+
+    pub(crate) fn need_whole_if_array(&mut self, part: Part) {
+        self.parts[part.0].whole_if_array = true;
+    }
+
+    /// Also selects all that `other` does.
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.add_part(Self::ROOT, other, Self::ROOT);
+    }
+
+    /// The path of each needed value, in the order in which they were first needed. `None` stands for all elements.
+    pub(crate) fn paths(&self) -> Vec<Vec<Option<&str>>> {
+        let mut found = Vec::new();
+        let mut pending = vec![(Self::ROOT, Vec::new())];
+        while let Some((part, path)) = pending.pop() {
+            let needs = &self.parts[part.0];
+            if needs.whole || (needs.members.is_empty() && needs.elements.is_none() && part != Self::ROOT) {
+                found.push((part.0, path));
+            } else {
+                let members = needs.members.iter().map(|(key, member)| (Some(&**key), *member));
+                let children = members.chain(needs.elements.map(|elements| (None, elements)));
+                pending.extend(children.map(|(step, child)| (child, [&path[..], &[step]].concat())));
+            }
+        }
+        found.sort_unstable();
+        found.into_iter().map(|(_, path)| path).collect()
+    }
+
+    fn child(&mut self, parent: Part, link: impl FnOnce(&mut Needs, Part)) -> Part {
+        let (child, needs) = (Part(self.parts.len()), &mut self.parts[parent.0]);
+        needs.whole |= needs.depth == DEEPEST;
+        if needs.whole {
+            return parent;
+        }
+        link(needs, child);
+        let depth = needs.depth + 1;
+        self.parts.push(Needs { depth, ..Needs::default() });
+        child
+    }
+
+    fn add_part(&mut self, ours: Part, other: &Self, theirs: Part) {
+        let needs = &other.parts[theirs.0];
+        self.parts[ours.0].whole |= needs.whole;
+        self.parts[ours.0].whole_if_array |= needs.whole_if_array;
+        for (key, member) in &needs.members {
+            let ours = self.member(ours, key);
+            self.add_part(ours, other, *member);
+        }
+        if let Some(elements) = needs.elements {
+            let ours = self.elements(ours);
+            self.add_part(ours, other, elements);
+        }
+    }
+}

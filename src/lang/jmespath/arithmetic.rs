@@ -1,0 +1,102 @@
+//! Comparison and arithmetic.
+
+use super::ast::Binary;
+use crate::error::Error;
+use crate::ir::{Builder, Builtin, Expr};
+use crate::syntax::Span;
+use crate::value::{Kinds, Number, Value};
+use crate::vm::{Arithmetic, Comparison, Outcome};
+use std::cmp::Ordering;
+
+/// Any operator but the pipe and the logical ones.
+pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2], span: Span) -> Expr<'c> {
+    let calculate = |combine: fn(Number, Number) -> Option<Number>| {
+        let builtin = Builtin::new(operator.symbol(), move |_, sides| {
+            let result = combine(operand(operator, sides[0])?, operand(operator, sides[1])?);
+            finite(result.ok_or_else(|| Error::new("division by zero"))?)
+        });
+        builtin.gives(Kinds::NUMBER)
+    };
+    match operator {
+        Binary::Compare(comparison) => ir.compare(comparison, sides, compare(comparison), span),
+        Binary::Add => ir.compute(Arithmetic::Add, sides, calculate(|left, right| Some(left.plus(right))), span),
+        Binary::Subtract => {
+            ir.compute(Arithmetic::Subtract, sides, calculate(|left, right| Some(left.minus(right))), span)
+        }
+        Binary::Multiply => {
+            ir.compute(Arithmetic::Multiply, sides, calculate(|left, right| Some(left.times(right))), span)
+        }
+        Binary::Divide => ir.call(calculate(divide), &sides, span),
+        Binary::FloorDivide => ir.call(calculate(|left, right| Some(floor_divide(left, right)?.0)), &sides, span),
+        Binary::Modulo => ir.call(calculate(|left, right| Some(floor_divide(left, right)?.1)), &sides, span),
+        Binary::Pipe | Binary::Or | Binary::And => unreachable!("these are control flow"),
+    }
+}
+
+pub(super) fn signed(sign: Binary) -> Builtin {
+    let builtin = Builtin::new(sign.symbol(), move |_, operands| {
+        let number = operand(sign, operands[0])?;
+        Ok(if sign == Binary::Subtract { number.negated() } else { number }.into())
+    });
+    builtin.gives(Kinds::NUMBER)
+}
+
+/// The order of two numbers or two strings.
+#[inline]
+pub(super) fn order(left: &Value<'_>, right: &Value<'_>) -> Option<Ordering> {
+    match (left, right) {
+        (Value::Int(left), Value::Int(right)) => Some(left.cmp(right)),
+        (Value::Str(left), Value::Str(right)) => Some(left.cmp(right)),
+        _ => left.as_number()?.partial_cmp(&right.as_number()?),
+    }
+}
+
+pub(super) fn finite<'a>(number: Number) -> Outcome<'a> {
+    if number.to_f64().is_finite() { Ok(number.into()) } else { Err(Error::new("the result is too large a number")) }
+}
+
+fn compare(comparison: Comparison) -> Builtin {
+    if comparison.is_equality() {
+        let wanted = comparison == Comparison::Equal;
+        Builtin::new("equals", move |_, sides| Ok(Value::Bool(sides[0].json_equals(sides[1]) == wanted)))
+            .gives(Kinds::BOOL)
+    } else {
+        Builtin::new("order", move |_, sides| {
+            Ok(order(&sides[0], &sides[1]).map(|order| Value::Bool(comparison.accepts(order))).into())
+        })
+        .gives(Kinds::BOOL.or(Kinds::NULL))
+    }
+    .infallible()
+}
+
+fn operand(operator: Binary, value: Value<'_>) -> Result<Number, Error> {
+    value
+        .as_number()
+        .ok_or_else(|| Error::new(format!("`{}` needs a number, not {}", operator.symbol(), value.or_null().kind())))
+}
+
+fn divide(left: Number, right: Number) -> Option<Number> {
+    match (left, right) {
+        _ if right == Number::Int(0) => None,
+        (Number::Int(left), Number::Int(right)) if left % right == 0 => Some(Number::Int(left / right)),
+        _ => Some(Number::Float(left.to_f64() / right.to_f64())),
+    }
+}
+
+/// The quotient rounded down, and the remainder, which has the divisor's sign.
+fn floor_divide(left: Number, right: Number) -> Option<(Number, Number)> {
+    let (quotient, remainder) = match (left, right) {
+        _ if right == Number::Int(0) => return None,
+        (Number::Int(left), Number::Int(right)) => (Number::Int(left / right), Number::Int(left % right)),
+        _ => {
+            let (left, right) = (left.to_f64(), right.to_f64());
+            (Number::Float((left - left % right) / right).whole(f64::round), Number::Float(left % right))
+        }
+    };
+    let zero = Number::Int(0);
+    Some(if remainder != zero && (remainder < zero) != (right < zero) {
+        (quotient.minus(Number::Int(1)), remainder.plus(right))
+    } else {
+        (quotient, remainder)
+    })
+}

@@ -1,0 +1,148 @@
+//! The table of JMESPath's functions. A body may rely on its arguments being of the kinds in its row.
+
+use super::{collections, strings};
+use crate::error::Error;
+use crate::ir::{Builtin, Check, Hint};
+use crate::json;
+use crate::value::{Kinds, Number, Value};
+use crate::vm::{Context, Outcome};
+
+type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a>;
+
+pub(super) struct Definition {
+    name: &'static str,
+    /// The last also stands for any further arguments.
+    parameters: &'static [Kinds],
+    pub(super) arity: (usize, usize),
+    gives: Kinds,
+    body: Body,
+}
+
+const ANY: Kinds = Kinds::MISSING.others();
+const ARRAY: Kinds = Kinds::ARRAY;
+const BOOL: Kinds = Kinds::BOOL;
+const NUMBER: Kinds = Kinds::NUMBER;
+const OBJECT: Kinds = Kinds::OBJECT;
+const STRING: Kinds = Kinds::STRING;
+/// An `&expression`, which arrives as an array. The extra kind only marks it.
+const REFERENCE: Kinds = ARRAY.or(Kinds::MISSING);
+
+const fn row(name: &'static str, parameters: &'static [Kinds], gives: Kinds, body: Body) -> Definition {
+    Definition { name, parameters, arity: (parameters.len(), parameters.len()), gives, body }
+}
+
+const FUNCTIONS: &[Definition] = &[
+    row("abs", &[NUMBER], NUMBER, |_, arguments| Ok(number(arguments[0], Number::abs))),
+    row("avg", &[ARRAY], ANY, collections::avg),
+    row("ceil", &[NUMBER], NUMBER, |_, arguments| Ok(number(arguments[0], |number| number.whole(f64::ceil)))),
+    row("contains", &[STRING.or(ARRAY), ANY], BOOL, collections::contains),
+    row("ends_with", &[STRING, STRING], BOOL, strings::ends_with),
+    row("find_first", &[STRING, STRING, NUMBER, NUMBER], ANY, strings::find::<false>).needing(2),
+    row("find_last", &[STRING, STRING, NUMBER, NUMBER], ANY, strings::find::<true>).needing(2),
+    row("floor", &[NUMBER], NUMBER, |_, arguments| Ok(number(arguments[0], |number| number.whole(f64::floor)))),
+    row("from_items", &[ARRAY], OBJECT, collections::from_items),
+    row("group_by", &[ARRAY, REFERENCE], OBJECT, collections::group_by),
+    row("items", &[OBJECT], ARRAY, collections::items),
+    row("join", &[STRING, ARRAY], STRING, strings::join),
+    row("keys", &[OBJECT], ARRAY, collections::keys),
+    row("length", &[STRING.or(ARRAY).or(OBJECT)], NUMBER, collections::length),
+    row("lower", &[STRING], STRING, strings::lower),
+    row("map", &[REFERENCE, ARRAY], ARRAY, |_, arguments| Ok(arguments[0])),
+    row("max", &[ARRAY], ANY, collections::extreme::<true>),
+    row("max_by", &[ARRAY, REFERENCE], ANY, collections::extreme::<true>),
+    row("merge", &[OBJECT], OBJECT, collections::merge).needing(0).variadic(),
+    row("min", &[ARRAY], ANY, collections::extreme::<false>),
+    row("min_by", &[ARRAY, REFERENCE], ANY, collections::extreme::<false>),
+    row("not_null", &[ANY], ANY, |_, arguments| {
+        Ok(arguments.iter().copied().find(|value| !value.is(Kinds::NULL)).into())
+    })
+    .variadic(),
+    row("pad_left", &[STRING, NUMBER, STRING], STRING, strings::pad::<true>).needing(2),
+    row("pad_right", &[STRING, NUMBER, STRING], STRING, strings::pad::<false>).needing(2),
+    row("replace", &[STRING, STRING, STRING, NUMBER], STRING, strings::replace).needing(3),
+    row("reverse", &[STRING.or(ARRAY)], ANY, collections::reverse),
+    row("sort", &[ARRAY], ARRAY, collections::sort),
+    row("sort_by", &[ARRAY, REFERENCE], ARRAY, collections::sort),
+    row("split", &[STRING, STRING, NUMBER], ARRAY, strings::split).needing(2),
+    row("starts_with", &[STRING, STRING], BOOL, strings::starts_with),
+    row("sum", &[ARRAY], NUMBER, collections::sum),
+    row("to_array", &[ANY], ARRAY, to_array),
+    row("to_number", &[ANY], ANY, to_number),
+    row("to_string", &[ANY], STRING, to_string),
+    row("trim", &[STRING, STRING], STRING, strings::trim::<true, true>).needing(1),
+    row("trim_left", &[STRING, STRING], STRING, strings::trim::<true, false>).needing(1),
+    row("trim_right", &[STRING, STRING], STRING, strings::trim::<false, true>).needing(1),
+    row("type", &[ANY], STRING, |_, arguments| Ok(Value::Str(arguments[0].json_type()))),
+    row("upper", &[STRING], STRING, strings::upper),
+    row("values", &[OBJECT], ARRAY, collections::values),
+    row("zip", &[ARRAY], ARRAY, collections::zip).variadic(),
+];
+
+pub(super) fn find(name: &str) -> Option<&'static Definition> {
+    FUNCTIONS.iter().find(|definition| definition.name == name)
+}
+
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    FUNCTIONS.iter().map(|definition| definition.name)
+}
+
+impl Definition {
+    const fn needing(self, least: usize) -> Self {
+        Self { arity: (least, self.arity.1), ..self }
+    }
+
+    const fn variadic(self) -> Self {
+        Self { arity: (self.arity.0, usize::MAX), ..self }
+    }
+
+    /// The place of its `&expression`.
+    pub(super) fn reference(&self) -> Option<usize> {
+        self.parameters.iter().position(|kinds| *kinds == REFERENCE)
+    }
+
+    /// What a true result implies when the second argument is this text.
+    pub(super) fn hint(&self, text: &str) -> Option<Hint> {
+        let check = match self.name {
+            "starts_with" => Check::Prefix(text.into()),
+            "contains" | "ends_with" => Check::Substring(text.into()),
+            _ => return None,
+        };
+        Some(Hint::Implies(0, vec![check]))
+    }
+
+    pub(super) fn builtin(&'static self) -> Builtin {
+        let builtin = Builtin::new(self.name, |context, arguments| {
+            for (at, argument) in arguments.iter().enumerate() {
+                let wanted = self.parameters[at.min(self.parameters.len() - 1)];
+                if !argument.is(wanted) {
+                    let (place, name, found) = (at + 1, self.name, argument.kind());
+                    return Err(Error::new(format!("argument {place} of `{name}` must be {wanted}, not {found}")));
+                }
+            }
+            (self.body)(context, arguments).map_err(|error| match error.limit() {
+                None => Error::new(format!("`{}` {error}", self.name)),
+                Some(_) => error,
+            })
+        });
+        builtin.gives(self.gives)
+    }
+}
+
+fn number<'a>(value: Value<'a>, change: fn(Number) -> Number) -> Value<'a> {
+    value.as_number().map(|number| change(number).into()).into()
+}
+
+fn to_array<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
+    Ok(if arguments[0].is(ARRAY) { arguments[0] } else { Value::array_from([arguments[0]], context.arena) })
+}
+
+fn to_number<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
+    Ok(match arguments[0] {
+        Value::Str(text) => json::number(text.as_bytes()).into(),
+        other => other.is(NUMBER).then_some(other).into(),
+    })
+}
+
+fn to_string<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
+    if arguments[0].is(STRING) { Ok(arguments[0]) } else { context.text(|out| json::write(out, arguments[0], false)) }
+}

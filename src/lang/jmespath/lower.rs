@@ -1,0 +1,172 @@
+//! Lowers JMESPath's operators, variables and calls.
+//!
+//! A path that finds nothing stays `Missing` while it is only tested or stepped into, and becomes null where it is
+//! stored or passed on.
+
+use super::ast::{Binary, Binding, Call, Expr, Primary};
+use super::{arithmetic, functions};
+use crate::ir::{self, Builder, Lowered};
+use crate::lang::Options;
+use crate::stack::deep;
+use crate::syntax::SyntaxError;
+use crate::value::Kinds;
+use crate::vm::Step;
+use hashbrown::HashMap;
+
+pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
+
+pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
+    let result = Lowerer { ir, options, variables: HashMap::new() }.value(expr, ir.input())?;
+    Ok(ir.single_result(result, Kinds::TRUTHY))
+}
+
+/// Each method takes `current`, the value of `@`, as an expression that is free to repeat.
+pub(super) struct Lowerer<'b, 'c> {
+    pub(super) ir: &'b Builder<'c>,
+    pub(super) options: &'b Options,
+    variables: HashMap<&'c str, ir::Expr<'c>>,
+}
+
+impl<'c> Lowerer<'_, 'c> {
+    /// An expression inside another.
+    pub(super) fn nested(&mut self, expr: &'c Expr<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
+        self.ir.nested(expr.span(), || self.expr(expr, current))
+    }
+
+    /// Like [`Self::nested`], but never `Missing`.
+    fn value(&mut self, expr: &'c Expr<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
+        Ok(self.ir.or_null(self.nested(expr, current)?))
+    }
+
+    fn expr(&mut self, expr: &'c Expr<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
+        let ir = self.ir;
+        deep(|| match *expr {
+            Expr::Chain(chain) => self.chain(chain, current),
+            Expr::Binary(Binary::Pipe, _, left, right) => {
+                ir.try_bind(self.expr(left, current)?, |left| self.expr(right, left))
+            }
+            Expr::Binary(Binary::Or, ..) => Ok(ir.first(&self.operands(expr, Binary::Or, current)?, Kinds::TRUTHY)),
+            Expr::Binary(Binary::And, ..) => {
+                Ok(ir.first(&self.operands(expr, Binary::And, current)?, Kinds::TRUTHY.others()))
+            }
+            Expr::Binary(operator, span, left, right) => {
+                Ok(arithmetic::binary(ir, operator, [self.expr(left, current)?, self.expr(right, current)?], span))
+            }
+            Expr::Signed(sign, span, operand) => {
+                Ok(ir.call(arithmetic::signed(sign), &[self.nested(operand, current)?], span))
+            }
+            Expr::Conditional(test, then, otherwise) => Ok(ir.if_is(
+                self.expr(test, current)?,
+                Kinds::TRUTHY,
+                self.nested(then, current)?,
+                self.expr(otherwise, current)?,
+            )),
+            Expr::Let(bindings, body) => self.with_bindings(bindings, body, current),
+        })
+    }
+
+    /// The operands of a run of one operator.
+    fn operands(
+        &mut self,
+        mut expr: &'c Expr<'c>,
+        operator: Binary,
+        current: ir::Expr<'c>,
+    ) -> Result<Vec<ir::Expr<'c>>, SyntaxError> {
+        let mut operands = Vec::new();
+        while let Expr::Binary(found, _, left, right) = *expr
+            && found == operator
+        {
+            operands.push(right);
+            expr = left;
+        }
+        operands.push(expr);
+        operands.iter().rev().map(|operand| self.expr(operand, current)).collect()
+    }
+
+    /// The values are evaluated in the outer scope, so they do not see each other.
+    fn with_bindings(
+        &mut self,
+        bindings: &'c [Binding<'c>],
+        body: &'c Expr<'c>,
+        current: ir::Expr<'c>,
+    ) -> Lowering<'c> {
+        let ir = self.ir;
+        let bound =
+            bindings.iter().map(|binding| Ok((binding.name.text, ir.variable(), self.nested(binding.value, current)?)));
+        let bound = bound.collect::<Result<Vec<_>, SyntaxError>>()?;
+        let hidden: Vec<_> = bound.iter().map(|(name, variable, _)| self.variables.insert(name, variable)).collect();
+        let mut lowered = self.nested(body, current)?;
+        for ((name, variable, value), hidden) in bound.into_iter().zip(hidden).rev() {
+            lowered = ir.let_in(variable, value, lowered);
+            match hidden {
+                Some(outer) => self.variables.insert(name, outer),
+                None => self.variables.remove(name),
+            };
+        }
+        Ok(lowered)
+    }
+
+    /// With `after_dot`, `current` is the left side of a dot. The editions differ on what a null there gives.
+    pub(super) fn primary(&mut self, primary: Primary<'c>, current: ir::Expr<'c>, after_dot: bool) -> Lowering<'c> {
+        let (ir, community) = (self.ir, self.options.community);
+        let (lowered, null_gives_null) = match primary {
+            Primary::Current => return Ok(current),
+            Primary::Root => return Ok(ir.input()),
+            Primary::Field(name) => return Ok(ir.step(current, Step::Key(name))),
+            Primary::Literal(value) => return Ok(ir.constant(value)),
+            Primary::Group(inner) => return self.nested(inner, current),
+            Primary::Variable(name) => {
+                let unknown = || SyntaxError::unknown(name.span, "variable", name.text, self.variables.keys().copied());
+                return self.variables.get(name.text).copied().ok_or_else(unknown);
+            }
+            Primary::Call(call) => (self.call(call, current)?, community && after_dot),
+            Primary::List(items) => {
+                let items = items.iter().map(|item| self.value(item, current)).collect::<Result<Vec<_>, _>>()?;
+                (ir.array(&items), !community || after_dot)
+            }
+            Primary::Hash(members) => {
+                let members = members.iter().map(|(key, value)| Ok((*key, self.value(value, current)?)));
+                (ir.object(&members.collect::<Result<Vec<_>, SyntaxError>>()?), !community || after_dot)
+            }
+        };
+        Ok(if null_gives_null { ir.if_is(current, Kinds::ABSENT, ir.null(), lowered) } else { lowered })
+    }
+
+    /// A function that takes `&expression` gets, in its place, an array of its value for each element.
+    fn call(&mut self, call: Call<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
+        let (ir, Call { name, arguments }) = (self.ir, call);
+        let host = self.options.host_function(name.text, arguments.len(), name.span)?;
+        let definition = functions::find(name.text).filter(|_| host.is_none());
+        if let Some(definition) = definition {
+            SyntaxError::check_arity(name.span, name.text, definition.arity, arguments.len())?;
+        }
+        let unknown = || self.options.unknown("function", name.text, name.span, functions::names());
+        let builtin = host.or_else(|| definition.map(|definition| definition.builtin())).ok_or_else(unknown)?;
+        let reference = definition.and_then(|definition| definition.reference());
+        check_references(call, reference)?;
+
+        let Some(reference) = reference else {
+            let arguments = arguments.iter().map(|argument| self.value(argument.value, current));
+            let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
+            let text = arguments.get(1).and_then(|text| text.as_const()?.as_str());
+            let hint = definition.zip(text).and_then(|(definition, text)| definition.hint(text));
+            return Ok(ir.call(builtin.hint(hint), &arguments, name.span));
+        };
+        ir.try_bind(self.value(arguments[1 - reference].value, current)?, |array| {
+            let element = ir.variable();
+            let mut operands = [array; 2];
+            operands[reference] =
+                ir.collect(ir.each(element, array, ir.emit(self.value(arguments[reference].value, element)?)));
+            Ok(ir.call(builtin, &operands, name.span))
+        })
+    }
+}
+
+fn check_references(call: Call<'_>, reference: Option<usize>) -> Result<(), SyntaxError> {
+    let misplaced =
+        call.arguments.iter().enumerate().find(|(at, argument)| argument.is_reference != (reference == Some(*at)));
+    let Some((at, argument)) = misplaced else { return Ok(()) };
+    let (span, name) = (argument.value.span(), call.name.text);
+    let wanted = if argument.is_reference { "a value, written without `&`" } else { "an expression, written with `&`" };
+    Err(SyntaxError::new(span, format!("argument {} of `{name}` must be {wanted}", at + 1)))
+}

@@ -1,0 +1,78 @@
+//! JMESPath, with the Community additions.
+
+mod arithmetic;
+mod ast;
+mod chain;
+mod collections;
+mod functions;
+mod lexer;
+mod literal;
+mod lower;
+mod strings;
+mod tree;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, reason = "generated")]
+    grammar,
+    "/jmespath.rs"
+);
+
+use super::{FrontEnd, Options};
+use crate::syntax::{Phrase, SyntaxError, tokens};
+use bumpalo::Bump;
+
+pub(crate) const FRONT_END: FrontEnd = FrontEnd {
+    lower: |source, ir, options| lower::lower(parse(source, ir.arena, options)?, ir, options),
+    syntax_tree: |source, arena, options| Ok(tree::expr(parse(source, arena, options)?, arena)),
+    slurps: false,
+};
+
+const PHRASES: &[Phrase] = &[
+    (
+        "an expression",
+        &[
+            "@",
+            "name",
+            "quoted name",
+            "raw string",
+            "literal",
+            "variable",
+            "let",
+            "in",
+            "$",
+            "!",
+            "&",
+            "+",
+            "-",
+            "*",
+            "(",
+            "{",
+            "[",
+            "[]",
+            "[?",
+            "[*]",
+        ],
+    ),
+    (
+        "an operator",
+        &["|", "comparator", "||", "&&", "?", "+", "-", "*", "×", "/", "//", "%", ".", "(", "[", "[]", "[?", "[*]"],
+    ),
+    ("a name", &["name", "quoted name", "let", "in", "[*]"]),
+    ("an integer", &["number"]),
+    ("a variable", &["variable"]),
+];
+
+fn parse<'c>(source: &'c str, arena: &'c Bump, options: &Options) -> Result<&'c ast::Expr<'c>, SyntaxError> {
+    grammar::ExpressionParser::new().parse(arena, options.community, tokens::<lexer::Token<'_>>(source)).map_err(
+        |error| {
+            let error = SyntaxError::from_parser(error, source, PHRASES);
+            match &source[error.span.range()] {
+                "=" => error.with_hint("compare with `==`"),
+                found if found.parse::<i64>().is_ok() && error.message.contains("an expression") => {
+                    error.with_hint(format!("a number goes between backticks: `{found}`"))
+                }
+                _ => error,
+            }
+        },
+    )
+}

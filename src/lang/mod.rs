@@ -1,0 +1,61 @@
+//! The front ends. Each parses one language and lowers it to the IR.
+
+pub(crate) mod jmespath;
+
+mod tree;
+
+use crate::ir::{Builder, Builtin, Lowered};
+use crate::syntax::{Span, SyntaxError};
+use crate::value::Value;
+use crate::vm::Function;
+use bumpalo::Bump;
+
+#[derive(Clone, Copy)]
+pub(crate) struct FrontEnd {
+    pub(crate) lower: for<'c> fn(&'c str, &Builder<'c>, &Options) -> Result<Lowered<'c>, SyntaxError>,
+    pub(crate) syntax_tree: for<'c> fn(&'c str, &'c Bump, &Options) -> Result<Value<'c>, SyntaxError>,
+    /// Whether `lower` honours `Options::slurp` itself. If not, a stage that gathers the records is put before it.
+    pub(crate) slurps: bool,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Options {
+    pub(crate) community: bool,
+    pub(crate) right_to_left: bool,
+    pub(crate) slurp: bool,
+    pub(crate) functions: Vec<HostFunction>,
+}
+
+#[derive(Clone)]
+pub(crate) struct HostFunction {
+    pub(crate) function: Function,
+    /// The fewest and the most arguments.
+    pub(crate) arity: (usize, usize),
+}
+
+impl Options {
+    /// The host's function of this name, if it has one, for a call with so many arguments.
+    pub(crate) fn host_function(
+        &self,
+        name: &str,
+        arguments: usize,
+        span: Span,
+    ) -> Result<Option<Builtin>, SyntaxError> {
+        let Some(host) = self.functions.iter().rfind(|host| host.function.name == name) else { return Ok(None) };
+        SyntaxError::check_arity(span, name, host.arity, arguments)?;
+        Ok(Some(Builtin::from(host.function.clone()).volatile()))
+    }
+
+    /// The error for a name that is neither `built_in` nor the host's.
+    pub(crate) fn unknown(
+        &self,
+        what: &str,
+        name: &str,
+        span: Span,
+        built_in: impl Iterator<Item = &'static str>,
+    ) -> SyntaxError {
+        let mut known: Vec<&str> = built_in.collect();
+        known.extend(self.functions.iter().map(|host| &*host.function.name));
+        SyntaxError::unknown(span, what, name, known)
+    }
+}

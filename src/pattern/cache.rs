@@ -1,0 +1,45 @@
+//! Patterns that come from the records themselves, and so are built at run time.
+
+use super::Pattern;
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::vm::Context;
+use hashbrown::HashMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(crate) struct PatternCache {
+    /// By dialect, then by the text as the user wrote it. Malformed patterns are remembered too.
+    dialects: HashMap<&'static str, HashMap<Box<str>, Result<Arc<Pattern>, Error>>>,
+    bytes: usize,
+}
+
+impl Context<'_> {
+    /// The pattern that `build` makes of `text`. The cache starts afresh when it is full.
+    pub(crate) fn pattern(
+        &mut self,
+        dialect: &'static str,
+        text: &str,
+        build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
+    ) -> Result<Arc<Pattern>, Error> {
+        let (cache, limits) = (&mut self.scratch.patterns, self.limits);
+        if let Some(known) = cache.dialects.get(dialect).and_then(|patterns| patterns.get(text)) {
+            return known.clone();
+        }
+        if text.len() > limits.regex_bytes / 16 {
+            return Err(super::too_large(limits));
+        }
+        let pattern = build(text, limits).map(Arc::new);
+        if pattern.as_ref().is_err_and(|error| error.limit().is_some()) {
+            return pattern;
+        }
+        let bytes = text.len() + pattern.as_ref().map_or(256, |pattern| pattern.bytes());
+        if cache.bytes + bytes > limits.regex_bytes.min(limits.state_memory) {
+            *cache = PatternCache::default();
+        }
+        cache.bytes += bytes;
+        cache.dialects.entry(dialect).or_default().insert(text.into(), pattern.clone());
+        self.charge(bytes)?;
+        pattern
+    }
+}

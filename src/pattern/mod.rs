@@ -1,0 +1,96 @@
+//! Regular expressions within the limits. Each front end first translates its own dialect into that of `regex`.
+
+mod cache;
+mod literals;
+
+pub(crate) use cache::PatternCache;
+
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use crate::vm::Context;
+use regex::{Regex, RegexBuilder};
+
+/// `regex` tells only whether a pattern fits a size, so these are tried in turn to learn roughly what it takes.
+const SIZES: [usize; 3] = [16 << 10, 512 << 10, usize::MAX];
+
+/// The tries that the backtracking engine gets for one match.
+const BACKTRACKS: usize = 1_000_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pattern {
+    engine: Engine,
+    bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Linear(Regex),
+    Backtracking(Box<fancy_regex::Regex>),
+}
+
+impl Pattern {
+    /// An expression may hold as much as this many patterns of the largest size.
+    pub(crate) const LARGEST_AT_ONCE: usize = 32;
+
+    /// A pattern that matches in linear time.
+    pub(crate) fn new(text: &str, limits: &Limits) -> Result<Self, Error> {
+        for bytes in SIZES.map(|size| size.min(limits.regex_bytes)) {
+            match RegexBuilder::new(text).size_limit(bytes).build() {
+                Ok(regex) => return Ok(Self { engine: Engine::Linear(regex), bytes }),
+                Err(regex::Error::CompiledTooBig(_)) => {}
+                // The lines before the last draw the translated pattern, which the user never wrote.
+                Err(error) => return Err(malformed(error.to_string().rsplit("error: ").next().unwrap_or_default())),
+            }
+        }
+        Err(too_large(limits))
+    }
+
+    /// Like [`Self::new`], but falls back on backtracking for look-around, back-references and atomic groups.
+    pub(crate) fn with_backtracking(text: &str, limits: &Limits) -> Result<Self, Error> {
+        match Self::new(text, limits) {
+            Err(error) if error.limit().is_none() => {
+                // Each part between the special constructs is compiled on its own, and has this size to itself.
+                let parts = 2 * text.matches(['(', '\\']).count() + 1;
+                let mut builder = fancy_regex::RegexBuilder::new(text);
+                let builder = builder.backtrack_limit(BACKTRACKS).delegate_size_limit(limits.regex_bytes / parts);
+                let regex = builder.build().map_err(|_| error)?;
+                Ok(Self { engine: Engine::Backtracking(Box::new(regex)), bytes: SIZES[1].min(limits.regex_bytes) })
+            }
+            linear => linear,
+        }
+    }
+
+    /// Roughly the memory that it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The engine, for captures, unless the pattern needs backtracking.
+    pub(crate) fn linear(&self) -> Option<&Regex> {
+        if let Engine::Linear(regex) = &self.engine { Some(regex) } else { None }
+    }
+
+    pub(crate) fn is_match(&self, text: &str, context: &mut Context<'_>) -> Result<bool, Error> {
+        // At worst, each byte of the text visits the whole pattern.
+        context.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))?;
+        match &self.engine {
+            Engine::Linear(regex) => Ok(regex.is_match(text)),
+            Engine::Backtracking(regex) => regex
+                .is_match(text)
+                .map_err(|_| Error::new(format!("the regular expression backtracks more than {BACKTRACKS} times"))),
+        }
+    }
+
+    /// Texts of which every match holds at least one.
+    pub(crate) fn required_texts(&self) -> Option<Vec<Box<str>>> {
+        literals::required(&regex_syntax::parse(self.linear()?.as_str()).ok()?)
+    }
+}
+
+fn malformed(reason: &str) -> Error {
+    Error::new(format!("bad regular expression: {reason}"))
+}
+
+fn too_large(limits: &Limits) -> Error {
+    Error::past(Limit::RegexBytes, format!("the regular expression takes more than {} bytes", limits.regex_bytes))
+}

@@ -1,0 +1,56 @@
+//! What an aggregate function must provide, and its use inside an expression.
+
+use super::check_state;
+use crate::error::Error;
+use crate::value::Value;
+use crate::vm::Function;
+use bumpalo::Bump;
+
+/// The state of one aggregate for one group.
+pub(crate) trait Accumulator: Send {
+    /// It is never given `Missing`.
+    fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error>;
+
+    /// The state as a value, for [`Self::merge`].
+    fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a>;
+
+    /// Takes in the state of an accumulator that saw later values.
+    fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error>;
+
+    fn result<'a>(&'a self, arena: &'a Bump) -> Result<Value<'a>, Error>;
+
+    /// The heap memory that it holds, known without a search.
+    fn bytes(&self) -> usize {
+        0
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Aggregate {
+    pub(crate) name: &'static str,
+    pub(crate) start: fn() -> Box<dyn Accumulator>,
+}
+
+/// A function that adds its argument to the aggregate kept in `state`, and gives the result so far.
+pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
+    Function::new(aggregate.name, move |context, arguments| {
+        let (arena, states) = (context.arena, &mut context.scratch.states);
+        states.resize_with(states.len().max(state + 1), || None);
+        let kept = states[state].get_or_insert_with(|| Box::new((aggregate.start)()));
+        let accumulator = kept.downcast_mut::<Box<dyn Accumulator>>().expect("each state has one user");
+        if !arguments[0].is_missing() {
+            check_state(accumulator.bytes(), context.limits)?;
+            accumulator.add(arguments[0], arena)?;
+        }
+        let result = accumulator.result(arena)?.copy_into(arena);
+        context.charge(result.weight().units()).map(|()| result)
+    })
+}
+
+/// A function of no arguments that makes the [`running`] aggregates in `states` start again.
+pub(crate) fn reset_running(states: std::ops::Range<usize>) -> Function {
+    Function::new("reset", move |context, _| {
+        context.scratch.states.iter_mut().take(states.end).skip(states.start).for_each(|state| *state = None);
+        Ok(Value::Null)
+    })
+}

@@ -1,0 +1,125 @@
+//! Pushes values through stages. A stage is bytecode, and then perhaps an operator that keeps state between records.
+
+mod accumulator;
+mod hold;
+mod operator;
+mod summarize;
+mod uniq;
+
+pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
+pub(crate) use hold::{Hold, Keep, Sorter};
+pub(crate) use operator::{Operator, Passes};
+pub(crate) use summarize::{Identity, Summarize, split_partial};
+
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use crate::value::{ArenaVec, Value};
+use crate::vm::{Code, Context, Machine, Scratch};
+use bumpalo::Bump;
+use operator::State;
+
+pub(crate) struct Stage {
+    pub(crate) code: Code,
+    pub(crate) operator: Option<Operator>,
+}
+
+/// What one run keeps for each stage.
+#[derive(Default)]
+pub(crate) struct States(Vec<Option<State>>);
+
+impl States {
+    pub(crate) fn new(stages: &[Stage]) -> Self {
+        Self(stages.iter().map(|stage| stage.operator.as_ref().map(Operator::start)).collect())
+    }
+
+    /// Gives the values that come out of the last stage for one input. Stateless stages need no `States::new`.
+    #[inline]
+    pub(crate) fn push<'a>(
+        &mut self,
+        stages: &'a [Stage],
+        context: &mut Context<'a>,
+        input: Value<'a>,
+        normalise: bool,
+    ) -> Result<&'a [Value<'a>], Error> {
+        feed(stages, &mut self.0, context, input, normalise)
+    }
+
+    /// Whether further input could change nothing.
+    pub(crate) fn is_done(&self) -> bool {
+        self.0.iter().flatten().any(State::is_done)
+    }
+
+    /// Sends on what each operator holds. A value that fails does not stop the others; the first failure is given.
+    pub(crate) fn finish(
+        &mut self,
+        stages: &[Stage],
+        limits: &Limits,
+        scratch: &mut Scratch,
+        output: &mut dyn FnMut(Value<'_>),
+    ) -> Result<(), Error> {
+        let (mut arena, mut outcome) = (Bump::new(), Ok(()));
+        for at in 0..self.0.len() {
+            let Some(state) = self.0[at].take() else { continue };
+            let (later_stages, later_states) = (&stages[at + 1..], &mut self.0[at + 1..]);
+            state.drain(&mut |value| {
+                arena.reset();
+                let results = value.and_then(|value| {
+                    let mut context = Context::new(&arena, limits, scratch, value);
+                    feed(later_stages, later_states, &mut context, value, false)
+                });
+                match results {
+                    Ok(results) => results.iter().copied().for_each(&mut *output),
+                    Err(error) if outcome.is_ok() => outcome = Err(error),
+                    Err(_) => {}
+                }
+                !later_states.iter().flatten().any(State::is_done)
+            });
+        }
+        outcome
+    }
+
+    /// The groups of the first operator, if that is a `Summarize`.
+    pub(crate) fn groups(&mut self) -> Option<&mut summarize::Groups> {
+        match self.0.iter_mut().flatten().next() {
+            Some(State::Summarize(groups)) => Some(groups),
+            _ => None,
+        }
+    }
+}
+
+fn feed<'a>(
+    stages: &'a [Stage],
+    states: &mut [Option<State>],
+    context: &mut Context<'a>,
+    input: Value<'a>,
+    normalise: bool,
+) -> Result<&'a [Value<'a>], Error> {
+    let arena = context.arena;
+    let mut machine = Machine::new(arena);
+    let mut values = std::slice::from_ref(&*arena.alloc(input));
+    for (at, stage) in stages.iter().enumerate() {
+        for value in values {
+            context.charge(stage.code.ops.len())?;
+            machine.run(&stage.code, context, *value, normalise && at == 0)?;
+        }
+        values = std::mem::replace(&mut machine.emitted, ArenaVec::new_in(arena)).into_bump_slice();
+        // Whatever takes these values will walk them.
+        context.charge(values.iter().map(|value| value.weight().units()).sum())?;
+        if let Some(Some(state)) = states.get_mut(at) {
+            values = state.push(values, context)?;
+        }
+        if values.is_empty() {
+            break;
+        }
+    }
+    Ok(values)
+}
+
+#[inline]
+fn check_state(bytes: usize, limits: &Limits) -> Result<(), Error> {
+    let limit = limits.state_memory;
+    if bytes > limit {
+        return Err(Error::past(Limit::StateMemory, format!("groups and held values take more than {limit} bytes")));
+    }
+    Ok(())
+}

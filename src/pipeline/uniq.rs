@@ -1,0 +1,40 @@
+//! Collapses runs of identical values.
+
+use crate::value::codec::{Decoder, Encoder};
+use crate::value::{ArenaVec, Value};
+use bumpalo::Bump;
+
+pub(super) struct Repeats {
+    counted: bool,
+    /// The encoded value of the current run, and the run's length.
+    last: Vec<u8>,
+    count: u64,
+    next: Vec<u8>,
+}
+
+impl Repeats {
+    pub(super) fn new(counted: bool) -> Self {
+        Self { counted, last: Vec::new(), count: 0, next: Vec::new() }
+    }
+
+    pub(super) fn push<'a>(&mut self, values: &[Value<'a>], arena: &'a Bump) -> &'a [Value<'a>] {
+        let mut passed = ArenaVec::new_in(arena);
+        for value in values {
+            self.next.clear();
+            Encoder(&mut self.next).value(*value);
+            if self.next != self.last {
+                passed.extend(if self.counted { self.counted_run(arena) } else { Some(*value) });
+                std::mem::swap(&mut self.last, &mut self.next);
+                self.count = 0;
+            }
+            self.count += 1;
+        }
+        passed.into_bump_slice()
+    }
+
+    /// The current run as `[value, count]`, if there is one and runs are counted.
+    pub(super) fn counted_run<'a>(&self, arena: &'a Bump) -> Option<Value<'a>> {
+        let value = Decoder::new(arena.alloc_slice_copy(self.counted.then_some(&self.last)?), arena).value()?;
+        Some(Value::array_from([value, Value::Uint(self.count)], arena))
+    }
+}

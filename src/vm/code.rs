@@ -1,0 +1,55 @@
+//! A unit of bytecode with the tables that its instructions refer to.
+
+use super::{Comparison, Function, Op, Paths, Step};
+use crate::value::{Kept, Kinds, Value};
+use std::ops::Range;
+
+pub(crate) struct Code {
+    pub(crate) ops: Box<[Op]>,
+    /// The first is where a run starts.
+    pub(crate) routines: Box<[Routine]>,
+    pub(crate) paths: Paths,
+    pub(crate) constants: Kept,
+    pub(crate) steps: Box<[Step<Box<str>>]>,
+    pub(crate) sites: Box<[CallSite]>,
+    pub(crate) tests: Box<[PathTest]>,
+}
+
+impl Code {
+    /// The keys of an `Object` instruction, as strings.
+    #[inline]
+    pub(crate) fn keys(&self, constant: u32) -> &[Value<'_>] {
+        match self.constants.values().get(constant as usize) {
+            Some(Value::Array(_, keys)) => keys,
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Routine {
+    pub(crate) entry: usize,
+    /// Its first locals.
+    pub(crate) parameters: usize,
+    pub(crate) locals: usize,
+    /// The most operands that it holds at once.
+    pub(crate) depth: usize,
+}
+
+/// One call in the expression. Keeping its span here leaves the instructions small.
+pub(crate) struct CallSite {
+    pub(crate) function: Function,
+    pub(crate) arity: usize,
+    pub(crate) span: Range<usize>,
+}
+
+/// A path compared with a constant.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PathTest {
+    pub(crate) slot: u32,
+    pub(crate) comparison: Comparison,
+    pub(crate) constant: u32,
+    pub(crate) site: u32,
+    /// The results on which `JumpIfTest` jumps.
+    pub(crate) jumps_on: Kinds,
+}

@@ -1,0 +1,37 @@
+//! Native functions, which carry all that is peculiar to a language.
+
+use super::Context;
+use crate::error::Error;
+use crate::value::Value;
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
+
+type Body = dyn for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a> + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct Function {
+    pub(crate) name: Cow<'static, str>,
+    body: Arc<Body>,
+    /// Whether its time grows with the size of its arguments, for which it is then charged.
+    pub(crate) walks_arguments: bool,
+}
+
+impl Function {
+    pub(crate) fn new(
+        name: impl Into<Cow<'static, str>>,
+        body: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a> + Send + Sync + 'static,
+    ) -> Self {
+        Self { name: name.into(), body: Arc::new(body), walks_arguments: true }
+    }
+
+    #[inline]
+    pub(crate) fn call<'a>(&self, context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
+        if self.walks_arguments {
+            context.charge(arguments.iter().map(|argument| argument.weight().units()).sum())?;
+        }
+        let result = (self.body)(context, arguments)?;
+        context.admit(result)
+    }
+}

@@ -1,0 +1,145 @@
+//! The instruction set. One table gives the enum, the names, the operands and the effects on the stack.
+
+use super::{Arithmetic, Code, Comparison};
+use crate::value::Kinds;
+
+/// What an instruction's field refers to, for the verifier and the listing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Operand {
+    Constant(u32),
+    Slot(u32),
+    Local(u32),
+    Step(u32),
+    Site(u32),
+    Test(u32),
+    Routine(u32),
+    Keys(u32),
+    Count(u32),
+    Target(u32),
+    Kinds(Kinds),
+    Comparison(Comparison),
+    Arithmetic(Arithmetic),
+}
+
+/// Where control goes after an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flow {
+    Next,
+    /// To the target or to the next. The jump leaves this many more values on the stack than going on does.
+    Branch(isize),
+    Jump,
+    Return,
+}
+
+macro_rules! instructions {
+    (|$code:ident| $(
+        $(#[$doc:meta])*
+        $name:ident $(($($field:ident: $type:ty as $operand:ident),*))? takes $pops:expr, leaves $pushes:expr, $flow:expr;
+    )*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Op {
+            $($(#[$doc])* $name $(($($type),*))?,)*
+        }
+
+        impl Op {
+            #[cfg(test)]
+            pub(crate) const NAMES: &[&str] = &[$(stringify!($name)),*];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$name { .. } => stringify!($name),)*
+                }
+            }
+
+            pub(crate) fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
+                match self {
+                    $(Self::$name $(($($field),*))? => { $($(visit(Operand::$operand($field.into()));)*)? })*
+                }
+            }
+
+            /// The values taken from the stack and left on it when not jumping. The operands must be valid.
+            #[allow(unused_variables, reason = "few effects depend on an operand")]
+            pub(crate) fn effect(self, $code: &Code) -> (usize, usize, Flow) {
+                match self {
+                    $(Self::$name $(($($field),*))? => ($pops, $pushes, $flow),)*
+                }
+            }
+        }
+    };
+}
+
+instructions! { |code|
+    /// Pushes a value from the constant pool.
+    Const(constant: u32 as Constant) takes 0, leaves 1, Flow::Next;
+    /// Pushes what the walk of the input found at a path.
+    Path(slot: u32 as Slot) takes 0, leaves 1, Flow::Next;
+    /// Pushes a local variable.
+    Load(local: u32 as Local) takes 0, leaves 1, Flow::Next;
+    /// Sets a local variable.
+    Store(local: u32 as Local) takes 1, leaves 0, Flow::Next;
+    /// Drops a value.
+    Pop takes 1, leaves 0, Flow::Next;
+    /// Goes one step into a value.
+    Step(step: u32 as Step) takes 1, leaves 1, Flow::Next;
+    /// Turns missing into null.
+    OrNull takes 1, leaves 1, Flow::Next;
+    /// Whether a value is of these kinds.
+    Is(kinds: Kinds as Kinds) takes 1, leaves 1, Flow::Next;
+    /// Compares two values, asking the site's function about those on which languages differ.
+    Compare(comparison: Comparison as Comparison, site: u32 as Site) takes 2, leaves 1, Flow::Next;
+    /// Combines two values, asking the site's function about those on which languages differ.
+    Compute(arithmetic: Arithmetic as Arithmetic, site: u32 as Site) takes 2, leaves 1, Flow::Next;
+    /// `Path`, `Const` and `Compare` in one.
+    Test(test: u32 as Test) takes 0, leaves 1, Flow::Next;
+    /// Calls a built-in or host function.
+    Call(site: u32 as Site) takes code.sites[site as usize].arity, leaves 1, Flow::Next;
+    /// Calls a routine.
+    Invoke(routine: u32 as Routine) takes code.routines[routine as usize].parameters, leaves 1, Flow::Next;
+    /// Ends a routine with its result.
+    Return takes 1, leaves 0, Flow::Return;
+    /// Makes an array.
+    Array(count: u32 as Count) takes count as usize, leaves 1, Flow::Next;
+    /// Makes an object with the keys in a constant.
+    Object(keys: u32 as Keys) takes code.keys(keys).len(), leaves 1, Flow::Next;
+    /// Goes to the target.
+    Jump(target: u32 as Target) takes 0, leaves 0, Flow::Jump;
+    /// Jumps if a value is of these kinds.
+    JumpIf(kinds: Kinds as Kinds, target: u32 as Target) takes 1, leaves 0, Flow::Branch(0);
+    /// Like `JumpIf`, but keeps the value when it jumps.
+    KeepIf(kinds: Kinds as Kinds, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);
+    /// `Test` and `JumpIf` in one.
+    JumpIfTest(test: u16 as Test, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
+    /// Opens a loop over an array. Any other value counts as an empty one.
+    Iterate takes 1, leaves 0, Flow::Next;
+    /// Closes the innermost loop if it is done, or else jumps back to its body with the next element.
+    Next(target: u32 as Target) takes 0, leaves 0, Flow::Branch(1);
+    /// Adds a value to the innermost open collection, or else to the output.
+    Emit takes 1, leaves 0, Flow::Next;
+    /// Opens a collection, and pushes a mark for it.
+    Collect takes 0, leaves 1, Flow::Next;
+    /// Closes the collection of a mark, giving an array.
+    Collected takes 1, leaves 1, Flow::Next;
+}
+
+impl Op {
+    pub(crate) fn target_mut(&mut self) -> Option<&mut u32> {
+        match self {
+            Self::Jump(target)
+            | Self::JumpIf(_, target)
+            | Self::KeepIf(_, target)
+            | Self::JumpIfTest(_, target)
+            | Self::Next(target) => Some(target),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Op;
+
+    #[test]
+    fn an_instruction_takes_eight_bytes() {
+        assert_eq!(size_of::<Op>(), 8);
+    }
+}
