@@ -262,7 +262,7 @@ mod tests {
             (b"```json", 0, "code fence"),
             (b"2024 report", 0, "title"),
             (b"[[[[1]]]]", 3, "more than 3 deep"),
-            (b"1\x0c", 1, "found '\\u{c}'"),
+            (b"{}\x0c", 2, "found '\\u{c}'"),
         ];
         for (text, offset, words) in cases {
             let flaw = diagnose(text, 3).expect(words);
