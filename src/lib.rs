@@ -27,10 +27,11 @@ mod vm;
 mod zson;
 
 pub use api::{
-    CompileError, Compiler, Execution, Language, Layout, Metadata, OwnedValue, Partial, Path, Program, Record, Run,
-    Segment, UnknownLanguage, ValueRef, Vm,
+    CompileError, Compiler, Execution, Language, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression,
+    Record, Run, Segment, UnknownLanguage, ValueRef, Vm,
 };
 pub use error::{Error, ErrorKind};
+pub use lang::carbon::Position;
 pub use limits::{Limit, Limits};
 /// The parser whose tapes a program runs on.
 pub use simd_json;

@@ -5,15 +5,18 @@ use super::{CompileError, Execution, Language, OwnedValue, Program, ValueRef, ne
 use crate::error::Error;
 use crate::ir::{Builder, Demand, Expr, Lowered, Requirement, Stage};
 use crate::json::{self, Plan};
+use crate::lang::carbon::{Position, Selector};
 use crate::lang::{HostFunction, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{self, Hold, Keep, Operator};
 use crate::syntax::{Span, SyntaxError};
+use crate::value::Value;
 use crate::vm::Function;
 use bumpalo::Bump;
 use smallvec::SmallVec;
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
+use std::sync::Arc;
 
 /// Compiles expressions with options, limits and the host's own functions. For none of those,
 /// [`Program::compile`] is shorter.
@@ -104,6 +107,39 @@ impl Compiler {
             Ok(body(&arguments)?.as_ref().0.copy_into(context.arena))
         });
         self.options.functions.push(HostFunction { function, arity: (least, most) });
+        self
+    }
+
+    /// Adds a Carbon function `$name(..)` that chooses among members or elements by their key or index.
+    ///
+    /// `make` runs when compiling. It gets the call's arguments as an object, and gives the test, or an error that
+    /// becomes the compile error.
+    ///
+    /// ```
+    /// use tapevm::{Compiler, Error, Language, Position, Vm};
+    ///
+    /// let compiler = Compiler::new(Language::Carbon).selector("longer", |arguments| {
+    ///     let than = arguments.get("than").and_then(|than| than.as_u64()).ok_or(Error::new("`than` is needed"))?;
+    ///     Ok(move |position: Position<'_>| matches!(position, Position::Key(key) if key.len() as u64 > than))
+    /// });
+    /// let program = compiler.compile("$longer(than: 2)")?;
+    /// let found = Vm::new().eval(&program, r#"{"id": 1, "name": 2}"#)?.to_string();
+    /// assert_eq!(found, r#"[{"value":2,"type":"number","path":"name"}]"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn selector<S>(
+        mut self,
+        name: &str,
+        make: impl Fn(ValueRef<'_>) -> Result<S, Error> + Send + Sync + 'static,
+    ) -> Self
+    where
+        S: Fn(Position<'_>) -> bool + Send + Sync + 'static,
+    {
+        let make = move |arguments: Value<'_>| -> Result<Selector, Error> {
+            let selects = make(ValueRef(arguments))?;
+            Ok(Box::new(move |position, _| Ok(selects(position))))
+        };
+        self.options.selectors.push((name.to_owned(), Arc::new(make)));
         self
     }
 

@@ -50,11 +50,11 @@ impl Language {
 
             Self::Jmespath => lang::jmespath::FRONT_END,
 
-            Self::Prepper => lang::jmespath::FRONT_END,
+            Self::Prepper => lang::prepper::FRONT_END,
 
-            Self::Carbon => lang::jmespath::FRONT_END,
+            Self::Carbon => lang::carbon::FRONT_END,
 
-            Self::Qest => lang::jmespath::FRONT_END,
+            Self::Qest => lang::qest::FRONT_END,
         }
     }
 }

@@ -1,7 +1,11 @@
 //! The front ends. Each parses one language and lowers it to the IR.
 
+pub(crate) mod carbon;
 pub(crate) mod jmespath;
+pub(crate) mod prepper;
+pub(crate) mod qest;
 
+mod json_operators;
 mod tree;
 
 use crate::ir::{Builder, Builtin, Lowered};
@@ -24,6 +28,7 @@ pub(crate) struct Options {
     pub(crate) right_to_left: bool,
     pub(crate) slurp: bool,
     pub(crate) functions: Vec<HostFunction>,
+    pub(crate) selectors: Vec<carbon::HostSelector>,
 }
 
 #[derive(Clone)]

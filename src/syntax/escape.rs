@@ -58,3 +58,18 @@ pub(crate) fn json_escape(escape: &[u8]) -> Option<(char, usize)> {
 fn code_unit(digits: &[u8]) -> Option<u16> {
     digits.get(..4)?.iter().try_fold(0, |unit, digit| Some(unit << 4 | char::from(*digit).to_digit(16)? as u16))
 }
+
+/// Drops the backslash before each of the `escaped` characters. Any other escape stays as written.
+pub(crate) fn without_escapes<'c>(text: &'c str, escaped: &[char], arena: &'c Bump) -> &'c str {
+    if !text.contains('\\') {
+        return text;
+    }
+    let mut plain = ArenaString::with_capacity_in(text.len(), arena);
+    let mut characters = text.chars();
+    while let Some(character) = characters.next() {
+        let following = if character == '\\' { characters.next() } else { None };
+        plain.extend(following.is_none_or(|following| !escaped.contains(&following)).then_some(character));
+        plain.extend(following);
+    }
+    plain.into_bump_str()
+}

@@ -6,7 +6,7 @@ mod expected;
 mod lexer;
 
 pub(crate) use error::{SyntaxError, printable};
-pub(crate) use escape::{json_escape, unescape};
+pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
 

@@ -1,6 +1,7 @@
 //! The values that programs compute with. They are `Copy`, and borrow from a tape or an arena.
 
 mod array;
+mod case;
 pub(crate) mod codec;
 mod equality;
 mod kinds;
@@ -12,6 +13,7 @@ mod types;
 mod weight;
 
 pub(crate) use array::{Array, Elements};
+pub(crate) use case::{lowercase, uppercase};
 pub(crate) use kinds::Kinds;
 pub(crate) use normalise::to_nfc;
 pub(crate) use number::Number;

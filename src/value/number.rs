@@ -10,6 +10,12 @@ pub(crate) enum Number {
     Float(f64),
 }
 
+impl Default for Number {
+    fn default() -> Self {
+        Self::Int(0)
+    }
+}
+
 impl Value<'_> {
     #[inline]
     pub(crate) fn as_number(&self) -> Option<Number> {

@@ -3,16 +3,16 @@
 use super::ast::Binary;
 use crate::error::Error;
 use crate::ir::{Builder, Builtin, Expr};
+use crate::lang::json_operators::{finite, json_equality, json_order, operand};
 use crate::syntax::Span;
 use crate::value::{Kinds, Number, Value};
-use crate::vm::{Arithmetic, Comparison, Outcome};
-use std::cmp::Ordering;
+use crate::vm::{Arithmetic, Comparison};
 
 /// Any operator but the pipe and the logical ones.
 pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2], span: Span) -> Expr<'c> {
     let calculate = |combine: fn(Number, Number) -> Option<Number>| {
         let builtin = Builtin::new(operator.symbol(), move |_, sides| {
-            let result = combine(operand(operator, sides[0])?, operand(operator, sides[1])?);
+            let result = combine(operand(operator.symbol(), sides[0])?, operand(operator.symbol(), sides[1])?);
             finite(result.ok_or_else(|| Error::new("division by zero"))?)
         });
         builtin.gives(Kinds::NUMBER)
@@ -33,46 +33,14 @@ pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2
     }
 }
 
-pub(super) fn signed(sign: Binary) -> Builtin {
-    let builtin = Builtin::new(sign.symbol(), move |_, operands| {
-        let number = operand(sign, operands[0])?;
-        Ok(if sign == Binary::Subtract { number.negated() } else { number }.into())
-    });
-    builtin.gives(Kinds::NUMBER)
-}
-
-/// The order of two numbers or two strings.
-#[inline]
-pub(super) fn order(left: &Value<'_>, right: &Value<'_>) -> Option<Ordering> {
-    match (left, right) {
-        (Value::Int(left), Value::Int(right)) => Some(left.cmp(right)),
-        (Value::Str(left), Value::Str(right)) => Some(left.cmp(right)),
-        _ => left.as_number()?.partial_cmp(&right.as_number()?),
-    }
-}
-
-pub(super) fn finite<'a>(number: Number) -> Outcome<'a> {
-    if number.to_f64().is_finite() { Ok(number.into()) } else { Err(Error::new("the result is too large a number")) }
-}
-
 fn compare(comparison: Comparison) -> Builtin {
     if comparison.is_equality() {
-        let wanted = comparison == Comparison::Equal;
-        Builtin::new("equals", move |_, sides| Ok(Value::Bool(sides[0].json_equals(sides[1]) == wanted)))
-            .gives(Kinds::BOOL)
-    } else {
-        Builtin::new("order", move |_, sides| {
-            Ok(order(&sides[0], &sides[1]).map(|order| Value::Bool(comparison.accepts(order))).into())
-        })
-        .gives(Kinds::BOOL.or(Kinds::NULL))
+        return json_equality(comparison);
     }
-    .infallible()
-}
-
-fn operand(operator: Binary, value: Value<'_>) -> Result<Number, Error> {
-    value
-        .as_number()
-        .ok_or_else(|| Error::new(format!("`{}` needs a number, not {}", operator.symbol(), value.or_null().kind())))
+    let builtin = Builtin::new("order", move |_, sides| {
+        Ok(json_order(&sides[0], &sides[1]).map(|order| Value::Bool(comparison.accepts(order))).into())
+    });
+    builtin.gives(Kinds::BOOL.or(Kinds::NULL)).infallible()
 }
 
 fn divide(left: Number, right: Number) -> Option<Number> {

@@ -1,9 +1,9 @@
 //! The functions on arrays and objects. A message here follows the function's name.
 
-use super::arithmetic::{finite, order};
 use super::ast::Slice;
 use crate::error::Error;
 use crate::ir::Builtin;
+use crate::lang::json_operators::{finite, json_order};
 use crate::value::{ArenaString, ArenaVec, Array, Kinds, Number, Object, ObjectBuilder, Value};
 use crate::vm::{Context, Outcome};
 use std::cmp::Ordering;
@@ -63,7 +63,7 @@ pub(super) fn reverse<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) ->
 /// The keys to order by, which are the last argument: all numbers or all strings.
 fn sort_keys<'a>(context: &Context<'a>, arguments: &[Value<'a>]) -> Result<&'a [Value<'a>], Error> {
     let keys = array(&arguments[arguments.len() - 1]).to_slice(context.arena);
-    match keys.iter().find(|key| order(key, &keys[0]).is_none()) {
+    match keys.iter().find(|key| json_order(key, &keys[0]).is_none()) {
         Some(odd) => Err(wrong_element("all numbers or all strings", odd)),
         None => Ok(keys),
     }
@@ -74,7 +74,7 @@ pub(super) fn sort<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Ou
     // The stable sort would allocate, so ties are broken by place.
     let places = context.arena.alloc_slice_fill_with(keys.len(), |place| place);
     places.sort_unstable_by(|left, right| {
-        order(&keys[*left], &keys[*right]).unwrap_or(Ordering::Equal).then(left.cmp(right))
+        json_order(&keys[*left], &keys[*right]).unwrap_or(Ordering::Equal).then(left.cmp(right))
     });
     Ok(Value::array(context.arena.alloc_slice_fill_iter(places.iter().map(|place| items[*place]))))
 }
@@ -83,7 +83,10 @@ pub(super) fn sort<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Ou
 pub(super) fn extreme<'a, const LARGEST: bool>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let better = Some(if LARGEST { Ordering::Greater } else { Ordering::Less });
     let keyed = sort_keys(context, arguments)?.iter().zip(array(&arguments[0]).iter());
-    Ok(keyed.reduce(|best, next| if order(next.0, best.0) == better { next } else { best }).map(|best| best.1).into())
+    Ok(keyed
+        .reduce(|best, next| if json_order(next.0, best.0) == better { next } else { best })
+        .map(|best| best.1)
+        .into())
 }
 
 pub(super) fn group_by<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {

@@ -3,7 +3,7 @@
 use super::ast::Name;
 use crate::json;
 use crate::limits::Limits;
-use crate::syntax::{SyntaxError, unescape};
+use crate::syntax::{SyntaxError, unescape, without_escapes};
 use crate::value::Value;
 use bumpalo::Bump;
 
@@ -24,19 +24,4 @@ pub(super) fn json<'c>(literal: Name<'c>, community: bool, arena: &'c Bump) -> R
             (!community && error.limit().is_none()).then(|| parse(&format!("\"{}\"", text.trim_start())).ok());
         as_string.flatten().ok_or_else(|| SyntaxError::new(literal.span, format!("this literal is not JSON: {error}")))
     })
-}
-
-/// Drops the backslash before each of the `escaped` characters. Any other escape stays as written.
-fn without_escapes<'c>(text: &'c str, escaped: &[char], arena: &'c Bump) -> &'c str {
-    if !text.contains('\\') {
-        return text;
-    }
-    let mut plain = crate::value::ArenaString::with_capacity_in(text.len(), arena);
-    let mut characters = text.chars();
-    while let Some(character) = characters.next() {
-        let following = if character == '\\' { characters.next() } else { None };
-        plain.extend(following.is_none_or(|following| !escaped.contains(&following)).then_some(character));
-        plain.extend(following);
-    }
-    plain.into_bump_str()
 }

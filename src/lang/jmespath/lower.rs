@@ -7,6 +7,7 @@ use super::ast::{Binary, Binding, Call, Expr, Primary};
 use super::{arithmetic, functions};
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
+use crate::lang::json_operators::json_sign;
 use crate::stack::deep;
 use crate::syntax::SyntaxError;
 use crate::value::Kinds;
@@ -53,7 +54,7 @@ impl<'c> Lowerer<'_, 'c> {
                 Ok(arithmetic::binary(ir, operator, [self.expr(left, current)?, self.expr(right, current)?], span))
             }
             Expr::Signed(sign, span, operand) => {
-                Ok(ir.call(arithmetic::signed(sign), &[self.nested(operand, current)?], span))
+                Ok(ir.call(json_sign(sign == Binary::Subtract), &[self.nested(operand, current)?], span))
             }
             Expr::Conditional(test, then, otherwise) => Ok(ir.if_is(
                 self.expr(test, current)?,

@@ -2,7 +2,7 @@
 
 use super::collections::{array, wrong_element};
 use crate::error::Error;
-use crate::value::{ArenaString, Number, Value};
+use crate::value::{ArenaString, Number, Value, lowercase, uppercase};
 use crate::vm::{Context, Outcome};
 
 fn text<'a>(value: &Value<'a>) -> &'a str {
@@ -58,20 +58,11 @@ pub(super) fn join<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Ou
 }
 
 pub(super) fn lower<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    Ok(change_case(context, text(&arguments[0]), str::make_ascii_lowercase, str::to_lowercase))
+    Ok(Value::Str(lowercase(text(&arguments[0]), context.arena)))
 }
 
 pub(super) fn upper<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    Ok(change_case(context, text(&arguments[0]), str::make_ascii_uppercase, str::to_uppercase))
-}
-
-fn change_case<'a>(context: &Context<'a>, text: &str, ascii: fn(&mut str), unicode: fn(&str) -> String) -> Value<'a> {
-    if !text.is_ascii() {
-        return Value::Str(context.arena.alloc_str(&unicode(text)));
-    }
-    let copy = context.arena.alloc_str(text);
-    ascii(copy);
-    Value::Str(copy)
+    Ok(Value::Str(uppercase(text(&arguments[0]), context.arena)))
 }
 
 pub(super) fn find<'a, const LAST: bool>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {

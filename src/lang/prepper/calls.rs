@@ -1,0 +1,144 @@
+//! Lowers calls: the table of functions, and the rules for their arguments.
+
+use super::ast::{Expr, Node};
+use super::datetime::DateFormat;
+use super::functions::{self, Body, Networks};
+use super::lower::{Lowerer, Lowering};
+use crate::error::Error;
+use crate::ir::{self, Builtin, Check, Hint};
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, Value};
+use crate::vm::{Context, Outcome};
+
+const MANY: usize = usize::MAX;
+const TEXT: Kinds = Kinds::STRING.or(Kinds::NULL);
+
+/// Which arguments must be pointers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pointers {
+    None,
+    First,
+    Last,
+    /// Each may be a pointer or a string.
+    Optional,
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Pure(Body),
+    /// It reads the clock, chance or the host's metadata.
+    Volatile(Body),
+    /// With a constant second argument, `true` implies this check of the first.
+    Search(Body, fn(Box<str>) -> Check),
+    /// It takes the record as its argument.
+    OfRecord(Body),
+    Networks,
+    DateFormat,
+}
+
+struct Definition(&'static str, (usize, usize), Pointers, Kinds, Meaning);
+
+const FUNCTIONS: &[Definition] = {
+    use Meaning::{OfRecord, Pure, Search, Volatile};
+    use Pointers::{First, Last, None, Optional};
+    &[
+        Definition("cidrContains", (2, MANY), First, Kinds::BOOL, Meaning::Networks),
+        Definition("contains", (2, 2), Optional, Kinds::BOOL, Search(functions::contains, Check::Substring)),
+        Definition("formatDateTime", (2, 4), First, Kinds::STRING, Meaning::DateFormat),
+        Definition("generateUuid", (0, 0), None, Kinds::STRING, Volatile(functions::generate_uuid)),
+        Definition("getEventType", (0, 0), None, TEXT, Volatile(functions::event_type)),
+        Definition("getMetadata", (1, 1), None, Kinds::ANY, Volatile(functions::metadata)),
+        Definition("hasTags", (1, MANY), None, Kinds::BOOL, Volatile(functions::has_tags)),
+        Definition("join", (1, 2), Last, Kinds::STRING.or(Kinds::OBJECT), Pure(functions::join)),
+        Definition("length", (1, 1), Optional, Kinds::NUMBER.or(Kinds::NULL), Pure(functions::length)),
+        Definition("now", (0, 0), None, Kinds::NUMBER, Volatile(functions::now)),
+        Definition("startsWith", (2, 2), Optional, Kinds::BOOL, Search(functions::starts_with, Check::Prefix)),
+        Definition("substringAfter", (2, 2), Optional, TEXT, Pure(functions::substring::<true, false>)),
+        Definition("substringAfterLast", (2, 2), Optional, TEXT, Pure(functions::substring::<true, true>)),
+        Definition("substringBefore", (2, 2), Optional, TEXT, Pure(functions::substring::<false, false>)),
+        Definition("substringBeforeLast", (2, 2), Optional, TEXT, Pure(functions::substring::<false, true>)),
+        Definition("toJsonString", (0, 0), None, Kinds::STRING, OfRecord(functions::to_json_string)),
+    ]
+};
+
+impl<'c> Lowerer<'_, 'c> {
+    pub(super) fn call(self, name: &str, arguments: &'c [&'c Expr<'c>], span: Span) -> Lowering<'c> {
+        let (ir, inside) = (self.ir, Self { is_in_call: true, ..self });
+        if let Some(host) = self.options.host_function(name, arguments.len(), span)? {
+            let arguments = arguments.iter().map(|argument| Ok(ir.or_null(inside.nested(argument)?)));
+            return Ok(ir.call(host, &arguments.collect::<Result<Vec<_>, SyntaxError>>()?, span));
+        }
+        let Some(&Definition(name, arity, pointers, gives, meaning)) = FUNCTIONS.iter().find(|known| known.0 == name)
+        else {
+            return Err(self.options.unknown("function", name, span, FUNCTIONS.iter().map(|known| known.0)));
+        };
+        SyntaxError::check_arity(span, name, arity, arguments.len())?;
+        let lower = |(at, argument): (usize, &&'c Expr<'c>)| {
+            let must_point =
+                (pointers == Pointers::First && at == 0) || (pointers == Pointers::Last && at + 1 == arguments.len());
+            inside.argument(argument, name, (pointers != Pointers::Optional).then_some(must_point))
+        };
+        let mut arguments = arguments.iter().enumerate().map(lower).collect::<Result<Vec<_>, _>>()?;
+        let builtin = match meaning {
+            Meaning::Pure(body) => Builtin::new(name, body),
+            Meaning::Volatile(body) => Builtin::new(name, body).volatile(),
+            Meaning::Search(body, check) => {
+                let text = arguments[1].as_const().and_then(|text| text.as_str());
+                Builtin::new(name, body).hint(text.map(|text| Hint::Implies(0, vec![check(text.into())])))
+            }
+            Meaning::OfRecord(body) => {
+                arguments.push(ir.input());
+                Builtin::new(name, body)
+            }
+            Meaning::Networks => prepared::<Networks>(name, &mut arguments, span)?,
+            Meaning::DateFormat => prepared::<DateFormat>(name, &mut arguments, span)?,
+        };
+        Ok(ir.call(builtin.gives(gives), &arguments, span))
+    }
+
+    /// Whatever is not a bare pointer must give a string.
+    fn argument(self, argument: &'c Expr<'c>, name: &'static str, must_point: Option<bool>) -> Lowering<'c> {
+        let (is_pointer, value) = (matches!(argument.ungrouped().node, Node::Pointer(_)), self.nested(argument)?);
+        let wrong = |wanted| Err(SyntaxError::new(argument.span, format!("`{name}` needs {wanted} here")));
+        match must_point {
+            Some(true) if !is_pointer => wrong("a pointer"),
+            Some(false) if is_pointer => wrong("a string, not a pointer,"),
+            _ if is_pointer || value.gives.within(Kinds::STRING) => Ok(value),
+            _ if !value.gives.meets(Kinds::STRING) => wrong("a string"),
+            _ => {
+                let check = Builtin::new("string", move |_, values| functions::string(name, values[0]).map(Value::Str));
+                Ok(self.ir.call(check.gives(Kinds::STRING), &[value], argument.span))
+            }
+        }
+    }
+}
+
+/// A function of a value and some strings, where the strings are worth reading only once.
+pub(super) trait Prepared: Sized + Send + Sync + 'static {
+    fn prepare(strings: &[&str]) -> Result<Self, Error>;
+
+    fn apply<'a>(&self, context: &mut Context<'a>, value: Value<'a>) -> Outcome<'a>;
+
+    fn hint(&self) -> Option<Hint> {
+        None
+    }
+}
+
+/// Where the strings are constants, they are read now and dropped from `arguments`.
+fn prepared<P: Prepared>(
+    name: &'static str,
+    arguments: &mut Vec<ir::Expr<'_>>,
+    span: Span,
+) -> Result<Builtin, SyntaxError> {
+    let Some(strings) = arguments[1..].iter().map(|argument| argument.as_const()?.as_str()).collect::<Option<Vec<_>>>()
+    else {
+        return Ok(Builtin::new(name, |context, arguments| {
+            P::prepare(&arguments[1..].iter().filter_map(Value::as_str).collect::<Vec<_>>())?
+                .apply(context, arguments[0])
+        }));
+    };
+    let prepared = P::prepare(&strings).map_err(|error| SyntaxError::from_error(span, &error))?;
+    arguments.truncate(1);
+    let hint = prepared.hint();
+    Ok(Builtin::new(name, move |context, arguments| prepared.apply(context, arguments[0])).hint(hint))
+}

@@ -1,0 +1,114 @@
+//! The tokens of Data Prepper expressions.
+
+use super::ast::Text;
+use crate::json;
+use crate::syntax::{self, Spanned, SyntaxError};
+use crate::value::Value;
+use crate::vm::Comparison;
+use logos::{Lexer, Logos};
+
+#[derive(Clone, Copy, Debug, Logos)]
+#[logos(skip r"[ \t\r\n]+")]
+pub(crate) enum Token<'c> {
+    #[regex("(/[A-Za-z0-9_.@]+)+", pointer)]
+    Pointer(&'c str),
+    #[regex(r#"(?s)"([^"\\]|\\.)*""#, text)]
+    #[token(r#"""""#, triple_quoted)]
+    Text(Text<'c>),
+    #[regex(r"(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?", |lexer| json::number(lexer.slice().as_bytes()))]
+    #[token("true", |_| Value::Bool(true))]
+    #[token("false", |_| Value::Bool(false))]
+    #[token("null", |_| Value::Null)]
+    Literal(Value<'c>),
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Word(&'c str),
+    #[token("==", |_| Comparison::Equal)]
+    #[token("!=", |_| Comparison::NotEqual)]
+    Equality(Comparison),
+    #[token("<", |_| Comparison::Less)]
+    #[token("<=", |_| Comparison::LessOrEqual)]
+    #[token(">", |_| Comparison::Greater)]
+    #[token(">=", |_| Comparison::GreaterOrEqual)]
+    Order(Comparison),
+    #[token("=~", |_| true)]
+    #[token("!~", |_| false)]
+    Match(bool),
+    #[token("and")]
+    And,
+    #[token("or")]
+    Or,
+    #[token("not")]
+    Not,
+    #[token("in")]
+    In,
+    #[regex("not +in")]
+    NotIn,
+    #[token("typeof")]
+    TypeOf,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("%")]
+    Percent,
+    #[token(",")]
+    Comma,
+    #[token("(")]
+    OpenParenthesis,
+    #[token(")")]
+    CloseParenthesis,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+}
+
+pub(super) fn tokens(source: &str) -> impl Iterator<Item = Spanned<Token<'_>>> {
+    syntax::tokens(source).map(|token| {
+        let (start, token, end) = token?;
+        let (space_before, space_after) =
+            (source[..start].ends_with(' '), source[end..].starts_with(' ') || end == source.len());
+        let place = match token {
+            Token::Not if !space_after => "after it",
+            Token::And | Token::Or | Token::In | Token::NotIn | Token::TypeOf if !(space_before && space_after) => {
+                "on both sides"
+            }
+            _ => return Ok((start, token, end)),
+        };
+        Err(SyntaxError::new(start..end, format!("`{}` needs a space {place}", &source[start..end])))
+    })
+}
+
+/// A hyphen before a word that is not a call belongs to the key, as in `/headers/content-type`.
+fn pointer<'c>(lexer: &mut Lexer<'c, Token<'c>>) -> &'c str {
+    let is_in_key = |character: char| character.is_ascii_alphanumeric() || "_.@".contains(character);
+    while let Some(rest) = lexer.remainder().strip_prefix(['-', '/']) {
+        let after = rest.trim_start_matches(is_in_key);
+        let is_subtraction = lexer.remainder().starts_with('-')
+            && (rest.starts_with(|first: char| first.is_ascii_digit()) || after.trim_start().starts_with('('));
+        if is_subtraction || after.len() == rest.len() {
+            break;
+        }
+        lexer.bump(1 + rest.len() - after.len());
+    }
+    lexer.slice()
+}
+
+fn text<'c>(lexer: &Lexer<'c, Token<'c>>) -> Text<'c> {
+    let quoted = lexer.slice();
+    Text { raw: &quoted[1..quoted.len() - 1], start: lexer.span().start + 1, is_triple_quoted: false }
+}
+
+fn triple_quoted<'c>(lexer: &mut Lexer<'c, Token<'c>>) -> Option<Text<'c>> {
+    let (rest, start) = (lexer.remainder(), lexer.span().end);
+    let mut end = 0;
+    while !rest.as_bytes().get(end..)?.starts_with(br#"""""#) {
+        end += if rest.as_bytes().get(end) == Some(&b'\\') { 2 } else { 1 };
+    }
+    lexer.bump(end + 3);
+    Some(Text { raw: &rest[..end], start, is_triple_quoted: true })
+}

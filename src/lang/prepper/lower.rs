@@ -1,0 +1,129 @@
+//! Lowers Data Prepper's operators.
+//!
+//! A pointer that finds nothing stays `Missing`, which every function here takes for null, until it is given back.
+
+use super::ast::{Binary, Expr, Node, Unary};
+use super::{operators, sets, text};
+use crate::ir::{self, Builder, Lowered};
+use crate::lang::Options;
+use crate::lang::json_operators::json_sign;
+use crate::stack::deep;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, Value};
+use crate::vm::Comparison;
+
+pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
+
+pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
+    let result = Lowerer { ir, options, is_in_call: false }.expr(expr)?;
+    Ok(ir.single_result(ir.or_null(result), Kinds::TRUE))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Lowerer<'b, 'c> {
+    pub(super) ir: &'b Builder<'c>,
+    pub(super) options: &'b Options,
+    pub(super) is_in_call: bool,
+}
+
+impl<'c> Lowerer<'_, 'c> {
+    pub(super) fn nested(self, expr: &'c Expr<'c>) -> Lowering<'c> {
+        self.ir.nested(expr.span, || self.expr(expr))
+    }
+
+    fn expr(self, expr: &'c Expr<'c>) -> Lowering<'c> {
+        let (ir, span) = (self.ir, expr.span);
+        deep(|| match expr.node {
+            Node::Pointer(pointer) => Ok(text::path(ir, pointer[1..].split('/'))),
+            Node::Text(quoted) if quoted.looks_like_pointer() && !self.is_in_call => {
+                Ok(text::path(ir, quoted.keys(ir.arena)?))
+            }
+            Node::Text(quoted) => Ok(ir.constant(Value::Str(quoted.string(ir.arena)?))),
+            Node::Literal(value) => Ok(ir.constant(value)),
+            Node::Group(inner) => self.nested(inner),
+            Node::Set(members) => Ok(ir.call(sets::distinct(), &[self.members(members)?], span)),
+            Node::Call(name, arguments) => self.call(name, arguments, Span::new(span.start, span.start + name.len())),
+            Node::Unary(Unary::Not, operand) => Ok(ir.is(self.nested(operand)?, Kinds::FALSE)),
+            Node::Unary(sign, operand) => Ok(ir.call(json_sign(sign == Unary::Minus), &[self.nested(operand)?], span)),
+            Node::TypeOf(value, name) => {
+                operators::type_of(ir, self.expr(value)?, name, Span::new(span.end - name.len(), span.end))
+            }
+            Node::Binary(operator @ (Binary::And | Binary::Or), ..) => self.logic(expr, operator),
+            Node::Binary(Binary::Match(wanted), subject, pattern) => self.pattern(subject, pattern, wanted),
+            Node::Binary(Binary::In(wanted), item, set) => {
+                let Node::Set(members) = set.ungrouped().node else {
+                    return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`"));
+                };
+                Ok(self.expecting(wanted, sets::membership(ir, self.expr(item)?, self.members(members)?, span)))
+            }
+            Node::Binary(Binary::Compare(comparison), left, right)
+                if comparison.is_equality()
+                    && [left, right].iter().any(|side| matches!(side.ungrouped().node, Node::Set(_))) =>
+            {
+                let same = ir.call(sets::same_members(), &[self.expr(left)?, self.expr(right)?], span);
+                Ok(self.expecting(comparison == Comparison::Equal, same))
+            }
+            Node::Binary(operator, left, right) => {
+                Ok(operators::binary(ir, operator, [self.expr(left)?, self.expr(right)?], span))
+            }
+        })
+    }
+
+    fn expecting(self, wanted: bool, truth: ir::Expr<'c>) -> ir::Expr<'c> {
+        if wanted { truth } else { self.ir.is(truth, Kinds::FALSE) }
+    }
+
+    /// A run of one operator. Data Prepper evaluates every operand, so we skip one only where that cannot show.
+    fn logic(self, mut expr: &'c Expr<'c>, operator: Binary) -> Lowering<'c> {
+        let (ir, span, mut operands) = (self.ir, expr.span, Vec::new());
+        while let Node::Binary(found, left, right) = expr.node
+            && found == operator
+        {
+            operands.push(right);
+            expr = left;
+        }
+        operands.push(expr);
+        let operands = operands.iter().rev().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
+        let can_skip = operands[1..].iter().all(|operand| operand.is_inert);
+        Ok(if can_skip && operator == Binary::And {
+            ir.first(&operands.iter().map(|operand| ir.is(operand, Kinds::TRUE)).collect::<Vec<_>>(), Kinds::FALSE)
+        } else if can_skip && operands.iter().all(|operand| operand.gives.within(Kinds::BOOL)) {
+            ir.first(&operands, Kinds::TRUE)
+        } else {
+            ir.call(if operator == Binary::And { operators::all() } else { operators::any() }, &operands, span)
+        })
+    }
+
+    fn pattern(self, subject: &'c Expr<'c>, pattern: &'c Expr<'c>, wanted: bool) -> Lowering<'c> {
+        let ir = self.ir;
+        // `not` binds tighter, but nobody means to match a boolean.
+        if let Node::Unary(Unary::Not, subject) = subject.node {
+            return Ok(self.expecting(false, ir.nested(subject.span, || self.pattern(subject, pattern, wanted))?));
+        }
+        let subject = self.expr(subject)?;
+        match pattern.ungrouped().node {
+            Node::Text(quoted) if !quoted.looks_like_pointer() || self.is_in_call => {
+                Ok(ir.call(operators::matches_literal(ir, quoted.raw, wanted, pattern.span)?, &[subject], pattern.span))
+            }
+            _ => Ok(ir.call(operators::matches(wanted), &[subject, self.expr(pattern)?], pattern.span)),
+        }
+    }
+
+    /// The members of a set, as an array.
+    fn members(self, members: &'c [&'c Expr<'c>]) -> Lowering<'c> {
+        let (mut lowered, mut literal_type) = (Vec::with_capacity(members.len()), None);
+        for member in members {
+            let value = self.ir.or_null(self.nested(member)?);
+            let is_literal = matches!(member.node, Node::Literal(_) | Node::Text(_) | Node::Unary(Unary::Minus, _));
+            let literal = is_literal.then(|| self.ir.optimise(value).as_const()).flatten();
+            if let Some(found) = literal.filter(|literal| !literal.is(Kinds::NULL)).map(|literal| literal.json_type())
+                && let first = *literal_type.get_or_insert(found)
+                && first != found
+            {
+                return Err(SyntaxError::new(member.span, format!("a set cannot mix a {first} and a {found}")));
+            }
+            lowered.push(literal.map_or(value, |literal| self.ir.constant(literal)));
+        }
+        Ok(self.ir.array(&lowered))
+    }
+}

@@ -1,0 +1,160 @@
+//! Lowers qest expressions, projections and tables.
+
+use super::aggregates::Reducer;
+use super::ast::Part;
+use super::transforms::{self, Transform};
+use crate::ir::{Builder, Expr, Lowered, Stage};
+use crate::lang::Options;
+use crate::pipeline::{Hold, Identity, Keep, Operator, Summarize};
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, Value};
+use crate::vm::Step;
+
+/// A part with its transforms looked up, in the order in which they apply.
+struct Column<'c> {
+    part: Part<'c>,
+    pipe: Vec<(Transform, Span)>,
+}
+
+impl Column<'_> {
+    /// Its first aggregate, with that one's place in the pipe.
+    fn reducer(&self) -> Option<(usize, &Reducer)> {
+        self.pipe.iter().enumerate().find_map(|(at, (transform, _))| match transform {
+            Transform::Aggregate(reducer) => Some((at, reducer)),
+            Transform::Scalar(_) => None,
+        })
+    }
+}
+
+pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
+    let column = |part: &Part<'c>| {
+        let pipe = part.pipe.iter().map(|(name, span)| Ok((transforms::find(name, *span, options)?, *span)));
+        let mut pipe = pipe.collect::<Result<Vec<_>, SyntaxError>>()?;
+        if options.right_to_left {
+            pipe.reverse();
+        }
+        Ok(Column { part: *part, pipe })
+    };
+    let columns = parts.iter().map(column).collect::<Result<Vec<_>, SyntaxError>>()?;
+    let table = Table { ir, keys: columns.iter().filter(|column| column.reducer().is_none()).count(), columns };
+    let mut lowered = ir.single_result(table.of_record(), Kinds::TRUTHY);
+    if options.slurp {
+        lowered.stages = table.of_stream();
+    }
+    Ok(lowered)
+}
+
+struct Table<'b, 'c> {
+    ir: &'b Builder<'c>,
+    columns: Vec<Column<'c>>,
+    /// How many columns have no aggregate.
+    keys: usize,
+}
+
+impl<'c> Table<'_, 'c> {
+    fn of_record(&self) -> Expr<'c> {
+        let (ir, record, item) = (self.ir, self.ir.input(), self.ir.variable());
+        if self.keys == 0 || self.columns.len() == 1 {
+            return self.of_item(record);
+        }
+        let rows = if self.keys == self.columns.len() {
+            ir.collect(ir.each(item, record, ir.emit(self.of_item(item))))
+        } else {
+            let (rows, group) = (ir.collect(ir.each(item, record, self.row(item))), ir.variable());
+            let groups = ir.call(self.summarize().into_function().into(), &[rows], Span::default());
+            ir.collect(ir.each(group, groups, ir.emit(self.of_group(group))))
+        };
+        ir.if_is(record, Kinds::ARRAY, rows, self.of_item(record))
+    }
+
+    /// The same result as for an array of all the records, holding no more than it must.
+    fn of_stream(&self) -> Vec<Stage<'c>> {
+        let (ir, input) = (self.ir, self.ir.input());
+        let gathered = |value| Stage {
+            body: ir.emit(value),
+            operator: Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray })),
+        };
+        let given = |value| Stage { body: ir.emit(value), operator: None };
+        let grouped = || Stage { body: self.row(input), operator: Some(self.summarize()) };
+        match (self.keys, self.columns.len()) {
+            (0, _) => vec![grouped(), given(self.of_group(input))],
+            (1, 1) => vec![gathered(input), given(self.of_item(input))],
+            (keys, columns) if keys == columns => vec![gathered(self.of_item(input)), given(input)],
+            _ => vec![grouped(), gathered(self.of_group(input)), given(input)],
+        }
+    }
+
+    /// The result, given each column's value: that value alone for one unnamed column, and otherwise an object.
+    fn result(&self, mut value: impl FnMut(&Column<'c>) -> Expr<'c>) -> Expr<'c> {
+        match &self.columns[..] {
+            [only] if only.part.name.is_none() => value(only),
+            columns => {
+                self.ir.object(&columns.iter().map(|column| (column.part.key(), value(column))).collect::<Vec<_>>())
+            }
+        }
+    }
+
+    fn of_item(&self, item: Expr<'c>) -> Expr<'c> {
+        self.result(|column| self.piped(self.path(column, item), &column.pipe))
+    }
+
+    /// `group` is what [`Self::summarize`] gives: the keys, then the aggregates.
+    fn of_group(&self, group: Expr<'c>) -> Expr<'c> {
+        let (mut keys, mut aggregates) = (0.., self.keys as i64..);
+        let item = |place: Option<i64>| self.ir.step(group, Step::Index(place.unwrap_or_default()));
+        self.result(|column| match column.reducer() {
+            Some((at, _)) => self.piped(item(aggregates.next()), &column.pipe[at + 1..]),
+            None => item(keys.next()),
+        })
+    }
+
+    fn summarize(&self) -> Operator {
+        let aggregates =
+            self.columns.iter().filter_map(Column::reducer).map(|(_, reducer)| reducer.aggregate).collect();
+        Operator::Summarize(Summarize {
+            keys: self.keys,
+            identity: Identity::Json,
+            aggregates,
+            gives_empty_group: self.keys == 0,
+        })
+    }
+
+    /// Emits one item's row for [`Self::summarize`].
+    fn row(&self, item: Expr<'c>) -> Expr<'c> {
+        let ir = self.ir;
+        let keys = self.columns.iter().filter(|column| column.reducer().is_none());
+        let keys = keys.map(|column| self.piped(self.path(column, item), &column.pipe));
+        let arguments = self.columns.iter().filter_map(|column| {
+            let (at, reducer) = column.reducer()?;
+            let elements = match column.part.path {
+                // Counting items need not read them.
+                [] if at == 0 && reducer.aggregate.name == "count" => {
+                    return Some(ir.if_is(item, Kinds::ABSENT, ir.null(), ir.constant(Value::Bool(true))));
+                }
+                // An item is one element, even if it is an array.
+                [] => ir.array(&[item]),
+                _ => self.path(column, item),
+            };
+            Some(ir.call(reducer.check.clone(), &[self.piped(elements, &column.pipe[..at])], column.pipe[at].1))
+        });
+        ir.emit_row(&keys.chain(arguments).collect::<Vec<_>>())
+    }
+
+    fn path(&self, column: &Column<'c>, from: Expr<'c>) -> Expr<'c> {
+        self.ir.or_null(column.part.path.iter().fold(from, |from, key| self.ir.step(from, Step::KeyAcross(key))))
+    }
+
+    fn piped(&self, value: Expr<'c>, pipe: &[(Transform, Span)]) -> Expr<'c> {
+        let ir = self.ir;
+        pipe.iter().fold(value, |value, (transform, span)| match transform {
+            Transform::Aggregate(reducer) => ir.call(reducer.reduce.clone(), &[value], *span),
+            Transform::Scalar(scalar) => ir.bind(value, |value| {
+                let applied =
+                    |value| ir.if_is(value, Kinds::ABSENT, ir.null(), ir.call(scalar.clone(), &[value], *span));
+                let element = ir.variable();
+                let each = ir.collect(ir.each(element, value, ir.emit_unless(applied(element), Kinds::ABSENT)));
+                ir.if_is(value, Kinds::ARRAY, each, applied(value))
+            }),
+        })
+    }
+}
