@@ -68,7 +68,7 @@ impl<'a> Record<'a> {
     pub(super) fn read(
         &self,
         parser: &mut Parser,
-        plan: &Plan,
+        plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
     ) -> Result<Value<'a>, Error> {

@@ -107,7 +107,7 @@ impl Vm {
     pub(super) fn start<'a>(
         &'a mut self,
         record: &Record<'a>,
-        plan: &Plan,
+        plan: &'a Plan,
         limits: &'a Limits,
     ) -> Result<(Context<'a>, Value<'a>), Error> {
         self.reset();

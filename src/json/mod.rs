@@ -4,6 +4,7 @@ mod diagnose;
 mod flaw;
 mod number;
 mod parser;
+mod scan;
 mod selection;
 mod tape;
 mod write;

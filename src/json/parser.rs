@@ -1,26 +1,32 @@
 //! Turns a record's bytes into a value, by the cheapest way that gives what a program needs.
 
 use super::Selection;
+use super::scan::Scanner;
 use super::tape::TapeParser;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::value::Value;
 use bumpalo::Bump;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// How to read records for one program or rule set.
 pub(crate) struct Plan {
     pub(crate) selection: Selection,
-    pub(crate) assume_valid: bool,
+    pub(super) assume_valid: bool,
+    /// Unique in the process, so that a scanner can tell what it learned for this plan.
+    pub(super) identity: u64,
 }
 
 impl Plan {
     pub(crate) fn new(selection: Selection, assume_valid: bool) -> Self {
-        Self { selection, assume_valid }
+        static PLANS: AtomicU64 = AtomicU64::new(0);
+        Self { selection, assume_valid, identity: PLANS.fetch_add(1, Ordering::Relaxed) }
     }
 }
 
 #[derive(Default)]
 pub(crate) struct Parser {
+    scanner: Scanner,
     tape: TapeParser,
 }
 
@@ -29,10 +35,15 @@ impl Parser {
     pub(crate) fn parse<'a>(
         &mut self,
         bytes: &'a [u8],
-        _plan: &Plan,
+        plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
     ) -> Result<Value<'a>, Error> {
+        if !plan.selection.is_whole()
+            && let Some(nodes) = self.scanner.scan(bytes, plan, limits.json_depth, arena)
+        {
+            return Ok(Value::from_tape(nodes));
+        }
         self.tape.parse(bytes, limits.json_depth, arena).map(Value::from_tape)
     }
 }

@@ -17,6 +17,8 @@ pub(crate) struct Selection {
 /// What is needed of one value. A scalar is always needed; of a container, at least that it is there.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Needs {
+    /// Its own key, if it is a member.
+    pub(super) key: Box<str>,
     pub(super) whole: bool,
     pub(super) whole_if_array: bool,
     pub(super) members: HashMap<Box<str>, Part>,
@@ -38,13 +40,13 @@ impl Selection {
             .members
             .get(key)
             .copied()
-            .unwrap_or_else(|| self.child(object, |needs, member| _ = needs.members.insert(key.into(), member)))
+            .unwrap_or_else(|| self.child(object, key, |needs, member| _ = needs.members.insert(key.into(), member)))
     }
 
     pub(crate) fn elements(&mut self, array: Part) -> Part {
         self.parts[array.0]
             .elements
-            .unwrap_or_else(|| self.child(array, |needs, elements| needs.elements = Some(elements)))
+            .unwrap_or_else(|| self.child(array, "", |needs, elements| needs.elements = Some(elements)))
     }
 
     pub(crate) fn need_whole(&mut self, part: Part) {
@@ -53,6 +55,10 @@ impl Selection {
 
     pub(crate) fn need_whole_if_array(&mut self, part: Part) {
         self.parts[part.0].whole_if_array = true;
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.parts[Self::ROOT.0].whole
     }
 
     /// Also selects all that `other` does.
@@ -78,7 +84,7 @@ impl Selection {
         found.into_iter().map(|(_, path)| path).collect()
     }
 
-    fn child(&mut self, parent: Part, link: impl FnOnce(&mut Needs, Part)) -> Part {
+    fn child(&mut self, parent: Part, key: &str, link: impl FnOnce(&mut Needs, Part)) -> Part {
         let (child, needs) = (Part(self.parts.len()), &mut self.parts[parent.0]);
         needs.whole |= needs.depth == DEEPEST;
         if needs.whole {
@@ -86,7 +92,7 @@ impl Selection {
         }
         link(needs, child);
         let depth = needs.depth + 1;
-        self.parts.push(Needs { depth, ..Needs::default() });
+        self.parts.push(Needs { key: key.into(), depth, ..Needs::default() });
         child
     }
 
