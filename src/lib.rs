@@ -20,6 +20,7 @@ mod lang;
 mod limits;
 mod pattern;
 mod pipeline;
+mod rules;
 mod stack;
 mod syntax;
 mod value;
@@ -28,7 +29,7 @@ mod zson;
 
 pub use api::{
     CompileError, Compiler, Execution, Language, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression,
-    Record, Run, Segment, UnknownLanguage, ValueRef, Vm,
+    Record, RuleMatches, RuleSet, RuleSetBuilder, Run, Segment, UnknownLanguage, ValueRef, Vm,
 };
 pub use error::{Error, ErrorKind};
 pub use lang::carbon::Position;

@@ -1,16 +1,17 @@
 //! From text to a [`Program`], with options.
 
 use super::program::{Compiled, Test};
+use super::rule_set::Rule;
 use super::{CompileError, Execution, Language, OwnedValue, Program, ValueRef, needle};
 use crate::error::Error;
-use crate::ir::{Builder, Demand, Expr, Lowered, Requirement, Stage};
-use crate::json::{self, Plan};
+use crate::ir::{Builder, Demand, Emitted, Expr, Lowered, Requirement, Stage};
+use crate::json::{self, Plan, Selection};
 use crate::lang::carbon::{Position, Selector};
 use crate::lang::{HostFunction, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{self, Hold, Keep, Operator};
 use crate::syntax::{Span, SyntaxError};
-use crate::value::Value;
+use crate::value::{Kinds, Value};
 use crate::vm::Function;
 use bumpalo::Bump;
 use smallvec::SmallVec;
@@ -35,10 +36,10 @@ use std::sync::Arc;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Compiler {
-    language: Language,
-    pub(super) options: Options,
-    limits: Limits,
-    assume_valid: bool,
+    pub(super) language: Language,
+    options: Options,
+    pub(super) limits: Limits,
+    pub(super) assume_valid: bool,
     /// Only tests turn the optimiser off, to compare answers.
     pub(crate) is_literal: bool,
 }
@@ -148,7 +149,7 @@ impl Compiler {
     /// # Errors
     /// When the expression is malformed, misuses a function or is past a limit.
     pub fn compile(&self, source: &str) -> Result<Program, CompileError> {
-        self.compile_with_requirement(source, self.assume_valid).map(|(program, _)| program)
+        self.build(source, |ir, lowered| self.assemble(source, ir, lowered).map(Program::new))
     }
 
     /// The parse of an expression, as one line of JSON. Only qest's shape is promised to stay.
@@ -166,22 +167,31 @@ impl Compiler {
         Ok(String::from_utf8_lossy(&text).into_owned())
     }
 
-    /// Unless it is `wanted`, the requirement is not worked out, and always holds.
-    pub(crate) fn compile_with_requirement(
+    /// Compiles only what decides a match, with what a match requires and what it reads.
+    pub(super) fn compile_rule(&self, source: &str) -> Result<(Rule, Requirement, Selection), CompileError> {
+        self.build(source, |ir, lowered| {
+            let stateful = || {
+                SyntaxError::new(0..source.len(), "a rule cannot keep state between records")
+                    .with_hint("aggregates, `sort`, `head`, `tail` and `uniq` need the whole stream")
+            };
+            let test = lowered
+                .test
+                .filter(|_| lowered.stages.iter().all(|stage| stage.operator.is_none()))
+                .ok_or_else(stateful)?;
+            let code = Some(self.emit(ir, test)?).filter(|emitted| !emitted.is_stateful).ok_or_else(stateful)?.code;
+            Ok((Rule { code, normalises: lowered.normalises }, Requirement::of(ir, test), Demand::of_test(ir, test)))
+        })
+    }
+
+    fn build<T>(
         &self,
         source: &str,
-        wanted: bool,
-    ) -> Result<(Program, Requirement), CompileError> {
+        finish: impl for<'c> FnOnce(&Builder<'c>, Lowered<'c>) -> Result<T, SyntaxError>,
+    ) -> Result<T, CompileError> {
         let arena = Bump::with_capacity(4096);
         let ir = Builder::new(&arena, &self.limits);
-        let build = || {
-            self.check_size(source)?;
-            let lowered = self.lower(source, &ir)?;
-            let requirement =
-                lowered.test.filter(|_| wanted).map_or(Requirement::ALWAYS, |test| Requirement::of(&ir, test));
-            Ok((Program::new(self.assemble(source, &ir, lowered, &requirement)?), requirement))
-        };
-        build().map_err(|error| self.report(error, source))
+        let built = self.check_size(source).and_then(|()| finish(&ir, self.lower(source, &ir)?));
+        built.map_err(|error| self.report(error, source))
     }
 
     fn check_size(&self, source: &str) -> Result<(), SyntaxError> {
@@ -199,6 +209,9 @@ impl Compiler {
     fn lower<'c>(&self, source: &'c str, ir: &Builder<'c>) -> Result<Lowered<'c>, SyntaxError> {
         let front_end = self.language.front_end();
         let mut lowered = (front_end.lower)(source, ir, &self.options)?;
+        if let (None, [Stage { body, operator: None }]) = (lowered.test, &lowered.stages[..]) {
+            lowered.test = Some(ir.is(ir.collect(body), Kinds::TRUTHY));
+        }
         if self.options.slurp && !front_end.slurps {
             let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
             lowered.stages.insert(0, Stage { body: ir.emit(ir.input()), operator });
@@ -213,18 +226,15 @@ impl Compiler {
         if self.is_literal { expr } else { ir.optimise(expr) }
     }
 
-    fn assemble<'c>(
-        &self,
-        source: &str,
-        ir: &Builder<'c>,
-        lowered: Lowered<'c>,
-        requirement: &Requirement,
-    ) -> Result<Compiled, SyntaxError> {
-        let emit = |expr| ir.assemble(expr, |routine| self.prepare(ir, routine));
+    fn emit<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Result<Emitted, SyntaxError> {
+        ir.assemble(expr, |routine| self.prepare(ir, routine))
+    }
+
+    fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let (mut stages, mut execution) = (Vec::new(), Execution::Stateless);
         for Stage { body, operator } in lowered.stages {
-            let emitted = emit(body)?;
+            let emitted = self.emit(ir, body)?;
             execution = match (execution, &operator) {
                 (Execution::Stateless, _) if emitted.is_stateful => Execution::Ordered,
                 (Execution::Stateless, Some(Operator::Summarize(_))) => Execution::Mergeable,
@@ -235,9 +245,12 @@ impl Compiler {
         }
         let test = match lowered.test {
             Some(test) => Some(Test {
-                code: emit(test)?.code,
+                code: self.emit(ir, test)?.code,
                 plan: Plan::new(Demand::of_test(ir, test), self.assume_valid),
-                needle: needle::find(requirement).filter(|_| self.assume_valid && test.is_inert),
+                // Skipping a record must not hide a failure on it.
+                needle: (self.assume_valid && test.is_inert)
+                    .then(|| needle::find(&Requirement::of(ir, test)))
+                    .flatten(),
             }),
             None => None,
         };

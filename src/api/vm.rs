@@ -1,5 +1,6 @@
 //! Runs programs on one record at a time.
 
+use super::rule_set::RuleScratch;
 use super::{Execution, Program, Record, Run, ValueRef};
 use crate::error::Error;
 use crate::json::{Parser, Plan};
@@ -28,8 +29,9 @@ const KEPT_BYTES: usize = 64 << 20;
 /// ```
 #[derive(Default)]
 pub struct Vm {
-    arena: Bump,
-    parser: Parser,
+    pub(super) arena: Bump,
+    pub(super) parser: Parser,
+    pub(super) rules: RuleScratch,
     pub(super) scratch: Scratch,
 }
 
@@ -104,35 +106,35 @@ impl Vm {
 
     /// Forgets the last record, and reads this one.
     #[inline]
-    pub(super) fn start<'a>(
+    fn start<'a>(
         &'a mut self,
         record: &Record<'a>,
         plan: &'a Plan,
         limits: &'a Limits,
     ) -> Result<(Context<'a>, Value<'a>), Error> {
-        self.reset();
+        reset(&mut self.arena);
         let input = record.read(&mut self.parser, plan, limits, &self.arena)?;
         let mut context = Context::new(&self.arena, limits, &mut self.scratch, input);
         context.attributes = record.attributes();
         Ok((context, input))
     }
 
-    #[inline]
-    fn reset(&mut self) {
-        if self.arena.allocated_bytes() > KEPT_BYTES {
-            self.arena = Bump::new();
-        }
-        self.arena.reset();
-    }
-
     fn run_alone(&mut self, program: &Program, record: Record<'_>) -> Result<&[Value<'_>], Error> {
-        self.reset();
+        reset(&mut self.arena);
         let (mut run, mut results) = (Run::new(program), ArenaVec::new_in(&self.arena));
         let mut keep = |result: ValueRef<'_>| results.push(result.0.copy_into(&self.arena));
         run.push(record, &mut keep)?;
         run.finish(&mut keep)?;
         Ok(results.into_bump_slice())
     }
+}
+
+#[inline]
+pub(super) fn reset(arena: &mut Bump) {
+    if arena.allocated_bytes() > KEPT_BYTES {
+        *arena = Bump::new();
+    }
+    arena.reset();
 }
 
 impl fmt::Debug for Vm {

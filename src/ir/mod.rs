@@ -11,6 +11,7 @@ mod requirement;
 pub(crate) use builder::Builder;
 pub(crate) use builtin::{Builtin, Hint};
 pub(crate) use demand::Demand;
+pub(crate) use emit::Emitted;
 pub(crate) use expr::{Expr, Node, RoutineId};
 pub(crate) use requirement::{Check, Key, Requirement};
 

@@ -35,12 +35,6 @@ impl<'a> Context<'a> {
         Self { arena, limits, scratch, attributes: None, steps_left: limits.steps, free_bytes }
     }
 
-    /// Starts a new account, for another program on the same record.
-    pub(crate) fn restart(&mut self, limits: &'a Limits) {
-        self.limits = limits;
-        self.steps_left = limits.steps;
-    }
-
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
         let left = self.steps_left.checked_sub(steps);

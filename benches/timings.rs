@@ -1,0 +1,59 @@
+//! Criterion's statistics for compiling, for evaluating on a ready tape, and for going from bytes to an answer.
+
+mod support;
+
+use criterion::{Criterion, Throughput};
+use std::hint::black_box;
+use support::baseline::Baseline;
+use support::compile;
+use support::workloads::{ONE_LINERS, PREDICATES, QUERIES};
+use tapevm::{Language, Vm};
+
+fn compiling(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("compile");
+    for (language, source) in ONE_LINERS {
+        group.bench_function(language.name(), |bencher| bencher.iter(|| compile(language, source)));
+        if language == Language::Jmespath {
+            group.bench_function("jmespath.rs", |bencher| bencher.iter(|| jmespath::compile(source).unwrap()));
+        }
+    }
+}
+
+fn evaluating(criterion: &mut Criterion) {
+    for (dataset, name, source) in QUERIES {
+        let (record, program, mut vm) = (dataset.load().swap_remove(0), compile(Language::Jmespath, source), Vm::new());
+        let mut group = criterion.benchmark_group(format!("evaluate/{}/{name}", dataset.name()));
+        Baseline::default().with_tape(&record, |tape| {
+            group.bench_function("tapevm", |bencher| {
+                bencher.iter(|| vm.eval(&program, black_box(tape)).unwrap().is_null())
+            });
+        });
+        let (value, search) = (support::peer_value(&record), support::peer_search(source));
+        group.bench_function("jmespath.rs", |bencher| bencher.iter(|| search(black_box(&value))));
+    }
+}
+
+fn bytes_to_answer(criterion: &mut Criterion) {
+    for predicate in PREDICATES {
+        let (records, program) = (predicate.dataset.load(), compile(Language::Jmespath, predicate.source));
+        let (mut vm, mut baseline, search) = (Vm::new(), Baseline::default(), support::peer_search(predicate.source));
+        let mut group = criterion.benchmark_group(format!("bytes/{}/{}", predicate.dataset.name(), predicate.name));
+        group.throughput(Throughput::Bytes(records.iter().map(|record| record.len() as u64).sum())).sample_size(10);
+        let mut side = |name, matches: &mut dyn FnMut(&str) -> bool| {
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| records.iter().filter(|record| matches(record)).count())
+            });
+        };
+        side("tapevm", &mut |record| vm.matches(&program, record).unwrap());
+        side("baseline", &mut |record| baseline.with_tape(record, predicate.by_hand));
+        side("jmespath.rs", &mut |record| search(&support::peer_value(record)).is_truthy());
+    }
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    compiling(&mut criterion);
+    evaluating(&mut criterion);
+    bytes_to_answer(&mut criterion);
+    criterion.final_summary();
+}
