@@ -1,6 +1,6 @@
 //! Why a record gave no result.
 
-use crate::limits::Limit;
+use crate::limits::{Limit, Limits};
 use std::borrow::Cow;
 
 /// A record could not be read, or the program failed on it. The next record is not affected.
@@ -61,6 +61,11 @@ impl Error {
         error.0.kind = ErrorKind::Limit;
         error.0.limit = Some(limit);
         error
+    }
+
+    #[cold]
+    pub(crate) fn too_long(limits: &Limits) -> Self {
+        Self::past(Limit::RecordBytes, format!("the record is longer than {} bytes", limits.record_bytes))
     }
 
     pub(crate) fn at_offset(mut self, offset: usize) -> Self {

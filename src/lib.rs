@@ -22,6 +22,7 @@ mod pattern;
 mod pipeline;
 mod rules;
 mod stack;
+mod stream;
 mod syntax;
 mod value;
 mod vm;
@@ -36,3 +37,4 @@ pub use lang::carbon::Position;
 pub use limits::{Limit, Limits};
 /// The parser whose tapes a program runs on.
 pub use simd_json;
+pub use stream::{Batch, Event, Failure, Format, Input, Place, Summary};

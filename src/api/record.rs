@@ -3,7 +3,7 @@
 use super::{OwnedValue, ValueRef};
 use crate::error::Error;
 use crate::json::{Parser, Plan};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::value::Value;
 use crate::vm::Attributes;
 use bumpalo::Bump;
@@ -74,7 +74,7 @@ impl<'a> Record<'a> {
     ) -> Result<Value<'a>, Error> {
         match self.source {
             Source::Json(bytes) | Source::Zson(bytes) if bytes.len() > limits.record_bytes => {
-                Err(Error::past(Limit::RecordBytes, format!("the record is longer than {} bytes", limits.record_bytes)))
+                Err(Error::too_long(limits))
             }
             Source::Json(bytes) => parser.parse(bytes, plan, limits, arena),
             Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth),

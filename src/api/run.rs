@@ -53,6 +53,12 @@ impl Run {
         self.vm.test(&self.program, &mut self.states, &record.into())
     }
 
+    /// [`matches`](Self::matches) without the needle, for text that may turn out to be more than one record.
+    #[inline]
+    pub(crate) fn parse_and_match(&mut self, record: &Record<'_>) -> Result<bool, Error> {
+        self.vm.parse_and_test(&self.program, &mut self.states, record)
+    }
+
     /// Whether more records could change nothing, so that the host may stop reading.
     pub fn is_done(&self) -> bool {
         self.states.is_done()

@@ -75,14 +75,23 @@ impl Vm {
     }
 
     pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
-        let compiled = &*program.0;
-        let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
-        if let (Some(needle), Some(json)) = (&test.needle, record.json())
+        if let (Some(needle), Some(json)) = (program.needle(), record.json())
             && needle.find(json).is_none()
             && memchr::memchr(b'\\', json).is_none()
         {
             return Ok(false);
         }
+        self.parse_and_test(program, states, record)
+    }
+
+    pub(super) fn parse_and_test(
+        &mut self,
+        program: &Program,
+        states: &mut States,
+        record: &Record<'_>,
+    ) -> Result<bool, Error> {
+        let compiled = &*program.0;
+        let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
         let (mut context, input) = self.start(record, &test.plan, &compiled.limits)?;
         let result = Machine::new(context.arena).run(
             &test.code,

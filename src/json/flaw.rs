@@ -17,6 +17,8 @@ pub(crate) enum Reason {
     TooDeep(usize),
     #[error("JSON does not allow a trailing comma")]
     TrailingComma,
+    #[error("a comma is missing between two elements")]
+    MissingComma,
     #[error("JSON does not allow a comment")]
     Comment,
     #[error("JSON strings take double quotes, not single quotes")]

@@ -1,0 +1,137 @@
+//! What each command does, but for `route`.
+
+use crate::arguments::{Command, Eval, Explain, Filter, Subject};
+use crate::message::{Fatal, Status, printable};
+use crate::session::Session;
+use crate::{Outcome, expression, route, rules_file};
+use clap::CommandFactory;
+use std::io::{self, Write};
+use tapevm::{CompileError, Compiler, Error, Event, Execution, Input, Language, Layout, ValueRef};
+
+pub fn run(command: Command) -> Outcome {
+    match command {
+        Command::Eval(arguments) => eval(arguments),
+        Command::Filter(arguments) => filter(arguments),
+        Command::Route(arguments) => route::run(arguments),
+        Command::Check(subject) => check(subject),
+        Command::Explain(arguments) => explain(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "tapevm", &mut script);
+            print(script)
+        }
+        Command::Man => print(manual().map_err(Fatal::output)?),
+    }
+}
+
+fn eval(arguments: Eval) -> Outcome {
+    let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, reading, compiling } = arguments;
+    let (script, compiler) =
+        (query.from_file.clone(), compiling.compiler().slurp(slurp).assume_valid(reading.assume_valid));
+    let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
+    if null_input {
+        if !files.is_empty() {
+            return Err(Fatal::new("-n reads no input, but a file is named"));
+        }
+        files.push("<null>".into());
+    }
+    let layout = if pretty { Layout::Pretty } else { Layout::Compact };
+    let write = |result: ValueRef<'_>, out: &mut Vec<u8>| -> Result<(), Error> {
+        match result.as_str() {
+            _ if result.is_missing() && skip_missing => return Ok(()),
+            _ if result.is_missing() && compiling.language == Language::Carbon => out.extend(b"undef"),
+            Some(text) if raw => out.extend(text.as_bytes()),
+            _ if zson => result.write_zson(out, layout),
+            _ => result.write_json(out, layout)?,
+        }
+        out.push(b'\n');
+        Ok(())
+    };
+    let mut session = Session::new(&reading, files, script.as_deref(), program.execution() != Execution::Mergeable)?;
+    let inputs = if null_input { vec![Input::reader(&b"null"[..])] } else { session.inputs() };
+    let summary = session.batch().eval(&program, inputs, write, |event| {
+        let outcome = match event {
+            Event::Output(text) => session.print(&[text]),
+            other => session.observe(&other),
+        };
+        session.go_on(outcome)
+    });
+    let summary = summary.map_err(Fatal::output)?;
+    session.suggest_each(&summary);
+    session.conclude(Ok(()), Some(summary))
+}
+
+fn filter(arguments: Filter) -> Outcome {
+    let Filter { query, count, invert, reading, compiling } = arguments;
+    let (script, compiler) = (query.from_file.clone(), compiling.compiler().assume_valid(reading.assume_valid));
+    let (program, files) = expression::compile_query(query, &compiling, &compiler)?;
+    if program.execution() == Execution::Mergeable {
+        return Err(
+            Fatal::new("this query aggregates, so no record matches it").with_hint("`tapevm eval` prints its results")
+        );
+    }
+    let mut session = Session::new(&reading, files, script.as_deref(), !count)?;
+    let summary = session.batch().invert(invert).filter(&program, session.inputs(), |event| {
+        let outcome = match event {
+            Event::Match(_) if count => Ok(()),
+            Event::Match(record) => session.print(&[record, b"\n"]),
+            other => session.observe(&other),
+        };
+        session.go_on(outcome)
+    });
+    let summary = summary.map_err(Fatal::output)?;
+    let outcome = if count { session.print(&[summary.matches.to_string().as_bytes(), b"\n"]) } else { Ok(()) };
+    session.suggest_each(&summary);
+    session.conclude(outcome, Some(summary))
+}
+
+fn check(subject: Subject) -> Outcome {
+    match &subject.rules {
+        Some(path) => drop(rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?),
+        None => drop(compile(subject, Compiler::compile)?),
+    }
+    Ok(Status::Done)
+}
+
+fn explain(Explain { ast, subject }: Explain) -> Outcome {
+    match &subject.rules {
+        Some(path) => {
+            let rules = rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?;
+            let line = |(rule, name)| printable(&format!("{name}: {}", rules.explain(rule).unwrap_or_default())) + "\n";
+            print(rules.names().enumerate().map(line).collect::<String>())
+        }
+        None if ast => print(compile(subject, Compiler::syntax_tree)? + "\n"),
+        None => print(compile(subject, Compiler::compile)?.explain()),
+    }
+}
+
+fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileError>) -> Outcome<T> {
+    let Subject { expression, from_file, slurp, compiling, .. } = subject;
+    let source = expression::source(expression, from_file.as_deref(), &compiling)?;
+    step(&compiling.compiler().slurp(slurp), &source)
+        .map_err(|error| expression::explain(&error, &source, compiling.language))
+}
+
+/// One page, with a section for each command.
+fn manual() -> io::Result<Vec<u8>> {
+    let (mut command, mut page) = (Command::command().disable_help_subcommand(true), Vec::new());
+    command.build();
+    let top = clap_mangen::Man::new(command.clone());
+    top.render_title(&mut page)?;
+    top.render_name_section(&mut page)?;
+    top.render_synopsis_section(&mut page)?;
+    for command in command.get_subcommands().chain([&command]) {
+        let help = command.clone().term_width(72).render_long_help().to_string().replace('\\', "\\e");
+        let title = command.get_bin_name().filter(|_| !command.has_subcommands()).unwrap_or("summary");
+        writeln!(page, ".SH \"{}\"\n.nf", title.to_uppercase())?;
+        help.lines().try_for_each(|line| writeln!(page, "\\&{}", line.replace('-', "\\-")))?;
+        writeln!(page, ".fi")?;
+    }
+    Ok(page)
+}
+
+fn print(text: impl AsRef<[u8]>) -> Outcome {
+    let mut stdout = io::stdout();
+    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(Fatal::output)?;
+    Ok(Status::Done)
+}

@@ -1,0 +1,138 @@
+//! The TOML file of rules. It is a stored format: what reads today must always read.
+
+use crate::message::{self, Fatal, shown};
+use crate::{Outcome, files, limits};
+use std::collections::HashMap;
+use std::path::Path;
+use tapevm::{Compiler, Language, RuleSet, RuleSetBuilder};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+const MOST_BYTES: usize = 256 << 20;
+
+/// Compiles every rule, or reports every mistake.
+pub fn load(path: &Path, compiler: Compiler, language: Language) -> Outcome<RuleSet> {
+    let text = files::read_text(path, MOST_BYTES)?;
+    if text.len() > MOST_BYTES {
+        return Err(Fatal::new(format_args!("{} is longer than {MOST_BYTES} bytes", shown(path))));
+    }
+    let text = text.replace("\r\n", "\n");
+    let mut loader = Loader {
+        path,
+        line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
+        language,
+        builder: RuleSetBuilder::new(compiler),
+        first_lines: HashMap::new(),
+        mistakes: Vec::new(),
+    };
+    match DeTable::parse(&text) {
+        Ok(document) => loader.document(document.get_ref()),
+        Err(_) if text.trim_start().starts_with('{') => {
+            loader.mistake(0, "this is JSON, not TOML; the rules file comes first, then the inputs");
+        }
+        Err(error) => {
+            loader.mistake(error.span().unwrap_or_default().start, &format!("not valid TOML: {}", error.message()))
+        }
+    }
+    if loader.mistakes.is_empty() {
+        return Ok(loader.builder.build());
+    }
+    loader.mistakes.sort_by_key(|(offset, _)| *offset);
+    Err(Fatal::Message(loader.mistakes.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("\n")))
+}
+
+struct Loader<'a> {
+    path: &'a Path,
+    line_ends: Vec<usize>,
+    /// For a rule that names none.
+    language: Language,
+    builder: RuleSetBuilder,
+    /// The line on which each name was first given.
+    first_lines: HashMap<String, usize>,
+    mistakes: Vec<(usize, String)>,
+}
+
+impl Loader<'_> {
+    fn document(&mut self, document: &DeTable<'_>) {
+        for (key, value) in document {
+            match (key.get_ref().as_ref(), value.get_ref()) {
+                ("rule", DeValue::Array(rules)) => rules.iter().for_each(|rule| self.rule(rule)),
+                ("rule", _) => {
+                    self.mistake(key.span().start, "write `[[rule]]`, with double brackets, above each rule")
+                }
+                (other, _) => {
+                    self.mistake(key.span().start, &format!("unknown key `{other}`; each rule starts with `[[rule]]`"))
+                }
+            }
+        }
+    }
+
+    fn rule(&mut self, rule: &Spanned<DeValue<'_>>) {
+        let (start, DeValue::Table(table)) = (rule.span().start, rule.get_ref()) else {
+            return self.mistake(rule.span().start, "a rule is a table with `name` and `expr`");
+        };
+        let text = |key: &str| table.get(key).and_then(|value| Some((value.span().start, value.get_ref().as_str()?)));
+        let title = text("name").map_or_else(|| "a rule".to_owned(), |(_, name)| format!("rule `{name}`"));
+        let mut problems = Vec::new();
+        for (key, value) in table {
+            let (at, key) = (key.span().start, key.get_ref().as_ref());
+            if !["name", "lang", "expr"].contains(&key) {
+                problems.push((at, format!("unknown key `{key}`; the keys are `name`, `lang` and `expr`")));
+            } else if !value.get_ref().is_str() {
+                problems.push((at, format!("`{key}` must be a string")));
+            }
+        }
+        for key in ["name", "expr"].into_iter().filter(|key| !table.contains_key(*key)) {
+            problems.push((start, format!("`{key}` is missing")));
+        }
+        let name = text("name")
+            .and_then(|(at, name)| self.claim(name, at).map_err(|problem| problems.push((at, problem))).ok());
+        let language = text("lang").map_or(Some(self.language), |(at, name)| {
+            name.parse::<Language>().map_err(|error| problems.push((at, error.to_string()))).ok()
+        });
+        for (at, problem) in problems {
+            self.mistake(at, &format!("{title}: {problem}"));
+        }
+        if let (Some(language), Some((at, source))) = (language, text("expr")) {
+            // A rule without a good name still has its expression checked.
+            self.compile(&name.map_or_else(|| format!("\0{start}"), str::to_owned), &title, language, source, at);
+        }
+    }
+
+    fn claim<'n>(&mut self, name: &'n str, at: usize) -> Result<&'n str, String> {
+        if name.is_empty() {
+            return Err("the name is empty".to_owned());
+        }
+        if let Some(first) = self.first_lines.get(name) {
+            return Err(format!("duplicate name, first used on line {first}"));
+        }
+        self.first_lines.insert(name.to_owned(), self.line(at));
+        Ok(name)
+    }
+
+    fn compile(&mut self, name: &str, title: &str, language: Language, source: &str, at: usize) {
+        let Err(error) = self.builder.add(name, language, source) else { return };
+        let mut text = self.located(at, &format!("{title}: {}", error.message()));
+        // The first line of the drawing is the message again.
+        error.to_colored_string().lines().skip(1).for_each(|line| text.extend(["\n", line]));
+        let other = error
+            .other_language()
+            .map(|other| format!("this compiles as {other}; if you meant that, set `lang = \"{other}\"`"));
+        if let Some(advice) = error.limit().map(limits::advice).or(other) {
+            text.extend(["\n", &message::hint(advice)]);
+        }
+        self.mistakes.push((at, text));
+    }
+
+    fn mistake(&mut self, at: usize, problem: &str) {
+        self.mistakes.push((at, self.located(at, problem)));
+    }
+
+    fn located(&self, at: usize, problem: &str) -> String {
+        message::error(format_args!("{}:{}: {problem}", shown(self.path), self.line(at)))
+    }
+
+    fn line(&self, at: usize) -> usize {
+        self.line_ends.partition_point(|end| *end < at) + 1
+    }
+}

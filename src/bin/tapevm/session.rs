@@ -1,0 +1,210 @@
+//! What `eval`, `filter` and `route` share: inputs, stdout, and all that is said and kept about failures.
+
+use crate::arguments::Reading;
+use crate::files::{Claims, OutputFile};
+use crate::message::{self, Fatal, Status, counted, shown};
+use crate::progress::Progress;
+use crate::{Outcome, limits};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Limit, RuleSet, Summary};
+
+/// Later failures are only counted.
+const MOST_MESSAGES: u64 = 20;
+
+pub struct Session<'a> {
+    reading: &'a Reading,
+    inputs: Vec<PathBuf>,
+    pub claims: Claims,
+    /// To name the rule that failed.
+    pub rules: Option<&'a RuleSet>,
+    stdout: BufWriter<Box<dyn Write + Send>>,
+    reject: Option<OutputFile>,
+    /// The last record in the reject file has no line end yet.
+    is_reject_open: bool,
+    progress: Progress,
+    /// The counts at the last report of progress.
+    summary: Summary,
+    failures: u64,
+    has_unreadable: bool,
+}
+
+impl<'a> Session<'a> {
+    /// `script` is the file of the expression or the rules, which no output may replace either.
+    pub fn new(
+        reading: &'a Reading,
+        mut inputs: Vec<PathBuf>,
+        script: Option<&Path>,
+        prints_as_it_goes: bool,
+    ) -> Outcome<Self> {
+        if reading.each && reading.input_format == Format::Zson {
+            return Err(Fatal::new("--each reads JSON only").with_hint("for ZSON, start the query with `over this`"));
+        }
+        if inputs.is_empty() {
+            if io::stdin().is_terminal() {
+                return Err(Fatal::new("there is no input")
+                    .with_hint("name a file or pipe one in; `-` reads what you type, and `eval -n` needs no input"));
+            }
+            inputs.push("-".into());
+        }
+        let mut claims = Claims::default();
+        inputs.iter().map(PathBuf::as_path).chain(script).for_each(|path| claims.read(path));
+        claims.write_stdout()?;
+        Ok(Self {
+            reject: reading.reject.as_deref().map(|path| claims.create(path, true)).transpose()?,
+            progress: Progress::new(&inputs, prints_as_it_goes),
+            stdout: BufWriter::with_capacity(128 << 10, unbuffered_stdout()),
+            reading,
+            inputs,
+            claims,
+            rules: None,
+            is_reject_open: false,
+            summary: Summary::default(),
+            failures: 0,
+            has_unreadable: false,
+        })
+    }
+
+    pub fn batch(&self) -> Batch {
+        let batch = Batch::new().format(self.reading.input_format).each(self.reading.each);
+        self.reading.threads.map_or(batch, |threads| batch.threads(threads))
+    }
+
+    pub fn inputs(&self) -> Vec<Input<'static>> {
+        self.inputs
+            .iter()
+            .map(|path| if path == "-" { Input::reader(io::stdin()) } else { Input::file(path) })
+            .collect()
+    }
+
+    #[inline]
+    pub fn print(&mut self, pieces: &[&[u8]]) -> Outcome<()> {
+        pieces.iter().try_for_each(|piece| self.stdout.write_all(piece)).map_err(Fatal::output)
+    }
+
+    /// Deals with the events that do not depend on the command.
+    pub fn observe(&mut self, event: &Event<'_>) -> Outcome<()> {
+        match event {
+            Event::Failure(failure) => self.fail(failure),
+            Event::Overflow(bytes) => self.keep(bytes),
+            Event::Unreadable(input, error) => {
+                self.has_unreadable = true;
+                self.flush()?;
+                self.progress.hide();
+                Fatal::file("read", &self.inputs[*input], error).report();
+                Ok(())
+            }
+            Event::Progress(summary) => {
+                self.summary = **summary;
+                self.progress.advance(summary.stored_bytes);
+                self.flush()
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether `--fail-fast` ends the run here.
+    pub fn has_failed_fast(&self) -> bool {
+        self.reading.fail_fast && (self.failures > 0 || self.has_unreadable)
+    }
+
+    /// Lets the batch go on, or ends the process if the last event calls for that. Returning an error to the batch
+    /// would wait for a thread that may be reading an idle pipe.
+    pub fn go_on(&mut self, outcome: Outcome<()>) -> io::Result<()> {
+        if outcome.is_err() || self.has_failed_fast() {
+            std::process::exit(self.conclude(outcome, None).unwrap_or_else(Fatal::report) as i32);
+        }
+        Ok(())
+    }
+
+    /// Says the last words. `summary` is `None` if the run was cut short.
+    pub fn conclude(&mut self, outcome: Outcome<()>, summary: Option<Summary>) -> Outcome {
+        self.progress.hide();
+        let closed = self.end_rejected_line().and_then(|()| self.flush());
+        outcome.and(closed)?;
+        let counts = summary.unwrap_or(self.summary);
+        if self.failures > MOST_MESSAGES {
+            let unshown = self.failures - MOST_MESSAGES;
+            message::say(message::error(format_args!("{} failures in all, {unshown} not shown", self.failures)));
+        }
+        if self.reading.stats {
+            let seconds = self.progress.started.elapsed().as_secs_f64();
+            message::say(format_args!(
+                "{}, {}, {} in {seconds:.3} s ({:.0} records/s, {:.1} MB/s)",
+                counted(counts.records, "record"),
+                counted(counts.matches, "match"),
+                counted(self.failures, "failure"),
+                counts.records as f64 / seconds,
+                counts.bytes as f64 / 1e6 / seconds,
+            ));
+        }
+        Ok(match (self.has_unreadable, self.failures) {
+            (true, _) => Status::Refused,
+            (false, 0) => Status::Done,
+            (false, _) => Status::RecordFailed,
+        })
+    }
+
+    /// Points to `--each` if nothing came of inputs that are each one array.
+    pub fn suggest_each(&mut self, summary: &Summary) {
+        let is_arrays = summary.arrays == summary.records && (1..=self.inputs.len() as u64).contains(&summary.records);
+        if is_arrays && summary.matches == 0 && !self.reading.each {
+            _ = self.flush();
+            self.progress.hide();
+            message::say(message::hint("the input is one array; --each takes its elements as the records"));
+        }
+    }
+
+    fn fail(&mut self, failure: &Failure<'_>) -> Outcome<()> {
+        self.failures += 1;
+        self.end_rejected_line()?;
+        self.keep(failure.record)?;
+        // This one ends the run, so it is never left out.
+        if self.failures <= MOST_MESSAGES || failure.error.limit() == Some(Limit::StateMemory) {
+            self.flush()?;
+            self.progress.hide();
+            message::say(message::error(self.describe(failure)));
+        }
+        Ok(())
+    }
+
+    fn describe(&self, failure: &Failure<'_>) -> String {
+        let place = failure
+            .place
+            .map(|place| format!("{}:{}:{}: ", shown(&self.inputs[place.input]), place.line, place.column));
+        let rule = failure.rule.and_then(|rule| self.rules?.name(rule)).map(|name| format!("rule `{name}`: "));
+        let may_be_array = failure.record.trim_ascii_start().starts_with(b"[") && !self.reading.each;
+        let advice = match failure.error.limit() {
+            Some(limit @ Limit::RecordBytes) if may_be_array => {
+                Some(format!("; --each reads an array of any size, and {}", limits::advice(limit)))
+            }
+            Some(limit) => Some(format!("; {}", limits::advice(limit))),
+            None => None,
+        };
+        let kind = (failure.error.kind() == ErrorKind::Evaluation).then(|| "cannot evaluate: ".to_owned());
+        [place, rule, kind, Some(failure.error.to_string()), advice].into_iter().flatten().collect()
+    }
+
+    fn keep(&mut self, bytes: &[u8]) -> Outcome<()> {
+        self.is_reject_open = bytes.last().map_or(self.is_reject_open, |last| !matches!(last, b'\n' | b'\r'));
+        self.reject.as_mut().map_or(Ok(()), |reject| reject.write(bytes))
+    }
+
+    fn end_rejected_line(&mut self) -> Outcome<()> {
+        if self.is_reject_open { self.keep(b"\n") } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Outcome<()> {
+        self.reject.as_mut().map_or(Ok(()), OutputFile::flush)?;
+        self.stdout.flush().map_err(Fatal::output)
+    }
+}
+
+/// Rust's own stdout searches all that it writes for line ends, and splits each write in two.
+fn unbuffered_stdout() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(std::fs::File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}

@@ -1,0 +1,214 @@
+//! The call that hosts make.
+
+use super::delivery::{Delivery, Host};
+use super::job::{Eval, Filter, Job, Route, write_result};
+use super::read::{Chunk, Reader, Settings};
+use super::report::Report;
+use super::{Event, Format, Input, Summary, pool};
+use crate::{Error, Execution, Language, Limits, Program, RuleSet, Run, ValueRef, Vm};
+use std::io;
+use std::num::NonZeroUsize;
+
+/// Small enough to stay in a core's cache between being read and being parsed.
+const CHUNK_BYTES: usize = 256 << 10;
+
+/// Each chunk of an aggregate costs a merge, so those chunks are larger: this much among all the threads.
+const AGGREGATE_BYTES: usize = 8 << 20;
+
+/// More threads than this would only wait for each other.
+const MOST_THREADS: usize = 256;
+
+/// Runs a program or a rule set over whole files and pipes: in parallel, in bounded memory, and with results in input
+/// order. Records may be laid out in any way, and a bad one costs only itself.
+///
+/// The host's closure gets each [`Event`]. If it returns an error the batch stops and gives that error back, as soon
+/// as any read that is under way has returned.
+///
+/// ```
+/// use tapevm::{Batch, Event, Input, Language, Program};
+///
+/// let program = Program::compile(Language::Prepper, "/status >= 500")?;
+/// let log = "{\"status\": 200}\n{\"status\": 5\n{\"status\": 503}\n";
+/// let (mut kept, mut bad_lines) = (Vec::new(), Vec::new());
+/// let summary = Batch::new().filter(&program, [Input::reader(log.as_bytes())], |event| {
+///     match event {
+///         Event::Match(record) => kept.extend_from_slice(record),
+///         Event::Failure(failure) => bad_lines.extend(failure.place.map(|place| place.line)),
+///         _ => {}
+///     }
+///     Ok(())
+/// })?;
+/// assert_eq!(kept, br#"{"status": 503}"#);
+/// assert_eq!((summary.records, bad_lines), (3, vec![2]));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Batch {
+    threads: Option<NonZeroUsize>,
+    format: Format,
+    each: bool,
+    invert: bool,
+    first_rule: bool,
+    /// Only tests set this, to put cuts everywhere.
+    pub(super) chunk_bytes: Option<usize>,
+}
+
+impl Batch {
+    /// A batch with the default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the most threads to use. The default is one for each core. A program that is [`Execution::Ordered`] uses one.
+    pub fn threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// Sets the format of the inputs.
+    pub fn format(self, format: Format) -> Self {
+        Self { format, ..self }
+    }
+
+    /// Takes the elements of each top-level array as records, holding few at a time. The inputs are then read as JSON.
+    pub fn each(self, each: bool) -> Self {
+        Self { each, ..self }
+    }
+
+    /// Makes [`filter`](Self::filter) select the records that do not match.
+    pub fn invert(self, invert: bool) -> Self {
+        Self { invert, ..self }
+    }
+
+    /// Makes [`route`](Self::route) stop at the first rule that a record matches.
+    pub fn first_rule(self, first_rule: bool) -> Self {
+        Self { first_rule, ..self }
+    }
+
+    /// Runs a program as one [`Run`] would. `write` appends the text of a result, on any thread, and that text comes
+    /// back in order as [`Event::Output`]. An error from it is a failure of the record.
+    ///
+    /// ```
+    /// use tapevm::{Batch, Event, Input, Language, Layout, Program};
+    ///
+    /// let program = Program::compile(Language::Jmespath, "[a]")?;
+    /// let mut text = Vec::new();
+    /// Batch::new().eval(
+    ///     &program,
+    ///     [Input::reader(&br#"{"a": 1} {"a": 2}"#[..])],
+    ///     |result, out| result.write_json(out, Layout::Compact),
+    ///     |event| Ok(if let Event::Output(results) = event { text.extend_from_slice(results) }),
+    /// )?;
+    /// assert_eq!(text, b"[1][2]");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only what `host` returns.
+    pub fn eval<'i>(
+        &self,
+        program: &Program,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        write: impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+    ) -> io::Result<Summary> {
+        let (execution, mut settings) =
+            (program.execution(), self.settings(program.limits(), Some(program.language())));
+        let threads = if execution == Execution::Ordered { 1 } else { self.thread_count() };
+        let is_part = execution == Execution::Mergeable && threads > 1;
+        if is_part {
+            settings.is_prompt = false;
+            settings.chunk_bytes = self.chunk_bytes.unwrap_or(CHUNK_BYTES.max(AGGREGATE_BYTES / threads));
+        }
+        let mut delivery = Delivery::new(&mut host, is_part.then(|| Run::new(program)));
+        let new_job = || Eval { run: Run::new(program), write: &write, is_part };
+        let job = pool::run(Reader::new(inputs, settings), threads, settings.limits, &new_job, &mut delivery)?;
+        if !delivery.is_out_of_memory {
+            finish(delivery.merged.take().unwrap_or(job.run), &write, &mut delivery)?;
+        }
+        Ok(delivery.summary)
+    }
+
+    /// Gives each record that matches as an [`Event::Match`].
+    ///
+    /// # Errors
+    /// Only what `host` returns.
+    pub fn filter<'i>(
+        &self,
+        program: &Program,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+    ) -> io::Result<Summary> {
+        let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
+        let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
+        let new_job = || Filter { program, run: Run::new(program), invert: self.invert };
+        run(reader, threads, program.limits(), &new_job, &mut host)
+    }
+
+    /// Gives each record, with the rules that it matches, as an [`Event::Routed`].
+    ///
+    /// # Errors
+    /// Only what `host` returns.
+    pub fn route<'i>(
+        &self,
+        rules: &RuleSet,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+    ) -> io::Result<Summary> {
+        let reader = Reader::new(inputs, self.settings(rules.limits(), None));
+        let new_job = || Route { rules, vm: Vm::new(), first: self.first_rule };
+        run(reader, self.thread_count(), rules.limits(), &new_job, &mut host)
+    }
+
+    fn thread_count(&self) -> usize {
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        threads.map_or(1, NonZeroUsize::get).min(MOST_THREADS)
+    }
+
+    fn settings(&self, limits: &Limits, language: Option<Language>) -> Settings {
+        let is_json = self.format == Format::Auto && language != Some(Language::Zed);
+        Settings {
+            format: if is_json { Format::Json } else { self.format },
+            each: self.each,
+            limits: *limits,
+            chunk_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
+            is_prompt: true,
+        }
+    }
+}
+
+fn run<J: Job>(
+    reader: Reader<'_>,
+    threads: usize,
+    limits: &Limits,
+    new_job: &(dyn Fn() -> J + Sync),
+    host: Host<'_>,
+) -> io::Result<Summary> {
+    let mut delivery = Delivery::new(host, None);
+    pool::run(reader, threads, *limits, new_job, &mut delivery)?;
+    Ok(delivery.summary)
+}
+
+/// Delivers the results that were held back until the end.
+fn finish(
+    run: Run,
+    write: &impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>,
+    delivery: &mut Delivery<'_>,
+) -> io::Result<()> {
+    let (no_chunk, mut report) = (Chunk::default(), Report::default());
+    let (mut written, mut delivered) = (Ok(()), Ok(()));
+    let finished = run.finish(|result| {
+        if delivered.is_ok() {
+            write_result(write, result, &mut report, &mut written);
+            if report.output.len() > CHUNK_BYTES {
+                delivered = delivery.deliver(&no_chunk, &mut report);
+            }
+        }
+    });
+    delivered?;
+    delivery.deliver(&no_chunk, &mut report)?;
+    [finished, written]
+        .iter()
+        .filter_map(|outcome| outcome.as_ref().err())
+        .try_for_each(|error| delivery.fail_nowhere(error))
+}

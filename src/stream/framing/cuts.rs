@@ -1,0 +1,63 @@
+//! Finds places where a JSON stream can be cut, so that the parts are framed alone and on any thread.
+
+use super::scanner::{Scanner, Walk};
+use super::text::{awaits_more, skip_spaces, trimmed_end};
+use std::ops::Range;
+
+/// The last seam whose line end is within `range`.
+///
+/// A seam is the start of a line that opens a bracket, after a line that does not ask for more. No string holds a
+/// line end and no two values stand together without a comma, so no valid value reaches across one. Knowing that
+/// takes a few bytes on either side, and nothing of what came before.
+pub(crate) fn last_seam(text: &[u8], range: Range<usize>) -> Option<usize> {
+    memchr::memrchr_iter(b'\n', &text[range.clone()]).map(|line_end| range.start + line_end + 1).find(|&start| {
+        matches!(text.get(start), Some(b'{' | b'['))
+            && text[..trimmed_end(&text[..start])].last().is_some_and(|last| !awaits_more(*last))
+    })
+}
+
+/// Jumps to the last seam, and follows the brackets from there to see which later lines are complete.
+#[derive(Default)]
+pub(crate) struct Cuts {
+    pub(crate) walk: Walk,
+    /// The last place between records that stand back to back. It serves only where there is no line end.
+    within_line: Option<usize>,
+}
+
+impl Cuts {
+    /// The last cut in `text`, which has only grown since the last call.
+    pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
+        let mut cut = last_seam(text, self.walk.at..text.len());
+        if let Some(seam) = cut {
+            *self = Self { walk: Walk { at: seam, open: None }, within_line: None };
+        }
+        loop {
+            if self.walk.open.is_none() {
+                let gap = self.walk.at;
+                let next = self.walk.next_start(text, false);
+                if let Some(line_end) = memchr::memrchr(b'\n', &text[gap..self.walk.at]) {
+                    (cut, self.within_line) = (Some(gap + line_end + 1), None);
+                }
+                if next.is_none() {
+                    break;
+                }
+                self.walk.open(Scanner::json(0));
+            }
+            let Some((value, is_closed)) = self.walk.close(text, false) else { break };
+            let next = text.get(skip_spaces(text, value.end));
+            match (is_closed, text[value.start], next) {
+                (false, ..) => (cut, self.within_line) = (Some(value.end), None),
+                (_, b'{', None) | (_, b'{' | b'[', Some(b'{' | b'[' | b'\r' | b'\x1E')) => {
+                    self.within_line = Some(value.end);
+                }
+                _ => {}
+            }
+        }
+        cut.or(self.within_line)
+    }
+
+    pub(crate) fn forget(&mut self, bytes: usize) {
+        self.walk.forget(bytes);
+        self.within_line = self.within_line.filter(|cut| *cut > bytes).map(|cut| cut - bytes);
+    }
+}

@@ -1,0 +1,30 @@
+//! Finds where records begin and end in text, without parsing them.
+
+mod cuts;
+mod detect;
+mod elements;
+mod lines;
+mod scanner;
+mod text;
+mod zson;
+
+pub(super) use cuts::{Cuts, last_seam};
+pub(super) use detect::Detector;
+pub(super) use elements::Elements;
+pub(super) use lines::Lines;
+pub(super) use scanner::{Scanner, Walk};
+pub(super) use text::{BYTE_ORDER_MARK, Cursor, Position, with_line_end};
+pub(super) use zson::ZsonValues;
+
+use std::ops::Range;
+
+/// A piece of a chunk, as the reader found it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Frame {
+    /// Any number of JSON records, for [`Lines`] to find.
+    Lines(Range<usize>),
+    Json(Range<usize>),
+    Zson(Range<usize>),
+    /// A mistake between the elements of an array.
+    Flaw(usize, crate::json::Reason),
+}

@@ -1,0 +1,196 @@
+//! Finds the end of one value by its brackets and quotes alone. It takes text in pieces, and looks at each byte once.
+
+use super::text::{BYTE_ORDER_MARK, RECORD_SEPARATOR, is_blank, skip_separators};
+use std::ops::Range;
+
+/// How a value ends, and at which offset.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum End {
+    Closed(usize),
+    /// It is still open where another record plainly starts.
+    Broken(usize),
+}
+
+impl End {
+    pub(crate) fn offset(self) -> usize {
+        let (Self::Closed(offset) | Self::Broken(offset)) = self;
+        offset
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Mode {
+    #[default]
+    Structure,
+    Word,
+    String,
+    Escape,
+    Backticks,
+    RestOfLine,
+    BlockComment,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scanner {
+    mode: Mode,
+    depth: usize,
+    /// A bit for each of the innermost open brackets, set where members begin with a key.
+    keyed: u64,
+    /// The last byte that was not blank.
+    last: u8,
+    /// The blanks on the current line, while it has nothing else.
+    blanks: Option<usize>,
+    /// A bracket that is indented further than this belongs to the value, whatever came before.
+    indent: usize,
+    is_zson: bool,
+    keeps_to_line: bool,
+}
+
+impl Scanner {
+    pub(super) fn json(indent: usize) -> Self {
+        Self { indent, ..Self::default() }
+    }
+
+    pub(super) fn zson() -> Self {
+        Self { is_zson: true, ..Self::default() }
+    }
+
+    pub(super) fn rest_of_line() -> Self {
+        Self { mode: Mode::RestOfLine, ..Self::default() }
+    }
+
+    /// Makes the next line end break the value.
+    pub(crate) fn keep_to_line(&mut self) {
+        self.keeps_to_line = true;
+    }
+
+    /// Goes on from `text[at]`. `None` asks for more text.
+    pub(crate) fn scan(&mut self, text: &[u8], mut at: usize) -> Option<End> {
+        loop {
+            if self.mode == Mode::String {
+                at += memchr::memchr3(b'"', b'\\', b'\n', &text[at..])?;
+            }
+            if let Some(end) = self.step(*text.get(at)?, at) {
+                return Some(end);
+            }
+            at += 1;
+        }
+    }
+
+    #[inline]
+    fn step(&mut self, byte: u8, at: usize) -> Option<End> {
+        match (self.mode, byte) {
+            (Mode::Structure, _) => self.structure(byte, at),
+            (Mode::String, b'"') | (Mode::Backticks, b'`') => self.leave(b'"', at + 1),
+            (Mode::String | Mode::Escape, b'\n') => self.leave(b'"', at).or_else(|| self.structure(byte, at)),
+            (Mode::String, _) => self.enter(Mode::Escape),
+            (Mode::Escape, _) => self.enter(Mode::String),
+            (Mode::Word, b'/' | b'*') if self.is_zson && self.last == b'/' => self.structure(byte, at),
+            (Mode::Word, _) if is_blank(byte) || b"{}[](),\"`\x1E".contains(&byte) => Some(End::Closed(at)),
+            // Anything may follow a comment, as it may follow a colon.
+            (Mode::RestOfLine, b'\n') => self.leave(b':', at),
+            (Mode::BlockComment, b'/') if self.last == b'*' => self.leave(b':', at + 1),
+            _ => {
+                self.last = byte;
+                None
+            }
+        }
+    }
+
+    #[inline]
+    fn structure(&mut self, byte: u8, at: usize) -> Option<End> {
+        if is_blank(byte) {
+            let ends_line = matches!(byte, b'\n' | b'\r');
+            self.blanks = if ends_line { Some(0) } else { self.blanks.map(|blanks| blanks + 1) };
+            return (ends_line && self.keeps_to_line).then_some(End::Broken(at));
+        }
+        let (last, blanks) = (std::mem::replace(&mut self.last, byte), self.blanks.take());
+        match (byte, self.is_zson) {
+            (b'"', _) => self.enter(Mode::String),
+            (b'{' | b'[', _) if blanks.is_some_and(|blanks| blanks <= self.indent) && !self.awaits_value(last) => {
+                Some(End::Broken(at))
+            }
+            (b'{' | b'[', _) | (b'(', true) => {
+                self.depth += 1;
+                self.keyed = self.keyed << 1 | u64::from(byte == b'{' && last != b'|');
+                None
+            }
+            (b'}' | b']', _) | (b')', true) => {
+                self.depth = self.depth.saturating_sub(1);
+                self.keyed >>= 1;
+                self.leave(byte, at + 1)
+            }
+            (RECORD_SEPARATOR, _) => Some(End::Broken(at)),
+            (b'`', true) => self.enter(Mode::Backticks),
+            (b'/', true) if last == b'/' => self.enter(Mode::RestOfLine),
+            (b'*', true) if last == b'/' => {
+                self.last = b' ';
+                self.enter(Mode::BlockComment)
+            }
+            _ if self.depth == 0 => self.enter(Mode::Word),
+            _ => None,
+        }
+    }
+
+    fn awaits_value(&self, last: u8) -> bool {
+        matches!(last, b':' | b'=') || matches!(last, b'[' | b'{' | b'(' | b',') && self.keyed & 1 == 0
+    }
+
+    fn enter(&mut self, mode: Mode) -> Option<End> {
+        self.mode = mode;
+        None
+    }
+
+    fn leave(&mut self, last: u8, end: usize) -> Option<End> {
+        (self.mode, self.last) = (Mode::Structure, last);
+        (self.depth == 0).then_some(End::Closed(end))
+    }
+}
+
+/// A place in text that is still arriving: between values, or part of the way through one.
+#[derive(Default)]
+pub(crate) struct Walk {
+    /// All before this has been looked at.
+    pub(crate) at: usize,
+    /// Where the unfinished value starts.
+    pub(crate) open: Option<(usize, Scanner)>,
+}
+
+impl Walk {
+    /// The first byte of the next value, once enough of it has come to tell it from a byte-order mark.
+    pub(super) fn next_start(&mut self, text: &[u8], is_whole: bool) -> Option<u8> {
+        self.at = skip_separators(text, self.at);
+        text.get(self.at).copied().filter(|_| is_whole || !BYTE_ORDER_MARK.starts_with(&text[self.at..]))
+    }
+
+    pub(super) fn open(&mut self, scanner: Scanner) {
+        self.open = Some((self.at, scanner));
+    }
+
+    /// The open value and whether it is closed, once it has ended. If `text` is whole, its end ends the value.
+    pub(super) fn close(&mut self, text: &[u8], is_whole: bool) -> Option<(Range<usize>, bool)> {
+        let (start, scanner) = self.open.as_mut()?;
+        let end = scanner.scan(text, self.at);
+        let end = end.or_else(|| {
+            let is_closed = scanner.mode == Mode::Word;
+            is_whole.then_some(if is_closed { End::Closed(text.len()) } else { End::Broken(text.len()) })
+        });
+        self.at = end.map_or(text.len(), End::offset);
+        let value = (*start..self.at, matches!(end?, End::Closed(_)));
+        self.open = None;
+        Some(value)
+    }
+
+    /// All before this belongs to no unfinished value.
+    pub(crate) fn settled(&self) -> usize {
+        self.open.as_ref().map_or(self.at, |(start, _)| *start)
+    }
+
+    /// Follows the text when its first bytes are taken away.
+    pub(crate) fn forget(&mut self, bytes: usize) {
+        self.at = self.at.saturating_sub(bytes);
+        if let Some((start, _)) = &mut self.open {
+            *start = start.saturating_sub(bytes);
+        }
+    }
+}

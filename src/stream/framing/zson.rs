@@ -1,0 +1,56 @@
+//! Frames ZSON, where a value may come in pieces: `|[`, `1`, `]|`, and then decorators such as `(=name)`.
+
+use super::scanner::{Scanner, Walk};
+use super::text::trimmed_end;
+use std::ops::Range;
+
+#[derive(Default)]
+pub(crate) struct ZsonValues {
+    pub(crate) walk: Walk,
+    /// The pieces so far of a value that may have more, and whether the last is a bare word.
+    value: Option<(Range<usize>, bool)>,
+}
+
+impl ZsonValues {
+    /// The next value that is complete in `text`.
+    pub(crate) fn next(&mut self, text: &[u8], is_whole: bool) -> Option<Range<usize>> {
+        loop {
+            if self.walk.open.is_none() {
+                let next = self.walk.next_start(text, is_whole);
+                let is_complete = match (next, &self.value) {
+                    (_, None) | (Some(b'('), _) => false,
+                    (Some(next), Some((value, ends_in_word))) => {
+                        value.end < self.walk.at || !(*ends_in_word || is_word(next))
+                    }
+                    // Waiting for a decorator on a later line would hold back every record of a slow pipe.
+                    (None, Some(_)) => is_whole || text.ends_with(b"\n"),
+                };
+                if is_complete {
+                    return self.value.take().map(|(value, _)| value);
+                }
+                next?;
+                self.walk.open(Scanner::zson());
+            }
+            let (piece, _) = self.walk.close(text, is_whole)?;
+            if !matches!(text[piece.start..], [b'/', b'/' | b'*', ..]) {
+                let start = self.value.as_ref().map_or(piece.start, |(value, _)| value.start);
+                self.value = Some((start..trimmed_end(&text[..piece.end]), is_word(text[piece.start])));
+            }
+        }
+    }
+
+    /// All before this belongs to no unfinished value.
+    pub(crate) fn settled(&self) -> usize {
+        self.value.as_ref().map_or(self.walk.settled(), |(value, _)| value.start)
+    }
+
+    pub(crate) fn forget(&mut self, bytes: usize) {
+        self.walk.forget(bytes);
+        let kept = self.value.take().filter(|(value, _)| value.start >= bytes);
+        self.value = kept.map(|(value, ends_in_word)| (value.start - bytes..value.end - bytes, ends_in_word));
+    }
+}
+
+fn is_word(first: u8) -> bool {
+    !b"{[(\"`".contains(&first)
+}

@@ -1,0 +1,55 @@
+//! What came of one chunk, kept until its turn to be delivered.
+
+use super::framing::Position;
+use crate::Partial;
+use crate::error::Error;
+use std::ops::Range;
+
+/// A worker that holds this much waits for its turn and delivers early, since results may be far larger than records.
+const MOST_BYTES: usize = 4 << 20;
+
+/// Records are ranges of the chunk's text.
+pub(super) enum Note {
+    Match(Range<usize>),
+    /// With a range of [`Report::rules`].
+    Routed(Range<usize>, Range<usize>),
+    /// After so many bytes of [`Report::output`].
+    Failure {
+        after: usize,
+        record: Range<usize>,
+        position: Position,
+        error: Error,
+        rule: Option<usize>,
+    },
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub(super) output: Vec<u8>,
+    pub(super) notes: Vec<Note>,
+    pub(super) rules: Vec<usize>,
+    /// The rules that failed on the current record.
+    pub(super) rule_failures: Vec<(usize, Error)>,
+    pub(super) partial: Option<Partial>,
+    pub(super) records: u64,
+    pub(super) arrays: u64,
+    pub(super) matches: u64,
+    /// How far the whole chunk reaches.
+    pub(super) reach: Position,
+}
+
+impl Report {
+    #[inline]
+    pub(super) fn is_full(&self) -> bool {
+        self.output.len() + size_of_val(&self.notes[..]) + size_of_val(&self.rules[..]) > MOST_BYTES
+    }
+
+    /// Empties it, but keeps its buffers.
+    pub(super) fn clear(&mut self) {
+        self.output.clear();
+        self.output.shrink_to(2 * MOST_BYTES);
+        self.notes.clear();
+        self.rules.clear();
+        (self.records, self.arrays, self.matches) = (0, 0, 0);
+    }
+}

@@ -1,0 +1,140 @@
+//! Frames one chunk, and gives its records to a job.
+
+use super::framing::{Cursor, Frame, Lines, last_seam, with_line_end};
+use super::job::Job;
+use super::read::{Chunk, Content};
+use super::report::{Note, Report};
+use crate::Record;
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use std::ops::{ControlFlow, Range};
+
+pub(super) struct Worker<'a, J> {
+    pub(super) job: &'a mut J,
+    pub(super) chunk: &'a Chunk,
+    pub(super) report: &'a mut Report,
+    pub(super) limits: &'a Limits,
+    pub(super) cursor: Cursor,
+    /// Delivers and empties a report that is full. It breaks if the batch has stopped.
+    pub(super) deliver_early: &'a mut dyn FnMut(&mut Report) -> ControlFlow<()>,
+}
+
+impl<J: Job> Worker<'_, J> {
+    pub(super) fn work(mut self) {
+        let text = self.chunk.text();
+        if let Content::TooLong = self.chunk.content {
+            self.report.records += 1;
+            self.fail(0..text.len(), Error::too_long(self.limits), None);
+        }
+        _ = self.chunk.frames.iter().try_for_each(|frame| self.frame(frame));
+        self.job.end_chunk(self.report);
+        self.report.reach = self.cursor.seek(text, text.len());
+    }
+
+    fn frame(&mut self, frame: &Frame) -> ControlFlow<()> {
+        let text = self.chunk.text();
+        let (record, range) = match frame {
+            Frame::Lines(range) => return self.lines(&text[..range.end], range.start),
+            Frame::Json(range) => (Record::from(&text[range.clone()]), range),
+            Frame::Zson(range) => (Record::zson(&text[range.clone()]), range),
+            Frame::Flaw(offset, reason) => {
+                let offset = text.len().min(*offset);
+                self.fail(offset..offset, Error::input(0, reason.to_string()), None);
+                return ControlFlow::Continue(());
+            }
+        };
+        let outcome = self.job.take(&record, range.clone(), self.report);
+        self.settle(range.clone(), outcome)
+    }
+
+    fn lines(&mut self, text: &[u8], start: usize) -> ControlFlow<()> {
+        let mut lines = Lines::new(text, start);
+        let mut hits = Hits::default();
+        let can_skip = self.job.needle().is_some() && text[start] == b'{';
+        loop {
+            if can_skip && lines.offset() >= hits.first() {
+                self.skip_to_hit(text, &mut lines, &mut hits);
+            }
+            let Some(mut range) = lines.next() else { return ControlFlow::Continue(()) };
+            let outcome = loop {
+                let outcome = self.job.take(&text[range.clone()].into(), range.clone(), self.report);
+                match outcome.as_ref().is_err_and(is_refusal).then(|| lines.retry()) {
+                    Some(Some(another)) => range = another,
+                    _ => break outcome,
+                }
+            };
+            let is_clean = outcome.is_ok();
+            self.settle(range, outcome)?;
+            if is_clean {
+                lines.advance(&mut self.cursor);
+            }
+        }
+    }
+
+    /// Skips the records before the next one that has the needle or a backslash.
+    fn skip_to_hit(&mut self, text: &[u8], lines: &mut Lines<'_>, hits: &mut Hits) {
+        let (from, Some(needle)) = (lines.offset(), self.job.needle()) else { return };
+        let rest = &text[from..];
+        if hits.needle <= from {
+            hits.needle = needle.find(rest).map_or(usize::MAX, |found| from + found);
+        }
+        if hits.backslash <= from {
+            hits.backslash = memchr::memchr(b'\\', rest).map_or(usize::MAX, |found| from + found);
+        }
+        let seam = if hits.first() == usize::MAX { Some(text.len()) } else { last_seam(text, from..hits.first()) };
+        if let Some(seam) = seam {
+            let next_line = from + usize::from(rest.starts_with(b"\n")) + 2 * usize::from(rest.starts_with(b"\r\n"));
+            let before = self.cursor.seek(text, next_line);
+            let after = self.cursor.seek(text, seam);
+            self.report.records += after.lines - before.lines + u64::from(after.columns > 0 && seam > from);
+            lines.jump(seam);
+        }
+    }
+
+    #[inline]
+    fn settle(&mut self, record: Range<usize>, outcome: Result<(), Error>) -> ControlFlow<()> {
+        self.report.records += 1;
+        self.report.arrays += u64::from(self.chunk.text().get(record.start) == Some(&b'['));
+        if let Err(error) = outcome {
+            let is_fatal = error.limit() == Some(Limit::StateMemory);
+            self.fail(record, error, None);
+            if is_fatal {
+                return ControlFlow::Break(());
+            }
+        } else if !self.report.rule_failures.is_empty() {
+            for (nth, (rule, error)) in std::mem::take(&mut self.report.rule_failures).into_iter().enumerate() {
+                self.fail(if nth == 0 { record.clone() } else { record.start..record.start }, error, Some(rule));
+            }
+        }
+        if self.report.is_full() {
+            (self.deliver_early)(self.report)?;
+        }
+        if self.job.is_done() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    #[cold]
+    fn fail(&mut self, record: Range<usize>, error: Error, rule: Option<usize>) {
+        let text = self.chunk.text();
+        let position = self.cursor.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));
+        let record = if record.is_empty() { record } else { with_line_end(text, record) };
+        self.report.notes.push(Note::Failure { after: self.report.output.len(), record, position, error, rule });
+    }
+}
+
+/// Whether the parser turned the text down, which may be the fault of the framing.
+fn is_refusal(error: &Error) -> bool {
+    error.offset().is_some() || error.limit() == Some(Limit::RecordBytes)
+}
+
+/// The next needle and the next backslash, each searched for only when it has been passed.
+#[derive(Default)]
+struct Hits {
+    needle: usize,
+    backslash: usize,
+}
+
+impl Hits {
+    fn first(&self) -> usize {
+        self.needle.min(self.backslash)
+    }
+}
