@@ -4,7 +4,7 @@ use super::program::{Compiled, Test};
 use super::rule_set::Rule;
 use super::{CompileError, Execution, Language, OwnedValue, Program, ValueRef, needle};
 use crate::error::Error;
-use crate::ir::{Builder, Demand, Emitted, Expr, Lowered, Requirement, Stage};
+use crate::ir::{Builder, Demand, Emitted, Expr, Lowered, Node, Requirement, Stage};
 use crate::json::{self, Plan, Selection};
 use crate::lang::carbon::{Position, Selector};
 use crate::lang::{HostFunction, Options};
@@ -234,14 +234,15 @@ impl Compiler {
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let (mut stages, mut execution) = (Vec::new(), Execution::Stateless);
         for Stage { body, operator } in lowered.stages {
-            let emitted = self.emit(ir, body)?;
+            let only_value = if let Node::Emit([only]) = body.node { Some(*only) } else { None };
+            let emitted = self.emit(ir, only_value.unwrap_or(body))?;
             execution = match (execution, &operator) {
                 (Execution::Stateless, _) if emitted.is_stateful => Execution::Ordered,
                 (Execution::Stateless, Some(Operator::Summarize(_))) => Execution::Mergeable,
                 (Execution::Stateless, Some(_)) => Execution::Ordered,
                 (settled, _) => settled,
             };
-            stages.push(pipeline::Stage { code: emitted.code, operator });
+            stages.push(pipeline::Stage { code: emitted.code, returns: only_value.is_some(), operator });
         }
         let test = match lowered.test {
             Some(test) => Some(Test {

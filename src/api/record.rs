@@ -64,23 +64,24 @@ impl<'a> Record<'a> {
         self.metadata.map(|metadata| &metadata.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(
         &self,
         parser: &mut Parser,
         plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
-    ) -> Result<Value<'a>, Error> {
+    ) -> Result<&'a Value<'a>, Error> {
+        let on_tape = |nodes| &*arena.alloc_with(|| Value::from_tape(nodes));
         match self.source {
             Source::Json(bytes) | Source::Zson(bytes) if bytes.len() > limits.record_bytes => {
                 Err(Error::too_long(limits))
             }
-            Source::Json(bytes) => parser.parse(bytes, plan, limits, arena),
-            Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth),
+            Source::Json(bytes) => parser.parse(bytes, plan, limits, arena).map(on_tape),
+            Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(|value| &*arena.alloc(value)),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
-            Source::Tape(nodes) => Ok(Value::from_tape(nodes)),
-            Source::Value(value) => Ok(value),
+            Source::Tape(nodes) => Ok(on_tape(nodes)),
+            Source::Value(value) => Ok(arena.alloc(value)),
         }
     }
 }

@@ -5,9 +5,9 @@ use super::{Execution, Program, Record, Run, ValueRef};
 use crate::error::Error;
 use crate::json::{Parser, Plan};
 use crate::limits::Limits;
-use crate::pipeline::States;
+use crate::pipeline::{Stage, States};
 use crate::value::{ArenaVec, Kinds, Value};
-use crate::vm::{Context, Machine, Scratch};
+use crate::vm::{Code, Context, Machine, Scratch};
 use bumpalo::Bump;
 use std::fmt;
 
@@ -63,9 +63,15 @@ impl Vm {
     /// When the record is malformed, the program fails on it, or a limit is passed.
     #[inline]
     pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
+        let record = record.into();
         let results = match program.execution() {
-            Execution::Stateless => self.push(program, &mut States::default(), &record.into())?,
-            _ => self.run_alone(program, record.into())?,
+            Execution::Stateless if matches!(*program.0.stages, [Stage { returns: true, .. }]) => {
+                return self
+                    .run(program, &program.0.stages[0].code, &program.0.plan, &record)
+                    .map(|result| ValueRef(*result));
+            }
+            Execution::Stateless => self.push(program, &mut States::default(), &record)?,
+            _ => self.run_alone(program, record)?,
         };
         Ok(ValueRef(match results {
             [] => Value::Missing,
@@ -74,6 +80,7 @@ impl Vm {
         }))
     }
 
+    #[inline]
     pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
         if let (Some(needle), Some(json)) = (program.needle(), record.json())
             && needle.find(json).is_none()
@@ -84,6 +91,7 @@ impl Vm {
         self.parse_and_test(program, states, record)
     }
 
+    #[inline]
     pub(super) fn parse_and_test(
         &mut self,
         program: &Program,
@@ -92,14 +100,18 @@ impl Vm {
     ) -> Result<bool, Error> {
         let compiled = &*program.0;
         let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
-        let (mut context, input) = self.start(record, &test.plan, &compiled.limits)?;
-        let result = Machine::new(context.arena).run(
-            &test.code,
-            &mut context,
-            input,
-            compiled.normalises && record.is_json(),
-        )?;
-        Ok(result.is(Kinds::TRUE))
+        Ok(self.run(program, &test.code, &test.plan, record)?.is(Kinds::TRUE))
+    }
+
+    fn run<'a>(
+        &'a mut self,
+        program: &'a Program,
+        code: &'a Code,
+        plan: &'a Plan,
+        record: &Record<'a>,
+    ) -> Result<&'a Value<'a>, Error> {
+        let (mut context, input) = self.start(record, plan, &program.0.limits)?;
+        Machine::new(context.arena).run(code, &mut context, input, program.0.normalises && record.is_json())
     }
 
     pub(super) fn push<'a>(
@@ -114,13 +126,13 @@ impl Vm {
     }
 
     /// Forgets the last record, and reads this one.
-    #[inline]
+    #[inline(always)]
     fn start<'a>(
         &'a mut self,
         record: &Record<'a>,
         plan: &'a Plan,
         limits: &'a Limits,
-    ) -> Result<(Context<'a>, Value<'a>), Error> {
+    ) -> Result<(Context<'a>, &'a Value<'a>), Error> {
         reset(&mut self.arena);
         let input = record.read(&mut self.parser, plan, limits, &self.arena)?;
         let mut context = Context::new(&self.arena, limits, &mut self.scratch, input);

@@ -2,7 +2,7 @@
 
 use super::verify::{Flaw, verify};
 use crate::value::{Kept, Value};
-use crate::vm::{CallSite, Code, Op, PathTest, Paths, Routine, Step};
+use crate::vm::{CallSite, Code, Op, Operand, Paths, Routine, Step, Test};
 
 /// A place in the code. Until [`Assembler::finish`], a jump's target is a label's number.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +16,7 @@ pub(crate) struct Assembler<'c> {
     constants: Vec<Value<'c>>,
     steps: Vec<Step<Box<str>>>,
     sites: Vec<CallSite>,
-    tests: Vec<PathTest>,
+    tests: Vec<Test>,
     pub(crate) paths: Paths,
 }
 
@@ -50,7 +50,7 @@ impl<'c> Assembler<'c> {
         append(&mut self.sites, site)
     }
 
-    pub(crate) fn test(&mut self, test: PathTest) -> u32 {
+    pub(crate) fn test(&mut self, test: Test) -> u32 {
         append(&mut self.tests, test)
     }
 
@@ -70,8 +70,13 @@ impl<'c> Assembler<'c> {
             *target = self.labels[*target as usize];
         }
         thread_jumps(&mut self.ops);
-        let loads = self.ops.iter().filter_map(|op| if let Op::Path(slot) = op { Some(*slot) } else { None });
-        self.paths.set_loaded(loads.chain(self.tests.iter().map(|test| test.slot)).collect());
+        let mut places: Vec<_> = self.tests.iter().map(|test| test.place).collect();
+        for op in &self.ops {
+            op.for_each_operand(|operand| {
+                places.extend(if let Operand::Place(place) = operand { Some(place) } else { None })
+            });
+        }
+        self.paths.set_loaded(places.into_iter().filter_map(|place| u32::try_from(!place).ok()).collect());
         let mut code = Code {
             ops: self.ops.into(),
             routines: self.routines.into(),

@@ -1,7 +1,7 @@
 //! The disassembler.
 
 use crate::syntax::printable;
-use crate::vm::{Code, Op, Operand};
+use crate::vm::{Code, Operand};
 use std::fmt;
 
 pub(crate) struct Listing<'a>(pub(crate) &'a Code);
@@ -15,7 +15,7 @@ impl fmt::Display for Listing<'_> {
                 writeln!(f, "  routine {index}:")?;
             }
             let mut line = format!("{at:>5}  {:<10}", op.name());
-            op.for_each_operand(|operand| line.extend([" ", &self.operand(*op, operand, &paths)]));
+            op.for_each_operand(|operand| line.extend([" ", &self.operand(operand, &paths)]));
             writeln!(f, "{}", line.trim_end())?;
         }
         Ok(())
@@ -23,7 +23,7 @@ impl fmt::Display for Listing<'_> {
 }
 
 impl Listing<'_> {
-    fn operand(&self, op: Op, operand: Operand, paths: &[String]) -> String {
+    fn operand(&self, operand: Operand, paths: &[String]) -> String {
         let code = self.0;
         match operand {
             Operand::Constant(constant) | Operand::Keys(constant) => {
@@ -31,8 +31,8 @@ impl Listing<'_> {
                 crate::zson::write(&mut text, code.constants.values()[constant as usize], false);
                 printable(&String::from_utf8_lossy(&text))
             }
-            Operand::Slot(slot) => paths[slot as usize].clone(),
-            Operand::Local(local) => format!("${local}"),
+            Operand::Place(local @ 0..) => format!("${local}"),
+            Operand::Place(slot) => paths[!slot as usize].clone(),
             Operand::Step(step) => printable(&code.steps[step as usize].to_string()),
             Operand::Site(site) => {
                 let site = &code.sites[site as usize];
@@ -40,9 +40,9 @@ impl Listing<'_> {
             }
             Operand::Test(test) => {
                 let test = code.tests[test as usize];
-                let constant = self.operand(op, Operand::Constant(test.constant), paths);
-                let text = format!("{} {} {constant}", paths[test.slot as usize], test.comparison.symbol());
-                if matches!(op, Op::JumpIfTest(..)) { format!("({text}) {:?}", test.jumps_on) } else { text }
+                let [left, right] = [Operand::Place(test.place), Operand::Constant(test.constant)]
+                    .map(|side| self.operand(side, paths));
+                format!("({left} {} {right})", test.comparison.symbol())
             }
             Operand::Routine(number) | Operand::Count(number) => number.to_string(),
             Operand::Target(target) => format!("-> {target}"),

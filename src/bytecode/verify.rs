@@ -1,6 +1,7 @@
 //! Checks what the machine's loop relies on, so that a slip in the compiler is an error and never a panic or a hang.
 
 use crate::vm::{Code, Flow, Op, Operand};
+use std::ops::Range;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("instruction {at} {problem}")]
@@ -14,8 +15,7 @@ pub(crate) struct Flaw {
 /// Operands are in range; the stack never runs dry, and has one depth at each instruction; control stays inside the
 /// routine; and only `Next`, which is charged for, jumps backwards.
 pub(super) fn verify(code: &Code, routine: usize) -> Result<usize, Flaw> {
-    let start = code.routines[routine].entry;
-    let end = code.routines.get(routine + 1).map_or(code.ops.len(), |following| following.entry);
+    let Range { start, end } = code.instructions_of(routine);
     let mut depths = vec![None; end - start];
     let mut pending = vec![(start, start, 0)];
     let mut deepest = 0;
@@ -38,7 +38,7 @@ pub(super) fn verify(code: &Code, routine: usize) -> Result<usize, Flaw> {
             return flaw(at, "takes more than the stack holds");
         };
         deepest = deepest.max(depth).max(after);
-        let is_loop = matches!(op, Op::Next(_));
+        let is_loop = matches!(op, Op::Next(..));
         let target = op.target_mut().map(|target| *target as usize);
         match (flow, target) {
             (_, Some(target)) if (target <= at) != is_loop => return flaw(at, "jumps the wrong way"),
@@ -58,15 +58,16 @@ fn is_valid(operand: Operand, code: &Code, routine: usize) -> bool {
     let below = |index: u32, len: usize| (index as usize) < len;
     match operand {
         Operand::Constant(constant) => below(constant, code.constants.values().len()),
-        Operand::Slot(slot) => below(slot, code.paths.slots()),
-        Operand::Local(local) => below(local, code.routines[routine].locals),
+        Operand::Place(local @ 0..) => below(local as u32, code.routines[routine].locals),
+        Operand::Place(slot) => routine == 0 && below(!slot as u32, code.paths.slots()),
         Operand::Step(step) => below(step, code.steps.len()),
         Operand::Site(site) => below(site, code.sites.len()),
         Operand::Routine(called) => called != 0 && below(called, code.routines.len()),
         Operand::Keys(keys) => code.keys(keys).iter().all(|key| key.as_str().is_some()),
         Operand::Test(test) => code.tests.get(test as usize).is_some_and(|test| {
-            [Operand::Slot(test.slot), Operand::Constant(test.constant), Operand::Site(test.site)]
+            [Operand::Place(test.place), Operand::Constant(test.constant), Operand::Site(test.site)]
                 .into_iter()
+                .chain(test.if_missing.map(Operand::Constant))
                 .all(|part| is_valid(part, code, routine))
         }),
         Operand::Count(_)
@@ -97,14 +98,14 @@ mod tests {
 
     #[test]
     fn each_kind_of_bad_code_is_refused() {
-        assert_eq!(problem(&[Path(0), Return]), None);
-        assert_eq!(problem(&[Path(1), Return]), Some("has an operand out of range"));
-        assert_eq!(problem(&[Pop, Path(0), Return]), Some("takes more than the stack holds"));
-        assert_eq!(problem(&[Path(0)]), Some("leaves its routine"));
-        assert_eq!(problem(&[Path(0), Path(0), Return]), Some("leaves values on the stack"));
+        assert_eq!(problem(&[Load(-1), Return]), None);
+        assert_eq!(problem(&[Load(-2), Return]), Some("has an operand out of range"));
+        assert_eq!(problem(&[Pop, Load(-1), Return]), Some("takes more than the stack holds"));
+        assert_eq!(problem(&[Load(-1)]), Some("leaves its routine"));
+        assert_eq!(problem(&[Load(-1), Load(-1), Return]), Some("leaves values on the stack"));
         assert_eq!(problem(&[Jump(0)]), Some("jumps the wrong way"));
         assert_eq!(
-            problem(&[Path(0), KeepIf(Kinds::NULL, 2), Path(0), Return]),
+            problem(&[Load(-1), KeepIf(Kinds::NULL, 2), Load(-1), Return]),
             Some("is reached with two stack depths")
         );
     }

@@ -7,7 +7,7 @@ use crate::bytecode::{Assembler, Label};
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::{CallSite, Code, Context, Machine, Op, PathTest, Scratch};
+use crate::vm::{CallSite, Code, Context, Machine, Op, Scratch, Test};
 use hashbrown::HashMap;
 
 pub(crate) struct Emitted {
@@ -54,8 +54,8 @@ impl<'c> Builder<'c> {
         }
         let code = self.assemble(expr, |body| self.optimise(body))?.code;
         let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
-        let mut context = Context::new(&arena, self.limits, &mut scratch, Value::Null);
-        let value = Machine::new(&arena).run(&code, &mut context, Value::Missing, false);
+        let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
+        let value = Machine::new(&arena).run(&code, &mut context, &Value::Missing, false);
         value.map(|value| value.copy_into(self.arena)).map_err(|error| SyntaxError::from_error(span, &error))
     }
 }
@@ -64,7 +64,7 @@ struct Emitter<'b, 'c> {
     ir: &'b Builder<'c>,
     out: Assembler<'c>,
     /// The place in the frame of each variable in scope.
-    locals: HashMap<usize, u32>,
+    locals: HashMap<usize, i32>,
     live_locals: usize,
     routines: Vec<RoutineId>,
     routine_numbers: HashMap<RoutineId, u32>,
@@ -91,15 +91,16 @@ impl<'c> Emitter<'_, 'c> {
 
     /// Emits all of a value but, where there is one, its last instruction.
     fn operands(&mut self, expr: Expr<'c>) -> Option<Op> {
-        if let Some(test) = self.path_test(expr, Kinds::NONE) {
+        if let Some(test) = self.test(expr) {
             return Some(Op::Test(test));
         }
         Some(match expr.node {
             Node::Const(value) => Op::Const(self.constant(expr, value)),
-            Node::Step(from, step) if !expr.is_path => self.after(&[from], |this| Op::Step(this.out.step(step))),
-            Node::Input | Node::Step(..) => Op::Path(self.slot(expr)),
-            // The verifier refuses a variable that is out of scope.
-            Node::Local(local) => Op::Load(self.locals.get(&local.0).copied().unwrap_or(u32::MAX)),
+            Node::Step(from, step) if !expr.is_path => match self.place(from) {
+                Some(place) => Op::LoadStep(place, self.out.step(step)),
+                None => self.after(&[from], |this| Op::Step(this.out.step(step))),
+            },
+            Node::Input | Node::Step(..) | Node::Local(_) => Op::Load(self.place(expr)?),
             Node::OrNull(value) => self.after(&[value], |_| Op::OrNull),
             Node::Is(value, kinds) if matches!(value.node, Node::First { .. }) => {
                 let [yes, no] = [true, false].map(|truth| self.ir.constant(Value::Bool(truth)));
@@ -128,7 +129,10 @@ impl<'c> Emitter<'_, 'c> {
             }
             Node::Let { local, value, body } => {
                 self.value(value);
-                self.with_local(local, |this| this.value(body));
+                self.with_local(local, |this, place| {
+                    this.out.op(Op::Store(place));
+                    this.value(body);
+                });
                 return None;
             }
             Node::Compare(comparison, sides, site) => {
@@ -175,12 +179,13 @@ impl<'c> Emitter<'_, 'c> {
             Node::Each { array, local, body } => {
                 let [start, next] = [(); 2].map(|()| self.out.label());
                 self.value(array);
-                self.out.op(Op::Iterate);
                 self.out.op(Op::Jump(next.0));
                 self.out.place(start);
-                self.with_local(local, |this| this.effect(body));
-                self.out.place(next);
-                self.out.op(Op::Next(start.0));
+                self.with_local(local, |this, place| {
+                    this.effect(body);
+                    this.out.place(next);
+                    this.out.op(Op::Next(place, start.0));
+                });
             }
             Node::If { test, kinds, then, otherwise } if then.is_inert || otherwise.is_inert => {
                 let (skipped, action) = if then.is_inert { (kinds, otherwise) } else { (kinds.others(), then) };
@@ -192,7 +197,10 @@ impl<'c> Emitter<'_, 'c> {
             Node::If { test, kinds, then, otherwise } => self.choose(test, kinds, then, otherwise, Self::effect),
             Node::Let { local, value, body } => {
                 self.value(value);
-                self.with_local(local, |this| this.effect(body));
+                self.with_local(local, |this, place| {
+                    this.out.op(Op::Store(place));
+                    this.effect(body);
+                });
             }
             _ => {
                 self.value(expr);
@@ -207,11 +215,10 @@ impl<'c> Emitter<'_, 'c> {
             deep(|| self.branch(operand, kinds, target));
         } else if let Node::First { items: [others @ .., last], stop } = expr.node {
             deep(|| self.branch_on_first(others, last, stop, kinds, target));
-        } else if let Some(test) = self.path_test(expr, kinds) {
-            match u16::try_from(test) {
-                Ok(test) => self.out.op(Op::JumpIfTest(test, target.0)),
-                Err(_) => [Op::Test(test), Op::JumpIf(kinds, target.0)].into_iter().for_each(|op| self.out.op(op)),
-            }
+        } else if let Some(test) = self.test(expr) {
+            self.out.op(Op::JumpIfTest(test, kinds, target.0));
+        } else if let Some(place) = self.place(expr) {
+            self.out.op(Op::JumpIfAt(place, kinds, target.0));
         } else {
             self.value(expr);
             self.out.op(Op::JumpIf(kinds, target.0));
@@ -260,38 +267,48 @@ impl<'c> Emitter<'_, 'c> {
         self.out.place(done);
     }
 
-    /// Stores the top of the stack in a variable that lives while `scope` is emitted.
-    fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self)) {
-        let place = self.live_locals as u32;
+    /// Gives a variable a place for as long as `scope` is being emitted.
+    fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self, i32)) {
+        let place = self.live_locals as i32;
         self.live_locals += 1;
         self.out.need_locals(self.live_locals);
         self.locals.insert(local.0, place);
-        self.out.op(Op::Store(place));
-        scope(self);
+        scope(self, place);
         self.locals.remove(&local.0);
         self.live_locals -= 1;
     }
 
-    fn path_test(&mut self, expr: Expr<'c>, jumps_on: Kinds) -> Option<u32> {
-        let Node::Compare(comparison, [path, right], site) = expr.node else { return None };
-        let value = right.as_const().filter(|_| path.is_path)?;
-        let (slot, constant, site) = (self.slot(path), self.constant(right, value), self.site(site, 2));
-        Some(self.out.test(PathTest { slot, comparison, constant, site, jumps_on }))
+    /// Where a path or a variable is kept.
+    fn place(&mut self, expr: Expr<'c>) -> Option<i32> {
+        match expr.node {
+            // The verifier refuses a variable that is out of scope.
+            Node::Local(local) => Some(self.locals.get(&local.0).copied().unwrap_or(i32::MAX)),
+            _ => expr.is_path.then(|| !(self.slot(expr) as i32)),
+        }
+    }
+
+    fn test(&mut self, expr: Expr<'c>) -> Option<u32> {
+        let Node::Compare(comparison, [left, right], site) = expr.node else { return None };
+        let (value, place) = (right.as_const()?, self.place(left)?);
+        let on_missing = self.ir.node(Node::Compare(comparison, [self.ir.constant(Value::Missing), right], site));
+        let if_missing = self.ir.optimise(on_missing).as_const().map(|result| self.out.constant(result));
+        let (constant, site) = (self.constant(right, value), self.site(site, 2));
+        Some(self.out.test(Test { place, comparison, constant, site, if_missing }))
     }
 
     fn slot(&mut self, path: Expr<'c>) -> u32 {
         let Node::Step(from, step) = path.node else { return 0 };
-        self.place(path, |this| {
+        self.once(path, |this| {
             let from = deep(|| this.slot(from));
             this.out.paths.step(from, step.to_boxed())
         })
     }
 
     fn constant(&mut self, expr: Expr<'c>, value: Value<'c>) -> u32 {
-        self.place(expr, |this| this.out.constant(value))
+        self.once(expr, |this| this.out.constant(value))
     }
 
-    fn place(&mut self, expr: Expr<'c>, make: impl FnOnce(&mut Self) -> u32) -> u32 {
+    fn once(&mut self, expr: Expr<'c>, make: impl FnOnce(&mut Self) -> u32) -> u32 {
         let address = std::ptr::from_ref(expr);
         self.places.get(&address).copied().unwrap_or_else(|| {
             let place = make(self);

@@ -23,7 +23,7 @@ pub(crate) struct Lowered<'c> {
     pub(crate) stages: Vec<Stage<'c>>,
     /// Gives `true` for a record that matches. Without it, a record matches when the stages give a value for it.
     pub(crate) test: Option<Expr<'c>>,
-    /// Whether JSON input is read through `Value::normalised`.
+    /// Whether JSON input is read through `Value::normalise`.
     pub(crate) normalises: bool,
     /// Remarks for `explain`.
     pub(crate) notes: Vec<String>,

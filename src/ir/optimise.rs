@@ -142,7 +142,7 @@ impl<'c> Optimiser<'_, 'c> {
                 .then(|| &*arena.alloc_slice_fill_iter(operands.iter().map(|operand| operand.as_const().into())))
         };
         match node {
-            Node::Step(from, step) => Some(step.apply(from.as_const()?, arena)),
+            Node::Step(from, step) => Some(step.apply(&from.as_const()?, arena)),
             Node::OrNull(value) => Some(value.as_const()?.or_null()),
             Node::Array(items) => self.affordable(Value::array(constants(items)?)),
             Node::Object(keys, values) => {
@@ -169,7 +169,7 @@ impl<'c> Optimiser<'_, 'c> {
             return None;
         }
         let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
-        let mut context = Context::new(&arena, &budget.limits, &mut scratch, Value::Null);
+        let mut context = Context::new(&arena, &budget.limits, &mut scratch, &Value::Null);
         match builtin.function.call(&mut context, arguments) {
             Ok(result) => self.affordable(result).map(|result| result.copy_into(self.ir.arena)),
             Err(error) => {

@@ -3,6 +3,11 @@
 use crate::value::Value;
 use simd_json::StaticNode;
 
+/// So many digits always fit 64 bits.
+const SAFE_DIGITS: usize = 19;
+const POWERS_OF_TEN: [f64; SAFE_DIGITS + 1] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
+
 /// The number that all of `text` spells, if a float can hold it.
 pub(crate) fn number<'a>(text: &[u8]) -> Option<Value<'a>> {
     (length(text)? == text.len()).then(|| convert(text))?.map(Value::from_static)
@@ -26,17 +31,35 @@ pub(super) fn length(text: &[u8]) -> Option<usize> {
 }
 
 /// The value of a well-formed number, unless it is out of range.
-#[inline]
+#[inline(always)]
 pub(super) fn convert(text: &[u8]) -> Option<StaticNode> {
-    let digits = text.strip_prefix(b"-").unwrap_or(text);
-    let magnitude = digits.iter().try_fold(0_u64, |sum, byte| {
-        sum.checked_mul(10)?.checked_add(byte.is_ascii_digit().then(|| u64::from(byte - b'0'))?)
-    });
-    let integer = magnitude.and_then(|magnitude| match digits.len() == text.len() {
-        true => Some(StaticNode::U64(magnitude)),
-        false => 0_i64.checked_sub_unsigned(magnitude).map(StaticNode::I64),
-    });
-    integer.or_else(|| {
-        std::str::from_utf8(text).ok()?.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::F64)
-    })
+    let (whole, rest) = digits(0, text);
+    if text.len() <= SAFE_DIGITS && rest.is_empty() {
+        return Some(StaticNode::U64(whole));
+    }
+    if let [b'.', fraction @ ..] = rest
+        && let (mantissa, []) = digits(whole, fraction)
+        && text.len() - usize::from(whole == 0) <= SAFE_DIGITS + 1
+        && mantissa <= 1 << f64::MANTISSA_DIGITS
+    {
+        // Both are exact as floats, so the quotient is rounded once, and rightly.
+        return Some(StaticNode::F64(mantissa as i64 as f64 / POWERS_OF_TEN[fraction.len()]));
+    }
+    convert_any(text)
+}
+
+/// Appends the digits that start `text` to `number`, and gives the rest.
+#[inline(always)]
+fn digits(mut number: u64, mut text: &[u8]) -> (u64, &[u8]) {
+    while let [digit @ b'0'..=b'9', rest @ ..] = text {
+        (number, text) = (number.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), rest);
+    }
+    (number, text)
+}
+
+fn convert_any(text: &[u8]) -> Option<StaticNode> {
+    let text = std::str::from_utf8(text).ok()?;
+    let integer = || text.parse().map(StaticNode::U64).or_else(|_| text.parse().map(StaticNode::I64)).ok();
+    let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::F64);
+    if text.contains('.') { float() } else { integer().or_else(float) }
 }

@@ -7,6 +7,7 @@ use crate::error::Error;
 use crate::limits::Limits;
 use crate::value::Value;
 use bumpalo::Bump;
+use simd_json::Node;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 /// How to read records for one program or rule set.
@@ -38,13 +39,13 @@ impl Parser {
         plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
-    ) -> Result<Value<'a>, Error> {
+    ) -> Result<&'a [Node<'a>], Error> {
         if !plan.selection.is_whole()
             && let Some(nodes) = self.scanner.scan(bytes, plan, limits.json_depth, arena)
         {
-            return Ok(Value::from_tape(nodes));
+            return Ok(nodes);
         }
-        self.tape.parse(bytes, limits.json_depth, arena).map(Value::from_tape)
+        self.tape.parse(bytes, limits.json_depth, arena)
     }
 }
 

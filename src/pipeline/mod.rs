@@ -13,13 +13,15 @@ pub(crate) use summarize::{Identity, Summarize, split_partial};
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::value::{ArenaVec, Value};
+use crate::value::Value;
 use crate::vm::{Code, Context, Machine, Scratch};
 use bumpalo::Bump;
 use operator::State;
 
 pub(crate) struct Stage {
     pub(crate) code: Code,
+    /// The code returns the stage's one value, which is quicker than emitting it.
+    pub(crate) returns: bool,
     pub(crate) operator: Option<Operator>,
 }
 
@@ -38,7 +40,7 @@ impl States {
         &mut self,
         stages: &'a [Stage],
         context: &mut Context<'a>,
-        input: Value<'a>,
+        input: &'a Value<'a>,
         normalise: bool,
     ) -> Result<&'a [Value<'a>], Error> {
         feed(stages, &mut self.0, context, input, normalise)
@@ -64,6 +66,7 @@ impl States {
             state.drain(&mut |value| {
                 arena.reset();
                 let results = value.and_then(|value| {
+                    let value = &*arena.alloc(value);
                     let mut context = Context::new(&arena, limits, scratch, value);
                     feed(later_stages, later_states, &mut context, value, false)
                 });
@@ -91,18 +94,24 @@ fn feed<'a>(
     stages: &'a [Stage],
     states: &mut [Option<State>],
     context: &mut Context<'a>,
-    input: Value<'a>,
+    input: &'a Value<'a>,
     normalise: bool,
 ) -> Result<&'a [Value<'a>], Error> {
-    let arena = context.arena;
-    let mut machine = Machine::new(arena);
-    let mut values = std::slice::from_ref(&*arena.alloc(input));
+    let (arena, mut machine) = (context.arena, Machine::new(context.arena));
+    let mut values = std::slice::from_ref(input);
     for (at, stage) in stages.iter().enumerate() {
-        for value in values {
+        let mut run = |value| {
             context.charge(stage.code.ops.len())?;
-            machine.run(&stage.code, context, *value, normalise && at == 0)?;
-        }
-        values = std::mem::replace(&mut machine.emitted, ArenaVec::new_in(arena)).into_bump_slice();
+            machine.run(&stage.code, context, value, normalise && at == 0)
+        };
+        values = match values {
+            [only] if stage.returns => std::slice::from_ref(run(only)?),
+            _ if stage.returns => arena.alloc_slice_try_fill_iter(values.iter().map(|value| run(value).copied()))?,
+            _ => {
+                values.iter().try_for_each(|value| run(value).map(drop))?;
+                machine.take_from(0)
+            }
+        };
         // Whatever takes these values will walk them.
         context.charge(values.iter().map(|value| value.weight().units()).sum())?;
         if let Some(Some(state)) = states.get_mut(at) {

@@ -41,26 +41,26 @@ impl Index {
                 checks.entry(slot).or_default().push((check, rule));
             }
         }
+        paths.set_loaded(checks.keys().copied().collect());
         let by_slot = checks.into_iter().map(|(slot, checks)| (slot, PathIndex::new(&checks))).collect();
         (Self { paths, by_slot, unindexed, normalises }, chosen)
     }
 
     /// Adds every rule that this JSON record may match.
     #[inline]
-    pub(crate) fn find<'a>(&self, record: Value<'a>, arena: &'a Bump, candidates: &mut Candidates) {
-        let slots = arena.alloc_slice_fill_copy(self.paths.slots(), Value::Missing);
-        slots[0] = record;
-        self.paths.walk(slots, arena);
+    pub(crate) fn find<'a>(&self, record: &Value<'a>, arena: &'a Bump, candidates: &mut Candidates) {
+        let slots = arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
+        self.paths.walk(record, slots, arena);
         candidates.add(&self.unindexed);
         for (slot, index) in &self.by_slot {
-            let value = slots[*slot as usize];
+            let value = &slots[Paths::place(*slot, slots)];
             index.find(value, candidates);
-            if let Value::Str(text) = value
+            if let Value::Str(text) = *value
                 && self.normalises
                 && let normal = to_nfc(text, arena)
                 && !std::ptr::eq(normal, text)
             {
-                index.find(Value::Str(normal), candidates);
+                index.find(&Value::Str(normal), candidates);
             }
         }
     }

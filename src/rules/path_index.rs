@@ -55,8 +55,8 @@ impl PathIndex {
     }
 
     #[inline]
-    pub(super) fn find(&self, value: Value<'_>, candidates: &mut Candidates) {
-        let equal = match value {
+    pub(super) fn find(&self, value: &Value<'_>, candidates: &mut Candidates) {
+        let equal = match *value {
             Value::Missing | Value::Null => return,
             Value::Str(text) => {
                 self.texts.iter().for_each(|texts| texts.find(text, candidates));
@@ -67,7 +67,7 @@ impl PathIndex {
                 candidates.add(&self.of_strings);
                 value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), candidates));
                 let other_scalars: &HashMap<Key<&str>, Rules> = &self.other_scalars;
-                Key::of(value).and_then(|key| other_scalars.get(&key))
+                Key::of(*value).and_then(|key| other_scalars.get(&key))
             }
         };
         candidates.add(equal.map_or(&[], |rules| rules));

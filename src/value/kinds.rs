@@ -117,10 +117,10 @@ impl fmt::Debug for Kinds {
 
 impl Value<'_> {
     /// The one kind that the value is of. Names and union tags do not change it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn kind(&self) -> Kinds {
         let sized = |is_empty, empty, full| if is_empty { empty } else { full };
-        match self.bare() {
+        match *self {
             Self::Missing => Kinds::MISSING,
             Self::Null => Kinds::NULL,
             Self::Bool(truth) => sized(truth, Kinds::TRUE, Kinds::FALSE),
@@ -133,8 +133,14 @@ impl Value<'_> {
             Self::TapeObject(nodes) => sized(nodes.len() == 1, Kinds::EMPTY_OBJECT, Kinds::FULL_OBJECT),
             Self::Object(_, members) => sized(members.is_empty(), Kinds::EMPTY_OBJECT, Kinds::FULL_OBJECT),
             Self::Error(..) => Kinds::ERROR,
+            Self::Typed(..) => self.bare_kind(),
             _ => Kinds::OTHER,
         }
+    }
+
+    #[cold]
+    fn bare_kind(&self) -> Kinds {
+        self.bare().kind()
     }
 
     /// The name of the value's type in JSON. What JSON lacks goes by what it is written as.
@@ -149,7 +155,7 @@ impl Value<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is(&self, kinds: Kinds) -> bool {
         self.kind().meets(kinds)
     }

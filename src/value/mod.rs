@@ -17,7 +17,7 @@ pub(crate) use case::{lowercase, uppercase};
 pub(crate) use kinds::Kinds;
 pub(crate) use normalise::to_nfc;
 pub(crate) use number::Number;
-pub(crate) use object::{Member, Object, ObjectBuilder, same_text};
+pub(crate) use object::{Member, Object, ObjectBuilder, last_member, same_text, search_members};
 pub(crate) use owned::{Kept, Owned};
 pub(crate) use types::{Primitive, Type};
 pub(crate) use weight::Weight;
@@ -115,7 +115,7 @@ impl<'a> Value<'a> {
     }
 
     /// The value whose nodes start `nodes`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_tape(nodes: &'a [Node<'a>]) -> Self {
         match nodes[0] {
             Node::String(text) => Self::Str(text),
@@ -158,6 +158,17 @@ impl<'a> Value<'a> {
     #[inline]
     pub(crate) fn as_str(&self) -> Option<&'a str> {
         if let Self::Str(text) = *self { Some(text) } else { None }
+    }
+
+    /// How many items a search for a key or an index may have to pass.
+    #[inline]
+    pub(crate) fn breadth(&self) -> usize {
+        match self {
+            Self::TapeArray([Node::Array { len, .. }, ..]) | Self::TapeObject([Node::Object { len, .. }, ..]) => *len,
+            Self::Object(_, members) => members.len(),
+            Self::Map(_, entries) => entries.len(),
+            _ => 0,
+        }
     }
 
     /// The member `key` of an object or a map, or the type of that field in a record type.

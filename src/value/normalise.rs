@@ -18,12 +18,12 @@ pub(crate) fn to_nfc<'a>(text: &'a str, arena: &'a Bump) -> &'a str {
 impl<'a> Value<'a> {
     /// Applies the stricter reading to a value that was read from JSON. It copies only what changes.
     #[inline]
-    pub(crate) fn normalised(self, arena: &'a Bump) -> Self {
+    pub(crate) fn normalise(&mut self, arena: &'a Bump) {
         match self {
-            Self::Str(text) => Self::Str(to_nfc(text, arena)),
-            Self::Uint(integer) => Self::Float(integer as f64),
-            Self::TapeArray(nodes) | Self::TapeObject(nodes) => Self::from_tape(normalised_tape(nodes, arena)),
-            _ => self,
+            Self::Str(text) => *text = to_nfc(text, arena),
+            Self::Uint(integer) => *self = Self::Float(*integer as f64),
+            Self::TapeArray(nodes) | Self::TapeObject(nodes) => *nodes = normalised_tape(nodes, arena),
+            _ => {}
         }
     }
 }

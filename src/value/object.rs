@@ -29,7 +29,7 @@ impl<'a> Value<'a> {
 }
 
 /// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
-#[inline]
+#[inline(always)]
 pub(crate) fn same_text(left: &str, right: &str) -> bool {
     let (left, right) = (left.as_bytes(), right.as_bytes());
     let len = left.len();
@@ -58,18 +58,41 @@ impl<'a> Iterator for TapePairs<'a> {
     }
 }
 
-impl<'a> Object<'a> {
-    #[inline]
-    pub(crate) fn tape_pairs(nodes: &'a [Node<'a>]) -> TapePairs<'a> {
-        TapePairs(nodes)
+/// Calls `found` with each key that is `wanted`, and the nodes from its value on, given those of an object's members.
+#[inline(always)]
+pub(crate) fn search_members<'a>(
+    mut nodes: &'a [Node<'a>],
+    wanted: impl Fn(&str) -> bool,
+    mut found: impl FnMut(&'a str, &'a [Node<'a>]),
+) {
+    while let [key, value, rest @ ..] = nodes {
+        if let Node::String(key) = key
+            && wanted(key)
+        {
+            found(key, &nodes[1..]);
+        }
+        nodes = rest;
+        // As a branch, which is predicted, this keeps each key's place from waiting for the node before it.
+        if let Node::Array { count, .. } | Node::Object { count, .. } = value {
+            std::hint::cold_path();
+            nodes = &rest[*count..];
+        }
     }
+}
 
+/// The nodes from the value of `key` on, given those of an object's members.
+#[inline]
+pub(crate) fn last_member<'a>(members: &'a [Node<'a>], key: &str) -> Option<&'a [Node<'a>]> {
+    let mut last = None;
+    search_members(members, |each| same_text(each, key), |_, value| last = Some(value));
+    last
+}
+
+impl<'a> Object<'a> {
     #[inline]
     pub(crate) fn get(self, key: &str) -> Option<Value<'a>> {
         match self {
-            Self::Tape(nodes, _) => {
-                TapePairs(nodes).filter(|pair| same_text(pair.0, key)).last().map(|pair| Value::from_tape(pair.1))
-            }
+            Self::Tape(nodes, _) => last_member(nodes, key).map(Value::from_tape),
             Self::Built(members) => members.iter().find(|member| same_text(member.0, key)).map(|member| member.1),
         }
     }

@@ -1,7 +1,7 @@
 //! A unit of bytecode with the tables that its instructions refer to.
 
 use super::{Comparison, Function, Op, Paths, Step};
-use crate::value::{Kept, Kinds, Value};
+use crate::value::{Kept, Value};
 use std::ops::Range;
 
 pub(crate) struct Code {
@@ -12,10 +12,15 @@ pub(crate) struct Code {
     pub(crate) constants: Kept,
     pub(crate) steps: Box<[Step<Box<str>>]>,
     pub(crate) sites: Box<[CallSite]>,
-    pub(crate) tests: Box<[PathTest]>,
+    pub(crate) tests: Box<[Test]>,
 }
 
 impl Code {
+    /// The places of a routine's instructions.
+    pub(crate) fn instructions_of(&self, routine: usize) -> Range<usize> {
+        self.routines[routine].entry..self.routines.get(routine + 1).map_or(self.ops.len(), |following| following.entry)
+    }
+
     /// The keys of an `Object` instruction, as strings.
     #[inline]
     pub(crate) fn keys(&self, constant: u32) -> &[Value<'_>] {
@@ -43,13 +48,13 @@ pub(crate) struct CallSite {
     pub(crate) span: Range<usize>,
 }
 
-/// A path compared with a constant.
+/// A path or a local compared with a constant.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct PathTest {
-    pub(crate) slot: u32,
+pub(crate) struct Test {
+    pub(crate) place: i32,
     pub(crate) comparison: Comparison,
     pub(crate) constant: u32,
     pub(crate) site: u32,
-    /// The results on which `JumpIfTest` jumps.
-    pub(crate) jumps_on: Kinds,
+    /// The constant that the site's function gives for a missing value, which saves a call for each optional field.
+    pub(crate) if_missing: Option<u32>,
 }

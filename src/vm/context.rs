@@ -24,22 +24,29 @@ pub(crate) struct Context<'a> {
     pub(crate) scratch: &'a mut Scratch,
     pub(crate) attributes: Option<&'a Attributes>,
     steps_left: usize,
-    /// What the arena held, or the input weighs, at the start. A large record is no fault of the expression.
-    free_bytes: usize,
+    /// The input, and what the arena held at the start. A large record is no fault of the expression.
+    input: &'a Value<'a>,
+    first_bytes: usize,
 }
 
 impl<'a> Context<'a> {
     #[inline]
-    pub(crate) fn new(arena: &'a Bump, limits: &'a Limits, scratch: &'a mut Scratch, input: Value<'_>) -> Self {
-        let free_bytes = arena.allocated_bytes().max(input.weight().units().saturating_mul(Weight::UNIT));
-        Self { arena, limits, scratch, attributes: None, steps_left: limits.steps, free_bytes }
+    pub(crate) fn new(arena: &'a Bump, limits: &'a Limits, scratch: &'a mut Scratch, input: &'a Value<'a>) -> Self {
+        Self {
+            arena,
+            limits,
+            scratch,
+            attributes: None,
+            steps_left: limits.steps,
+            input,
+            first_bytes: arena.allocated_bytes(),
+        }
     }
 
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
-        let left = self.steps_left.checked_sub(steps);
-        self.steps_left = left.unwrap_or(0);
-        left.map(drop).ok_or_else(|| self.too_many_steps())
+        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(|| self.too_many_steps())?;
+        Ok(())
     }
 
     /// Checks that `bytes` more would fit. Call it before making anything that can be far larger than its inputs.
@@ -49,14 +56,14 @@ impl<'a> Context<'a> {
     }
 
     /// Checks a value that has just been made.
-    #[inline]
-    pub(crate) fn admit(&self, value: Value<'a>) -> Outcome<'a> {
+    #[inline(always)]
+    pub(crate) fn admit(&self, value: &Value<'a>) -> Result<(), Error> {
         let weight = value.weight();
         self.check_memory(self.arena.allocated_bytes().max(weight.units().saturating_mul(Weight::UNIT)))?;
-        if weight.depth() / 2 > self.limits.json_depth.min(Weight::DEEPEST / 2 - 1) {
+        if weight.depth() / 2 > self.limits.json_depth || weight.depth() == Weight::DEEPEST {
             return Err(self.too_deep());
         }
-        Ok(value)
+        Ok(())
     }
 
     /// Runs `work` with the scratch buffer, emptied.
@@ -78,11 +85,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     fn check_memory(&self, bytes: usize) -> Result<(), Error> {
-        if bytes.saturating_sub(self.free_bytes) > self.limits.record_memory {
-            Err(self.too_much_memory())
-        } else {
-            Ok(())
-        }
+        if bytes > self.limits.record_memory { self.check_much_memory(bytes) } else { Ok(()) }
     }
 
     #[cold]
@@ -91,12 +94,16 @@ impl<'a> Context<'a> {
     }
 
     #[cold]
-    fn too_much_memory(&self) -> Error {
-        let limit = self.limits.record_memory;
-        Error::past(
+    fn check_much_memory(&self, bytes: usize) -> Result<(), Error> {
+        let (limit, given) =
+            (self.limits.record_memory, self.first_bytes.max(self.input.weight().units().saturating_mul(Weight::UNIT)));
+        if bytes - limit <= given {
+            return Ok(());
+        }
+        Err(Error::past(
             Limit::RecordMemory,
             format!("the expression makes more than {limit} bytes of values from one record"),
-        )
+        ))
     }
 
     #[cold]

@@ -31,7 +31,7 @@ impl Function {
         if self.walks_arguments {
             context.charge(arguments.iter().map(|argument| argument.weight().units()).sum())?;
         }
-        let result = (self.body)(context, arguments)?;
-        context.admit(result)
+        let result = (self.body)(context, arguments);
+        result.as_ref().map_or(Ok(()), |value| context.admit(value)).and(result)
     }
 }

@@ -1,244 +1,282 @@
 //! The loop that runs bytecode. All its memory is in the arena, so a warm run allocates nothing.
+//!
+//! Instructions work on values where they lie. Copying a value that was just written field by field stalls the
+//! processor for longer than most instructions take.
 
-use super::{CallSite, Code, Comparison, Context, Op, Outcome, PathTest};
+use super::{CallSite, Code, Context, Op, Outcome, Test};
 use crate::error::Error;
 use crate::limits::Limit;
-use crate::value::{ArenaVec, Array, Elements, Object, Value};
+use crate::value::{ArenaVec, Value, extent};
 use bumpalo::Bump;
+use std::hint::cold_path;
 
 pub(crate) struct Machine<'a> {
-    /// The path slots, then for each running routine its locals and its operands.
-    stack: ArenaVec<'a, Value<'a>>,
-    loops: ArenaVec<'a, Elements<'a>>,
-    callers: ArenaVec<'a, Caller>,
     /// The output, followed by the contents of each open collection.
-    pub(crate) emitted: ArenaVec<'a, Value<'a>>,
+    emitted: ArenaVec<'a, Value<'a>>,
+    callers: ArenaVec<'a, Caller>,
 }
 
 struct Caller {
     resume: usize,
-    locals: usize,
+    base: usize,
 }
 
 impl<'a> Machine<'a> {
     #[inline]
     pub(crate) fn new(arena: &'a Bump) -> Self {
-        Self {
-            stack: ArenaVec::new_in(arena),
-            loops: ArenaVec::new_in(arena),
-            callers: ArenaVec::new_in(arena),
-            emitted: ArenaVec::new_in(arena),
-        }
+        Self { emitted: ArenaVec::new_in(arena), callers: ArenaVec::new_in(arena) }
     }
 
-    /// Runs verified code on `input`. With `normalise`, the code sees it through [`Value::normalised`].
+    /// Runs verified code on `input`, and gives the place of its result. With `normalise`, the code sees the input
+    /// through [`Value::normalise`].
     pub(crate) fn run(
         &mut self,
         code: &'a Code,
         context: &mut Context<'a>,
-        input: Value<'a>,
+        input: &Value<'a>,
         normalise: bool,
-    ) -> Outcome<'a> {
-        let (main, slots) = (&code.routines[0], code.paths.slots());
-        self.stack.clear();
-        self.loops.clear();
-        self.callers.clear();
-        self.stack.reserve(slots + main.locals + main.depth);
-        self.stack.push(input);
-        (1..slots + main.locals).for_each(|_| self.stack.push(Value::Missing));
-        code.paths.walk(&mut self.stack, context.arena);
+    ) -> Result<&'a Value<'a>, Error> {
+        let (main, constants) = (&code.routines[0], code.constants.values());
+        // The stack holds the path slots, then for each running routine its locals, from `base`, and its operands.
+        let (mut base, mut next) = (code.paths.slots(), 0);
+        let mut top = base + main.locals;
+        let mut stack = context.arena.alloc_slice_fill_with(top + main.depth, |_| Value::Missing);
+        code.paths.walk(input, &mut stack[..base], context.arena);
         if normalise {
-            code.paths.normalise(&mut self.stack, context.arena);
+            code.paths.normalise(&mut stack[..base], context.arena);
         }
-        self.execute(code, context, slots)
-    }
-
-    #[inline]
-    fn execute(&mut self, code: &'a Code, context: &mut Context<'a>, mut locals: usize) -> Outcome<'a> {
-        let constants = code.constants.values();
-        let mut next = 0;
         loop {
-            let op = code.ops[next];
+            let at = move |place: i32| base.wrapping_add_signed(place as isize);
+            let op = &code.ops[next];
             next += 1;
-            match op {
-                Op::Const(constant) => self.stack.push(constants[constant as usize]),
-                Op::Path(slot) => self.stack.push(self.stack[slot as usize]),
-                Op::Load(local) => self.stack.push(self.stack[locals + local as usize]),
-                Op::Store(local) => self.stack[locals + local as usize] = self.pop(),
-                Op::Pop => _ = self.pop(),
-                Op::Step(step) => {
-                    let top = self.top();
-                    context.charge(breadth(top))?;
-                    *top = code.steps[step as usize].apply(*top, context.arena);
+            match *op {
+                Op::Const(constant) => {
+                    stack[top] = constants[constant as usize];
+                    top += 1;
                 }
-                Op::OrNull => *self.top() = self.top().or_null(),
-                Op::Is(kinds) => *self.top() = Value::Bool(self.top().is(kinds)),
+                Op::Load(place) => {
+                    stack[top] = stack[at(place)];
+                    top += 1;
+                }
+                Op::Store(place) => {
+                    top -= 1;
+                    stack[at(place)] = stack[top];
+                }
+                Op::Pop => top -= 1,
+                Op::Step(step) => stack[top - 1] = take_step(code, step, &stack[top - 1], context)?,
+                Op::LoadStep(place, step) => {
+                    stack[top] = take_step(code, step, &stack[at(place)], context)?;
+                    top += 1;
+                }
+                Op::OrNull => {
+                    if stack[top - 1].is_missing() {
+                        stack[top - 1] = Value::Null;
+                    }
+                }
+                Op::Is(kinds) => stack[top - 1] = Value::Bool(stack[top - 1].is(kinds)),
                 Op::Compare(comparison, site) => {
-                    let right = self.pop();
-                    let left = self.top();
-                    *left = compare(comparison, left, &right, &code.sites[site as usize], context)?;
+                    top -= 1;
+                    match comparison.decide(&stack[top - 1], &stack[top]) {
+                        Some(truth) => stack[top - 1] = Value::Bool(truth),
+                        None => call(&code.sites[site as usize], context, &mut stack[top - 1..], 2)?,
+                    }
                 }
                 Op::Compute(arithmetic, site) => {
-                    let right = self.pop();
-                    let left = self.top();
-                    *left = match arithmetic.decide(left, &right) {
-                        Some(result) => result,
-                        None => call(&code.sites[site as usize], context, &[*left, right])?,
-                    };
+                    top -= 1;
+                    match arithmetic.decide(&stack[top - 1], &stack[top]) {
+                        Some(result) => stack[top - 1] = result,
+                        None => call(&code.sites[site as usize], context, &mut stack[top - 1..], 2)?,
+                    }
                 }
                 Op::Test(test) => {
-                    let result = self.test(&code.tests[test as usize], code, context)?;
-                    self.stack.push(result);
+                    let test = &code.tests[test as usize];
+                    let left = &stack[at(test.place)];
+                    match test.comparison.decide(left, &constants[test.constant as usize]) {
+                        Some(truth) => stack[top] = Value::Bool(truth),
+                        None => stack[top] = *undecided(code, test, left, context)?,
+                    }
+                    top += 1;
                 }
                 Op::Call(site) => {
                     let site = &code.sites[site as usize];
-                    self.reduce(site.arity, |arguments| call(site, context, arguments))?;
+                    top -= site.arity;
+                    call(site, context, &mut stack[top..], site.arity)?;
+                    top += 1;
                 }
                 Op::Invoke(routine) => {
-                    let caller = Caller { resume: next, locals };
-                    (next, locals) = self.invoke(code, routine as usize, caller, context)?;
+                    self.enter(code, routine as usize, Caller { resume: next, base }, context)?;
+                    let routine = &code.routines[routine as usize];
+                    (next, base) = (routine.entry, top - routine.parameters);
+                    top = base + routine.locals;
+                    if stack.len() < top + routine.depth {
+                        stack = grown(stack, top + routine.depth, context.arena);
+                    }
                 }
                 Op::Return => {
-                    let result = self.pop();
-                    let Some(caller) = self.callers.pop() else { return Ok(result) };
-                    self.stack.truncate(locals);
-                    self.stack.push(result);
-                    (next, locals) = (caller.resume, caller.locals);
+                    let Some(caller) = self.callers.pop() else { return Ok(&stack[top - 1]) };
+                    stack[base] = stack[top - 1];
+                    (top, next, base) = (base + 1, caller.resume, caller.base);
                 }
                 Op::Array(count) => {
-                    self.reduce(count as usize, |items| {
-                        context.admit(Value::array(context.arena.alloc_slice_copy(items)))
-                    })?;
+                    top -= count as usize;
+                    let items = context.arena.alloc_slice_copy(&stack[top..][..count as usize]);
+                    stack[top] = Value::array(items);
+                    context.admit(&stack[top])?;
+                    top += 1;
                 }
                 Op::Object(keys) => {
                     let keys = code.keys(keys);
-                    self.reduce(keys.len(), |values| {
-                        let member = |at: usize| (keys[at].as_str().unwrap_or_default(), values[at]);
-                        context.admit(Value::object(context.arena.alloc_slice_fill_with(keys.len(), member)))
-                    })?;
+                    top -= keys.len();
+                    let members =
+                        keys.iter().zip(&stack[top..]).map(|(key, value)| (key.as_str().unwrap_or_default(), *value));
+                    stack[top] = Value::object(context.arena.alloc_slice_fill_iter(members));
+                    context.admit(&stack[top])?;
+                    top += 1;
                 }
                 Op::Jump(target) => next = target as usize,
                 Op::JumpIf(kinds, target) => {
-                    if self.pop().is(kinds) {
+                    top -= 1;
+                    if stack[top].is(kinds) {
                         next = target as usize;
                     }
                 }
                 Op::KeepIf(kinds, target) => {
-                    if self.top().is(kinds) {
+                    if stack[top - 1].is(kinds) {
                         next = target as usize;
                     } else {
-                        self.pop();
+                        top -= 1;
                     }
                 }
-                Op::JumpIfTest(test, target) => {
-                    let test = &code.tests[usize::from(test)];
-                    if self.test(test, code, context)?.is(test.jumps_on) {
+                Op::JumpIfAt(place, kinds, target) => {
+                    if stack[at(place)].is(kinds) {
                         next = target as usize;
                     }
                 }
-                Op::Iterate => {
-                    let array = self.pop().as_array().unwrap_or(Array::Built(&[]));
-                    self.loops.push(array.iter());
+                Op::JumpIfTest(test, kinds, target) => {
+                    let test = &code.tests[test as usize];
+                    let left = &stack[at(test.place)];
+                    let result = match test.comparison.decide(left, &constants[test.constant as usize]) {
+                        Some(truth) => Value::Bool(truth).kind(),
+                        None => undecided(code, test, left, context)?.kind(),
+                    };
+                    if result.meets(kinds) {
+                        next = target as usize;
+                    }
                 }
-                Op::Next(target) => match self.loops.last_mut().and_then(Iterator::next) {
-                    // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
-                    Some(element) => {
+                // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
+                Op::Next(place, target) => {
+                    let (frame, operands) = stack.split_at_mut(top - 1);
+                    if advance(&mut operands[0], &mut frame[at(place)]) {
                         context.charge(next - target as usize)?;
                         context.reserve(0)?;
-                        self.stack.push(element);
                         next = target as usize;
+                    } else {
+                        top -= 1;
                     }
-                    None => _ = self.loops.pop(),
-                },
-                Op::Emit => {
-                    let value = self.pop();
-                    self.emitted.push(value);
                 }
-                Op::Collect => self.stack.push(Value::count(self.emitted.len())),
+                Op::Emit => {
+                    top -= 1;
+                    if self.emitted.capacity() == 0 {
+                        self.emitted = ArenaVec::with_capacity_in(16, context.arena);
+                    }
+                    self.emitted.push(stack[top]);
+                }
+                Op::Collect => {
+                    stack[top] = Value::count(self.emitted.len());
+                    top += 1;
+                }
                 Op::Collected => {
-                    let Value::Int(mark) = *self.top() else { unreachable!("`Collected` takes the mark of `Collect`") };
-                    let items = context.arena.alloc_slice_copy(&self.emitted[mark as usize..]);
-                    self.emitted.truncate(mark as usize);
-                    *self.top() = context.admit(Value::array(items))?;
+                    let Value::Int(mark) = stack[top - 1] else {
+                        unreachable!("`Collected` takes the mark of `Collect`")
+                    };
+                    stack[top - 1] = Value::array(self.take_from(mark as usize));
+                    context.admit(&stack[top - 1])?;
                 }
             }
         }
     }
 
+    /// Takes out what was emitted from `mark` on.
     #[inline]
-    fn pop(&mut self) -> Value<'a> {
-        self.stack.pop().expect("verified code has its operands")
+    pub(crate) fn take_from(&mut self, mark: usize) -> &'a [Value<'a>] {
+        let arena = self.emitted.bump();
+        if mark == 0 && self.emitted.len() > 64 {
+            return std::mem::replace(&mut self.emitted, ArenaVec::new_in(arena)).into_bump_slice();
+        }
+        let taken = arena.alloc_slice_fill_iter(self.emitted[mark..].iter().copied());
+        self.emitted.truncate(mark);
+        taken
     }
 
-    #[inline]
-    fn top(&mut self) -> &mut Value<'a> {
-        self.stack.last_mut().expect("verified code has its operands")
-    }
-
-    /// Replaces the top `count` values with what `make` makes of them.
-    #[inline]
-    fn reduce(&mut self, count: usize, make: impl FnOnce(&[Value<'a>]) -> Outcome<'a>) -> Result<(), Error> {
-        let first = self.stack.len() - count;
-        let result = make(&self.stack[first..])?;
-        self.stack.truncate(first);
-        self.stack.push(result);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn test(&self, test: &PathTest, code: &'a Code, context: &mut Context<'a>) -> Outcome<'a> {
-        let (left, right) = (&self.stack[test.slot as usize], &code.constants.values()[test.constant as usize]);
-        compare(test.comparison, left, right, &code.sites[test.site as usize], context)
-    }
-
-    /// Enters a routine, and gives its first instruction and the place of its locals.
-    fn invoke(
-        &mut self,
-        code: &Code,
-        index: usize,
-        caller: Caller,
-        context: &mut Context<'a>,
-    ) -> Result<(usize, usize), Error> {
+    #[inline(never)]
+    fn enter(&mut self, code: &Code, routine: usize, caller: Caller, context: &mut Context<'a>) -> Result<(), Error> {
         let limit = context.limits.call_depth;
         if self.callers.len() >= limit {
             return Err(Error::past(Limit::CallDepth, format!("functions call each other more than {limit} deep")));
         }
-        let routine = &code.routines[index];
-        let end = code.routines.get(index + 1).map_or(code.ops.len(), |following| following.entry);
-        context.charge(end - routine.entry)?;
-        context.reserve(0)?;
         self.callers.push(caller);
-        let locals = self.stack.len() - routine.parameters;
-        self.stack.resize(locals + routine.locals, Value::Missing);
-        Ok((routine.entry, locals))
+        context.charge(code.instructions_of(routine).len())?;
+        context.reserve(0)
+    }
+}
+
+#[cold]
+fn grown<'a>(stack: &[Value<'a>], least: usize, arena: &'a Bump) -> &'a mut [Value<'a>] {
+    arena.alloc_slice_fill_with(2 * least, |at| stack.get(at).copied().unwrap_or(Value::Missing))
+}
+
+/// Moves the first element of `rest` to `element`, if it has one.
+///
+/// An array on the tape keeps one node before its elements, as the array's own node was. So once a loop has begun,
+/// `rest` is fit for nothing else.
+#[inline(always)]
+fn advance<'a>(rest: &mut Value<'a>, element: &mut Value<'a>) -> bool {
+    loop {
+        match rest {
+            Value::Array(_, items) => return items.split_off_first().map(|first| *element = *first).is_some(),
+            Value::TapeArray(nodes) => {
+                let Some(first) = nodes.get(1) else { return false };
+                *element = Value::from_tape(&nodes[1..]);
+                *nodes = &nodes[extent(first)..];
+                return true;
+            }
+            Value::Typed(_, _, inner) => {
+                cold_path();
+                *rest = **inner;
+            }
+            _ => return false,
+        }
     }
 }
 
 #[inline(always)]
-fn compare<'a>(
-    comparison: Comparison,
+fn take_step<'a>(code: &Code, step: u32, from: &Value<'a>, context: &mut Context<'a>) -> Outcome<'a> {
+    context.charge(from.breadth() / 4)?;
+    Ok(code.steps[step as usize].apply(from, context.arena))
+}
+
+#[inline(always)]
+fn undecided<'a>(
+    code: &'a Code,
+    test: &Test,
     left: &Value<'a>,
-    right: &Value<'a>,
-    otherwise: &CallSite,
     context: &mut Context<'a>,
-) -> Outcome<'a> {
-    match comparison.decide(left, right) {
-        Some(truth) => Ok(Value::Bool(truth)),
-        None => call(otherwise, context, &[*left, *right]),
+) -> Result<&'a Value<'a>, Error> {
+    match test.if_missing {
+        Some(result) if left.is_missing() => Ok(&code.constants.values()[result as usize]),
+        _ => ask(code, test, left, context),
     }
 }
 
 #[inline(never)]
-fn call<'a>(site: &CallSite, context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    site.function.call(context, arguments).map_err(|error| error.in_span(site.span.clone()))
+fn ask<'a>(code: &'a Code, test: &Test, left: &Value<'a>, context: &mut Context<'a>) -> Result<&'a Value<'a>, Error> {
+    let sides = context.arena.alloc([*left, code.constants.values()[test.constant as usize]]);
+    call(&code.sites[test.site as usize], context, sides, 2).map(|()| &sides[0])
 }
 
-/// The steps that a search among a container's items may take.
-#[inline]
-fn breadth(value: &Value<'_>) -> usize {
-    match (value.as_object(), value.as_array()) {
-        (Some(Object::Tape(_, len)), _) | (_, Some(Array::Tape(_, len))) => len / 4,
-        (Some(Object::Built(members)), _) => members.len() / 4,
-        _ => 0,
-    }
+/// Calls a function on the first `arity` values, and puts its result in the first place.
+#[inline(never)]
+fn call<'a>(site: &CallSite, context: &mut Context<'a>, values: &mut [Value<'a>], arity: usize) -> Result<(), Error> {
+    values[0] = site.function.call(context, &values[..arity]).map_err(|error| error.in_span(site.span.clone()))?;
+    Ok(())
 }

@@ -10,7 +10,7 @@ mod operators;
 mod paths;
 mod step;
 
-pub(crate) use code::{CallSite, Code, PathTest, Routine};
+pub(crate) use code::{CallSite, Code, Routine, Test};
 pub(crate) use context::{Context, Scratch};
 pub(crate) use function::{Function, Outcome};
 pub(crate) use machine::Machine;

@@ -7,8 +7,8 @@ use crate::value::Kinds;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Operand {
     Constant(u32),
-    Slot(u32),
-    Local(u32),
+    /// A local if it is not negative, and otherwise the path slot `!place`.
+    Place(i32),
     Step(u32),
     Site(u32),
     Test(u32),
@@ -53,7 +53,7 @@ macro_rules! instructions {
 
             pub(crate) fn for_each_operand(self, mut visit: impl FnMut(Operand)) {
                 match self {
-                    $(Self::$name $(($($field),*))? => { $($(visit(Operand::$operand($field.into()));)*)? })*
+                    $(Self::$name $(($($field),*))? => { $($(visit(Operand::$operand($field));)*)? })*
                 }
             }
 
@@ -71,16 +71,16 @@ macro_rules! instructions {
 instructions! { |code|
     /// Pushes a value from the constant pool.
     Const(constant: u32 as Constant) takes 0, leaves 1, Flow::Next;
-    /// Pushes what the walk of the input found at a path.
-    Path(slot: u32 as Slot) takes 0, leaves 1, Flow::Next;
-    /// Pushes a local variable.
-    Load(local: u32 as Local) takes 0, leaves 1, Flow::Next;
+    /// Pushes a local variable, or what the walk of the input found at a path.
+    Load(place: i32 as Place) takes 0, leaves 1, Flow::Next;
     /// Sets a local variable.
-    Store(local: u32 as Local) takes 1, leaves 0, Flow::Next;
+    Store(place: i32 as Place) takes 1, leaves 0, Flow::Next;
     /// Drops a value.
     Pop takes 1, leaves 0, Flow::Next;
     /// Goes one step into a value.
     Step(step: u32 as Step) takes 1, leaves 1, Flow::Next;
+    /// `Load` and `Step` in one.
+    LoadStep(place: i32 as Place, step: u32 as Step) takes 0, leaves 1, Flow::Next;
     /// Turns missing into null.
     OrNull takes 1, leaves 1, Flow::Next;
     /// Whether a value is of these kinds.
@@ -89,7 +89,7 @@ instructions! { |code|
     Compare(comparison: Comparison as Comparison, site: u32 as Site) takes 2, leaves 1, Flow::Next;
     /// Combines two values, asking the site's function about those on which languages differ.
     Compute(arithmetic: Arithmetic as Arithmetic, site: u32 as Site) takes 2, leaves 1, Flow::Next;
-    /// `Path`, `Const` and `Compare` in one.
+    /// `Load`, `Const` and `Compare` in one.
     Test(test: u32 as Test) takes 0, leaves 1, Flow::Next;
     /// Calls a built-in or host function.
     Call(site: u32 as Site) takes code.sites[site as usize].arity, leaves 1, Flow::Next;
@@ -107,12 +107,13 @@ instructions! { |code|
     JumpIf(kinds: Kinds as Kinds, target: u32 as Target) takes 1, leaves 0, Flow::Branch(0);
     /// Like `JumpIf`, but keeps the value when it jumps.
     KeepIf(kinds: Kinds as Kinds, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);
+    /// `Load` and `JumpIf` in one.
+    JumpIfAt(place: i32 as Place, kinds: Kinds as Kinds, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
     /// `Test` and `JumpIf` in one.
-    JumpIfTest(test: u16 as Test, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
-    /// Opens a loop over an array. Any other value counts as an empty one.
-    Iterate takes 1, leaves 0, Flow::Next;
-    /// Closes the innermost loop if it is done, or else jumps back to its body with the next element.
-    Next(target: u32 as Target) takes 0, leaves 0, Flow::Branch(1);
+    JumpIfTest(test: u32 as Test, kinds: Kinds as Kinds, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
+    /// Moves an array's next element to a local and jumps back, keeping the rest. Drops the array when it is empty, and
+    /// any other value at once.
+    Next(place: i32 as Place, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);
     /// Adds a value to the innermost open collection, or else to the output.
     Emit takes 1, leaves 0, Flow::Next;
     /// Opens a collection, and pushes a mark for it.
@@ -127,8 +128,9 @@ impl Op {
             Self::Jump(target)
             | Self::JumpIf(_, target)
             | Self::KeepIf(_, target)
-            | Self::JumpIfTest(_, target)
-            | Self::Next(target) => Some(target),
+            | Self::JumpIfAt(_, _, target)
+            | Self::JumpIfTest(_, _, target)
+            | Self::Next(_, target) => Some(target),
             _ => None,
         }
     }
@@ -139,7 +141,7 @@ mod tests {
     use super::Op;
 
     #[test]
-    fn an_instruction_takes_eight_bytes() {
-        assert_eq!(size_of::<Op>(), 8);
+    fn an_instruction_takes_twelve_bytes() {
+        assert_eq!(size_of::<Op>(), 12);
     }
 }

@@ -35,23 +35,23 @@ impl Comparison {
 
     #[inline]
     pub(crate) fn accepts(self, ordering: Ordering) -> bool {
-        // A bit each for less, equal and greater.
-        let accepted: u8 = [0b010, 0b101, 0b001, 0b011, 0b100, 0b110][self as usize];
-        accepted >> (ordering as i8 + 1) & 1 != 0
+        // A bit each for less, equal and greater, for each comparison, from the right.
+        const ACCEPTED: u32 = 0b110_100_011_001_101_010;
+        ACCEPTED >> (3 * self as i32 + ordering as i32 + 1) & 1 != 0
     }
 
     /// The answer for two numbers that a float holds exactly, two `i64`s, or the equality of two strings.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decide(self, left: &Value<'_>, right: &Value<'_>) -> Option<bool> {
         let exact = |integer: i64| (integer.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS).then_some(integer as f64);
-        let ordering = match (*left, *right) {
+        let ordering = match (left, right) {
             (Value::Str(left), Value::Str(right)) if self.is_equality() => {
                 return Some(same_text(left, right) == (self == Self::Equal));
             }
-            (Value::Int(left), Value::Int(right)) => left.cmp(&right),
-            (Value::Float(left), Value::Float(right)) => left.partial_cmp(&right)?,
-            (Value::Float(left), Value::Int(right)) => left.partial_cmp(&exact(right)?)?,
-            (Value::Int(left), Value::Float(right)) => exact(left)?.partial_cmp(&right)?,
+            (Value::Int(left), Value::Int(right)) => left.cmp(right),
+            (Value::Float(left), Value::Float(right)) => left.partial_cmp(right)?,
+            (Value::Float(left), Value::Int(right)) => left.partial_cmp(&exact(*right)?)?,
+            (Value::Int(left), Value::Float(right)) => exact(*left)?.partial_cmp(right)?,
             _ => return None,
         };
         Some(self.accepts(ordering))
@@ -72,7 +72,7 @@ impl Arithmetic {
     }
 
     /// The answer for two `i64`s or two floats, unless it overflows.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decide(self, left: &Value<'_>, right: &Value<'_>) -> Option<Value<'static>> {
         match (*left, *right) {
             (Value::Int(left), Value::Int(right)) => match self {

@@ -1,14 +1,16 @@
 //! The paths that some code reads from its input, as a trie. One walk of the input fills a slot for each.
 
 use super::Step;
-use crate::value::{Object, Value, same_text};
+use crate::value::{Object, Value, same_text, search_members};
 use bumpalo::Bump;
 use hashbrown::HashMap;
+use simd_json::Node;
 
 /// Up to this many steps from one place, trying each beats hashing.
 const FEW_STEPS: usize = 8;
 
-/// Slot 0 is the input itself.
+/// Slot 0 is the input itself. Slots lie in memory last first, so that code can address them, below its locals,
+/// before it knows how many there are.
 #[derive(Debug)]
 pub(crate) struct Paths {
     /// A fork comes after the one that fills its slot.
@@ -23,12 +25,33 @@ pub(crate) struct Paths {
 #[derive(Debug, Default)]
 struct Fork {
     from: u32,
-    steps: Vec<(Step<Box<str>>, u32)>,
-    /// Bit `n` is set if some key's length is `n` modulo 64. Most keys of a record fail this test.
-    key_lengths: u64,
+    steps: HashMap<Step<Box<str>>, u32>,
     has_keyless_steps: bool,
-    /// The places in `steps` for each key, filled once there are many.
-    places: HashMap<Box<str>, Vec<u32>>,
+    sieve: Sieve,
+    /// Each key of the steps with its slots. Several kinds of step may read one key.
+    keys: Vec<(Box<str>, Vec<u32>)>,
+    /// The place of each key in `keys`, once there are many.
+    places: HashMap<Box<str>, usize>,
+}
+
+/// Turns away most keys that no step wants, by their length and then their first byte, each modulo 64.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sieve {
+    lengths: u64,
+    initials: u64,
+}
+
+impl Sieve {
+    fn admit(&mut self, key: &str) {
+        self.lengths |= 1 << (key.len() % 64);
+        self.initials |= key.bytes().next().map_or(0, |initial| 1 << (initial % 64));
+    }
+
+    #[inline(always)]
+    fn passes(&self, key: &str) -> bool {
+        self.lengths >> (key.len() % 64) & 1 != 0
+            && key.bytes().next().is_none_or(|initial| self.initials >> (initial % 64) & 1 != 0)
+    }
 }
 
 impl Default for Paths {
@@ -49,7 +72,7 @@ impl Paths {
             self.forks.len() as u32 - 1
         });
         let fork = &mut self.forks[fork as usize];
-        fork.find(&step).unwrap_or_else(|| {
+        fork.steps.get(&step).copied().unwrap_or_else(|| {
             let slot = self.fork_of_slot.len() as u32;
             self.fork_of_slot.push(None);
             fork.add(step, slot);
@@ -57,35 +80,38 @@ impl Paths {
         })
     }
 
+    /// Notes the slots whose values are used.
     pub(crate) fn set_loaded(&mut self, mut slots: Vec<u32>) {
         slots.sort_unstable();
         slots.dedup();
         self.loaded = slots;
     }
 
-    /// Fills `slots`, which hold the input and then `Missing`.
+    /// Where a slot lies among all of them.
     #[inline]
-    pub(crate) fn walk<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
+    pub(crate) fn place(slot: u32, slots: &[Value<'_>]) -> usize {
+        slots.len().wrapping_sub(1 + slot as usize)
+    }
+
+    /// Fills `slots`, which start as `Missing`.
+    #[inline]
+    pub(crate) fn walk<'a>(&self, input: &Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
+        if self.loaded.first() == Some(&0) {
+            slots[Self::place(0, slots)] = *input;
+        }
         for fork in &self.forks {
-            match slots[fork.from as usize] {
+            match *(if fork.from == 0 { input } else { &slots[Self::place(fork.from, slots)] }) {
                 Value::Missing => {}
-                Value::TapeObject([_, nodes @ ..]) if !fork.has_keyless_steps => {
-                    for (key, value) in Object::tape_pairs(nodes) {
-                        fork.for_key(key, |slot| slots[slot] = Value::from_tape(value));
-                    }
-                }
+                Value::TapeObject([_, nodes @ ..]) if !fork.has_keyless_steps => fork.walk_tape(nodes, slots),
                 value => fork.walk_other(value, slots, arena),
             }
         }
     }
 
-    /// Applies [`Value::normalised`] to the slots that are used.
+    /// Applies [`Value::normalise`] to the slots that are used.
     #[inline]
     pub(crate) fn normalise<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
-        for slot in &self.loaded {
-            let value = &mut slots[*slot as usize];
-            *value = value.normalised(arena);
-        }
+        self.loaded.iter().for_each(|slot| slots[Self::place(*slot, slots)].normalise(arena));
     }
 
     /// The text of each slot's path. It is cut short, since a listing repeats it.
@@ -102,61 +128,75 @@ impl Paths {
 }
 
 impl Fork {
-    fn find(&self, wanted: &Step<Box<str>>) -> Option<u32> {
-        let slot_if_wanted = |(step, slot): &(Step<Box<str>>, u32)| (step == wanted).then_some(*slot);
-        if self.places.is_empty() {
-            return self.steps.iter().find_map(slot_if_wanted);
-        }
-        self.places.get(&label(wanted))?.iter().find_map(|place| slot_if_wanted(&self.steps[*place as usize]))
-    }
-
     fn add(&mut self, step: Step<Box<str>>, slot: u32) {
         match step.key() {
-            Some(key) => self.key_lengths |= 1 << (key.len() % 64),
             None => self.has_keyless_steps = true,
+            Some(key) => self.add_key(key, slot),
         }
-        self.steps.push((step, slot));
-        if self.steps.len() > FEW_STEPS {
-            let first = if self.places.is_empty() { 0 } else { self.steps.len() - 1 };
-            for (place, (step, _)) in self.steps.iter().enumerate().skip(first) {
-                self.places.entry(label(step)).or_default().push(place as u32);
-            }
-        }
+        self.steps.insert(step, slot);
     }
 
-    #[inline]
-    fn for_key(&self, key: &str, mut fill: impl FnMut(usize)) {
-        if self.key_lengths >> (key.len() % 64) & 1 == 0 {
-            return;
-        }
-        let mut try_step = |(step, slot): &(Step<Box<str>>, u32)| {
-            if step.key().is_some_and(|ours| same_text(ours, key)) {
-                fill(*slot as usize);
-            }
+    fn add_key(&mut self, key: &str, slot: u32) {
+        let known = if self.keys.len() > FEW_STEPS {
+            self.places.get(key).copied()
+        } else {
+            self.keys.iter().position(|ours| *ours.0 == *key)
         };
-        if self.places.is_empty() {
-            self.steps.iter().for_each(try_step);
-        } else if let Some(places) = self.places.get(key) {
-            places.iter().for_each(|place| try_step(&self.steps[*place as usize]));
+        if let Some(place) = known {
+            return self.keys[place].1.push(slot);
+        }
+        self.sieve.admit(key);
+        self.keys.push((key.into(), vec![slot]));
+        if self.keys.len() > FEW_STEPS {
+            let unplaced = self.keys.iter().enumerate().skip(self.places.len());
+            self.places.extend(unplaced.map(|(place, (key, _))| (key.clone(), place)));
         }
     }
 
+    /// The slots that this key fills.
+    #[inline(always)]
+    fn slots_of(&self, key: &str) -> &[u32] {
+        if self.keys.len() > FEW_STEPS {
+            return self.hashed_slots_of(key);
+        }
+        for (ours, slots) in &self.keys {
+            if same_text(ours, key) {
+                return slots;
+            }
+        }
+        &[]
+    }
+
+    #[inline(never)]
+    fn hashed_slots_of(&self, key: &str) -> &[u32] {
+        self.places.get(key).map_or(&[], |place| &self.keys[*place].1)
+    }
+
+    #[inline(never)]
+    fn walk_tape<'a>(&self, members: &'a [Node<'a>], slots: &mut [Value<'a>]) {
+        let sieve = self.sieve;
+        search_members(
+            members,
+            |key| sieve.passes(key),
+            |key, value| {
+                self.slots_of(key).iter().for_each(|slot| slots[Paths::place(*slot, slots)] = Value::from_tape(value));
+            },
+        );
+    }
+
+    #[inline(never)]
     fn walk_other<'a>(&self, value: Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
         let object = value.as_object();
         for (key, member) in object.into_iter().flat_map(Object::iter) {
-            self.for_key(key, |slot| slots[slot] = member);
+            self.slots_of(key).iter().for_each(|slot| slots[Paths::place(*slot, slots)] = member);
         }
         // Many indexes into an array on the tape would each search it from the start.
         let value = match value.as_array() {
-            Some(array) if !self.places.is_empty() => Value::array(array.to_slice(arena)),
+            Some(array) if self.steps.len() > FEW_STEPS => Value::array(array.to_slice(arena)),
             _ => value,
         };
         for (step, slot) in self.steps.iter().filter(|(step, _)| object.is_none() || step.key().is_none()) {
-            slots[*slot as usize] = step.apply(value, arena);
+            slots[Paths::place(*slot, slots)] = step.apply(&value, arena);
         }
     }
-}
-
-fn label(step: &Step<Box<str>>) -> Box<str> {
-    step.key().map_or_else(|| step.to_string().into(), Box::from)
 }

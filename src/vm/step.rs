@@ -1,7 +1,7 @@
 //! One step of a path. A step that finds nothing gives `Missing`.
 
 use crate::stack::deep;
-use crate::value::{ArenaVec, Array, Kinds, Value};
+use crate::value::{ArenaVec, Array, Kinds, Value, last_member};
 use bumpalo::Bump;
 use std::fmt;
 
@@ -38,8 +38,17 @@ impl<K: AsRef<str>> Step<K> {
         }
     }
 
-    #[inline]
-    pub(crate) fn apply<'a>(&self, value: Value<'a>, arena: &'a Bump) -> Value<'a> {
+    #[inline(always)]
+    pub(crate) fn apply<'a>(&self, value: &Value<'a>, arena: &'a Bump) -> Value<'a> {
+        match (self.key(), value) {
+            (Some(key), Value::TapeObject([_, nodes @ ..])) => {
+                last_member(nodes, key).map_or(Value::Missing, Value::from_tape)
+            }
+            _ => self.apply_to_other(*value, arena),
+        }
+    }
+
+    fn apply_to_other<'a>(&self, value: Value<'a>, arena: &'a Bump) -> Value<'a> {
         match (self, value.as_array()) {
             (Self::Index(index), _) | (Self::KeyOrIndex(_, index), Some(_)) => value.element(*index),
             (Self::KeyAcross(key), Some(array)) => {

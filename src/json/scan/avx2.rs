@@ -35,6 +35,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        #[inline(never)]
         fn with_features<R>(work: impl FnOnce() -> R) -> R {
             work()
         }

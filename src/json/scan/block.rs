@@ -4,33 +4,40 @@ pub(super) const BLOCK: usize = 32;
 
 pub(super) type Block = [u8; BLOCK];
 
-/// A record, with a padded copy of its end so that no read goes outside it. Past the end lie zeros, which JSON allows
-/// nowhere, so every loop stops there.
+/// Enough for a key of one block, the first block of its value, and the bytes around them.
+pub(super) const WINDOW: usize = 2 * BLOCK + 8;
+
+/// A record of under 4 GiB, with a padded copy of its end so that no read goes outside it. Past the end lie zeros,
+/// which JSON allows nowhere, so every loop stops there.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a, 's> {
     pub(super) bytes: &'a [u8],
-    pub(super) tail: &'s [u8; 2 * BLOCK],
-}
-
-/// The last block of `bytes`, then a block of zeros.
-#[inline]
-pub(super) fn tail(bytes: &[u8]) -> [u8; 2 * BLOCK] {
-    let mut tail = [0; 2 * BLOCK];
-    match bytes.last_chunk::<BLOCK>() {
-        Some(last) => tail[..BLOCK].copy_from_slice(last),
-        None => tail[BLOCK - bytes.len()..BLOCK].copy_from_slice(bytes),
-    }
-    tail
+    tail: &'s [u8; 2 * WINDOW],
 }
 
 impl<'a: 's, 's> Input<'a, 's> {
-    #[inline(always)]
-    pub(super) fn block(self, at: usize) -> &'s Block {
-        if let Some(block) = self.bytes.get(at..at.wrapping_add(BLOCK)).and_then(<[u8]>::first_chunk) {
-            return block;
+    /// `tail` must hold zeros, and gets the end of `bytes` in its first half.
+    #[inline]
+    pub(super) fn new(bytes: &'a [u8], tail: &'s mut [u8; 2 * WINDOW]) -> Option<Self> {
+        u32::try_from(bytes.len()).ok()?;
+        match bytes.last_chunk::<WINDOW>() {
+            Some(last) => tail[..WINDOW].copy_from_slice(last),
+            None => tail[WINDOW - bytes.len()..WINDOW].copy_from_slice(bytes),
         }
-        let start = (at + BLOCK - self.bytes.len()).min(BLOCK);
-        self.tail[start..].first_chunk().unwrap_or(&[0; BLOCK])
+        Some(Self { bytes, tail })
+    }
+
+    /// Up to a window of bytes.
+    #[inline(always)]
+    pub(super) fn ahead<const N: usize>(self, at: usize) -> &'s [u8; N] {
+        // An offset of 32 bits cannot overflow, which leaves one check.
+        let start = at as u32 as usize;
+        if let Some(ahead) = self.bytes.get(start..start + N).and_then(<[u8]>::first_chunk) {
+            return ahead;
+        }
+        // As a branch, which is predicted, this adds nothing to the wait for the next block.
+        std::hint::cold_path();
+        self.tail[(at + WINDOW - self.bytes.len()).min(WINDOW)..].first_chunk().unwrap_or(const { &[0; N] })
     }
 
     #[inline(always)]
@@ -50,6 +57,12 @@ impl<'a: 's, 's> Input<'a, 's> {
 #[inline(always)]
 pub(super) fn is_blank(byte: u8) -> bool {
     byte <= b' ' && matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
+}
+
+/// The `N` bytes from `at`. Where the compiler can see that they are there, this costs nothing.
+#[inline(always)]
+pub(super) fn part<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
+    bytes[at..].first_chunk().expect("a window has room for a key and a block")
 }
 
 /// Comparisons of a block. Each gives a mask with bit `n` for byte `n`.

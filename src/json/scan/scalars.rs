@@ -6,23 +6,18 @@ use crate::json::number;
 use crate::syntax::json_escape;
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
-    /// A string after its opening quote, up to the first thing that is not plain ASCII.
+    /// A string after its opening quote, where `block` starts.
     #[inline(always)]
-    pub(super) fn plain_text(simd: S, input: Input<'a, 's>, mut at: usize) -> usize {
+    pub(super) fn string(&mut self, input: Input<'a, 's>, mut block: &'s Block, mut at: usize) -> Option<usize> {
         loop {
-            let interruptions = simd.interruptions(input.block(at));
-            if interruptions != 0 {
-                return at + interruptions.trailing_zeros() as usize;
+            let first = self.simd.interruptions(block).trailing_zeros() as usize;
+            at += first;
+            match block.get(first) {
+                Some(b'"') => return Some(at + 1),
+                Some(_) => return self.rich_string(at),
+                None => block = input.ahead(at),
             }
-            at += BLOCK;
         }
-    }
-
-    /// A string after its opening quote.
-    #[inline(always)]
-    pub(super) fn string(&mut self, input: Input<'a, 's>, at: usize) -> Option<usize> {
-        let at = Self::plain_text(self.simd, input, at);
-        if input.byte(at) == b'"' { Some(at + 1) } else { self.rich_string(at) }
     }
 
     /// The rest of a string that has escapes or other scripts.
@@ -32,7 +27,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
         simd.enabled(
             #[inline(always)]
             || loop {
-                let block = input.block(at);
+                let block = input.ahead(at);
                 let non_ascii = simd.non_ascii(block);
                 self.skipped_non_ascii |= non_ascii != 0;
                 let interruptions = simd.interruptions(block) & !non_ascii;
@@ -55,8 +50,9 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
     #[inline(always)]
     pub(super) fn number(&self, block: &Block, at: usize) -> Option<usize> {
         let others = !self.simd.between(block, b'0', b'9');
-        let mut end = others.trailing_zeros() as usize;
-        if end == 0 || end == BLOCK || (block[0] == b'0' && end > 1) {
+        let mut end = others.trailing_zeros() as usize % BLOCK;
+        // One test for all three, since the parts are as unpredictable as the digits.
+        if (end == 0) | ((block[0] == b'0') & (end > 1)) {
             return self.unusual_number(at);
         }
         if block[end] == b'.' {
@@ -70,7 +66,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
     }
 
     #[inline(never)]
-    fn unusual_number(&self, at: usize) -> Option<usize> {
+    pub(super) fn unusual_number(&self, at: usize) -> Option<usize> {
         let text = self.input.bytes.get(at..)?;
         let text = &text[..number::length(text)?];
         let is_surely_in_range = text.len() <= BLOCK && !text.iter().any(|byte| byte | 0x20 == b'e');

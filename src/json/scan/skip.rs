@@ -12,7 +12,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
             move || {
                 let (mut depth, mut in_string, mut first_is_escaped) = (0_usize, 0, false);
                 while at < input.bytes.len() {
-                    let block = input.block(at);
+                    let block = input.ahead(at);
                     let quotes = simd.equal(block, b'"') & !escaped(simd.equal(block, b'\\'), &mut first_is_escaped);
                     let strings = running_parity(quotes) ^ in_string;
                     let (opens, mut closes) = (simd.equal(block, b'{') & !strings, simd.equal(block, b'}') & !strings);

@@ -1,7 +1,7 @@
 //! Validates objects and arrays, predicting each key, and hands over the values that the program wants.
 
 use super::Pass;
-use super::block::{Input, Simd, is_blank};
+use super::block::{self, BLOCK, Input, Simd, WINDOW, is_blank};
 use super::shapes::{FOLLOWING, INSIDE, KeyId, PartId, UNWANTED};
 
 /// A member that was not the first guess.
@@ -13,61 +13,85 @@ struct Surprise {
 }
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
-    /// Validates the value of `owner`, and makes no nodes.
+    /// Validates the value of `owner`, which starts `ahead`, and makes no nodes.
     #[inline(always)]
-    fn unwanted_value(&mut self, input: Input<'a, 's>, mut at: usize, owner: KeyId) -> Option<usize> {
-        loop {
-            let block = input.block(at);
-            return match block[0] {
-                b'"' => self.string(input, at + 1),
-                b'-'..=b'9' => self.number(block, at),
-                b'f' => block.starts_with(b"false").then_some(at + 5),
-                b't' => block.starts_with(b"true").then_some(at + 4),
-                b'n' => block.starts_with(b"null").then_some(at + 4),
-                b'[' if block[1] == b']' && self.depth_left > 0 => Some(at + 2),
-                b'[' => self.unwanted_array(at, owner),
-                b'{' if self.plan.assume_valid => self.skip_unchecked(at),
-                b'{' => self.object(at, owner, UNWANTED),
-                byte if is_blank(byte) => {
-                    at += 1;
-                    continue;
-                }
-                _ => None,
-            };
+    fn unwanted_value(
+        &mut self,
+        input: Input<'a, 's>,
+        ahead: &'s [u8; BLOCK + 1],
+        at: usize,
+        owner: KeyId,
+    ) -> Option<usize> {
+        let starts_with = |word: &[u8; 4], at: usize| block::part(ahead, at) == word;
+        // Tests in turn, commonest first, are predicted better than a jump through a table.
+        if ahead[0] == b'"' {
+            self.string(input, block::part(ahead, 1), at + 1)
+        } else if ahead[0].is_ascii_digit() {
+            self.number(block::part(ahead, 0), at)
+        } else if starts_with(b"fals", 0) && ahead[4] == b'e' {
+            Some(at + 5)
+        } else if starts_with(b"true", 0) || starts_with(b"null", 0) {
+            Some(at + 4)
+        } else if ahead.starts_with(b"[]") && self.depth_left > 0 {
+            Some(at + 2)
+        } else if ahead[0] == b'[' {
+            self.unwanted_array(at, owner)
+        } else {
+            self.other_unwanted_value(at, owner)
+        }
+    }
+
+    #[inline(never)]
+    fn other_unwanted_value(&mut self, at: usize, owner: KeyId) -> Option<usize> {
+        match self.input.byte(at) {
+            b'{' if self.plan.assume_valid => self.skip_unchecked(at),
+            b'{' => self.object(at, owner, UNWANTED),
+            byte if is_blank(byte) => {
+                let at = self.input.after_blanks(at);
+                self.simd.enabled(
+                    #[inline(always)]
+                    || self.unwanted_value(self.input, self.input.ahead(at), at, owner),
+                )
+            }
+            _ => self.unusual_number(at),
         }
     }
 
     /// Walks the object that is the value of `owner`, of which `part` is wanted.
-    #[inline(never)]
-    pub(super) fn object(&mut self, mut at: usize, owner: KeyId, part: PartId) -> Option<usize> {
-        let (simd, input) = (self.simd, self.input);
-        simd.enabled(
+    #[inline(always)]
+    pub(super) fn object(&mut self, start: usize, owner: KeyId, part: PartId) -> Option<usize> {
+        self.simd.enabled(
             #[inline(always)]
             move || {
+                let (simd, input, mut at) = (self.simd, self.input, start);
                 self.depth_left = self.depth_left.checked_sub(1)?;
-                let (mut from, mut which) = (owner, INSIDE);
+                let (mut last, mut guess) = (owner, self.shapes.keys.get(owner as usize)?.guesses[INSIDE][0]);
                 loop {
-                    let (block, mut key) = (input.block(at), self.shapes.keys.get(from as usize)?.guesses[which][0]);
-                    let guess = self.shapes.keys.get(key as usize)?;
-                    let mut wanted = guess.part;
-                    if simd.same(block, &guess.head).trailing_ones() >= guess.len {
-                        at += guess.len as usize;
-                    } else if block[0] == b'}' {
+                    let (window, mut key) = (input.ahead::<WINDOW>(at), self.shapes.keys.get(guess as usize)?);
+                    let (wanted, ahead);
+                    if simd.same(block::part(window, 0), &key.head).trailing_ones() >= key.len {
+                        (last, wanted) = (guess, key.part);
+                        ahead = block::part(window, key.len as usize);
+                        at += key.len as usize;
+                    } else if window[0] == b'}' {
                         break;
                     } else {
+                        std::hint::cold_path();
+                        let which = if at == start { INSIDE } else { FOLLOWING };
                         let next = input.after_blanks(at + usize::from(which == INSIDE));
                         if input.byte(next) == b'}' {
                             at = next;
                             break;
                         }
-                        Surprise { key, part: wanted, at } = self.surprise(at, (from, which), owner, part)?;
+                        Surprise { key: last, part: wanted, at } = self.surprise(at, (last, which), owner, part)?;
+                        (ahead, key) = (input.ahead(at), self.shapes.keys.get(last as usize)?);
                     }
+                    guess = key.guesses[FOLLOWING][0];
                     at = if wanted == UNWANTED {
-                        self.unwanted_value(input, at, key)
+                        self.unwanted_value(input, ahead, at, last)?
                     } else {
-                        self.kept_member(at, key, wanted)
-                    }?;
-                    (from, which) = (key, FOLLOWING);
+                        self.kept_member(at, last, wanted)?
+                    };
                 }
                 self.depth_left += 1;
                 Some(at + 1)
@@ -76,7 +100,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
     }
 
     /// Reads the text from one value to the next when the first guess failed, or was too long for one comparison.
-    #[inline(never)]
+    #[inline(always)]
     fn surprise(
         &mut self,
         start: usize,
@@ -84,19 +108,15 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
         owner: KeyId,
         part: PartId,
     ) -> Option<Surprise> {
-        let (simd, input) = (self.simd, self.input);
-        simd.enabled(
+        self.simd.enabled(
             #[inline(always)]
             move || {
                 let [first, second] = self.shapes.keys[from as usize].guesses[which];
-                let fits = |key: KeyId| {
-                    let guess = &self.shapes.keys[key as usize];
-                    let same = simd.same(input.block(start), &guess.head).trailing_ones();
-                    same >= guess.len
-                        || (same == u32::BITS
-                            && self.shapes.text(key).is_some_and(|text| input.bytes[start..].starts_with(text)))
-                };
-                let surprise = match if fits(second) { Some(second) } else { fits(first).then_some(first) } {
+                let surprise = match if self.fits(second, start) {
+                    Some(second)
+                } else {
+                    self.fits(first, start).then_some(first)
+                } {
                     Some(key) => {
                         let known = &self.shapes.keys[key as usize];
                         Surprise { key, part: known.part, at: start + known.len as usize }
@@ -110,10 +130,19 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
     }
 
     #[inline(always)]
+    fn fits(&self, key: KeyId, at: usize) -> bool {
+        let guess = &self.shapes.keys[key as usize];
+        let same = self.simd.same(self.input.ahead(at), &guess.head).trailing_ones();
+        same >= guess.len
+            || (same == u32::BITS && self.shapes.text(key).is_some_and(|text| self.input.bytes[at..].starts_with(text)))
+    }
+
+    #[inline(always)]
     fn read_key(&mut self, start: usize, which: usize, owner: KeyId, object: PartId) -> Option<Surprise> {
         let input = self.input;
         let opening = self.after_mark(start, if which == INSIDE { b'{' } else { b',' })?;
-        let closing = (input.byte(opening) == b'"').then(|| self.string(input, opening + 1))??;
+        (input.byte(opening) == b'"').then_some(())?;
+        let closing = self.string(input, input.ahead(opening + 1), opening + 1)?;
         let at = self.after_mark(closing, b':')?;
         let text = &input.bytes[start..at];
         if let Some(key) = self.shapes.find(owner, text) {
@@ -133,18 +162,17 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
         (self.input.byte(at) == mark).then(|| self.input.after_blanks(at + 1))
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn unwanted_array(&mut self, at: usize, owner: KeyId) -> Option<usize> {
-        let input = self.input;
         self.simd.enabled(
             #[inline(always)]
             move || {
-                let elements = self.shapes.elements(owner);
+                let (input, elements) = (self.input, self.shapes.elements(owner));
                 self.list(
                     at,
                     b']',
                     #[inline(always)]
-                    |this, at| this.unwanted_value(input, at, elements),
+                    |this, at| this.unwanted_value(input, input.ahead(at), at, elements),
                 )
             },
         )
@@ -165,7 +193,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
             loop {
                 at = input.after_blanks(item(self, at)?);
                 match input.byte(at) {
-                    b',' => at += 1,
+                    b',' => at = input.after_blanks(at + 1),
                     byte if byte == close => break,
                     _ => return None,
                 }

@@ -117,7 +117,7 @@ pub(super) fn metadata<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
     let mut keys = path.strip_prefix('/').unwrap_or(path).split('/');
     let (first, values) = (keys.next(), context.attributes.map_or(&[][..], |attributes| &attributes.values));
     let attribute = values.iter().find(|(key, _)| Some(key.as_str()) == first).map(|(_, value)| value.get());
-    Ok(keys.fold(attribute.into(), |value, key| step(key).apply(value, context.arena)))
+    Ok(keys.fold(attribute.into(), |value, key| step(key).apply(&value, context.arena)))
 }
 
 pub(super) fn has_tags<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
