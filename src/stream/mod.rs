@@ -12,6 +12,8 @@ mod job;
 mod pool;
 mod read;
 mod report;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use batch::Batch;

@@ -31,8 +31,12 @@ impl Case {
         self.0[key].as_str().unwrap_or_default()
     }
 
-    fn has(&self, flag: &str) -> bool {
-        self.0["args"].as_array().is_some_and(|flags| flags.iter().any(|each| each == flag))
+    pub fn flags(&self) -> impl Iterator<Item = &str> {
+        self.0["args"].as_array().into_iter().flatten().filter_map(Value::as_str)
+    }
+
+    pub fn has(&self, flag: &str) -> bool {
+        self.flags().any(|each| each == flag)
     }
 
     fn language(&self) -> Language {
@@ -40,7 +44,7 @@ impl Case {
     }
 
     /// The texts of the records, if the input is JSON.
-    fn json_records(&self) -> Option<Vec<&str>> {
+    pub fn json_records(&self) -> Option<Vec<&str>> {
         let input = if self.has("-n") { "null" } else { self.text("input") };
         let mut values = serde_json::Deserializer::from_str(input).into_iter::<serde::de::IgnoredAny>();
         let (mut records, mut start) = (Vec::new(), 0);
@@ -92,7 +96,7 @@ impl Case {
         true
     }
 
-    fn accepts(&self, outcome: &Result<String, &str>) -> bool {
+    pub fn accepts(&self, outcome: &Result<String, &str>) -> bool {
         let printed = match outcome {
             Err(failure) => return [*failure, "any"].contains(&self.text("error")),
             Ok(printed) => printed,

@@ -1,3 +1,5 @@
 //! The integration tests, in one binary so that they link once.
 
 mod cases;
+#[cfg(all(feature = "cli", unix))]
+mod command_line;

@@ -1,7 +1,7 @@
 //! Finds places where a JSON stream can be cut, so that the parts are framed alone and on any thread.
 
 use super::scanner::{Scanner, Walk};
-use super::text::{awaits_more, skip_spaces, trimmed_end};
+use super::text::{RECORD_SEPARATOR, awaits_more, skip_spaces, trimmed_end};
 use std::ops::Range;
 
 /// The last seam whose line end is within `range`.
@@ -11,7 +11,7 @@ use std::ops::Range;
 /// takes a few bytes on either side, and nothing of what came before.
 pub(crate) fn last_seam(text: &[u8], range: Range<usize>) -> Option<usize> {
     memchr::memrchr_iter(b'\n', &text[range.clone()]).map(|line_end| range.start + line_end + 1).find(|&start| {
-        matches!(text.get(start), Some(b'{' | b'['))
+        matches!(text.get(start), Some(&(b'{' | b'[' | RECORD_SEPARATOR)))
             && text[..trimmed_end(&text[..start])].last().is_some_and(|last| !awaits_more(*last))
     })
 }
@@ -22,6 +22,8 @@ pub(crate) struct Cuts {
     pub(crate) walk: Walk,
     /// The last place between records that stand back to back. It serves only where there is no line end.
     within_line: Option<usize>,
+    /// Once there are line ends, a closing brace at the end of the text waits to see what else is on its line.
+    has_lines: bool,
 }
 
 impl Cuts {
@@ -29,7 +31,7 @@ impl Cuts {
     pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
         let mut cut = last_seam(text, self.walk.at..text.len());
         if let Some(seam) = cut {
-            *self = Self { walk: Walk { at: seam, open: None }, within_line: None };
+            (self.walk, self.within_line) = (Walk { at: seam, open: None }, None);
         }
         loop {
             if self.walk.open.is_none() {
@@ -44,15 +46,15 @@ impl Cuts {
                 self.walk.open(Scanner::json(0));
             }
             let Some((value, is_closed)) = self.walk.close(text, false) else { break };
-            let next = text.get(skip_spaces(text, value.end));
-            match (is_closed, text[value.start], next) {
+            match (is_closed, text[value.start], &text[skip_spaces(text, value.end)..]) {
                 (false, ..) => (cut, self.within_line) = (Some(value.end), None),
-                (_, b'{', None) | (_, b'{' | b'[', Some(b'{' | b'[' | b'\r' | b'\x1E')) => {
-                    self.within_line = Some(value.end);
-                }
+                (_, b'{', []) if !self.has_lines && cut.is_none() => self.within_line = Some(value.end),
+                (_, b'{' | b'[', [b'{' | b'[' | RECORD_SEPARATOR, ..]) => self.within_line = Some(value.end),
+                (_, b'{' | b'[', [b'\r', b'{' | b'[', ..]) => cut = Some(skip_spaces(text, value.end) + 1),
                 _ => {}
             }
         }
+        self.has_lines |= cut.is_some();
         cut.or(self.within_line)
     }
 

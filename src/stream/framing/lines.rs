@@ -136,6 +136,7 @@ impl<'t> Lines<'t> {
             _ => self.damaged_lines_end(brackets.offset()),
         };
         self.rescanned += brackets.offset().saturating_sub(end);
+        self.checked = self.checked.min(end);
         (self.guess, self.record.end) = (Guess::Damage, start + trimmed_end(&text[start..end]));
     }
 
@@ -149,6 +150,11 @@ impl<'t> Lines<'t> {
         let text = self.text;
         let first_indent = indent(text, self.record.start).unwrap_or(0);
         let mut end = line_end(text, self.record.start);
+        // A pretty-printer would not have broken the first line there, so the next record is merely indented.
+        let is_cut_off = !awaits_more(text[trimmed_end(&text[..end]) - 1]);
+        if is_cut_off && matches!(text.get(skip_separators(text, end)), Some(b'{' | b'[')) {
+            return end;
+        }
         while end < brackets_end {
             let start = skip_separators(text, end);
             if start >= brackets_end {

@@ -1,0 +1,9 @@
+//! Tests that run the binary.
+
+mod cases;
+mod commands;
+mod docs;
+mod input;
+mod limits;
+mod route;
+mod shell;
