@@ -8,7 +8,8 @@ fn every_case_that_needs_framing_passes() {
     let mut failures = Vec::new();
     for case in all().iter().filter(|case| case.has("--each") || case.json_records().is_none()) {
         let command = Some(case.text("command")).filter(|command| !command.is_empty()).unwrap_or("eval");
-        let arguments = [command, "-l", case.text("lang")].into_iter().chain(case.flags()).chain(["--", case.text("expr")]);
+        let arguments =
+            [command, "-l", case.text("lang")].into_iter().chain(case.flags()).chain(["--", case.text("expr")]);
         let ran = run(tapevm().args(arguments), case.text("input").as_bytes());
         let outcome = match ran.status {
             0 => Ok(ran.stdout.clone()),

@@ -104,8 +104,10 @@ fn an_output_that_is_also_an_input_is_refused() {
 #[test]
 fn stats_count_records_matches_and_failures() {
     let input = "{\"a\":\"yes\"}\n{\"a\":\"no\"}\n{\"a\":\"no\"}\n{\"a\":\"yes\"}\n{\"a\":\"no\"}\n";
-    pipe(format!("{input}?"), "tapevm filter --stats -l jmespath \"a == 'yes'\"").says(1, "6 records, 2 matches, 1 failure in");
-    pipe(input, "tapevm filter --stats --assume-valid -l jmespath \"a == 'yes'\"").says(0, "5 records, 2 matches, 0 failures");
+    pipe(format!("{input}?"), "tapevm filter --stats -l jmespath \"a == 'yes'\"")
+        .says(1, "6 records, 2 matches, 1 failure in");
+    pipe(input, "tapevm filter --stats --assume-valid -l jmespath \"a == 'yes'\"")
+        .says(0, "5 records, 2 matches, 0 failures");
 }
 
 #[test]
@@ -131,8 +133,12 @@ fn typical_slips_are_told_what_to_do_next() {
 
 #[test]
 fn colour_is_for_terminals_and_user_text_stays_text() {
-    let colours = |settings: &str| pipe("", &format!("{settings} tapevm check -l jmespath '['")).stderr.contains('\x1b');
-    assert_eq!([colours(""), colours("NO_COLOR= CLICOLOR_FORCE=1"), colours("NO_COLOR=1 CLICOLOR_FORCE=1")], [false, true, false]);
+    let colours =
+        |settings: &str| pipe("", &format!("{settings} tapevm check -l jmespath '['")).stderr.contains('\x1b');
+    assert_eq!(
+        [colours(""), colours("NO_COLOR= CLICOLOR_FORCE=1"), colours("NO_COLOR=1 CLICOLOR_FORCE=1")],
+        [false, true, false]
+    );
     pipe("", "tapevm eval -l jmespath a $'\\e[2J'").says(2, "\\u{1b}[2J");
 }
 

@@ -40,7 +40,8 @@ fn ordinary_files_give_the_same_result_as_clean_ones() {
         ("gzip of UTF-16", gzip(&utf16(&marked, u16::to_le_bytes))),
     ];
     for (form, bytes) in forms {
-        let ran = Folder::new().with("in", bytes).run("tapevm eval -l jmespath @ in && cat in | tapevm eval -l jmespath @");
+        let ran =
+            Folder::new().with("in", bytes).run("tapevm eval -l jmespath @ in && cat in | tapevm eval -l jmespath @");
         assert_eq!((ran.stdout, ran.stderr), (CLEAN.repeat(2), String::new()), "{form}");
     }
 }
@@ -116,7 +117,9 @@ fn a_record_that_the_expression_fails_on_is_reported_and_kept() {
 #[test]
 fn a_cut_off_archive_gives_what_it_has_and_says_so() {
     let lines = numbered(5000).concat();
-    for (packed, words) in [(gzip(lines.as_bytes()), "gzip archive is cut off"), (zstd(lines.as_bytes()), "zstd archive is cut off")] {
+    for (packed, words) in
+        [(gzip(lines.as_bytes()), "gzip archive is cut off"), (zstd(lines.as_bytes()), "zstd archive is cut off")]
+    {
         let ran = pipe(&packed[..packed.len() / 2], "tapevm filter -l jmespath key");
         assert!(ran.says(2, words).stdout.len() > 100_000 && lines.starts_with(&ran.stdout));
     }
@@ -138,6 +141,10 @@ fn each_takes_the_elements_of_arrays() {
     ];
     for (input, cause) in damaged {
         let ran = pipe(input, "tapevm eval --each -l jmespath @");
-        assert_eq!((&*ran.says(1, cause).stdout.replace("{}\n", ""), ran.stderr.lines().count()), ("1\n2\n", 1), "{ran:?}");
+        assert_eq!(
+            (&*ran.says(1, cause).stdout.replace("{}\n", ""), ran.stderr.lines().count()),
+            ("1\n2\n", 1),
+            "{ran:?}"
+        );
     }
 }

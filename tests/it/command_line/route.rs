@@ -16,7 +16,9 @@ fn rule(name: &str, expression: &str) -> String {
 
 #[test]
 fn records_are_printed_with_their_rules() {
-    let wanted = format!("{{\"rules\":[\"failed-lookups\",\"slow\"],\"event\":{BOTH}}}\n{{\"rules\":[\"slow\"],\"event\":{SLOW}}}\n");
+    let wanted = format!(
+        "{{\"rules\":[\"failed-lookups\",\"slow\"],\"event\":{BOTH}}}\n{{\"rules\":[\"slow\"],\"event\":{SLOW}}}\n"
+    );
     folder().run("tapevm route -l jmespath rules in").prints(&wanted);
     folder().run("tapevm route -l jmespath --first rules < in").prints(&wanted.replace(",\"slow\"", ""));
     let from_windows = format!("\u{feff}{}", RULES.replace('\n', "\r\n"));
@@ -25,7 +27,9 @@ fn records_are_printed_with_their_rules() {
 
 #[test]
 fn counts_include_zeros() {
-    folder().run("tapevm route -c -l jmespath rules in").prints("{\"failed-lookups\":1,\"slow\":2,\"never \\\"seen\\\" é\":0}\n");
+    folder()
+        .run("tapevm route -c -l jmespath rules in")
+        .prints("{\"failed-lookups\":1,\"slow\":2,\"never \\\"seen\\\" é\":0}\n");
 }
 
 #[test]
@@ -37,7 +41,10 @@ fn files_are_written_and_never_silently_replaced() {
     folder.run(&format!("{command} --overwrite")).prints("");
     folder.run(&format!("{command} --overwrite out/deep/slow.ndjson")).says(2, "is also an input");
     assert_eq!(folder.read("out/deep/slow.ndjson"), format!("{BOTH}\n{SLOW}\n"));
-    assert_eq!((folder.read("out/deep/failed-lookups.ndjson"), folder.read("rest")), (format!("{BOTH}\n"), "{}\n".into()));
+    assert_eq!(
+        (folder.read("out/deep/failed-lookups.ndjson"), folder.read("rest")),
+        (format!("{BOTH}\n"), "{}\n".into())
+    );
 }
 
 #[test]
@@ -53,7 +60,8 @@ fn nothing_is_written_outside_the_folder() {
 
 #[test]
 fn there_may_be_more_rules_than_file_descriptors() {
-    let (lines, rules) = (numbered(5000), (0..300).map(|n| rule(&format!("r{n}"), &format!("n == `{n}` || n == `{}`", 4999 - n))));
+    let (lines, rules) =
+        (numbered(5000), (0..300).map(|n| rule(&format!("r{n}"), &format!("n == `{n}` || n == `{}`", 4999 - n))));
     let folder = Folder::new().with("rules", rules.collect::<String>()).with("in", lines.concat());
     folder.run("ulimit -n 20; tapevm route -j 3 --out-dir out rules in").prints("");
     (0..300).for_each(|n| assert_eq!(folder.read(&format!("out/r{n}.ndjson")), lines[n].clone() + &lines[4999 - n]));
@@ -63,14 +71,19 @@ fn there_may_be_more_rules_than_file_descriptors() {
 fn a_rule_that_fails_does_not_disturb_the_others() {
     let folder = Folder::new().with("rules", rule("bad", "abs(@)") + &rule("worse", "ceil(@)") + &rule("good", "@"));
     let ran = folder.run("echo '\"x\"' | tapevm route --reject kept rules");
-    assert_eq!(ran.says(1, "<stdin>:1:1: rule `bad`").says(1, "rule `worse`").stdout, "{\"rules\":[\"good\"],\"event\":\"x\"}\n");
+    assert_eq!(
+        ran.says(1, "<stdin>:1:1: rule `bad`").says(1, "rule `worse`").stdout,
+        "{\"rules\":[\"good\"],\"event\":\"x\"}\n"
+    );
     assert_eq!(folder.read("kept"), "\"x\"\n");
 }
 
 #[test]
 fn check_reports_every_bad_rule_with_its_name_and_line() {
     let others = "[[rule]]\nname = 'c'\nlang = 'jq'\nexp = 'a'\n[[rule]]\nexpr = 1\n[settings]\n";
-    let ran = Folder::new().with("rules", rule("a", "lenght(a)") + &rule("a", "a[") + others).run("tapevm check --rules rules");
+    let ran = Folder::new()
+        .with("rules", rule("a", "lenght(a)") + &rule("a", "a[") + others)
+        .run("tapevm check --rules rules");
     let wanted = [
         "rules:4: rule `a`: unknown function `lenght`",
         "rules:6: rule `a`: duplicate name, first used on line 2",
@@ -83,7 +96,10 @@ fn check_reports_every_bad_rule_with_its_name_and_line() {
         "rules:15: unknown key `settings`",
     ];
     let found: Vec<_> = ran.stderr.lines().filter_map(|line| line.strip_prefix("error: ")).collect();
-    assert!(found.len() == wanted.len() && found.iter().zip(wanted).all(|(line, start)| line.starts_with(start)), "{found:#?}");
+    assert!(
+        found.len() == wanted.len() && found.iter().zip(wanted).all(|(line, start)| line.starts_with(start)),
+        "{found:#?}"
+    );
     assert_eq!(ran.status, 2);
     folder().run("tapevm check -l jmespath --rules rules").prints("");
     folder().with("rules", "[[rule]]\nname = a\n").run("tapevm check --rules rules").says(2, "rules:2: not valid TOML");
@@ -93,5 +109,9 @@ fn check_reports_every_bad_rule_with_its_name_and_line() {
 #[test]
 fn explain_has_a_line_for_each_rule() {
     let ran = folder().run("tapevm explain -l jmespath --rules rules");
-    assert!(ran.stdout.starts_with("failed-lookups: ") && ran.stdout.contains("NXDOMAIN") && ran.stdout.lines().count() == 3);
+    assert!(
+        ran.stdout.starts_with("failed-lookups: ")
+            && ran.stdout.contains("NXDOMAIN")
+            && ran.stdout.lines().count() == 3
+    );
 }

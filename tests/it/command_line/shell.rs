@@ -22,7 +22,11 @@ impl Ran {
     /// Asserts the exit status, and words on stderr.
     #[track_caller]
     pub fn says(&self, status: i32, words: &str) -> &Self {
-        assert!(self.status == status && self.stderr.contains(words), "wanted {status} and {words:?}: {:.900}", format!("{self:?}"));
+        assert!(
+            self.status == status && self.stderr.contains(words),
+            "wanted {status} and {words:?}: {:.900}",
+            format!("{self:?}")
+        );
         self
     }
 }
