@@ -28,6 +28,9 @@ pub(super) enum Purity {
 pub(crate) enum Hint {
     /// It gives `true` only if this argument passes one of the checks.
     Implies(usize, Vec<Check>),
+    /// It gives `true` only if its argument passes one of the checks, or is an array that starts with a value that
+    /// passes the first.
+    OneOrAll(Vec<Check>),
     /// It gives `true` only if every argument is `true`.
     AllTrue,
     /// It gives `true` only if some argument is `true`.

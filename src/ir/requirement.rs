@@ -164,6 +164,10 @@ impl<'c> Analysis<'_, 'c> {
                     Some(Hint::AllTrue | Hint::KeepsBooleans) => Requirement::all(each_true()),
                     Some(Hint::AnyTrue) => Requirement::any(each_true()),
                     Some(Hint::Implies(argument, checks)) => self.implied(arguments[*argument], checks),
+                    Some(Hint::OneOrAll(checks)) => Requirement::any([
+                        Requirement::passes(arguments[0], checks.iter().cloned()),
+                        Requirement::passes(self.ir.step(arguments[0], Step::Index(0)), checks.first().cloned()),
+                    ]),
                     _ => Requirement::ALWAYS,
                 }
             }

@@ -49,7 +49,9 @@ impl Writer<'_> {
             Value::Typed(_, _, inner) => self.value(*inner)?,
             Value::Set(_, items) => self.list(b"[]", items.iter().copied(), Self::value)?,
             Value::Map(_, entries) => {
-                self.list(b"{}", entries.iter(), |writer, (key, value)| writer.member(&leaf_text(*key), *value))?;
+                // Keys of several types keep their quotes and decorators, so that they stay distinct.
+                let key_text = if value.has_mixed_keys() { zson::text } else { leaf_text };
+                self.list(b"{}", entries.iter(), |writer, (key, value)| writer.member(&key_text(*key), *value))?;
             }
             Value::Missing => self.error(Value::Str("missing"))?,
             Value::Error(_, payload) => self.error(*payload)?,

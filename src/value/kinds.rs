@@ -22,13 +22,16 @@ impl Kinds {
     const FULL_ARRAY: Self = Self(1 << 8);
     pub(crate) const EMPTY_OBJECT: Self = Self(1 << 9);
     const FULL_OBJECT: Self = Self(1 << 10);
-    /// Any error value but `Missing`.
-    pub(crate) const ERROR: Self = Self(1 << 11);
+    /// `error("quiet")`, which asks to be dropped.
+    pub(crate) const QUIET: Self = Self(1 << 11);
+    const LOUD: Self = Self(1 << 12);
     /// Times, addresses, sets and all else that JSON lacks.
-    pub(crate) const OTHER: Self = Self(1 << 12);
-    pub(crate) const ANY: Self = Self((1 << 13) - 1);
+    pub(crate) const OTHER: Self = Self(1 << 13);
+    pub(crate) const ANY: Self = Self((1 << 14) - 1);
 
     pub(crate) const ABSENT: Self = Self::MISSING.or(Self::NULL);
+    /// Any error value but `Missing`.
+    pub(crate) const ERROR: Self = Self::QUIET.or(Self::LOUD);
     pub(crate) const BOOL: Self = Self::FALSE.or(Self::TRUE);
     pub(crate) const STRING: Self = Self::EMPTY_STRING.or(Self::FULL_STRING);
     pub(crate) const ARRAY: Self = Self::EMPTY_ARRAY.or(Self::FULL_ARRAY);
@@ -65,7 +68,7 @@ impl Kinds {
 
     /// Splits the set into named parts, each with its name in a listing and its phrase in a message.
     fn parts(self) -> impl Iterator<Item = (&'static str, &'static str)> {
-        const PARTS: [(Kinds, &str, &str); 18] = [
+        const PARTS: [(Kinds, &str, &str); 20] = [
             (Kinds::TRUTHY, "truthy", "a value that is not empty"),
             (Kinds::MISSING, "missing", "nothing"),
             (Kinds::NULL, "null", "null"),
@@ -83,6 +86,8 @@ impl Kinds {
             (Kinds::EMPTY_OBJECT, "{}", "an object"),
             (Kinds::FULL_OBJECT, "{..}", "an object"),
             (Kinds::ERROR, "error", "an error"),
+            (Kinds::QUIET, "quiet", "an error"),
+            (Kinds::LOUD, "loud", "an error"),
             (Kinds::OTHER, "other", "a value that JSON lacks"),
         ];
         let mut left = self;
@@ -132,7 +137,8 @@ impl Value<'_> {
             Self::Array(_, items) => sized(items.is_empty(), Kinds::EMPTY_ARRAY, Kinds::FULL_ARRAY),
             Self::TapeObject(nodes) => sized(nodes.len() == 1, Kinds::EMPTY_OBJECT, Kinds::FULL_OBJECT),
             Self::Object(_, members) => sized(members.is_empty(), Kinds::EMPTY_OBJECT, Kinds::FULL_OBJECT),
-            Self::Error(..) => Kinds::ERROR,
+            Self::Error(_, Self::Str("quiet")) => Kinds::QUIET,
+            Self::Error(..) => Kinds::LOUD,
             Self::Typed(..) => self.bare_kind(),
             _ => Kinds::OTHER,
         }

@@ -1,14 +1,18 @@
 //! The values that programs compute with. They are `Copy`, and borrow from a tape or an arena.
 
 mod array;
+mod binary;
 mod case;
 pub(crate) mod codec;
+mod containers;
 mod equality;
 mod kinds;
 mod normalise;
 mod number;
 mod object;
+mod order;
 mod owned;
+mod typed;
 mod types;
 mod weight;
 
@@ -18,6 +22,7 @@ pub(crate) use kinds::Kinds;
 pub(crate) use normalise::to_nfc;
 pub(crate) use number::Number;
 pub(crate) use object::{Member, Object, ObjectBuilder, last_member, same_text, search_members};
+pub(crate) use order::Rank;
 pub(crate) use owned::{Kept, Owned};
 pub(crate) use types::{Primitive, Type};
 pub(crate) use weight::Weight;
@@ -106,7 +111,7 @@ impl<'a> Value<'a> {
     }
 
     pub(crate) fn typed(ty: &'a Type<'a>, value: Value<'a>, arena: &'a Bump) -> Self {
-        Self::Typed(value.weight(), ty, arena.alloc(value))
+        Self::Typed(value.weight().beside(ty.weight()), ty, arena.alloc(value))
     }
 
     /// A count or a length.
@@ -171,9 +176,11 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The member `key` of an object or a map, or the type of that field in a record type.
+    /// The member `key` of an object or a map, or the type of that field in a record type. In a typed
+    /// null, each field is null.
     pub(crate) fn field(self, key: &str) -> Self {
         let found = match self.bare() {
+            Self::Null => self.null_type().and_then(|ty| ty.field(key)).map(Self::null_of),
             Self::Map(_, entries) => {
                 entries.iter().find(|entry| entry.0.bare().as_str() == Some(key)).map(|entry| entry.1)
             }

@@ -3,7 +3,8 @@
 //! Values share their parts, so `[x, x]` repeated forty times takes a kilobyte, and a lifetime to print or compare.
 //! Each container therefore knows its unshared size, and the VM refuses one that is past the limits.
 
-use super::Value;
+use super::{Type, Value};
+use crate::stack::deep;
 
 /// Packed, to fit in the bytes that a [`Value`] has to spare.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +25,11 @@ impl Weight {
             .into_iter()
             .fold((1_u32, 0), |(units, depth), item| (units.saturating_add(item.units), item.depth.max(depth)));
         Self { units, depth: depth.saturating_add(1) }
+    }
+
+    /// The weight of two things at one level.
+    pub(super) fn beside(self, other: Self) -> Self {
+        Self { units: self.units.saturating_add(other.units), depth: { self.depth }.max(other.depth) }
     }
 
     #[inline]
@@ -61,7 +67,24 @@ impl Value<'_> {
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::SCALAR.with_units(nodes.len()),
             Self::Str(text) => Weight::SCALAR.with_text(text.len()),
             Self::Bytes(bytes) => Weight::SCALAR.with_text(bytes.len()),
+            Self::Type(ty) => ty.weight(),
             _ => Weight::SCALAR,
         }
+    }
+}
+
+impl Type<'_> {
+    /// Types share their parts as values do. This takes as long as the type is heavy.
+    pub(crate) fn weight(&self) -> Weight {
+        let named = |name: &str, weight: Weight| weight.with_text(name.len());
+        deep(|| match *self {
+            Self::Primitive(_) => Weight::SCALAR,
+            Self::Record(fields) => Weight::holding(fields.iter().map(|(name, ty)| named(name, ty.weight()))),
+            Self::Array(inner) | Self::Set(inner) | Self::Error(inner) => Weight::holding([inner.weight()]),
+            Self::Map(key, value) => Weight::holding([key.weight(), value.weight()]),
+            Self::Union(members) => Weight::holding(members.iter().map(|member| member.weight())),
+            Self::Enum(symbols) => Weight::holding(symbols.iter().map(|symbol| named(symbol, Weight::SCALAR))),
+            Self::Named(name, inner) => Weight::holding([named(name, inner.weight())]),
+        })
     }
 }

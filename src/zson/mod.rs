@@ -1,17 +1,21 @@
-//! ZSON, so far only where it is also JSON.
+//! Reading and writing ZSON, Zed's superset of JSON.
 
-use crate::error::Error;
-use crate::value::Value;
-use bumpalo::Bump;
+mod cursor;
+mod definitions;
+mod implied;
+mod literal;
+mod read;
+mod resolve;
+mod scalar;
+mod time;
+mod types;
+mod write;
 
-pub(crate) fn read<'a>(bytes: &'a [u8], arena: &'a Bump, max_depth: usize) -> Result<Value<'a>, Error> {
-    crate::json::parse(bytes, max_depth, arena)
-}
-
-pub(crate) fn write(out: &mut Vec<u8>, value: Value<'_>, pretty: bool) {
-    _ = crate::json::write(out, value, pretty);
-}
-
-pub(crate) fn write_leaf(out: &mut Vec<u8>, value: Value<'_>) {
-    out.extend(format!("{value:?}").bytes());
-}
+pub(crate) use cursor::{is_name_part, is_name_start};
+pub(crate) use definitions::Definitions;
+pub(crate) use literal::{from_hex, literal};
+pub(crate) use read::{read, read_with};
+pub(crate) use scalar::write_hex;
+pub(crate) use time::{parse_duration, parse_time};
+pub(crate) use types::{TypeNames, read_type};
+pub(crate) use write::{text, type_text, write, write_leaf};

@@ -1,0 +1,62 @@
+//! The text of scalars and names.
+
+use super::time::{write_duration, write_time};
+use super::{is_name_part, is_name_start};
+use crate::json::write_string;
+use crate::value::Value;
+use std::fmt::{Display, LowerExp};
+use std::io::Write;
+
+/// Writes a primitive value other than a type, without a decorator.
+pub(super) fn write_scalar(out: &mut Vec<u8>, value: Value<'_>) {
+    match value {
+        Value::Str(text) => write_string(out, text),
+        Value::Int(integer) | Value::NarrowInt(_, integer) => out.extend(itoa::Buffer::new().format(integer).bytes()),
+        Value::Uint(integer) => out.extend(itoa::Buffer::new().format(integer).bytes()),
+        Value::Float(float) => write_float(out, float),
+        Value::NarrowFloat(_, float) => write_float(out, float as f32),
+        Value::Bool(truth) => _ = write!(out, "{truth}"),
+        Value::Duration(nanoseconds) => write_duration(out, nanoseconds),
+        Value::Time(nanoseconds) => write_time(out, nanoseconds),
+        Value::Ip(address) => _ = write!(out, "{address}"),
+        Value::Net(net) => _ = write!(out, "{net}"),
+        Value::Bytes(bytes) => {
+            out.extend(b"0x");
+            write_hex(out, bytes);
+        }
+        _ => out.extend(b"null"),
+    }
+}
+
+pub(crate) fn write_hex(out: &mut Vec<u8>, bytes: &[u8]) {
+    out.extend(
+        bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|digit| b"0123456789abcdef"[usize::from(digit)]),
+    );
+}
+
+/// Generic, so that a narrow float gets the shortest digits for its own width.
+fn write_float(out: &mut Vec<u8>, float: impl Copy + Into<f64> + Display + LowerExp) {
+    let wide: f64 = float.into();
+    if wide.is_nan() {
+        out.extend(b"NaN");
+    } else if wide.is_infinite() {
+        out.extend(if wide > 0.0 { b"+Inf" } else { b"-Inf" });
+    } else if wide.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&wide) {
+        _ = write!(out, "{}.", wide as i64);
+    } else if (1e-4..1e6).contains(&wide.abs()) {
+        _ = write!(out, "{float}");
+    } else {
+        let text = format!("{float:e}");
+        let (digits, exponent) = text.split_once('e').unwrap_or_default();
+        _ = write!(out, "{digits}e{:+03}", exponent.parse().unwrap_or(0));
+    }
+}
+
+/// Writes the name of a field or a symbol, in quotes unless it is an identifier.
+pub(super) fn write_name(out: &mut Vec<u8>, name: &str) {
+    if name.starts_with(is_name_start) && name.chars().all(is_name_part) {
+        out.extend_from_slice(name.as_bytes());
+    } else {
+        write_string(out, name);
+    }
+}
