@@ -30,6 +30,15 @@ macro_rules! limits {
             }
         }
 
+        impl Limits {
+            /// Sets one limit, for a host that reads them by name from its configuration.
+            pub fn set(&mut self, limit: Limit, value: usize) {
+                match limit {
+                    $(Limit::$variant => self.$field = value,)*
+                }
+            }
+        }
+
         /// Names one of the [`Limits`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
@@ -38,6 +47,9 @@ macro_rules! limits {
         }
 
         impl Limit {
+            /// Every limit.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
             /// The name of the field of [`Limits`] that sets it.
             pub fn name(self) -> &'static str {
                 match self {

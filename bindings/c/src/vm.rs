@@ -1,0 +1,111 @@
+//! Runs programs and rule sets on records.
+
+use crate::arguments::{array, output, required};
+use crate::error::{TapevmError, guard};
+use crate::program::TapevmProgram;
+use crate::rules::TapevmRuleSet;
+use std::ffi::c_char;
+use tapevm::{Layout, Vm};
+
+/// The working memory for running. Keep one for each thread; it runs any program or rule set.
+#[derive(Default)]
+pub struct TapevmVm {
+    vm: Vm,
+    json: Vec<u8>,
+    /// The next result is written here, because its record may be the last result.
+    spare: Vec<u8>,
+}
+
+/// Makes a VM. It never gives NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn tapevm_vm_new() -> Box<TapevmVm> {
+    Box::default()
+}
+
+/// Says whether the record matches, in the sense of the program's language.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_matches(
+    vm: Option<&mut TapevmVm>,
+    program: Option<&TapevmProgram>,
+    record: *const c_char,
+    record_length: usize,
+    matches: *mut bool,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        // SAFETY: by the header's contract, each pointer is null or valid.
+        let (matches, record) =
+            unsafe { (output(matches, "matches")?, array(record.cast::<u8>(), record_length, "record")?) };
+        *matches = required(vm, "vm")?.vm.matches(&required(program, "program")?.0, record)?;
+        Ok(())
+    })
+}
+
+/// Gives the program's result for one record as JSON, which ends with a NUL and lasts until the VM's next call ends.
+///
+/// When there is no result, which differs from null, `*json` is NULL. Several results of a Zed query come as an array.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_eval(
+    vm: Option<&mut TapevmVm>,
+    program: Option<&TapevmProgram>,
+    record: *const c_char,
+    record_length: usize,
+    json: *mut *const c_char,
+    json_length: *mut usize,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        // SAFETY: by the header's contract, each pointer is null or valid.
+        let (json, json_length, record) = unsafe {
+            (
+                output(json, "json"),
+                output(json_length, "json_length")?,
+                array(record.cast::<u8>(), record_length, "record")?,
+            )
+        };
+        let (json, TapevmVm { vm, json: last, spare, .. }) = (json?, required(vm, "vm")?);
+        let result = vm.eval(&required(program, "program")?.0, record)?;
+        if !result.is_missing() {
+            spare.clear();
+            result.write_json(spare, Layout::Compact)?;
+            *json_length = spare.len();
+            spare.push(0);
+            std::mem::swap(last, spare);
+            *json = last.as_ptr().cast();
+        }
+        Ok(())
+    })
+}
+
+/// Gives the places of the rules that the record matches, in order, or with `first_only` at most one. They last until
+/// the VM's next call. A rule that fails on the record does not match.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_matching_rules(
+    vm: Option<&mut TapevmVm>,
+    rule_set: Option<&TapevmRuleSet>,
+    record: *const c_char,
+    record_length: usize,
+    first_only: bool,
+    indices: *mut *const usize,
+    index_count: *mut usize,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        // SAFETY: by the header's contract, each pointer is null or valid.
+        let (indices, index_count, record) = unsafe {
+            (
+                output(indices, "indices"),
+                output(index_count, "index_count")?,
+                array(record.cast::<u8>(), record_length, "record")?,
+            )
+        };
+        let (indices, vm, rules) = (indices?, &mut required(vm, "vm")?.vm, &required(rule_set, "rule_set")?.0);
+        let found = if first_only { vm.first_matching_rule(rules, record) } else { vm.matching_rules(rules, record) };
+        let found = found?.indices();
+        (*indices, *index_count) = (found.as_ptr(), found.len());
+        Ok(())
+    })
+}
+
+/// Frees a VM and its last result.
+#[unsafe(no_mangle)]
+pub extern "C" fn tapevm_vm_free(vm: Option<Box<TapevmVm>>) {
+    drop(vm);
+}
