@@ -13,5 +13,6 @@ pub(crate) use diagnose::diagnose;
 pub(crate) use flaw::{Flaw, Reason};
 pub(crate) use number::number;
 pub(crate) use parser::{Parser, Plan, parse};
+pub(crate) use scan::skim;
 pub(crate) use selection::{Part, Selection};
 pub(crate) use write::{key_text, leaf_text, write, write_string};

@@ -4,15 +4,18 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A file or a stream of records, for a [`Batch`](crate::Batch).
 ///
 /// With the `decode` feature, gzip, zstd and UTF-16 are known by their first bytes and decoded.
 pub struct Input<'a>(Origin<'a>);
 
+pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
+
 enum Origin<'a> {
     File(PathBuf),
-    Reader(Box<dyn Read + Send + 'a>),
+    Reader(Bytes<'a>),
 }
 
 impl<'a> Input<'a> {
@@ -26,10 +29,14 @@ impl<'a> Input<'a> {
         Self(Origin::Reader(Box::new(reader)))
     }
 
-    pub(super) fn open(self) -> io::Result<Box<dyn Read + Send + 'a>> {
+    /// The bytes, and the file that they come from if it can be read at any offset.
+    pub(super) fn open(self) -> io::Result<(Bytes<'a>, Option<Arc<File>>)> {
         match self.0 {
-            Origin::File(path) => Ok(Box::new(File::open(path)?)),
-            Origin::Reader(reader) => Ok(reader),
+            Origin::File(path) => {
+                let file = Arc::new(File::open(path)?);
+                Ok((Box::new(Arc::clone(&file)), file.metadata()?.is_file().then_some(file)))
+            }
+            Origin::Reader(reader) => Ok((reader, None)),
         }
     }
 }

@@ -15,6 +15,7 @@ mod report;
 #[cfg(test)]
 mod tests;
 mod worker;
+mod zson;
 
 pub use batch::Batch;
 pub use event::{Event, Failure, Place, Summary};

@@ -2,10 +2,12 @@
 //! a chunk stays in the cache of the core that read it, and whoever completes the oldest chunk delivers.
 
 use super::delivery::Delivery;
+use super::framing::Frame;
 use super::job::Job;
 use super::read::{Chunk, Reader};
 use super::report::Report;
 use super::worker::Worker;
+use super::zson::ZsonReader;
 use crate::limits::Limits;
 use std::collections::BTreeMap;
 use std::io;
@@ -22,6 +24,7 @@ struct Pool<'a, 'i, 'h, J> {
     new_job: &'a (dyn Fn() -> J + Sync),
     /// With the number of chunks that it has given out.
     reader: Mutex<(Reader<'i>, usize)>,
+    zson: Mutex<ZsonReader>,
     queue: Mutex<Queue<'a, 'h>>,
     queue_moved: Condvar,
     is_stopped: AtomicBool,
@@ -50,6 +53,7 @@ pub(super) fn run<J: Job>(
         limits,
         new_job,
         reader: Mutex::new((reader, 0)),
+        zson: Mutex::default(),
         queue: Mutex::new(Queue { delivery, outcome: Ok(()), turn: 0, early: BTreeMap::new(), spare: Vec::new() }),
         queue_moved: Condvar::new(),
         is_stopped: AtomicBool::new(false),
@@ -69,13 +73,26 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
             if (1..self.threads).contains(&number) {
                 _ = thread::Builder::new().spawn_scoped(scope, || _ = self.work(scope));
             }
-            let (chunk, report) = (&work.0, &mut work.1);
-            let deliver_early = &mut |report: &mut Report| self.deliver_early(number, chunk, report);
-            Worker { job: &mut job, chunk, report, limits: &self.limits, cursor: Default::default(), deliver_early }
-                .work();
+            work.0.load();
+            self.process(&mut job, number, &work.0, &mut work.1);
             work = self.hand_in(number, work);
         }
         job
+    }
+
+    fn process(&self, job: &mut J, number: usize, chunk: &Chunk, report: &mut Report) {
+        let mut zson = matches!(chunk.frames.first(), Some(Frame::Zson(_))).then(|| self.zson_in_turn(number, chunk));
+        let zson = zson.as_deref_mut();
+        let deliver_early = &mut |report: &mut Report| self.deliver_early(number, chunk, report);
+        Worker { job, chunk, report, limits: &self.limits, zson, cursor: Default::default(), deliver_early }.work();
+    }
+
+    /// A ZSON value may use a type that an earlier one named, so chunks of ZSON are read one after another.
+    fn zson_in_turn(&self, number: usize, chunk: &Chunk) -> MutexGuard<'_, ZsonReader> {
+        drop(self.wait_while(|queue| queue.turn != number));
+        let mut zson = lock(&self.zson);
+        zson.enter(chunk.input);
+        zson
     }
 
     fn read(&self, chunk: &mut Chunk) -> Option<usize> {

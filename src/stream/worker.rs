@@ -4,7 +4,7 @@ use super::framing::{Cursor, Frame, Lines, last_seam, with_line_end};
 use super::job::Job;
 use super::read::{Chunk, Content};
 use super::report::{Note, Report};
-use crate::Record;
+use super::zson::ZsonReader;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use std::ops::{ControlFlow, Range};
@@ -14,6 +14,8 @@ pub(super) struct Worker<'a, J> {
     pub(super) chunk: &'a Chunk,
     pub(super) report: &'a mut Report,
     pub(super) limits: &'a Limits,
+    /// Present if the chunk is ZSON.
+    pub(super) zson: Option<&'a mut ZsonReader>,
     pub(super) cursor: Cursor,
     /// Delivers and empties a report that is full. It breaks if the batch has stopped.
     pub(super) deliver_early: &'a mut dyn FnMut(&mut Report) -> ControlFlow<()>,
@@ -33,18 +35,20 @@ impl<J: Job> Worker<'_, J> {
 
     fn frame(&mut self, frame: &Frame) -> ControlFlow<()> {
         let text = self.chunk.text();
-        let (record, range) = match frame {
-            Frame::Lines(range) => return self.lines(&text[..range.end], range.start),
-            Frame::Json(range) => (Record::from(&text[range.clone()]), range),
-            Frame::Zson(range) => (Record::zson(&text[range.clone()]), range),
+        match frame {
+            Frame::Lines(range) => self.lines(&text[..range.end], range.start),
+            Frame::Json(range) | Frame::Zson(range) => {
+                let bytes = &text[range.clone()];
+                let record = self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, self.limits));
+                let outcome = record.and_then(|record| self.job.take(&record, range.clone(), self.report));
+                self.settle(range.clone(), outcome)
+            }
             Frame::Flaw(offset, reason) => {
                 let offset = text.len().min(*offset);
                 self.fail(offset..offset, Error::input(0, reason.to_string()), None);
-                return ControlFlow::Continue(());
+                ControlFlow::Continue(())
             }
-        };
-        let outcome = self.job.take(&record, range.clone(), self.report);
-        self.settle(range.clone(), outcome)
+        }
     }
 
     fn lines(&mut self, text: &[u8], start: usize) -> ControlFlow<()> {
@@ -91,20 +95,12 @@ impl<J: Job> Worker<'_, J> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, record: Range<usize>, outcome: Result<(), Error>) -> ControlFlow<()> {
         self.report.records += 1;
         self.report.arrays += u64::from(self.chunk.text().get(record.start) == Some(&b'['));
-        if let Err(error) = outcome {
-            let is_fatal = error.limit() == Some(Limit::StateMemory);
-            self.fail(record, error, None);
-            if is_fatal {
-                return ControlFlow::Break(());
-            }
-        } else if !self.report.rule_failures.is_empty() {
-            for (nth, (rule, error)) in std::mem::take(&mut self.report.rule_failures).into_iter().enumerate() {
-                self.fail(if nth == 0 { record.clone() } else { record.start..record.start }, error, Some(rule));
-            }
+        if outcome.is_err() || !self.report.rule_failures.is_empty() {
+            self.note_failures(record, outcome)?;
         }
         if self.report.is_full() {
             (self.deliver_early)(self.report)?;
@@ -113,6 +109,17 @@ impl<J: Job> Worker<'_, J> {
     }
 
     #[cold]
+    fn note_failures(&mut self, mut record: Range<usize>, outcome: Result<(), Error>) -> ControlFlow<()> {
+        for (rule, error) in std::mem::take(&mut self.report.rule_failures) {
+            self.fail(record.clone(), error, Some(rule));
+            record.end = record.start;
+        }
+        let Err(error) = outcome else { return ControlFlow::Continue(()) };
+        let is_fatal = error.limit() == Some(Limit::StateMemory);
+        self.fail(record, error, None);
+        if is_fatal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
     fn fail(&mut self, record: Range<usize>, error: Error, rule: Option<usize>) {
         let text = self.chunk.text();
         let position = self.cursor.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));

@@ -7,7 +7,7 @@ use crate::progress::Progress;
 use crate::{Outcome, limits};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Limit, RuleSet, Summary};
+use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Language, Limit, Program, Record, RuleSet, Summary, Vm};
 
 /// Later failures are only counted.
 const MOST_MESSAGES: u64 = 20;
@@ -179,10 +179,21 @@ impl<'a> Session<'a> {
                 Some(format!("; --each reads an array of any size, and {}", limits::advice(limit)))
             }
             Some(limit) => Some(format!("; {}", limits::advice(limit))),
-            None => None,
+            None => self.reads_as_zson(failure).then(|| "; `-i zson` reads it as ZSON".to_owned()),
         };
         let kind = (failure.error.kind() == ErrorKind::Evaluation).then(|| "cannot evaluate: ".to_owned());
         [place, rule, kind, Some(failure.error.to_string()), advice].into_iter().flatten().collect()
+    }
+
+    fn reads_as_zson(&self, failure: &Failure<'_>) -> bool {
+        let is_zson = |any: Program| Vm::new().matches(&any, Record::zson(failure.record)).is_ok();
+        let may_be_zson = self.reading.input_format == Format::Auto && !self.reading.each && self.rules.is_none();
+        // With quoted keys it is a slip in JSON, such as `NaN`.
+        let is_like_json = failure.record.trim_ascii_start().starts_with(b"{\"");
+        may_be_zson
+            && !is_like_json
+            && failure.error.kind() == ErrorKind::Input
+            && Program::compile(Language::Jmespath, "@").is_ok_and(is_zson)
     }
 
     fn keep(&mut self, bytes: &[u8]) -> Outcome<()> {

@@ -11,10 +11,13 @@ mod keep;
 mod nodes;
 mod scalars;
 mod shapes;
+mod skim;
 mod skip;
 #[cfg(test)]
 mod tests;
 mod walk;
+
+pub(crate) use skim::skim;
 
 use super::Plan;
 use block::{Input, Portable, Simd};

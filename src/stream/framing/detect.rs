@@ -2,7 +2,7 @@
 
 use super::ZsonValues;
 use crate::json::{Reason, diagnose};
-use crate::zson;
+use crate::zson::{Definitions, read_with};
 use bumpalo::Bump;
 
 /// As in `zq`, an input is JSON if this many values at its start are.
@@ -28,7 +28,7 @@ impl Detector {
     /// title with a date in it does not count.
     pub(crate) fn finds_zson(&mut self, text: &[u8], max_depth: usize) -> bool {
         let (window, mut values) = (&text[..text.len().min(WINDOW)], ZsonValues::default());
-        let (arena, mut balance) = (Bump::new(), 0);
+        let (arena, mut definitions, mut balance) = (Bump::new(), Definitions::default(), 0);
         while self.values_left > 0
             && let Some(value) = values.next(window, true)
         {
@@ -39,7 +39,7 @@ impl Detector {
             let is_slip = value[0] == b'{' && matches!(flaw.reason, Reason::ForeignWord { .. } | Reason::Comment)
                 || matches!(flaw.reason, Reason::NumberOutOfRange | Reason::NotUtf8(_) | Reason::ControlCharacter(_))
                 || matches!(flaw.reason, Reason::TrailingComma | Reason::LeadingZero | Reason::CodeFence);
-            balance += if !is_slip && zson::read(value, &arena, max_depth).is_ok() { 1 } else { -1 };
+            balance += if !is_slip && read_with(value, &arena, max_depth, &mut definitions).is_ok() { 1 } else { -1 };
         }
         balance > 0
     }

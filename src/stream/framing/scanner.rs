@@ -1,6 +1,7 @@
-//! Finds the end of one value by its brackets and quotes alone. It takes text in pieces, and looks at each byte once.
+//! Finds the end of one value by its brackets and quotes alone. It takes text in pieces, and never goes back.
 
-use super::text::{BYTE_ORDER_MARK, RECORD_SEPARATOR, is_blank, skip_separators};
+use super::text::{BYTE_ORDER_MARK, RECORD_SEPARATOR, is_blank, skip_separators, trimmed_end};
+use crate::json::skim;
 use std::ops::Range;
 
 /// How a value ends, and at which offset.
@@ -67,6 +68,9 @@ impl Scanner {
     /// Goes on from `text[at]`. `None` asks for more text.
     pub(crate) fn scan(&mut self, text: &[u8], mut at: usize) -> Option<End> {
         loop {
+            if self.mode == Mode::String && self.depth > 0 && !self.is_zson && !self.keeps_to_line {
+                at = self.skim(text, at);
+            }
             if self.mode == Mode::String {
                 at += memchr::memchr3(b'"', b'\\', b'\n', &text[at..])?;
             }
@@ -75,6 +79,17 @@ impl Scanner {
             }
             at += 1;
         }
+    }
+
+    /// Goes quickly to the next bracket. The blanks before it are left to `step`, which measures indents.
+    fn skim(&mut self, text: &[u8], at: usize) -> usize {
+        let (length, in_string) = skim(&text[at..]);
+        if in_string {
+            return at + length;
+        }
+        let end = trimmed_end(&text[..at + length]);
+        (self.mode, self.last) = (Mode::Structure, text[end - 1]);
+        end
     }
 
     #[inline]

@@ -1,9 +1,8 @@
 //! Turns what an input holds into UTF-8, going by its first bytes.
 
 use crate::stream::framing::BYTE_ORDER_MARK;
+use crate::stream::input::Bytes;
 use std::io::{self, Cursor, ErrorKind, Read};
-
-pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 /// Compression inside compression is rare, and can be made endless.
 const MOST_LAYERS: usize = 4;
@@ -43,14 +42,15 @@ fn agrees(head: &[u8], signature: &[u8]) -> bool {
     head.iter().zip(signature).all(|(&byte, &wanted)| byte == wanted || wanted == b'?' && matches!(byte, 1..0x80))
 }
 
-pub(super) fn decode(mut bytes: Bytes<'_>) -> io::Result<Bytes<'_>> {
-    for _ in 0..MOST_LAYERS {
+/// The text, and whether it is the input's own bytes.
+pub(super) fn decode(mut bytes: Bytes<'_>) -> io::Result<(Bytes<'_>, bool)> {
+    for layers in 0..MOST_LAYERS {
         let head = read_head(&mut bytes)?;
         let found = SIGNATURES.iter().find(|(signature, _)| head.len() >= signature.len() && agrees(&head, signature));
         bytes = Box::new(Cursor::new(head).chain(bytes));
         match found {
             Some((_, layer)) => bytes = unwrap(*layer, bytes)?,
-            None => return Ok(bytes),
+            None => return Ok((bytes, layers == 0)),
         }
     }
     Err(io::Error::new(ErrorKind::InvalidData, "it is compressed too many times over"))

@@ -148,3 +148,16 @@ fn each_takes_the_elements_of_arrays() {
         );
     }
 }
+
+#[test]
+fn zson_is_detected_and_its_named_types_last_through_the_stream() {
+    let later = "{\n  p: 2 (port) // a comment with a }\n}\n".repeat(20_000);
+    let folder =
+        Folder::new().with("in", format!("{{\"p\":0}} {{p:1(port=uint16)}}\n{later}")).with("other", "{p:3(port)}");
+    folder.run("tapevm filter -c -j 3 'p >= `0`' -l jmespath -i zson in").prints("20002\n");
+    folder.run("tapevm filter -c p in").says(0, "");
+    pipe("1\n".repeat(10) + "{p:1}", "tapevm filter p").says(1, "`-i zson` reads it");
+    folder.run("tapevm filter -c -i zson p in other").says(1, "other:1:");
+    folder.run("tapevm filter -c -i json p in").says(1, "key must be in double quotes");
+    folder.run("tapevm filter -c -l jmespath p in").says(1, "key must be in double quotes");
+}

@@ -1,0 +1,172 @@
+//! Cuts one input into chunks.
+
+use super::chunk::{Chunk, Content};
+use super::decode::decode;
+use super::reader::Settings;
+use super::splitter::Splitter;
+use super::stretch::Stretch;
+use crate::stream::framing::{Cuts, Detector, Elements, Frame, Scanner, ZsonValues};
+use crate::stream::input::Bytes;
+use crate::stream::{Format, Input};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// One input, part of the way through.
+pub(super) struct Source<'a> {
+    pub(super) index: usize,
+    /// `None` once it has ended.
+    bytes: Option<Bytes<'a>>,
+    /// The same bytes, if they are those of a plain file.
+    file: Option<Arc<File>>,
+    stored_bytes: Arc<AtomicU64>,
+    /// Until then, the decoder holds the first bytes of the file.
+    has_begun: bool,
+    /// Reported after the records that came before it.
+    error: Option<io::Error>,
+    /// What was read past the last cut.
+    carried: Vec<u8>,
+    splitter: Splitter,
+    detector: Option<Detector>,
+    /// Looks for the end of a record that is too long.
+    overflow: Option<Scanner>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn open(index: usize, input: Input<'a>, settings: &Settings, stored_bytes: &Arc<AtomicU64>) -> Self {
+        let opened = input.open().and_then(|(bytes, file)| {
+            let (bytes, is_plain) = decode(Box::new(Counted(bytes, Arc::clone(stored_bytes))))?;
+            Ok((bytes, file.filter(|_| is_plain)))
+        });
+        let (bytes, file, error) = match opened {
+            Ok((bytes, file)) => (Some(bytes), file, None),
+            Err(error) => (None, None, Some(error)),
+        };
+        let splitter = match settings.format {
+            _ if settings.each => Splitter::Elements(Elements::default()),
+            Format::Zson => Splitter::Zson(ZsonValues::default()),
+            Format::Auto | Format::Json => Splitter::Json(Cuts::default()),
+        };
+        let detector = (settings.format == Format::Auto && !settings.each).then(Detector::new);
+        let stored_bytes = Arc::clone(stored_bytes);
+        Self {
+            index,
+            bytes,
+            file,
+            stored_bytes,
+            has_begun: false,
+            error,
+            carried: Vec::new(),
+            splitter,
+            detector,
+            overflow: None,
+        }
+    }
+
+    /// False when nothing is left.
+    pub(super) fn fill(&mut self, chunk: &mut Chunk, settings: &Settings) -> bool {
+        if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings.chunk_bytes) {
+            return true;
+        }
+        if !self.carried.is_empty() {
+            chunk.room(self.carried.len()).copy_from_slice(&self.carried);
+            chunk.length = self.carried.len();
+        }
+        loop {
+            let is_whole = self.bytes.is_none();
+            if is_whole || settings.is_prompt || chunk.length >= settings.chunk_bytes {
+                let cut = self.cut(chunk, is_whole, settings);
+                if cut > 0 || !chunk.frames.is_empty() {
+                    self.carried.clear();
+                    self.carried.extend(&chunk.text()[cut..]);
+                    self.splitter.forget(cut);
+                    chunk.length = cut;
+                    return true;
+                }
+            }
+            if is_whole {
+                return self.error.take().map(|error| chunk.content = Content::Unreadable(error)).is_some();
+            }
+            self.read_more(chunk, settings.chunk_bytes);
+        }
+    }
+
+    fn claim_stretch(&mut self, chunk: &mut Chunk, chunk_bytes: usize) -> bool {
+        let (Some(file), Some(_), Splitter::Json(cuts), None, None) =
+            (&self.file, &self.bytes, &mut self.splitter, &self.detector, &self.overflow)
+        else {
+            return false;
+        };
+        chunk.stretch = Stretch::claim(file, self.carried.len(), chunk.room(chunk_bytes));
+        let Some(stretch) = &chunk.stretch else { return false };
+        self.stored_bytes.fetch_add(stretch.length as u64, Ordering::Relaxed);
+        self.stored_bytes.fetch_sub(self.carried.len() as u64, Ordering::Relaxed);
+        self.carried.clear();
+        *cuts = Cuts::default();
+        true
+    }
+
+    fn read_more(&mut self, chunk: &mut Chunk, chunk_bytes: usize) {
+        let Some(bytes) = &mut self.bytes else { return };
+        match bytes.read(chunk.room(chunk_bytes - chunk.length % chunk_bytes)) {
+            Ok(0) => self.bytes = None,
+            Ok(count) => chunk.length += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => (self.bytes, self.error) = (None, Some(error)),
+        }
+    }
+
+    /// How much of the chunk's text can go out now.
+    fn cut(&mut self, chunk: &mut Chunk, is_whole: bool, settings: &Settings) -> usize {
+        let text = &chunk.buffer[..chunk.length];
+        if let Some(scanner) = &mut self.overflow {
+            let end = scanner.scan(text, 0).map(|end| end.offset());
+            self.overflow.take_if(|_| end.is_some());
+            if end.unwrap_or(text.len()) > 0 {
+                chunk.content = Content::Overflow;
+                return end.unwrap_or(text.len());
+            }
+        }
+        let mut cut = self.splitter.split(text, is_whole, &mut chunk.frames);
+        if let Some(detector) = &mut self.detector {
+            if detector.finds_zson(&text[..cut], settings.limits.json_depth) {
+                (self.splitter, self.detector) = (Splitter::Zson(ZsonValues::default()), None);
+                chunk.frames.clear();
+                cut = self.splitter.split(text, is_whole, &mut chunk.frames);
+            }
+            self.detector.take_if(|detector| detector.has_seen_enough());
+        }
+        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.chunk_bytes) {
+            return cut;
+        }
+        self.force_cut(chunk)
+    }
+
+    /// Makes room when more than a record's worth of text has come without a good place to cut.
+    #[cold]
+    fn force_cut(&mut self, chunk: &mut Chunk) -> usize {
+        let settled = self.splitter.settled();
+        if settled > 0 {
+            chunk.frames.extend(matches!(self.splitter, Splitter::Json(_)).then_some(Frame::Lines(0..settled)));
+            return settled;
+        }
+        self.overflow = self.splitter.walk().open.take().map(|(_, mut scanner)| {
+            if !chunk.text().contains(&b'\n') {
+                scanner.keep_to_line();
+            }
+            scanner
+        });
+        chunk.content = Content::TooLong;
+        chunk.length
+    }
+}
+
+/// Counts what is read, for progress.
+struct Counted<R>(R, Arc<AtomicU64>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|count| _ = self.1.fetch_add(*count as u64, Ordering::Relaxed))
+    }
+}

@@ -1,0 +1,31 @@
+//! Reads the values of a ZSON stream, in which the name of a type outlives the value that gave it.
+
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::zson::{Definitions, read_with};
+use crate::{Record, ValueRef};
+use bumpalo::Bump;
+
+#[derive(Default)]
+pub(super) struct ZsonReader {
+    input: usize,
+    definitions: Definitions,
+    arena: Bump,
+}
+
+impl ZsonReader {
+    /// Each input has names of its own.
+    pub(super) fn enter(&mut self, input: usize) {
+        if input != self.input {
+            *self = Self { input, ..Self::default() };
+        }
+    }
+
+    pub(super) fn read<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<Record<'a>, Error> {
+        if text.len() > limits.record_bytes {
+            return Err(Error::too_long(limits));
+        }
+        self.arena.reset();
+        read_with(text, &self.arena, limits.json_depth, &mut self.definitions).map(|value| ValueRef(value).into())
+    }
+}
