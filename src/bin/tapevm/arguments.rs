@@ -58,7 +58,7 @@ Examples:
 
 /// Run a Zed, JMESPath, Data Prepper, Carbon or qest expression over JSON events
 #[derive(Parser)]
-#[command(name = "tapevm", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "tapevm", bin_name = "tapevm", version, after_help = EXAMPLES, max_term_width = 100)]
 pub enum Command {
     /// Print each result, one a line
     #[command(after_help = EVAL_EXAMPLES)]

@@ -39,7 +39,8 @@ impl OutDir {
         fs::create_dir_all(folder).map_err(|error| Fatal::file("create", folder, &error))?;
         for path in &paths {
             // A link could lead outside the folder, so it is replaced, not followed.
-            if path.is_symlink() {
+            if path.symlink_metadata().is_ok() {
+                claims.check(path, overwrite)?;
                 fs::remove_file(path).map_err(|error| Fatal::file("replace", path, &error))?;
             }
             claims.create(path, overwrite)?;

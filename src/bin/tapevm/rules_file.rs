@@ -26,7 +26,7 @@ pub fn load(path: &Path, compiler: Compiler, language: Language) -> Outcome<Rule
         mistakes: Vec::new(),
     };
     match DeTable::parse(&text) {
-        Ok(document) => loader.document(document.get_ref()),
+        Ok(document) => loader.document(document.into_inner()),
         Err(_) if text.trim_start().starts_with('{') => {
             loader.mistake(0, "this is JSON, not TOML; the rules file comes first, then the inputs");
         }
@@ -53,10 +53,11 @@ struct Loader<'a> {
 }
 
 impl Loader<'_> {
-    fn document(&mut self, document: &DeTable<'_>) {
+    /// Takes the document apart as it goes, so that the compiled rules can reuse its memory.
+    fn document(&mut self, document: DeTable<'_>) {
         for (key, value) in document {
-            match (key.get_ref().as_ref(), value.get_ref()) {
-                ("rule", DeValue::Array(rules)) => rules.iter().for_each(|rule| self.rule(rule)),
+            match (key.get_ref().as_ref(), value.into_inner()) {
+                ("rule", DeValue::Array(rules)) => rules.into_iter().for_each(|rule| self.rule(&rule)),
                 ("rule", _) => {
                     self.mistake(key.span().start, "write `[[rule]]`, with double brackets, above each rule")
                 }

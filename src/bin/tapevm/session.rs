@@ -23,8 +23,6 @@ pub struct Session<'a> {
     /// The last record in the reject file has no line end yet.
     is_reject_open: bool,
     progress: Progress,
-    /// The counts at the last report of progress.
-    summary: Summary,
     failures: u64,
     has_unreadable: bool,
 }
@@ -59,7 +57,6 @@ impl<'a> Session<'a> {
             claims,
             rules: None,
             is_reject_open: false,
-            summary: Summary::default(),
             failures: 0,
             has_unreadable: false,
         })
@@ -95,7 +92,6 @@ impl<'a> Session<'a> {
                 Ok(())
             }
             Event::Progress(summary) => {
-                self.summary = **summary;
                 self.progress.advance(summary.stored_bytes);
                 self.flush()
             }
@@ -122,27 +118,27 @@ impl<'a> Session<'a> {
         self.progress.hide();
         let closed = self.end_rejected_line().and_then(|()| self.flush());
         outcome.and(closed)?;
-        let counts = summary.unwrap_or(self.summary);
         if self.failures > MOST_MESSAGES {
             let unshown = self.failures - MOST_MESSAGES;
             message::say(message::error(format_args!("{} failures in all, {unshown} not shown", self.failures)));
         }
         if self.reading.stats {
-            let seconds = self.progress.started.elapsed().as_secs_f64();
-            message::say(format_args!(
-                "{}, {}, {} in {seconds:.3} s ({:.0} records/s, {:.1} MB/s)",
-                counted(counts.records, "record"),
-                counted(counts.matches, "match"),
-                counted(self.failures, "failure"),
-                counts.records as f64 / seconds,
-                counts.bytes as f64 / 1e6 / seconds,
-            ));
+            message::say(self.stats(summary));
         }
         Ok(match (self.has_unreadable, self.failures) {
             (true, _) => Status::Refused,
             (false, 0) => Status::Done,
             (false, _) => Status::RecordFailed,
         })
+    }
+
+    fn stats(&self, summary: Option<Summary>) -> String {
+        let (seconds, failures) = (self.progress.started.elapsed().as_secs_f64(), counted(self.failures, "failure"));
+        let Some(Summary { records, matches, bytes, .. }) = summary else {
+            return format!("stopped early, with {failures} in {seconds:.3} s");
+        };
+        let speed = format!("{:.0} records/s, {:.1} MB/s", records as f64 / seconds, bytes as f64 / 1e6 / seconds);
+        format!("{}, {}, {failures} in {seconds:.3} s ({speed})", counted(records, "record"), counted(matches, "match"))
     }
 
     /// Points to `--each` if nothing came of inputs that are each one array.

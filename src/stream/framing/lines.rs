@@ -98,16 +98,12 @@ impl<'t> Lines<'t> {
         if self.rescanned > RESCANS * self.text.len() {
             scanner.keep_to_line();
         }
-        match self.scan(scanner, self.record.start) {
+        match scanner.finish(self.text, self.record.start) {
             End::Closed(end) if self.is_followed_well(end) => {
                 (self.guess, self.record.end) = (Guess::Value(End::Closed(end)), end);
             }
             end => self.guess_damage(end),
         }
-    }
-
-    fn scan(&self, mut scanner: Scanner, start: usize) -> End {
-        scanner.scan(self.text, start).unwrap_or(End::Closed(self.text.len()))
     }
 
     /// Whether only other values follow on the line. If not, what looks like a value is a part of something else,
@@ -119,7 +115,7 @@ impl<'t> Lines<'t> {
                 [] | [b'{' | b'[' | b'\n' | b'\r' | RECORD_SEPARATOR, ..] => self.checked = at,
                 rest if rest.starts_with(BYTE_ORDER_MARK) => self.checked = at,
                 _ => {
-                    at = self.scan(Scanner::json(0), start).offset();
+                    at = Scanner::json(0).finish(self.text, start).offset();
                     if diagnose(&self.text[start..at], 0).is_some() {
                         return false;
                     }

@@ -81,6 +81,12 @@ impl Scanner {
         }
     }
 
+    /// Goes on from `text[at]`, when no more text will come.
+    pub(super) fn finish(&mut self, text: &[u8], at: usize) -> End {
+        let end = self.scan(text, at);
+        end.unwrap_or(if self.mode == Mode::Word { End::Closed(text.len()) } else { End::Broken(text.len()) })
+    }
+
     /// Goes quickly to the next bracket. The blanks before it are left to `step`, which measures indents.
     fn skim(&mut self, text: &[u8], at: usize) -> usize {
         let (length, in_string) = skim(&text[at..]);
@@ -185,11 +191,7 @@ impl Walk {
     /// The open value and whether it is closed, once it has ended. If `text` is whole, its end ends the value.
     pub(super) fn close(&mut self, text: &[u8], is_whole: bool) -> Option<(Range<usize>, bool)> {
         let (start, scanner) = self.open.as_mut()?;
-        let end = scanner.scan(text, self.at);
-        let end = end.or_else(|| {
-            let is_closed = scanner.mode == Mode::Word;
-            is_whole.then_some(if is_closed { End::Closed(text.len()) } else { End::Broken(text.len()) })
-        });
+        let end = if is_whole { Some(scanner.finish(text, self.at)) } else { scanner.scan(text, self.at) };
         self.at = end.map_or(text.len(), End::offset);
         let value = (*start..self.at, matches!(end?, End::Closed(_)));
         self.open = None;
