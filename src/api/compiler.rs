@@ -233,9 +233,15 @@ impl Compiler {
     fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let (mut stages, mut execution) = (Vec::new(), Execution::Stateless);
+        let mut finishes_in_parts = false;
         for Stage { body, operator } in lowered.stages {
             let only_value = if let Node::Emit([only]) = body.node { Some(*only) } else { None };
             let emitted = self.emit(ir, only_value.unwrap_or(body))?;
+            finishes_in_parts = !emitted.is_stateful
+                && match &operator {
+                    Some(Operator::Summarize(summarize)) => execution == Execution::Stateless && summarize.keys > 0,
+                    other => finishes_in_parts && other.is_none(),
+                };
             execution = match (execution, &operator) {
                 (Execution::Stateless, _) if emitted.is_stateful => Execution::Ordered,
                 (Execution::Stateless, Some(Operator::Summarize(_))) => Execution::Mergeable,
@@ -266,6 +272,7 @@ impl Compiler {
             test,
             normalises: lowered.normalises,
             execution,
+            finishes_in_parts,
             notes: lowered.notes,
         })
     }

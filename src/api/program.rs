@@ -49,6 +49,7 @@ pub(crate) struct Compiled {
     pub(crate) test: Option<Test>,
     pub(crate) normalises: bool,
     pub(super) execution: Execution,
+    pub(super) finishes_in_parts: bool,
     pub(super) notes: Vec<String>,
 }
 
@@ -90,6 +91,12 @@ impl Program {
     /// How its work can be divided.
     pub fn execution(&self) -> Execution {
         self.0.execution
+    }
+
+    /// Whether each part of a [split](crate::Partial::split) state may be merged and finished by a run of its own. It
+    /// may when the program groups by keys, and nothing after that, such as a sort, looks at more than one group.
+    pub fn finishes_in_parts(&self) -> bool {
+        self.0.finishes_in_parts
     }
 
     /// The places in a record that its results depend on.

@@ -1,0 +1,81 @@
+//! Runs over a whole Arrow column without the GIL.
+
+use crate::capsule::{self, Column};
+use crate::error::{describe, record_error};
+use arrow_array::builder::{ArrayBuilder, BooleanBuilder, LargeListBuilder, LargeStringBuilder};
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, StructArray};
+use arrow_schema::{DataType, Field};
+use pyo3::prelude::*;
+use std::sync::Arc;
+use tapevm::{Error, Layout, ValueRef};
+
+pub(crate) type Lists = LargeListBuilder<LargeStringBuilder>;
+
+/// A column of answers in the making.
+pub(crate) trait Answers: ArrayBuilder + Default {
+    fn null(&mut self);
+}
+
+macro_rules! answers {
+    ($($builder:ty),*) => {$(
+        impl Answers for $builder {
+            fn null(&mut self) {
+                self.append_null();
+            }
+        }
+    )*};
+}
+
+answers!(BooleanBuilder, LargeStringBuilder, Lists);
+
+/// Gives a row for each record. `answer` appends that row, or else fails and appends nothing.
+///
+/// With `keep_errors`, a failure does not raise, and the rows are structs of `value` and `error`.
+pub(crate) fn map<A: Answers>(
+    column: &Bound<'_, PyAny>,
+    keep_errors: bool,
+    mut answer: impl FnMut(&[u8], &mut A) -> Result<(), Error> + Send,
+) -> PyResult<Column> {
+    let chunks = capsule::import(column)?;
+    let (mut answers, mut errors) = (A::default(), LargeStringBuilder::new());
+    let mut take = |record: Option<&[u8]>| {
+        match record.map(|record| answer(record, &mut answers)) {
+            Some(Ok(())) => {}
+            None => answers.null(),
+            Some(Err(error)) if keep_errors => {
+                errors.append_nulls(answers.len() - errors.len());
+                errors.append_value(describe(&error));
+                answers.null();
+            }
+            Some(Err(error)) => return Err(error),
+        }
+        Ok(())
+    };
+    let outcome = column.py().detach(|| {
+        chunks.iter().try_for_each(|chunk| match chunk.data_type() {
+            DataType::Binary => chunk.as_binary::<i32>().iter().try_for_each(&mut take),
+            DataType::LargeBinary => chunk.as_binary::<i64>().iter().try_for_each(&mut take),
+            DataType::BinaryView => chunk.as_binary_view().iter().try_for_each(&mut take),
+            _ => (0..chunk.len()).try_for_each(|_| take(None)),
+        })
+    });
+    outcome.map_err(|error| record_error(&error, Some(answers.len())))?;
+    if !keep_errors {
+        return Ok(Column(answers.finish()));
+    }
+    errors.append_nulls(answers.len() - errors.len());
+    let fields = [("value", answers.finish()), ("error", Arc::new(errors.finish()) as ArrayRef)]
+        .map(|(name, array)| (Arc::new(Field::new(name, array.data_type().clone(), true)), array));
+    Ok(Column(Arc::new(StructArray::from(Vec::from(fields)))))
+}
+
+/// A result as JSON text, written over `buffer`. A missing one has none.
+pub(crate) fn json_text<'b>(result: ValueRef<'_>, buffer: &'b mut Vec<u8>) -> Result<Option<&'b str>, Error> {
+    if result.is_missing() {
+        return Ok(None);
+    }
+    buffer.clear();
+    result.write_json(buffer, Layout::Compact)?;
+    str::from_utf8(buffer).map(Some).map_err(|error| Error::new(error.to_string()))
+}

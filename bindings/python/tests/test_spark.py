@@ -1,0 +1,100 @@
+import json
+
+import pytest
+from pyspark.errors import PythonException
+
+import tapevm
+import tapevm.spark
+
+pytestmark = pytest.mark.spark
+
+ERRORS = tapevm.compile("/status >= 500", "prepper")
+RULES = tapevm.RuleSet({"errors": ("/status >= 500", "prepper"), "tagged": ("tags", "jmespath")})
+COUNT = tapevm.compile("n=count:", "qest", slurp=True)
+
+
+def values(frame, column="result"):
+    return [row[column] for row in frame.collect()]
+
+
+@pytest.fixture(scope="module")
+def frame(spark, events):
+    return spark.createDataFrame(spark.sparkContext.parallelize(enumerate(events), 4), "id long, json string").cache()
+
+
+@pytest.fixture(scope="module")
+def flawed(spark):
+    return spark.createDataFrame([('{"status": 503}',), (None,), ('{"status": ?}',)], "json string").coalesce(1)
+
+
+def test_filter_equals_the_command_and_keeps_the_columns(frame, command):
+    kept = tapevm.spark.filter(frame, "json", ERRORS)
+    assert kept.schema == frame.schema
+    assert values(kept, "json") == command("filter", "-l", "prepper", ERRORS.source)
+
+
+def test_evaluate_equals_the_command(frame, command):
+    program = tapevm.compile("{host: host, tag: tags[0]}", "jmespath")
+    results = tapevm.spark.evaluate(frame, frame.json.cast("binary"), program, output="a.`b")
+    assert values(results, "a.`b") == command("eval", "-l", "jmespath", program.source)
+
+
+def test_route_equals_the_command(frame, command, tmp_path):
+    file = tmp_path / "rules.toml"
+    file.write_text(
+        '[[rule]]\nname = "errors"\nlang = "prepper"\nexpr = "/status >= 500"\n'
+        '[[rule]]\nname = "tagged"\nlang = "jmespath"\nexpr = "tags"\n'
+    )
+    expected = [json.loads(line)["rules"] for line in command("route", str(file))]
+    assert list(filter(None, values(tapevm.spark.route(frame, "json", RULES), "rules"))) == list(filter(None, expected))
+
+
+def test_a_slurped_aggregate_equals_the_command(frame, command):
+    program = tapevm.compile("host, n=count:, top=max:id", "qest", slurp=True)
+    expected = command("eval", "-l", "qest", "--slurp", program.source)
+    assert values(tapevm.spark.aggregate(frame, "json", program)) == expected
+
+
+def test_no_input_still_has_a_count(frame):
+    [result] = values(tapevm.spark.aggregate(frame.limit(0), "json", COUNT))
+    assert [json.loads(result)] == list(COUNT.run([]))
+
+
+def test_a_bad_record_fails_the_job_and_is_shown(flawed):
+    with pytest.raises(PythonException, match=r"""InputError: .* in the record '{"status": \?}'"""):
+        tapevm.spark.filter(flawed, "json", ERRORS).collect()
+
+
+def test_a_bad_record_can_be_passed_over(flawed):
+    assert values(tapevm.spark.filter(flawed, "json", ERRORS, errors="skip"), "json") == ['{"status": 503}']
+    rows = tapevm.spark.evaluate(flawed, "json", ERRORS, errors="null").collect()
+    assert [(row.result, bool(row.result_error)) for row in rows] == [("true", False), (None, False), (None, True)]
+    assert values(tapevm.spark.route(flawed, "json", RULES, errors="null"), "rules") == [["errors"], None, None]
+    [result] = values(tapevm.spark.aggregate(flawed, "json", COUNT, errors="skip"))
+    assert [json.loads(result)] == list(COUNT.run(["{}"]))
+
+
+def test_the_wrong_kind_of_program_is_refused_with_the_reason(frame):
+    with pytest.raises(ValueError, match="use aggregate"):
+        tapevm.spark.filter(frame, "json", COUNT)
+    with pytest.raises(ValueError, match="does not aggregate"):
+        tapevm.spark.aggregate(frame, "json", ERRORS)
+    with pytest.raises(ValueError, match="depends on the order"):
+        tapevm.spark.evaluate(frame, "json", tapevm.compile("[0]", "jmespath", slurp=True))
+
+
+def test_the_stateless_calls_work_on_a_stream(spark, events, command, tmp_path):
+    folder = tmp_path / "input"
+    folder.mkdir()
+    (folder / "events.ndjson").write_text("\n".join(events))
+    stream = tapevm.spark.filter(spark.readStream.text(str(folder)), "value", ERRORS)
+    stream = tapevm.spark.evaluate(stream, "value", tapevm.compile("id", "jmespath"))
+    stream = tapevm.spark.route(stream, "value", RULES, first=True)
+    sink = stream.writeStream.format("memory").queryName("sink").option("checkpointLocation", str(tmp_path / "state"))
+    sink.trigger(availableNow=True).start().awaitTermination()
+
+    kept = command("filter", "-l", "prepper", ERRORS.source)
+    expected = [(line, str(json.loads(line)["id"]), ["errors"]) for line in kept]
+    assert list(map(tuple, spark.table("sink").collect())) == expected
+    with pytest.raises(ValueError, match="foreachBatch"):
+        tapevm.spark.aggregate(stream, "value", COUNT)
