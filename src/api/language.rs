@@ -46,7 +46,7 @@ impl Language {
 
     pub(super) fn front_end(self) -> FrontEnd {
         match self {
-            Self::Zed => lang::jmespath::FRONT_END,
+            Self::Zed => lang::zed::FRONT_END,
 
             Self::Jmespath => lang::jmespath::FRONT_END,
 

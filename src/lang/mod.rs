@@ -4,6 +4,7 @@ pub(crate) mod carbon;
 pub(crate) mod jmespath;
 pub(crate) mod prepper;
 pub(crate) mod qest;
+pub(crate) mod zed;
 
 mod json_operators;
 mod tree;

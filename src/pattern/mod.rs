@@ -70,9 +70,13 @@ impl Pattern {
         if let Engine::Linear(regex) = &self.engine { Some(regex) } else { None }
     }
 
+    /// At worst, each byte of the text visits the whole pattern.
+    pub(crate) fn charge_search(&self, text: &str, context: &mut Context<'_>) -> Result<(), Error> {
+        context.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))
+    }
+
     pub(crate) fn is_match(&self, text: &str, context: &mut Context<'_>) -> Result<bool, Error> {
-        // At worst, each byte of the text visits the whole pattern.
-        context.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))?;
+        self.charge_search(text, context)?;
         match &self.engine {
             Engine::Linear(regex) => Ok(regex.is_match(text)),
             Engine::Backtracking(regex) => regex

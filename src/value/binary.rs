@@ -19,6 +19,13 @@ pub(super) fn body<'a>(value: Value<'a>, ty: &'a Type<'a>, arena: &'a Bump) -> &
     encoder.out.into_bump_slice()
 }
 
+impl<'a> Value<'a> {
+    /// The encoding of a value that is not null.
+    pub(crate) fn binary(self, arena: &'a Bump) -> &'a [u8] {
+        body(self, self.type_of(arena), arena)
+    }
+}
+
 struct Encoder<'a> {
     out: ArenaVec<'a, u8>,
     arena: &'a Bump,

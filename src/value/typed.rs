@@ -24,6 +24,11 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// The type that the value carries, if it does not imply its own.
+    pub(crate) fn declared_type(self) -> Option<&'a Type<'a>> {
+        if let Self::Typed(_, ty, _) = self { Some(ty) } else { None }
+    }
+
     /// Gives the names of `ty` to a value of the type that they name.
     pub(crate) fn with_names(self, ty: &'a Type<'a>, arena: &'a Bump) -> Self {
         match ty {

@@ -4,7 +4,7 @@ use super::time::{write_duration, write_time};
 use super::{is_name_part, is_name_start};
 use crate::json::write_string;
 use crate::value::Value;
-use std::fmt::{Display, LowerExp};
+
 use std::io::Write;
 
 /// Writes a primitive value other than a type, without a decorator.
@@ -35,7 +35,7 @@ pub(crate) fn write_hex(out: &mut Vec<u8>, bytes: &[u8]) {
 }
 
 /// Generic, so that a narrow float gets the shortest digits for its own width.
-fn write_float(out: &mut Vec<u8>, float: impl Copy + Into<f64> + Display + LowerExp) {
+fn write_float(out: &mut Vec<u8>, float: impl Into<f64> + ryu::Float) {
     let wide: f64 = float.into();
     if wide.is_nan() {
         out.extend(b"NaN");
@@ -44,12 +44,22 @@ fn write_float(out: &mut Vec<u8>, float: impl Copy + Into<f64> + Display + Lower
     } else if wide.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&wide) {
         _ = write!(out, "{}.", wide as i64);
     } else if (1e-4..1e6).contains(&wide.abs()) {
-        _ = write!(out, "{float}");
+        out.extend(ryu::Buffer::new().format_finite(float).bytes());
     } else {
-        let text = format!("{float:e}");
-        let (digits, exponent) = text.split_once('e').unwrap_or_default();
-        _ = write!(out, "{digits}e{:+03}", exponent.parse().unwrap_or(0));
+        write_scientific(out, ryu::Buffer::new().format_finite(float));
     }
+}
+
+/// Writes the same digits with one before the point, and an exponent of at least two.
+fn write_scientific(out: &mut Vec<u8>, text: &str) {
+    let (sign, text) = text.split_at(usize::from(text.starts_with('-')));
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let padded = [whole, fraction].concat();
+    let digits = padded.trim_start_matches('0');
+    let exponent = exponent.parse().unwrap_or(0) + digits.len() as i32 - fraction.len() as i32 - 1;
+    let (first, others) = digits.trim_end_matches('0').split_at(1);
+    _ = write!(out, "{sign}{first}{}{others}e{exponent:+03}", if others.is_empty() { "" } else { "." });
 }
 
 /// Writes the name of a field or a symbol, in quotes unless it is an identifier.

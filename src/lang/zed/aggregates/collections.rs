@@ -1,0 +1,155 @@
+//! The aggregates that keep their values, encoded. With none, each gives null.
+
+use crate::error::Error;
+use crate::pipeline::Accumulator;
+use crate::value::codec::{Decoder, Encoder};
+use crate::value::{ArenaVec, Value};
+use crate::vm::Outcome;
+use bumpalo::Bump;
+use hashbrown::{HashMap, HashSet};
+use std::cell::RefCell;
+
+/// Roughly what a place in a hash table and an allocation take.
+const OVERHEAD: usize = 48;
+
+fn decode<'a>(bytes: &'a [u8], arena: &'a Bump) -> impl Iterator<Item = Value<'a>> {
+    let mut decoder = Decoder::new(bytes, arena);
+    std::iter::from_fn(move || decoder.value())
+}
+
+/// Gives `use_bytes` the value's encoding, without allocating once the thread is warm.
+pub(super) fn with_encoding<T>(value: Value<'_>, use_bytes: impl FnOnce(&[u8]) -> T) -> T {
+    thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
+    BUFFER.with_borrow_mut(|buffer| {
+        buffer.clear();
+        buffer.shrink_to(1 << 16);
+        Encoder(buffer).value(value);
+        use_bytes(buffer)
+    })
+}
+
+/// The memory that a value takes while it is held, and when it is decoded for the result.
+fn footprint(value: Value<'_>) -> usize {
+    value.weight().units() * 2 * size_of::<Value<'_>>()
+}
+
+fn items(partial: Value<'_>) -> impl Iterator<Item = Value<'_>> {
+    partial.as_array().into_iter().flat_map(|items| items.iter())
+}
+
+#[derive(Default)]
+pub(super) struct Collect {
+    encoded: Vec<u8>,
+    bytes: usize,
+}
+
+impl Accumulator for Collect {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        if value.null_type().is_none() {
+            Encoder(&mut self.encoded).value(value.untagged());
+            self.bytes += footprint(value);
+        }
+        Ok(())
+    }
+
+    fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
+        Value::array_from(decode(&self.encoded, arena), arena)
+    }
+
+    fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
+        items(partial).for_each(|item| Encoder(&mut self.encoded).value(item));
+        self.bytes += footprint(partial);
+        Ok(())
+    }
+
+    fn result<'a>(&'a self, arena: &'a Bump) -> Outcome<'a> {
+        let items = ArenaVec::from_iter_in(decode(&self.encoded, arena), arena).into_bump_slice_mut();
+        Ok(if items.is_empty() { Value::Null } else { Value::array_of(items, None, arena) })
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Union {
+    members: HashSet<Box<[u8]>>,
+    bytes: usize,
+}
+
+impl Union {
+    fn members<'a>(&'a self, arena: &'a Bump) -> &'a mut [Value<'a>] {
+        arena.alloc_slice_fill_iter(self.members.iter().map(|member| decode(member, arena).next().into()))
+    }
+}
+
+impl Accumulator for Union {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        with_encoding(value, |encoded| {
+            if value.null_type().is_none() && !self.members.contains(encoded) {
+                self.members.insert(encoded.into());
+                self.bytes += OVERHEAD + footprint(value);
+            }
+        });
+        Ok(())
+    }
+
+    fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
+        Value::array(self.members(arena))
+    }
+
+    fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
+        items(partial).try_for_each(|item| self.add(item, arena))
+    }
+
+    fn result<'a>(&'a self, arena: &'a Bump) -> Outcome<'a> {
+        Ok(if self.members.is_empty() { Value::Null } else { Value::set_of(self.members(arena), None, arena) })
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+/// The last value of each key wins.
+#[derive(Default)]
+pub(super) struct CollectMap {
+    /// Each value comes with its footprint.
+    entries: HashMap<Box<[u8]>, (Box<[u8]>, usize)>,
+    bytes: usize,
+}
+
+impl Accumulator for CollectMap {
+    fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
+        for (key, value) in value.entries(arena).into_iter().flatten() {
+            let bytes = 2 * OVERHEAD + footprint(key) + footprint(value);
+            let [key, value] = [key, value].map(|part| with_encoding(part, |encoded| Box::from(encoded)));
+            self.bytes += bytes;
+            self.bytes -= self.entries.insert(key, (value, bytes)).map_or(0, |replaced| replaced.1);
+        }
+        Ok(())
+    }
+
+    fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
+        let one = |encoded: &'a [u8]| decode(encoded, arena).next().into();
+        Value::map(arena.alloc_slice_fill_iter(self.entries.iter().map(|(key, value)| (one(key), one(&value.0)))))
+    }
+
+    fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
+        let Value::Map(_, entries) = partial else { return Ok(()) };
+        // One at a time, so that no null takes the type of its neighbours.
+        entries.iter().try_for_each(|entry| self.add(Value::map(std::slice::from_ref(entry)), arena))
+    }
+
+    fn result<'a>(&'a self, arena: &'a Bump) -> Outcome<'a> {
+        Ok(match self.partial(arena) {
+            Value::Map(_, entries @ [_, ..]) => Value::map_of(entries, None, arena),
+            _ => Value::Null,
+        })
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes
+    }
+}

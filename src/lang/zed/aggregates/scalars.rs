@@ -1,0 +1,199 @@
+//! The aggregates whose state is one value.
+
+use crate::error::Error;
+use crate::lang::zed::runtime::arithmetic::promote;
+use crate::lang::zed::runtime::cast;
+use crate::pipeline::Accumulator;
+use crate::value::{Number, Owned, Primitive, Value};
+use crate::vm::Outcome;
+use bumpalo::Bump;
+use std::marker::PhantomData;
+
+/// For an aggregate whose result so far can be taken in like any other value.
+macro_rules! merges_by_adding {
+    () => {
+        fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
+            if partial.is_missing() { Ok(()) } else { self.add(partial, arena) }
+        }
+
+        fn result<'a>(&'a self, arena: &'a Bump) -> Outcome<'a> {
+            Ok(self.partial(arena).or_null())
+        }
+    };
+}
+
+#[derive(Default)]
+pub(super) struct Count(u64);
+
+impl Accumulator for Count {
+    fn add(&mut self, _: Value<'_>, _: &Bump) -> Result<(), Error> {
+        self.0 = self.0.wrapping_add(1);
+        Ok(())
+    }
+
+    fn partial(&self, _: &Bump) -> Value<'_> {
+        Value::Uint(self.0)
+    }
+
+    fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
+        self.0 = self.0.wrapping_add(partial.as_number().unwrap_or_default().truncated() as u64);
+        Ok(())
+    }
+
+    fn result(&self, _: &Bump) -> Outcome<'_> {
+        Ok(Value::Uint(self.0))
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Average {
+    sum: f64,
+    count: f64,
+}
+
+impl Accumulator for Average {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        if let Some(number) = value.as_number().or_else(|| cast::number(value, Primitive::Float64)) {
+            self.sum += number.to_f64();
+            self.count += 1.0;
+        }
+        Ok(())
+    }
+
+    fn partial<'a>(&self, arena: &'a Bump) -> Value<'a> {
+        Value::array_from([self.sum, self.count].map(Value::Float), arena)
+    }
+
+    fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
+        let [sum, count] = [0, 1].map(|at| partial.element(at).as_number().unwrap_or_default().to_f64());
+        self.sum += sum;
+        self.count += count;
+        Ok(())
+    }
+
+    fn result(&self, _: &Bump) -> Outcome<'_> {
+        Ok(if self.count == 0.0 {
+            Value::null_of(Primitive::Float64.ty())
+        } else {
+            Value::Float(self.sum / self.count)
+        })
+    }
+}
+
+/// How two numbers come to one.
+pub(crate) trait Combine: Default + Send {
+    fn combine(left: Number, right: Number) -> Number;
+}
+
+#[derive(Default)]
+pub(crate) struct Sum;
+
+#[derive(Default)]
+pub(crate) struct Min;
+
+#[derive(Default)]
+pub(crate) struct Max;
+
+impl Combine for Sum {
+    fn combine(left: Number, right: Number) -> Number {
+        left.plus(right)
+    }
+}
+
+impl Combine for Min {
+    fn combine(left: Number, right: Number) -> Number {
+        if right < left || left.to_f64().is_nan() { right } else { left }
+    }
+}
+
+impl Combine for Max {
+    fn combine(left: Number, right: Number) -> Number {
+        if right > left || left.to_f64().is_nan() { right } else { left }
+    }
+}
+
+/// Combines numbers in the 64-bit type in which they all meet. A typed null has a say in the type only.
+#[derive(Default)]
+pub(crate) struct Total<C> {
+    ty: Option<Primitive>,
+    total: Option<Number>,
+    combine: PhantomData<C>,
+}
+
+impl<C: Combine> Total<C> {
+    /// Passes over what is not a number.
+    pub(crate) fn take(&mut self, value: Value<'_>) {
+        let wide = match value.primitive() {
+            Some(ty) if ty.is_unsigned() => Primitive::Uint64,
+            Some(ty) if ty.is_integer() => Primitive::Int64,
+            Some(ty) if ty.is_float() => Primitive::Float64,
+            Some(ty) if ty.is_number() => ty,
+            _ => return,
+        };
+        self.ty = Some(self.ty.map_or(wide, |ty| promote(ty, wide)));
+        if let Some(number) = value.quantity() {
+            self.total = Some(self.total.map_or(number, |total| C::combine(total, number)));
+        }
+    }
+
+    pub(crate) fn value(&self) -> Value<'static> {
+        self.ty.map(|ty| self.total.map_or(Value::null_of(ty.ty()), |total| Value::wrapped(ty, total))).into()
+    }
+}
+
+impl<C: Combine> Accumulator for Total<C> {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        self.take(value);
+        Ok(())
+    }
+
+    fn partial(&self, _: &Bump) -> Value<'_> {
+        self.value()
+    }
+
+    merges_by_adding!();
+}
+
+/// `and` or `or`, by the value that `SETTLES` it.
+#[derive(Default)]
+pub(super) struct Logic<const SETTLES: bool>(Option<bool>);
+
+impl<const SETTLES: bool> Accumulator for Logic<SETTLES> {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        if let Value::Bool(truth) = value.bare()
+            && self.0 != Some(SETTLES)
+        {
+            self.0 = Some(truth);
+        }
+        Ok(())
+    }
+
+    fn partial(&self, _: &Bump) -> Value<'_> {
+        self.0.map_or(Value::null_of(Primitive::Bool.ty()), Value::Bool)
+    }
+
+    merges_by_adding!();
+}
+
+/// The first value that is not null, or else the first null.
+#[derive(Default)]
+pub(super) struct Any(Option<Owned>);
+
+impl Accumulator for Any {
+    fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
+        if self.0.as_ref().is_none_or(|kept| kept.get().null_type().is_some() && value.null_type().is_none()) {
+            self.0 = Some(Owned::new(value));
+        }
+        Ok(())
+    }
+
+    fn partial(&self, _: &Bump) -> Value<'_> {
+        self.0.as_ref().map_or(Value::Missing, Owned::get)
+    }
+
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, Owned::bytes)
+    }
+
+    merges_by_adding!();
+}

@@ -1,0 +1,96 @@
+//! Functions between nested records and flat lists of their fields.
+
+use super::{STRINGS, strings};
+use crate::lang::zed::runtime::records::{Setting, assign};
+use crate::lang::zed::runtime::walk::any_leaf;
+use crate::lang::zed::runtime::{Answer, ERRORS, Failure};
+use crate::stack::deep;
+use crate::value::{ArenaVec, Kinds, Type, Value};
+use crate::vm::Context;
+use crate::zson;
+use hashbrown::HashSet;
+
+pub(super) fn fields<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let arena = context.arena;
+    let ty = match arguments[0].underlying() {
+        Value::Type(ty) => ty,
+        value => value.type_of(arena),
+    };
+    if !matches!(ty.unnamed(), Type::Record(_)) {
+        return Ok(Value::Missing);
+    }
+    let mut paths = ArenaVec::new_in(arena);
+    gather_paths(ty, &mut Vec::new(), &mut paths, context)?;
+    Ok(Value::array_of(paths.into_bump_slice_mut(), Some(STRINGS), arena))
+}
+
+fn gather_paths<'a>(
+    ty: &Type<'a>,
+    path: &mut Vec<Value<'a>>,
+    paths: &mut ArenaVec<'a, Value<'a>>,
+    context: &Context<'a>,
+) -> Answer<'a, ()> {
+    let Type::Record(fields) = *ty.unnamed() else {
+        paths.push(Value::array(context.arena.alloc_slice_copy(path)));
+        return Ok(context.reserve(0)?);
+    };
+    for (name, field) in fields {
+        path.push(Value::Str(name));
+        deep(|| gather_paths(field, path, paths, context))?;
+        path.pop();
+    }
+    Ok(())
+}
+
+pub(super) fn flatten<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let (Some(record), arena) = (arguments[0].as_object(), context.arena) else { return Ok(arguments[0]) };
+    let mut pairs = ArenaVec::new_in(arena);
+    any_leaf(record, |path, value| {
+        if !value.is(Kinds::OBJECT) {
+            let key = strings(path.iter().copied().map(Value::Str), arena);
+            pairs.push(Value::object(arena.alloc([("key", key), ("value", value)])));
+        }
+        context.reserve(0).map(|()| false)
+    })?;
+    Ok(Value::array(pairs.into_bump_slice()))
+}
+
+pub(super) fn unflatten<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let (Some(pairs), arena) = (arguments[0].as_array(), context.arena) else { return Ok(arguments[0]) };
+    let (mut settings, mut names, mut last) = (ArenaVec::new_in(arena), HashSet::new(), None);
+    for pair in pairs.iter() {
+        let parts = pair.as_object().and_then(|pair| pair.get("key").zip(pair.get("value")));
+        let (key, value) = parts.ok_or(Failure::on("unflatten: record with key and value fields required", pair))?;
+        let path = key.as_array().map_or_else(|| &arena.alloc([key])[..], |path| path.to_slice(arena));
+        if path.is_empty() || !path.iter().all(|name| name.is(Kinds::STRING)) {
+            let ty = zson::type_text(key.type_of(arena));
+            return Err(Failure::on(format!("invalid key type {ty}: expected either string or [string]"), pair));
+        }
+        // Pairs that share a first name come together.
+        let name = path[0].bare().as_str();
+        if std::mem::replace(&mut last, name) != name && !names.insert(name) {
+            return Err(Failure::on(format!("duplicate field: {}", zson::text(path[0].bare())), arguments[0]));
+        }
+        settings.push(Setting::new(path, value));
+    }
+    Ok(assign(Value::Null, &mut settings, arena))
+}
+
+pub(super) fn nest_dotted<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let arena = context.arena;
+    let record = match arguments[0].as_object() {
+        Some(record) if record.iter().any(|(name, _)| name.contains('.')) => record,
+        None if !arguments[0].is(ERRORS.or(Kinds::NULL)) => {
+            return Err(Failure::on("nest_dotted: non-record value", arguments[0]));
+        }
+        _ => return Ok(arguments[0]),
+    };
+    // Each dot makes a level, so a long name must be refused before it is followed.
+    let deepest = record.iter().map(|(name, _)| name.matches('.').count()).max().unwrap_or(0);
+    if deepest > context.limits.json_depth {
+        return Err(Failure::on("nest_dotted: a name has too many dots", arguments[0]));
+    }
+    let path = |name: &'a str| ArenaVec::from_iter_in(name.split('.').map(Value::Str), arena).into_bump_slice();
+    let settings = arena.alloc_slice_fill_iter(record.iter().map(|(name, value)| Setting::new(path(name), value)));
+    Ok(assign(Value::Null, settings, arena))
+}

@@ -1,0 +1,41 @@
+//! Functions of times.
+
+use super::string;
+use crate::lang::zed::runtime::{Answer, Failure, cast};
+use crate::value::{Kinds, Number, Primitive, Value};
+use crate::vm::Context;
+use jiff::Timestamp;
+use jiff::tz::TimeZone;
+
+/// The most that one byte of a format can come to.
+const WIDEST_DIRECTIVE: usize = 64;
+
+pub(super) fn now<'a>(_: &mut Context<'a>, _: &[Value<'a>]) -> Answer<'a> {
+    Ok(Value::Time(Timestamp::now().as_nanosecond() as i64))
+}
+
+pub(super) fn bucket<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let (value, span) = (arguments[0], arguments[1]);
+    if value.is(Kinds::NULL) || span.is(Kinds::NULL) {
+        return Ok(Value::null_of(Primitive::Time.ty()));
+    }
+    // A plain number is of seconds.
+    let nanoseconds = span.as_number().map(|seconds| seconds.times(Number::Int(1_000_000_000))).or(span.quantity());
+    let span = nanoseconds.ok_or(Failure::on("bucket: second arg must be duration or number", span))?.truncated();
+    let at = i128::from(cast::time(value).ok_or(Failure::on("bucket: time arg required", value))?);
+    let ty = value.primitive().filter(|ty| *ty == Primitive::Duration).unwrap_or(Primitive::Time);
+    Ok(Value::wrapped(ty, Number::Int(at - at.checked_rem(span).unwrap_or(0))))
+}
+
+pub(super) fn strftime<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let format = string(arguments[0], "strftime: string value required for format arg")?.unwrap_or_default();
+    let Value::Time(nanoseconds) = arguments[1].bare() else {
+        return Err(Failure::on("strftime: time value required for time arg", arguments[1]));
+    };
+    context.reserve(format.len().saturating_mul(WIDEST_DIRECTIVE))?;
+    let time = Timestamp::from_nanosecond(nanoseconds.into()).unwrap_or_default().to_zoned_datetime(TimeZone::UTC);
+    match jiff::fmt::strtime::format(format, &time) {
+        Ok(text) => Ok(Value::Str(context.arena.alloc_str(&text))),
+        Err(error) => Err(Failure::on(format!("strftime: {error}"), arguments[0])),
+    }
+}

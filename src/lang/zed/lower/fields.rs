@@ -1,0 +1,169 @@
+//! Lowers the operators that name fields: `cut`, `put`, `drop` and `rename`.
+
+use super::scope::Binding;
+use super::{Lowerer, Lowering};
+use crate::ir::{self, Hint};
+use crate::lang::zed::ast::{Assignment, Expr, Kind};
+use crate::lang::zed::runtime::records;
+use crate::stack::deep;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::Value;
+use hashbrown::HashMap;
+
+/// The way from `this` to a field. Each step gives a name, and most are constant.
+pub(super) struct Path<'c> {
+    steps: Vec<ir::Expr<'c>>,
+    pub(super) span: Span,
+}
+
+impl<'c> Path<'c> {
+    /// The names, if they are all known when compiling.
+    pub(super) fn names(&self) -> Option<Vec<&'c str>> {
+        self.steps.iter().map(|step| step.as_const()?.as_str()).collect()
+    }
+}
+
+pub(super) type Field<'c> = (Path<'c>, ir::Expr<'c>);
+
+impl<'c> Lowerer<'_, 'c> {
+    pub(super) fn cut(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
+        let fields = self.fields(assignments)?;
+        self.new_record(&fields, span)
+    }
+
+    /// A record of these fields alone.
+    pub(super) fn new_record(&self, fields: &[Field<'c>], span: Span) -> Lowering<'c> {
+        // `this` is read only to be blamed for a computed name.
+        let this = if check_paths(fields, true)? { self.ir.null() } else { self.this };
+        Ok(self.ir.call(records::cut(), &self.arguments(this, fields), span))
+    }
+
+    pub(super) fn put(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
+        assignments.iter().try_for_each(|assignment| written_target(assignment).map(drop))?;
+        let fields = self.fields(assignments)?;
+        let put = records::put().hint(check_paths(&fields, false)?.then_some(Hint::SetsKeys));
+        Ok(self.ir.call(put, &self.arguments(self.this, &fields), span))
+    }
+
+    pub(super) fn drop(&mut self, fields: &[&'c Expr<'c>], span: Span) -> Lowering<'c> {
+        let mut paths = Vec::new();
+        for field in fields {
+            let names = self.target(field)?.names().ok_or_else(|| not_a_field(field.span))?;
+            paths.push(names.into_iter().map(Box::from).collect());
+        }
+        paths.sort_unstable();
+        Ok(self.ir.call(records::drop(paths), &[self.this], span))
+    }
+
+    pub(super) fn rename(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
+        let mut fields = Vec::new();
+        for assignment in assignments {
+            let (new, old) = (self.target(written_target(assignment)?)?, self.target(assignment.value)?);
+            let constants = |path: &Path<'c>| path.steps.iter().map(|step| step.as_const()).collect::<Option<Vec<_>>>();
+            if let Some((new_names, old_names)) = constants(&new).zip(constants(&old)) {
+                records::check_rename(&new_names, &old_names).map_err(|_| {
+                    SyntaxError::new(new.span.to(old.span), "a renamed field keeps its parent")
+                        .with_hint("to move one, use `put` and then `drop`")
+                })?;
+            }
+            fields.push((new, self.ir.array(&old.steps)));
+        }
+        Ok(self.ir.call(records::rename(), &self.arguments(self.this, &fields), span))
+    }
+
+    fn arguments(&self, this: ir::Expr<'c>, fields: &[Field<'c>]) -> Vec<ir::Expr<'c>> {
+        [this].into_iter().chain(fields.iter().flat_map(|(path, value)| [self.ir.array(&path.steps), value])).collect()
+    }
+
+    fn fields(&mut self, assignments: &[Assignment<'c>]) -> Lowering<'c, Vec<Field<'c>>> {
+        assignments
+            .iter()
+            .map(|assignment| Ok((self.destination(*assignment)?, self.nested(assignment.value)?)))
+            .collect()
+    }
+
+    /// Where an assignment puts its value. Without a target, a field keeps its path and a call gives its name.
+    pub(super) fn destination(&mut self, Assignment { target, mut value }: Assignment<'c>) -> Lowering<'c, Path<'c>> {
+        if let Some(target) = target {
+            return self.target(target);
+        }
+        while let Kind::Call(call) = value.kind
+            && let ("quiet", [inner]) = (call.name.text, call.arguments)
+        {
+            value = inner;
+        }
+        let steps = match value.kind {
+            Kind::Call(call) => Some(self.named(&[if call.name.text == "every" { "ts" } else { call.name.text }])),
+            _ => self.steps(value, true)?.filter(|steps| !steps.is_empty()),
+        };
+        let nameless = || SyntaxError::new(value.span, "this needs a name").with_hint("write `name := ...` before it");
+        Ok(Path { steps: steps.ok_or_else(nameless)?, span: value.span })
+    }
+
+    fn target(&mut self, expr: &'c Expr<'c>) -> Lowering<'c, Path<'c>> {
+        let steps = self.steps(expr, false)?.filter(|steps| !steps.is_empty());
+        Ok(Path { steps: steps.ok_or_else(|| not_a_field(expr.span))?, span: expr.span })
+    }
+
+    /// The names from `this` to the field that `expr` is, if they are all known when compiling.
+    pub(super) fn fixed_path(&mut self, expr: &'c Expr<'c>) -> Lowering<'c, Option<Vec<&'c str>>> {
+        Ok(self.steps(expr, false)?.and_then(|steps| Path { steps, span: expr.span }.names()))
+    }
+
+    fn named(&self, names: &[&'c str]) -> Vec<ir::Expr<'c>> {
+        names.iter().map(|name| self.ir.constant(Value::Str(name))).collect()
+    }
+
+    /// With `by_spelling`, a constant or a variable counts as the field of its name.
+    fn steps(&mut self, expr: &'c Expr<'c>, by_spelling: bool) -> Lowering<'c, Option<Vec<ir::Expr<'c>>>> {
+        let (parent, step) = match expr.kind {
+            Kind::Name("this") => return Ok(Some(Vec::new())),
+            Kind::Name(name) => {
+                return Ok(match self.binding(name) {
+                    Some(Binding::Path(path)) => Some(self.named(path)),
+                    binding => (by_spelling || binding.is_none()).then(|| self.named(&[name])),
+                });
+            }
+            Kind::Field(parent, name) => (parent, self.ir.constant(Value::Str(name))),
+            Kind::Index(parent, index) => (parent, self.folded(index)?),
+            _ => return Ok(None),
+        };
+        let is_name = step.as_const().is_none_or(|name| name.as_str().is_some());
+        let mut steps = deep(|| self.steps(parent, by_spelling))?.filter(|_| is_name);
+        steps.iter_mut().for_each(|steps| steps.push(step));
+        Ok(steps)
+    }
+}
+
+fn written_target<'c>(assignment: &Assignment<'c>) -> Lowering<'c, &'c Expr<'c>> {
+    assignment.target.ok_or_else(|| SyntaxError::new(assignment.value.span, "expected `field := value`"))
+}
+
+fn not_a_field(span: Span) -> SyntaxError {
+    SyntaxError::new(span, "expected a field, such as `a.b` or `this[\"a b\"]`")
+}
+
+/// Refuses a field that is set twice or inside another, and says whether all paths are known when compiling. For a new
+/// record, the fields of one parent must also `stay_together`.
+fn check_paths(fields: &[Field<'_>], stay_together: bool) -> Result<bool, SyntaxError> {
+    // By its parent's number and its name: a field's own number, and the last path through it unless one ends there.
+    let mut tree: HashMap<(usize, &str), (usize, Option<usize>)> = HashMap::new();
+    let paths: Vec<_> = fields.iter().filter_map(|(path, _)| Some((path.names()?, path.span))).collect();
+    for (at, (names, span)) in paths.iter().enumerate() {
+        let mut parent = 0;
+        for (depth, name) in names.iter().enumerate() {
+            let (through, number) = ((depth + 1 < names.len()).then_some(at), tree.len() + 1);
+            let (own, before) = tree.entry((parent, name)).or_insert((number, through));
+            match before.zip(through) {
+                _ if *own == number => {}
+                None => return Err(SyntaxError::new(*span, "this field overlaps an earlier one")),
+                Some((before, _)) if stay_together && before + 1 < at => {
+                    return Err(SyntaxError::new(*span, "the fields of one record must be next to each other"));
+                }
+                Some(_) => *before = through,
+            }
+            parent = *own;
+        }
+    }
+    Ok(paths.len() == fields.len())
+}

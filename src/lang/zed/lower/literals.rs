@@ -1,0 +1,112 @@
+//! Lowers records, arrays, sets, maps and types.
+
+use super::{Lowerer, Lowering};
+use crate::ir::{self, Hint};
+use crate::lang::zed::ast::{Expr, Item, Member};
+use crate::lang::zed::runtime::construct::{self, Container};
+use crate::lang::zed::runtime::names;
+use crate::limits::Limit;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Type, Value};
+use crate::zson;
+use std::cell::Cell;
+
+impl<'c> Lowerer<'_, 'c> {
+    pub(super) fn record(&mut self, members: &'c [Member<'c>], span: Span) -> Lowering<'c> {
+        let (ir, mut parts, mut fields) = (self.ir, Vec::new(), Vec::new());
+        for member in members {
+            match *member {
+                Member::Field(name, value) => fields.push((name, self.nested(value)?)),
+                Member::Spread(record) => {
+                    parts.extend((!fields.is_empty()).then(|| ir.object(&std::mem::take(&mut fields))));
+                    parts.push(self.nested(record)?);
+                }
+            }
+        }
+        if parts.is_empty() {
+            return Ok(ir.object(&fields));
+        }
+        parts.extend((!fields.is_empty()).then(|| ir.object(&fields)));
+        Ok(ir.call(construct::record().hint(Hint::SetsKeys), &parts, span))
+    }
+
+    pub(super) fn list(&mut self, container: Container, items: &'c [Item<'c>], span: Span) -> Lowering<'c> {
+        let parts = items.iter().map(|item| self.nested(item.value)).collect::<Lowering<'c, Vec<_>>>()?;
+        Ok(self.container(container, &parts, items.iter().map(|item| item.is_spread).collect(), span))
+    }
+
+    pub(super) fn map(&mut self, entries: &[(&'c Expr<'c>, &'c Expr<'c>)], span: Span) -> Lowering<'c> {
+        let parts = self.all_nested(&entries.iter().flat_map(|entry| [entry.0, entry.1]).collect::<Vec<_>>())?;
+        Ok(self.container(Container::Map, &parts, vec![false; parts.len()], span))
+    }
+
+    /// One that is written out in full is built now, however large: it cannot weigh more than its text.
+    fn container(
+        &self,
+        container: Container,
+        parts: &[ir::Expr<'c>],
+        is_spread: Vec<bool>,
+        span: Span,
+    ) -> ir::Expr<'c> {
+        let constants = parts.iter().map(|part| part.as_const()).collect::<Option<Vec<_>>>();
+        let is_written_out = |parts: &Vec<Value<'c>>| {
+            parts.iter().map(|part| part.weight().units()).sum::<usize>() <= span.range().len()
+        };
+        match constants.filter(is_written_out) {
+            Some(parts) => self.ir.constant(container.build(&parts, &is_spread, self.ir.arena)),
+            None => self.ir.call(container.builtin(is_spread), parts, span),
+        }
+    }
+
+    /// A type with a name that the query has not defined is read again for each record.
+    pub(super) fn type_value(&mut self, text: &'c str, span: Span) -> Lowering<'c> {
+        let ir = self.ir;
+        Ok(match self.known_type(text, span)? {
+            Ok(ty) => ir.constant(Value::Type(ty)),
+            Err(_) => {
+                let arguments = [ir.constant(Value::Str(text)), self.own_types(span)?];
+                ir.call(names::type_value(self.type_names), &arguments, span)
+            }
+        })
+    }
+
+    /// The type that `text` spells. The inner error is that of a name which the query has not defined.
+    pub(super) fn known_type(&mut self, text: &'c str, span: Span) -> Lowering<'c, Lowering<'c, &'c Type<'c>>> {
+        let is_known = Cell::new(true);
+        let find = |name: &str| {
+            let found = self.declared_type(name).or_else(|| self.named_types.get(name).copied());
+            is_known.set(found.is_some());
+            found
+        };
+        let ty = match zson::read_type(text, self.ir.arena, self.ir.limits.expression_depth, &find) {
+            Ok((ty, _)) => ty,
+            Err(error) if !is_known.get() => return Ok(Err(SyntaxError::from_error(span, &error))),
+            Err(error) => {
+                let limit = error.limit().map(|_| Limit::ExpressionDepth);
+                return Err(SyntaxError { limit, ..SyntaxError::new(span, error.message()) });
+            }
+        };
+        self.charge_type(Value::Type(ty), span)?;
+        ty.walk(&mut |part| {
+            if let Type::Named(name, _) = part {
+                self.named_types.insert(name, part);
+            }
+        });
+        Ok(Ok(ty))
+    }
+
+    /// A record of the types that the query has named, for a built-in that looks among those of the input too.
+    pub(super) fn own_types(&mut self, span: Span) -> Lowering<'c> {
+        self.learns_types = true;
+        let types = self.named_types.iter().map(|(name, ty)| (*name, Value::Type(ty)));
+        let types = Value::object(self.ir.arena.alloc_slice_fill_iter(types));
+        self.charge_type(types, span).map(|()| self.ir.constant(types))
+    }
+
+    fn charge_type(&mut self, types: Value<'c>, span: Span) -> Lowering<'c, ()> {
+        if self.affords(types.weight().units()) {
+            return Ok(());
+        }
+        Err(SyntaxError::past(Limit::RecordMemory, span, "the query's types are too large when written out"))
+    }
+}

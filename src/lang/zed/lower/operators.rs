@@ -1,0 +1,218 @@
+//! Lowers the operators of a pipeline.
+
+use super::flow::Flow;
+use super::scope::{Binding, Callable, Op};
+use super::{Lowerer, Lowering};
+use crate::ir::{self, Builtin};
+use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
+use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
+use crate::limits::Limit;
+use crate::pipeline::{self, Hold, Keep, reset_running};
+use crate::syntax::{Span, SyntaxError, printable};
+use crate::value::{Kinds, Primitive, Value};
+use crate::vm::Step;
+
+impl<'c> Lowerer<'_, 'c> {
+    /// Adds the query's operators to `flow`, in a scope of their own.
+    pub(super) fn query(&mut self, query: Query<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let outer = self.scope;
+        self.enter(outer);
+        self.declare(query.declarations)?;
+        flow.length += query.declarations.len();
+        for operator in query.operators {
+            (flow.length, flow.operators) = (flow.length + 1, flow.operators + 1);
+            self.operator(*operator, flow)?;
+        }
+        self.scope = outer;
+        Ok(())
+    }
+
+    fn operator(&mut self, Operator { kind, span }: Operator<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        match kind {
+            OperatorKind::Yield(values) => self.yield_values(values, flow)?,
+            OperatorKind::Filter(test) => self.filter(test, flow)?,
+            OperatorKind::Assert(test) => self.assert(test, flow)?,
+            OperatorKind::Cut(fields) => self.this = flow.bind_unless(self.cut(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Drop(fields) => self.this = flow.bind_unless(self.drop(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Put(fields) => self.this = flow.bind_unless(self.put(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Rename(fields) => self.this = flow.bind_unless(self.rename(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Sort(order, keys) => self.sort(order, keys, span, flow)?,
+            OperatorKind::Head(count) => {
+                let count = self.count(count)?;
+                if !flow.trim_sort(Keep::First(count)) {
+                    self.feed(pipeline::Operator::Head(count), &[self.this], span, flow);
+                }
+            }
+            OperatorKind::Tail(count) => {
+                let keep = Keep::Last(self.count(count)?);
+                if !flow.trim_sort(keep) {
+                    self.feed(pipeline::Operator::Hold(Hold { order: None, keep }), &[self.this], span, flow);
+                }
+            }
+            OperatorKind::Uniq { counted } => {
+                self.feed(pipeline::Operator::Uniq { counted }, &[self.this], span, flow);
+                if counted {
+                    let [value, count] = [0, 1].map(|at| ir.step(self.this, Step::Index(at)));
+                    self.this = flow.bind(ir.object(&[("value", value), ("count", count)]), ir);
+                }
+            }
+            OperatorKind::Pass => {}
+            OperatorKind::Summarize(summary) => self.summarize(summary, span, flow)?,
+            OperatorKind::Implied(summary) => self.implied(summary, span, flow)?,
+            OperatorKind::Over(sources) => self.this = flow.each(self.traversal(sources, span)?, ir),
+            OperatorKind::Lateral(lateral) => self.this = flow.each(self.lateral(lateral, span)?, ir),
+            OperatorKind::Scope(query) => ir.nested(span, || self.query(query, flow))?,
+        }
+        Ok(())
+    }
+
+    fn implied(&mut self, summary: Summary<'c>, span: Span, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let is_aggregate =
+            |item: &Assignment<'c>| matches!(item.value.kind, Kind::Call(call) if self.aggregate(call).is_some());
+        let (kind, mut keyword) = match summary.items {
+            items if !summary.keys.is_empty() || items.iter().any(is_aggregate) => {
+                (OperatorKind::Summarize(summary), "summarize")
+            }
+            &[Assignment { target: None, value }] => match value.kind {
+                Kind::Call(call) if let Some(Callable::Op(op)) = self.callable(call.name.text) => {
+                    return self.expand(op, call, flow);
+                }
+                _ if self.is_test(value) => (OperatorKind::Filter(value), "where"),
+                _ => (OperatorKind::Yield(self.ir.arena.alloc([value])), "yield"),
+            },
+            items if items.iter().all(|item| item.target.is_none()) => {
+                let error = SyntaxError::new(span, "a list of expressions needs an operator");
+                return Err(error.with_hint("put `yield` before it for each value, or `cut` for a record of them"));
+            }
+            items => (OperatorKind::Put(items), "put"),
+        };
+        let terms = self.terms;
+        self.operator(Operator { kind, span }, flow)?;
+        if keyword == "where" && self.terms > terms {
+            keyword = "search";
+        }
+        self.notes.push(format!("`{}` is an implied `{keyword}`", printable(&self.source[span.range()])));
+        Ok(())
+    }
+
+    fn yield_values(&mut self, values: &[&'c Expr<'c>], flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let value = match self.all_nested(values)?[..] {
+            [only] => *flow.test.insert(only),
+            ref several => flow.each(self.ir.array(several), self.ir),
+        };
+        self.this = flow.bind_unless(value, Kinds::QUIET, self.ir);
+        Ok(())
+    }
+
+    /// A filter that opens the query drops all that is not true. A later one passes errors on in place of `this`.
+    fn filter(&mut self, expr: &'c Expr<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let (ir, test) = (self.ir, *flow.test.insert(self.nested(expr)?));
+        if flow.is_opening() {
+            flow.only(test, Kinds::TRUE);
+        } else {
+            let verdict = flow.bind_unless(self.verdict(test, expr.span), Kinds::FALSE, ir);
+            self.this = flow.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
+        }
+        Ok(())
+    }
+
+    fn assert(&mut self, expr: &'c Expr<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let (ir, span, test) = (self.ir, expr.span, self.nested(expr)?);
+        let [message, text] =
+            ["assertion failed", &self.source[span.range()]].map(|text| ir.constant(Value::Str(text)));
+        let failure =
+            self.built_in("error", vec![ir.object(&[("message", message), ("expr", text), ("on", self.this)])], span)?;
+        flow.test = Some(test);
+        self.this = flow.bind_unless(self.conditional(test, [self.this, failure], span), Kinds::QUIET, ir);
+        Ok(())
+    }
+
+    fn sort(&mut self, order: SortOrder, keys: &[&'c Expr<'c>], span: Span, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let mut row = self.all_nested(keys)?;
+        if row.is_empty() {
+            row.push(self.ir.call(sort::guessed_key(self.state()), &[self.this], span));
+        }
+        let hold = Hold { order: Some((row.len(), sort::sorter(order, row.len()))), keep: Keep::All };
+        row.insert(0, self.this);
+        self.feed(pipeline::Operator::Hold(hold), &row, span, flow);
+        Ok(())
+    }
+
+    /// The count of a `head` or a `tail`.
+    fn count(&mut self, count: Option<&'c Expr<'c>>) -> Lowering<'c, usize> {
+        let Some(expr) = count else { return Ok(1) };
+        let value = self.evaluate(expr)?;
+        let integer = value.as_number().filter(|_| value.primitive().is_some_and(Primitive::is_integer));
+        let count = integer.and_then(|count| count.truncated().try_into().ok()).filter(|count| *count > 0);
+        count.ok_or_else(|| SyntaxError::new(expr.span, "the count must be a positive integer"))
+    }
+
+    fn traversal(&mut self, sources: &[&'c Expr<'c>], span: Span) -> Lowering<'c> {
+        Ok(self.ir.call(construct::traverse(), &self.all_nested(sources)?, span))
+    }
+
+    /// A plain array of all that the lateral scope gives for the current `this`.
+    pub(super) fn lateral(&mut self, lateral: &'c Lateral<'c>, span: Span) -> Lowering<'c> {
+        let (ir, mut flow) = (self.ir, Flow::default());
+        let sources = self.traversal(lateral.sources, span)?;
+        let values =
+            lateral.variables.iter().map(|variable| self.nested(variable.1)).collect::<Lowering<'c, Vec<_>>>()?;
+        // The variables outlive any `sort` or `summarize` in the scope, so they are bound around all of it.
+        let variables: Vec<_> = values.iter().map(|_| ir.variable()).collect();
+        let first_state = self.next_state;
+        let mut body = self.aside(|this| {
+            this.enter(this.scope);
+            for ((name, _), variable) in lateral.variables.iter().zip(&variables) {
+                this.bind(*name, Binding::Variable(variable, this.frame))?;
+            }
+            this.this = flow.each(sources, ir);
+            ir.nested(span, || this.query(lateral.body, &mut flow))?;
+            Ok(ir.collect(flow.close(&[this.this], ir)))
+        })?;
+        if self.next_state > first_state {
+            let reset = Builtin::from(reset_running(first_state..self.next_state)).stateful();
+            body = ir.bind(ir.call(reset, &[], span), |_| body);
+        }
+        Ok(variables
+            .into_iter()
+            .zip(values)
+            .rev()
+            .fold(body, |body, (variable, value)| ir.let_in(variable, value, body)))
+    }
+
+    /// Puts the body of an `op` in the place of its call.
+    fn expand(&mut self, op: Op<'c>, Call { name, arguments, .. }: Call<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+        let (ir, arity, limit) = (self.ir, op.parameters.len(), self.ir.limits.expression_bytes);
+        SyntaxError::check_arity(name.span, name.text, (arity, arity), arguments.len())?;
+        self.expanded_bytes += op.body.operators.last().map_or(0, |last| last.span.end - op.name.span.start);
+        if self.expanding.contains(&op.name.span) {
+            return Err(SyntaxError::new(name.span, format!("the op `{}` calls itself", printable(name.text))));
+        } else if self.expanded_bytes > limit {
+            let message = format!("with its ops written out, the expression is longer than {limit} bytes");
+            return Err(SyntaxError::past(Limit::ExpressionBytes, name.span, message));
+        }
+        let bindings = arguments.iter().map(|argument| self.op_argument(argument)).collect::<Lowering<'c, Vec<_>>>()?;
+        let caller = self.scope;
+        self.enter(op.scope);
+        op.parameters.iter().zip(bindings).try_for_each(|(name, binding)| self.bind(*name, binding))?;
+        self.expanding.push(op.name.span);
+        ir.nested(name.span, || self.query(op.body, flow))?;
+        self.expanding.pop();
+        self.scope = caller;
+        Ok(())
+    }
+
+    fn op_argument(&mut self, argument: &'c Expr<'c>) -> Lowering<'c, Binding<'c>> {
+        if let Kind::Name(name) = argument.kind
+            && let Some(binding) = self.binding(name)
+        {
+            Ok(binding)
+        } else if let Some(path) = self.fixed_path(argument)? {
+            Ok(Binding::Path(self.ir.arena.alloc_slice_copy(&path)))
+        } else {
+            let hint = "an argument of an `op` is a field or a constant";
+            Ok(Binding::Constant(self.ir.constant(self.evaluate(argument).map_err(|error| error.with_hint(hint))?)))
+        }
+    }
+}

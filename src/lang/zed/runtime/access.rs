@@ -1,0 +1,98 @@
+//! Indexes and slices.
+
+use super::{Answer, ERRORS, Failure, builtin, cast};
+use crate::ir::Builtin;
+use crate::value::{Array, Kinds, Primitive, Type, Value, codec};
+use crate::vm::Context;
+use std::ops::Range;
+
+pub(crate) fn index() -> Builtin {
+    builtin("index", Kinds::ANY, |context, operands| look_up(operands[0].underlying(), operands[1], context))
+        .constant_time()
+}
+
+fn look_up<'a>(container: Value<'a>, index: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {
+    let arena = context.arena;
+    if !matches!(container, Value::Array(..) | Value::Set(..) | Value::Bytes(_)) {
+        context.charge(breadth(container) / 4)?;
+    }
+    if let Some(name) = index.underlying().as_str() {
+        return Ok(container.field(name));
+    } else if container.as_object().is_some() {
+        return Err(Failure::on("record index is not a string", index));
+    } else if let Some(mut entries) = container.entries(arena) {
+        let wanted = codec::to_bytes(index.underlying());
+        let is_wanted = |key: Value<'a>| key.kind() == index.kind() && codec::to_bytes(key.underlying()) == wanted;
+        return Ok(entries.find(|entry| is_wanted(entry.0)).map_or(Value::Missing, |entry| entry.1));
+    }
+    let Some(length) = length(container) else { return Ok(Value::Missing) };
+    let integer = index.as_number().filter(|_| index.primitive().is_some_and(Primitive::is_integer));
+    let at = integer.ok_or(Failure::on("array index is not an integer", index))?.truncated();
+    let Some(at) = usize::try_from(if at < 0 { at + length as i128 } else { at }).ok().filter(|at| *at < length) else {
+        return Ok(Value::Missing);
+    };
+    Ok(match container {
+        Value::Str(text) => text.chars().nth(at).map(|character| Value::Int(u32::from(character).into())).into(),
+        Value::Bytes(bytes) => Value::NarrowInt(Primitive::Uint8, bytes[at].into()),
+        _ => match container.element(at as i64) {
+            Value::Null => context.charge(container.weight().units()).map(|()| container.null_item(arena))?,
+            item => item,
+        },
+    })
+}
+
+/// How many things a search of the container may pass.
+fn breadth(container: Value<'_>) -> usize {
+    match container.bare() {
+        Value::Map(_, entries) => entries.len(),
+        Value::Object(_, members) => members.len(),
+        Value::TapeArray(nodes) | Value::TapeObject(nodes) => nodes.len(),
+        Value::Str(text) => text.len() / 4,
+        _ => 0,
+    }
+}
+
+/// The length of what has items in a row. A string's are its code points.
+fn length(value: Value<'_>) -> Option<usize> {
+    match value {
+        Value::Str(text) => Some(text.chars().count()),
+        Value::Bytes(bytes) => Some(bytes.len()),
+        _ => value.stored_items().map(Array::len),
+    }
+}
+
+/// Takes what is sliced and both bounds.
+pub(crate) fn slice() -> Builtin {
+    builtin("slice", Kinds::BOOL.others(), |context, operands| {
+        let (sliced, arena) = (operands[0].underlying(), context.arena);
+        let is_sliceable =
+            |ty: &Type<'_>| ty.item().is_some() || matches!(ty.primitive(), Some(Primitive::String | Primitive::Bytes));
+        if sliced.is(ERRORS) || sliced.null_type().is_some_and(is_sliceable) {
+            return Ok(sliced);
+        }
+        let length =
+            length(sliced).ok_or(Failure::on("sliced value is not array, set, bytes, or string", operands[0]))?;
+        let range = range(&operands[1..], length).ok_or(Failure::message("slice index is not a number"))?;
+        Ok(match sliced {
+            Value::Str(text) => {
+                let offset = |at| text.char_indices().nth(at).map_or(text.len(), |found| found.0);
+                Value::Str(&text[offset(range.start)..offset(range.end)])
+            }
+            Value::Bytes(bytes) => Value::Bytes(&bytes[range]),
+            _ => {
+                let items = sliced.stored_items().map_or(&[][..], |items| items.to_slice(arena));
+                let rebuild = if sliced.as_array().is_some() { Value::array_of } else { Value::set_of };
+                rebuild(arena.alloc_slice_copy(&items[range]), sliced.type_of(arena).item(), arena)
+            }
+        })
+    })
+}
+
+fn range(bounds: &[Value<'_>], length: usize) -> Option<Range<usize>> {
+    let place = |bound: Value<'_>| {
+        let at = cast::number(bound, Primitive::Int64)?.truncated();
+        Some((if at < 0 { at + length as i128 } else { at }).clamp(0, length as i128) as usize)
+    };
+    let (start, end) = (place(bounds[0])?, place(bounds[1])?);
+    Some(start..end.max(start))
+}

@@ -1,0 +1,123 @@
+//! Search terms, `grep` and `~`.
+
+use super::compare::contains;
+use super::walk::{any_leaf, any_part};
+use super::{Answer, Failure, builtin};
+use crate::error::Error;
+use crate::ir::{Builtin, Hint};
+use crate::pattern::Pattern;
+use crate::value::{ArenaString, Kinds, Owned, Value, Weight};
+use crate::vm::Context;
+use ipnet::IpNet;
+use memchr::memmem::Finder;
+
+/// `text ~ pattern`
+pub(crate) fn matches(pattern: Pattern) -> Builtin {
+    let hint = Hint::matches(0, &pattern);
+    let builtin = builtin("~", Kinds::BOOL, move |context, texts| {
+        Ok(Value::Bool(texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, context))?))
+    });
+    builtin.hint(hint)
+}
+
+pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
+    builtin("grep", Kinds::BOOL, move |context, values| {
+        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, context))?))
+    })
+}
+
+pub(crate) fn for_text(text: &str) -> Builtin {
+    let needle = Needle::new(text);
+    builtin("grep", Kinds::BOOL, move |context, values| needle.search(values[0], context))
+}
+
+/// `grep`, for a pattern that is not known when compiling.
+pub(crate) fn grep<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let text = arguments[0]
+        .underlying()
+        .as_str()
+        .ok_or(Failure::on("grep(): pattern argument must be a string", arguments[0]))?;
+    Needle::new(text).search(arguments[1], context)
+}
+
+/// Finds a literal itself, or its `text` inside a string. A network finds its addresses too.
+pub(crate) fn for_literal(literal: Value<'_>, text: &str) -> Builtin {
+    let (literal, needle) = (Owned::new(literal), Needle::new(text));
+    builtin("search", Kinds::BOOL, move |context, values| {
+        let (searched, literal) = (values[0], literal.get().copy_into(context.arena));
+        let mut has_text = |part: Value<'_>| Ok(part.bare().as_str().is_some_and(|text| needle.is_in(text, context)));
+        Ok(Value::Bool(
+            any_part(searched, &mut has_text)?
+                || contains(searched, literal, context)?
+                || matches!(literal, Value::Net(net) if has_address_in(searched, net)?),
+        ))
+    })
+}
+
+pub(crate) fn has_address_in(value: Value<'_>, net: IpNet) -> Result<bool, Error> {
+    any_part(value, &mut |part| Ok(matches!(part.bare(), Value::Ip(address) if net.contains(&address))))
+}
+
+/// Tests each string in the value, and the dotted name of each field as seen from each record around it.
+fn any_text<'a>(
+    value: Value<'a>,
+    context: &mut Context<'a>,
+    test: impl Fn(&str, &mut Context<'a>) -> Result<bool, Error>,
+) -> Result<bool, Error> {
+    let mut dotted = ArenaString::new_in(context.arena);
+    any_part(value, &mut |part| match (part.bare(), part.as_object()) {
+        (Value::Str(text), _) => test(text, context),
+        (_, Some(record)) => any_leaf(record, |path, _| {
+            if let [name] = path {
+                return test(name, context);
+            }
+            dotted.clear();
+            dotted.extend(path.iter().flat_map(|name| [".", name]).skip(1));
+            context.charge(path.len() + dotted.len() / Weight::UNIT)?;
+            test(&dotted, context)
+        }),
+        _ => Ok(false),
+    })
+}
+
+/// Text to find in either case.
+struct Needle(Finder<'static>);
+
+impl Needle {
+    fn new(text: &str) -> Self {
+        let mut folded = Vec::new();
+        fold_case(text, &mut folded);
+        Self(Finder::new(&folded).into_owned())
+    }
+
+    fn is_in(&self, text: &str, context: &mut Context<'_>) -> bool {
+        fold_case(text, &mut context.scratch.bytes);
+        self.0.find(&context.scratch.bytes).is_some()
+    }
+
+    fn search<'a>(&self, value: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {
+        Ok(Value::Bool(any_text(value, context, |text, context| Ok(self.is_in(text, context)))?))
+    }
+}
+
+fn fold_case(text: &str, folded: &mut Vec<u8>) {
+    folded.clear();
+    if text.is_ascii() {
+        folded.extend(text.bytes().map(|byte| byte.to_ascii_lowercase()));
+        return;
+    }
+    // By way of upper case, so that the two forms of sigma meet.
+    for character in text.chars().map(|character| simple_lowercase(simple_uppercase(character))) {
+        folded.extend(character.encode_utf8(&mut [0; 4]).bytes());
+    }
+}
+
+/// Zed maps one code point to one, so `ß` stays.
+pub(crate) fn simple_uppercase(character: char) -> char {
+    let mut upper = character.to_uppercase();
+    if upper.len() == 1 { upper.next().unwrap_or(character) } else { character }
+}
+
+pub(crate) fn simple_lowercase(character: char) -> char {
+    character.to_lowercase().next().unwrap_or(character)
+}

@@ -1,0 +1,187 @@
+//! Brings values toward a type: `cast`, `crop`, `fill`, `order` and their combinations.
+
+use super::{Answer, ERRORS, Failure, cast};
+use crate::stack::deep;
+use crate::value::{ArenaVec, Member, Object, ObjectBuilder, Primitive, Type, Value};
+use crate::vm::Context;
+use crate::zson::type_text;
+
+pub(crate) const CAST: u8 = 1;
+pub(crate) const CROP: u8 = 2;
+pub(crate) const FILL: u8 = 4;
+pub(crate) const ORDER: u8 = 8;
+
+/// Takes a value and a type, and makes the `CHANGES`. A cast also takes a name to give the value's type.
+pub(crate) fn shape<'a, const CHANGES: u8>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
+    let (value, target, arena) = (arguments[0], arguments[1], context.arena);
+    let ty = match target.bare() {
+        _ if value.is(ERRORS) => return Ok(value),
+        _ if target.is(ERRORS) => return Ok(target),
+        Value::Type(ty) => ty,
+        Value::Str(name) if CHANGES == CAST => {
+            if name.is_empty() || name.parse::<u64>().is_ok() || Primitive::named(name).is_some() {
+                return Err(Failure::on("cast: bad type name", target));
+            }
+            return Ok(value.with_name(arena.alloc(Type::Named(name, value.type_of(arena))), arena));
+        }
+        _ => return Err(Failure::on("shaper type argument is not a type", target)),
+    };
+    match ty.primitive() {
+        _ if value.null_type().is_some() => Ok(Value::null_of(ty)),
+        Some(primitive) if CHANGES & CAST != 0 => {
+            Ok(cast::to_primitive(value, primitive, context)?.with_names(ty, arena))
+        }
+        _ if CHANGES != CAST && value.unnamed().type_of(arena) == ty.unnamed() => {
+            Ok(value.unnamed().with_names(ty, arena))
+        }
+        _ => Shaper { changes: CHANGES, context }.value(value, ty),
+    }
+}
+
+struct Shaper<'s, 'a> {
+    changes: u8,
+    context: &'s mut Context<'a>,
+}
+
+impl<'a> Shaper<'_, 'a> {
+    fn does(&self, change: u8) -> bool {
+        self.changes & change != 0
+    }
+
+    /// A value of the wrong shape stays as it is.
+    fn value(&mut self, original: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
+        let (value, arena) = (original.underlying(), self.context.arena);
+        // The type is walked again for each item that it is applied to.
+        self.context.charge(ty.weight().units())?;
+        self.context.reserve(0)?;
+        let shaped = deep(|| match *ty.unnamed() {
+            _ if value.is(ERRORS) => Ok(None),
+            _ if let Some(own) = value.null_type() => self.null(own, ty),
+            Type::Record(fields) if let Some(record) = value.as_object() => self.record(record, fields).map(Some),
+            Type::Array(item) | Type::Set(item) if value.stored_items().is_some() => {
+                self.list(value, ty, item).map(Some)
+            }
+            _ if !self.does(CAST) => Ok(None),
+            Type::Primitive(primitive) if primitive != Primitive::Null && is_leaf(value) => {
+                let cast = cast::to_primitive(original, primitive, self.context);
+                Ok(Some(cast.or_else(|failure| failure.into_value(arena))?))
+            }
+            Type::Union(_) => self.union(original, ty.unnamed()),
+            Type::Map(key, item) => self.map(value, key, item),
+            _ => Ok((value.type_of(arena) == ty.unnamed()).then_some(value)),
+        })?;
+        let Some(shaped) = shaped else { return Ok(original) };
+        // A result keeps a name only if it is exactly of the type that has it.
+        let named = if self.does(CAST) { Some(ty) } else { original.declared_type() };
+        Ok(match named {
+            Some(named @ Type::Named(..)) if shaped.type_of(arena) == named.unnamed() => {
+                shaped.with_names(named, arena)
+            }
+            _ => shaped,
+        })
+    }
+
+    /// A null record or list changes type as a value of its type would.
+    fn null(&mut self, own: &'a Type<'a>, ty: &'a Type<'a>) -> Answer<'a, Option<Value<'a>>> {
+        let arena = self.context.arena;
+        let specimen = match (*own, ty.unnamed()) {
+            (Type::Record(fields), Type::Record(_)) => Value::object(
+                arena.alloc_slice_fill_iter(fields.iter().map(|field| (field.0, Value::null_of(field.1)))),
+            ),
+            (Type::Array(item), Type::Array(_) | Type::Set(_)) => Value::array_of(&mut [], Some(item), arena),
+            (Type::Set(item), Type::Array(_) | Type::Set(_)) => Value::set_of(&mut [], Some(item), arena),
+            _ => return Ok(self.does(CAST).then(|| Value::null_of(ty.unnamed()))),
+        };
+        Ok(Some(Value::null_of(self.value(specimen, ty)?.type_of(arena).unnamed())))
+    }
+
+    fn record(&mut self, record: Object<'a>, fields: &'a [(&'a str, &'a Type<'a>)]) -> Answer<'a> {
+        let arena = self.context.arena;
+        let mut builder = ObjectBuilder::new(arena);
+        builder.extend(record);
+        let places = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.place(field.0)));
+        let (members, present) = (builder.into_members(), record.len());
+        // The place of each member among the type's fields.
+        let ranks = arena.alloc_slice_fill_copy(members.len(), None);
+        places.iter().enumerate().for_each(|(rank, place)| ranks[*place] = Some(rank));
+
+        let mut shaped: ArenaVec<'a, (usize, Member<'a>)> = ArenaVec::with_capacity_in(members.len(), arena);
+        for (place, (&(name, value), rank)) in members.iter().zip(ranks).enumerate() {
+            shaped.push(match *rank {
+                Some(rank) if place < present => (rank, (name, self.value(value, fields[rank].1)?)),
+                Some(rank) if self.does(FILL) => (rank, (name, Value::null_of(fields[rank].1))),
+                None if !self.does(CROP) => (fields.len(), (name, value)),
+                _ => continue,
+            });
+        }
+        if self.does(ORDER) {
+            shaped.sort_unstable_by_key(|(rank, member)| (*rank, member.0));
+        }
+        Ok(Value::object(arena.alloc_slice_fill_iter(shaped.iter().map(|ranked| ranked.1))))
+    }
+
+    fn list(&mut self, list: Value<'a>, ty: &'a Type<'a>, wanted: &'a Type<'a>) -> Answer<'a> {
+        let arena = self.context.arena;
+        let stored = list.stored_items().map_or(&[][..], |items| items.to_slice(arena));
+        let own = || list.type_of(arena).item().unwrap_or(wanted);
+        if self.does(CAST) && wanted.members().is_some() {
+            check_members(own(), wanted)?;
+        }
+        let items = arena.alloc_slice_try_fill_iter(stored.iter().map(|item| self.item(*item, wanted)))?;
+        let declared = if items.iter().all(|item| matches!(item, Value::Null)) {
+            Some(self.value(Value::null_of(own()), wanted)?.type_of(arena))
+        } else {
+            None
+        };
+        let is_array = if self.does(CAST) { matches!(ty.unnamed(), Type::Array(_)) } else { list.as_array().is_some() };
+        Ok(if is_array { Value::array_of(items, declared, arena) } else { Value::set_of(items, declared, arena) })
+    }
+
+    /// A null stays one of whatever type the other items come to.
+    fn item(&mut self, item: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
+        if let Value::Null = item { Ok(item) } else { self.value(item, ty) }
+    }
+
+    fn map(&mut self, map: Value<'a>, key: &'a Type<'a>, item: &'a Type<'a>) -> Answer<'a, Option<Value<'a>>> {
+        let (Value::Map(_, entries), arena) = (map.bare(), self.context.arena) else { return Ok(None) };
+        let cast =
+            entries.iter().map(|entry| Ok::<_, Failure<'a>>((self.value(entry.0, key)?, self.value(entry.1, item)?)));
+        Ok(Some(Value::map_of(
+            arena.alloc_slice_try_fill_iter(cast)?,
+            entries.is_empty().then_some([key, item]),
+            arena,
+        )))
+    }
+
+    /// The member is that of the value's own type, or else one that differs from it only in name.
+    fn union(&self, value: Value<'a>, union: &'a Type<'a>) -> Answer<'a, Option<Value<'a>>> {
+        let arena = self.context.arena;
+        value.declared_type().map_or(Ok(()), |own| check_members(own, union))?;
+        let value = value.untagged();
+        let member = best_member(value.type_of(arena), union);
+        Ok(member.map(|member| Value::typed(union, value.unnamed().with_names(member, arena), arena)))
+    }
+}
+
+fn is_leaf(value: Value<'_>) -> bool {
+    value.primitive().is_some() || value.symbol_index().is_some()
+}
+
+fn best_member<'a>(ty: &Type<'a>, union: &Type<'a>) -> Option<&'a Type<'a>> {
+    let members = union.members()?;
+    let exact = members.binary_search_by(|member| (*member).cmp(ty)).ok().map(|at| members[at]);
+    exact.or_else(|| {
+        members
+            .get(members.partition_point(|member| member.unnamed() < ty.unnamed()))
+            .copied()
+            .filter(|member| member.unnamed() == ty.unnamed())
+    })
+}
+
+/// One union is cast to another only if that has a place for each of its members.
+fn check_members<'a>(own: &Type<'a>, union: &Type<'a>) -> Answer<'a, ()> {
+    if own.members().unwrap_or_default().iter().all(|member| best_member(member, union).is_some()) {
+        return Ok(());
+    }
+    Err(Failure::message(format!("createStep: incompatible types {} and {}", type_text(own), type_text(union))))
+}
