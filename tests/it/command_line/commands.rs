@@ -148,3 +148,20 @@ fn help_completions_and_the_manual_cover_the_options() {
     assert!(pipe("", "tapevm completions bash").stdout.contains("--assume-valid"));
     assert!(pipe("", "tapevm man").stdout.contains("out\\-dir"));
 }
+
+#[test]
+fn aggregates_and_ordered_queries_are_right_with_any_threads() {
+    let folder = Folder::new().with("in", numbered(45_000).concat());
+    for query in ["count(), sum(n), collect(n) by key", "n % 999 == 0 | sort -r n | cut n", "yield n / 9000 | uniq"] {
+        let alone = folder.run(&format!("tapevm eval -j 1 '{query}' in"));
+        assert!(alone.stdout.lines().count() >= 5, "{alone:?}");
+        folder.run(&format!("tapevm eval -j 8 '{query}' in")).prints(&alone.stdout);
+    }
+    folder.run("tapevm filter 'count()' in").says(2, "`tapevm eval` prints its results");
+}
+
+#[test]
+fn head_stops_the_reading() {
+    pipe("", "yes '{\"a\":1}' | tapevm eval -z -j 4 'head 2'").prints("{a:1}\n{a:1}\n");
+    pipe("", "yes '{\"a\": 1}' | tapevm filter 'a == 1 | head 1'").prints("{\"a\": 1}\n");
+}

@@ -154,8 +154,7 @@ fn zson_is_detected_and_its_named_types_last_through_the_stream() {
     let later = "{\n  p: 2 (port) // a comment with a }\n}\n".repeat(20_000);
     let folder =
         Folder::new().with("in", format!("{{\"p\":0}} {{p:1(port=uint16)}}\n{later}")).with("other", "{p:3(port)}");
-    folder.run("tapevm filter -c -j 3 'p >= `0`' -l jmespath -i zson in").prints("20002\n");
-    folder.run("tapevm filter -c p in").says(0, "");
+    folder.run("tapevm eval -j 3 'count() by typeof(p)' in | cut -d, -f2").prints("\"count\":1}\n\"count\":20001}\n");
     pipe("1\n".repeat(10) + "{p:1}", "tapevm filter p").says(1, "`-i zson` reads it");
     folder.run("tapevm filter -c -i zson p in other").says(1, "other:1:");
     folder.run("tapevm filter -c -i json p in").says(1, "key must be in double quotes");
