@@ -1,7 +1,7 @@
 //! The call that hosts make.
 
-use super::delivery::{Delivery, Host};
-use super::job::{Eval, Filter, Job, Route, write_result};
+use super::delivery::Delivery;
+use super::job::{Eval, Filter, Route, write_result};
 use super::read::{Chunk, Reader, Settings};
 use super::report::Report;
 use super::{Event, Format, Input, Summary, pool};
@@ -129,7 +129,8 @@ impl Batch {
         Ok(delivery.summary)
     }
 
-    /// Gives each record that matches as an [`Event::Match`].
+    /// Gives each record that matches as an [`Event::Match`]. A query that holds results back, as `sort` does, ends in
+    /// a failure.
     ///
     /// # Errors
     /// Only what `host` returns.
@@ -142,7 +143,13 @@ impl Batch {
         let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
         let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
         let new_job = || Filter { program, run: Run::new(program), invert: self.invert };
-        run(reader, threads, program.limits(), &new_job, &mut host)
+        let (mut delivery, mut has_held_back) = (Delivery::new(&mut host, None), false);
+        let job = pool::run(reader, threads, *program.limits(), &new_job, &mut delivery)?;
+        if !delivery.is_out_of_memory && (job.run.finish(|_| has_held_back = true).is_err() || has_held_back) {
+            let message = "the query holds its results until the end, so it selects no records; use `eval`";
+            delivery.fail_nowhere(&Error::new(message))?;
+        }
+        Ok(delivery.summary)
     }
 
     /// Gives each record, with the rules that it matches, as an [`Event::Routed`].
@@ -157,7 +164,9 @@ impl Batch {
     ) -> io::Result<Summary> {
         let reader = Reader::new(inputs, self.settings(rules.limits(), None));
         let new_job = || Route { rules, vm: Vm::new(), first: self.first_rule };
-        run(reader, self.thread_count(), rules.limits(), &new_job, &mut host)
+        let mut delivery = Delivery::new(&mut host, None);
+        pool::run(reader, self.thread_count(), *rules.limits(), &new_job, &mut delivery)?;
+        Ok(delivery.summary)
     }
 
     fn thread_count(&self) -> usize {
@@ -175,18 +184,6 @@ impl Batch {
             is_prompt: true,
         }
     }
-}
-
-fn run<J: Job>(
-    reader: Reader<'_>,
-    threads: usize,
-    limits: &Limits,
-    new_job: &(dyn Fn() -> J + Sync),
-    host: Host<'_>,
-) -> io::Result<Summary> {
-    let mut delivery = Delivery::new(host, None);
-    pool::run(reader, threads, *limits, new_job, &mut delivery)?;
-    Ok(delivery.summary)
 }
 
 /// Delivers the results that were held back until the end.

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::limits::Limit;
 use std::io;
 
-pub(super) type Host<'a> = &'a mut (dyn FnMut(Event<'_>) -> io::Result<()> + Send);
+type Host<'a> = &'a mut (dyn FnMut(Event<'_>) -> io::Result<()> + Send);
 
 pub(super) struct Delivery<'a> {
     host: Host<'a>,

@@ -58,6 +58,7 @@ fn eval(arguments: Eval) -> Outcome {
     });
     let summary = summary.map_err(Fatal::output)?;
     session.suggest_each(&summary);
+    expression::hint_if_jq(&program, &summary);
     session.conclude(Ok(()), Some(summary))
 }
 
@@ -82,6 +83,7 @@ fn filter(arguments: Filter) -> Outcome {
     let summary = summary.map_err(Fatal::output)?;
     let outcome = if count { session.print(&[summary.matches.to_string().as_bytes(), b"\n"]) } else { Ok(()) };
     session.suggest_each(&summary);
+    expression::hint_if_jq(&program, &summary);
     session.conclude(outcome, Some(summary))
 }
 

@@ -1,11 +1,11 @@
 //! Gets the expression from where the user put it, and says what to do when it does not compile.
 
 use crate::arguments::{Compiling, Query};
-use crate::message::{Fatal, shown};
+use crate::message::{self, Fatal, shown};
 use crate::{Outcome, files, limits};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use tapevm::{CompileError, Compiler, Language, Program};
+use tapevm::{CompileError, Compiler, Language, Program, Summary};
 
 pub fn source(expression: Option<OsString>, from_file: Option<&Path>, compiling: &Compiling) -> Outcome<String> {
     let Some(path) = from_file else {
@@ -43,6 +43,13 @@ pub fn explain(error: &CompileError, source: &str, language: Language) -> Fatal 
             fatal.with_hint(format_args!("this compiles as {other}; if you meant that, use `-l {other}`"))
         }
         _ => fatal,
+    }
+}
+
+/// Zed reads `.a` as a search for that text, so this slip compiles, and shows only in finding nothing.
+pub fn hint_if_jq(program: &Program, summary: &Summary) {
+    if summary.matches == 0 && program.language() == Language::Zed && program.source().starts_with('.') {
+        message::say(message::hint(format_args!("this looks like jq. {}", coming_from_jq(Language::Zed))));
     }
 }
 

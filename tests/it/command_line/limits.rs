@@ -20,7 +20,7 @@ fn each_limit_is_refused_with_the_name_of_its_flag() {
         ("regex-bytes 1K", "-l prepper '/a =~ \"(ab|c){500}\"'", "1".into(), 2),
         ("call-depth 50", "'func f(n): (f(n + 1)) yield f(this)'", "1".into(), 1),
         ("steps 1M", "'func f(n): (n == 0 ? 1 : f(n - 1) + f(n - 1)) yield f(this)'", "80".into(), 1),
-        ("state-memory 10K", "-j 2 'count() by this'", (0..50_000).map(|n| format!("{n}\n")).collect(), 1),
+        ("state-memory 10K", "-j 2 'count() by key:=this'", (0..50_000).map(|n| format!("{n}\n")).collect(), 1),
         ("steps 100", "-l jmespath '[*].[@]'", format!("[{}1]", "1,".repeat(500)), 1),
         ("record-memory 1M", &format!("-l jmespath 'to_string({doubling})'"), "1".into(), 1),
         ("state-memory 1K", "-l jmespath --slurp 'reverse(@)'", "[1]\n".repeat(5000), 1),
