@@ -8,7 +8,7 @@ use arrow_array::{ArrayRef, StructArray};
 use arrow_schema::{DataType, Field};
 use pyo3::prelude::*;
 use std::sync::Arc;
-use tapevm::{Error, Layout, ValueRef};
+use tapevm::{Error, Layout, Limit, ValueRef};
 
 pub(crate) type Lists = LargeListBuilder<LargeStringBuilder>;
 
@@ -43,7 +43,8 @@ pub(crate) fn map<A: Answers>(
         match record.map(|record| answer(record, &mut answers)) {
             Some(Ok(())) => {}
             None => answers.null(),
-            Some(Err(error)) if keep_errors => {
+            // A full state is not the record's fault, and going on would give a wrong aggregate.
+            Some(Err(error)) if keep_errors && error.limit() != Some(Limit::StateMemory) => {
                 errors.append_nulls(answers.len() - errors.len());
                 errors.append_value(describe(&error));
                 answers.null();

@@ -74,6 +74,12 @@ def test_a_bad_record_can_be_passed_over(flawed):
     assert [json.loads(result)] == list(COUNT.run(["{}"]))
 
 
+def test_a_full_state_is_not_passed_over(frame):
+    program = tapevm.compile("id, n=count:", "qest", slurp=True, state_memory=1000)
+    with pytest.raises(PythonException, match="LimitError"):
+        tapevm.spark.aggregate(frame, "json", program, errors="skip").collect()
+
+
 def test_the_wrong_kind_of_program_is_refused_with_the_reason(frame):
     with pytest.raises(ValueError, match="use aggregate"):
         tapevm.spark.filter(frame, "json", COUNT)
