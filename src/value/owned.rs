@@ -17,6 +17,8 @@ impl Value<'_> {
             Self::Float(float) => Value::Float(float),
             Self::Duration(nanoseconds) => Value::Duration(nanoseconds),
             Self::Time(nanoseconds) => Value::Time(nanoseconds),
+            Self::Ip(address) => Value::Ip(address),
+            Self::Net(net) => Value::Net(net),
             _ => return None,
         })
     }

@@ -15,7 +15,11 @@ pub(super) fn needs_decorator(value: Value<'_>) -> bool {
         Value::Typed(_, Type::Array(item) | Type::Set(item), _) => !null_is_decorated(item),
         Value::Typed(_, Type::Map(key, value), _) => !null_is_decorated(key) || !null_is_decorated(value),
         Value::Typed(..) => true,
-        Value::Error(_, payload) => matches!(payload, Value::Typed(..)) || !is_implied(payload.type_of(&Bump::new())),
+        Value::Error(..) => {
+            // A payload has no decorator of its own.
+            let mut payloads = std::iter::successors(Some(value), |error| error.payload());
+            payloads.any(|payload| payload.declared_type().is_some()) || !is_implied(value.type_of(&Bump::new()))
+        }
         _ => is_empty_container(value),
     }
 }

@@ -3,3 +3,4 @@
 mod cases;
 #[cfg(all(feature = "cli", unix))]
 mod command_line;
+mod zed;

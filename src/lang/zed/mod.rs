@@ -16,18 +16,19 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use super::FrontEnd;
+use crate::limits::Limits;
 use crate::syntax::{Phrase, SyntaxError};
 use bumpalo::Bump;
 
 pub(crate) const FRONT_END: FrontEnd = FrontEnd {
-    lower: |source, ir, options| lower::lower(parse(source, ir.arena)?, source, ir, options),
-    syntax_tree: |source, arena, _| Ok(tree::Tree(arena).query(parse(source, arena)?)),
+    lower: |source, ir, options| lower::lower(parse(source, ir.arena, ir.limits)?, source, ir, options),
+    syntax_tree: |source, arena, _| Ok(tree::Tree(arena).query(parse(source, arena, &Limits::default())?)),
     slurps: false,
 };
 
 #[rustfmt::skip]
 const PHRASES: &[Phrase] = &[
-    ("an operator such as `where` or `yield`", &[
+    ("a keyword such as `yield`", &[
         "yield", "filter", "assert", "cut", "drop", "put", "rename", "sort", "head", "tail", "uniq", "pass",
         "summarize", "over", "by", "scope", "const", "type", "func", "op",
     ]),
@@ -54,8 +55,8 @@ const SLIPS: [(&str, &str); 7] = [
     ("not in", "write `not (item in container)`"),
 ];
 
-fn parse<'c>(source: &'c str, arena: &'c Bump) -> Result<ast::Query<'c>, SyntaxError> {
-    grammar::QueryParser::new().parse(arena, lexer::tokens(source, arena)).map_err(|error| {
+fn parse<'c>(source: &'c str, arena: &'c Bump, limits: &Limits) -> Result<ast::Query<'c>, SyntaxError> {
+    grammar::QueryParser::new().parse(arena, lexer::tokens(source, arena, limits.expression_depth)).map_err(|error| {
         let error = SyntaxError::from_parser(error, source, PHRASES);
         // The first character of a slip may be an operator of its own.
         let starts = [error.span.start, error.span.start.saturating_sub(1)].map(|start| source.get(start..));

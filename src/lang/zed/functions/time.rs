@@ -5,6 +5,7 @@ use crate::lang::zed::runtime::{Answer, Failure, cast};
 use crate::value::{Kinds, Number, Primitive, Value};
 use crate::vm::Context;
 use jiff::Timestamp;
+use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
 use jiff::tz::TimeZone;
 
 /// The most that one byte of a format can come to.
@@ -34,7 +35,7 @@ pub(super) fn strftime<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
     };
     context.reserve(format.len().saturating_mul(WIDEST_DIRECTIVE))?;
     let time = Timestamp::from_nanosecond(nanoseconds.into()).unwrap_or_default().to_zoned_datetime(TimeZone::UTC);
-    match jiff::fmt::strtime::format(format, &time) {
+    match BrokenDownTime::from(&time).to_string_with_config(&Config::new().custom(PosixCustom::new()), format) {
         Ok(text) => Ok(Value::Str(context.arena.alloc_str(&text))),
         Err(error) => Err(Failure::on(format!("strftime: {error}"), arguments[0])),
     }

@@ -16,12 +16,13 @@ use crate::stack::deep;
 use crate::syntax::{Spanned, SyntaxError};
 use crate::zson::{is_name_part, is_name_start};
 use bumpalo::Bump;
+use hashbrown::HashSet;
 
 /// Trying again inside what is tried again is exponential. All tries together may cover this many bytes, and so many
 /// more for each byte of the query.
 const RETRIED_BYTES: (usize, usize) = (1 << 22, 32);
-/// Far beyond any limit on nesting that lowering would accept, and still little memory for the lexer's recursion.
-const DEEPEST: usize = 1 << 15;
+/// The most levels of the lexer's recursion that one level of nesting takes.
+const LEVELS: usize = 3;
 
 enum Stop {
     /// What comes next cannot stand here.
@@ -37,9 +38,23 @@ impl From<SyntaxError> for Stop {
 
 type Lexed<T = ()> = Result<T, Stop>;
 
-pub(super) fn tokens<'c>(source: &'c str, arena: &'c Bump) -> impl Iterator<Item = Spanned<Token<'c>>> {
+/// Lowering holds a query to `max_depth` exactly. This refuses one that is far deeper before any time is spent on it.
+pub(super) fn tokens<'c>(
+    source: &'c str,
+    arena: &'c Bump,
+    max_depth: usize,
+) -> impl Iterator<Item = Spanned<Token<'c>>> {
     let retries_left = source.len().saturating_mul(RETRIED_BYTES.1).saturating_add(RETRIED_BYTES.0);
-    let mut lexer = Lexer { source, at: 0, arena, tokens: Vec::new(), depth: 0, retries_left };
+    let mut lexer = Lexer {
+        source,
+        at: 0,
+        arena,
+        tokens: Vec::new(),
+        depth: 0,
+        max_depth,
+        retries_left,
+        no_search_at: HashSet::new(),
+    };
     let last = match lexer.query() {
         Err(Stop::Error(error)) => Some(Err(error)),
         _ => lexer.stray(),
@@ -54,7 +69,10 @@ struct Lexer<'c> {
     arena: &'c Bump,
     tokens: Vec<(usize, Token<'c>, usize)>,
     depth: usize,
+    max_depth: usize,
     retries_left: usize,
+    /// Where an operator has turned out not to be a search, which then need not be tried again.
+    no_search_at: HashSet<usize>,
 }
 
 impl<'c> Lexer<'c> {
@@ -123,7 +141,7 @@ impl<'c> Lexer<'c> {
     }
 
     fn nested<T>(&mut self, lex: impl FnOnce(&mut Self) -> Lexed<T>) -> Lexed<T> {
-        if self.depth == DEEPEST {
+        if self.depth / LEVELS > self.max_depth {
             return Err(self.too_deep());
         }
         self.depth += 1;

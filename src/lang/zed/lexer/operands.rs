@@ -1,8 +1,9 @@
 //! The mode for the place of an operand.
 
-use super::{DEEPEST, Lexed, Lexer, Stop, after, after_space, follows_keyword, starts_with_pipe};
+use super::{Lexed, Lexer, Stop, after, after_space, follows_keyword, starts_with_pipe};
 use crate::lang::zed::aggregates;
 use crate::lang::zed::token::Token;
+use crate::limits::Limit;
 use crate::syntax::SyntaxError;
 use crate::value::{Primitive, Type, Value};
 use crate::zson;
@@ -69,9 +70,12 @@ impl Lexer<'_> {
         // Each name stands for a type of its own for now, so that a union of names has its two members.
         let any_name =
             |name: &str| Some(&*self.arena.alloc(Type::Named(self.arena.alloc_str(name), Primitive::Null.ty())));
-        let (_, length) = zson::read_type(text, self.arena, DEEPEST, &any_name).map_err(|error| {
+        let (_, length) = zson::read_type(text, self.arena, self.max_depth, &any_name).map_err(|error| {
             let at = start + error.offset().unwrap_or(0);
-            SyntaxError::from_error((at..at).into(), &error)
+            SyntaxError {
+                limit: error.limit().map(|_| Limit::ExpressionDepth),
+                ..SyntaxError::new(at..at, error.message())
+            }
         })?;
         let after_type = match brackets {
             0 => &text[length..],

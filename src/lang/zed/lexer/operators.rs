@@ -84,7 +84,7 @@ impl<'c> Lexer<'c> {
             "put" | "rename" if has_operand => return self.assigning_operator(word),
             _ => {
                 self.check_supported(word, has_operand, is_alone)?;
-                return if self.attempt(Self::implied_search)? { Ok(()) } else { self.summary() };
+                return if self.implied_search()? { Ok(()) } else { self.summary() };
             }
         };
         self.take(token, word.len());
@@ -105,7 +105,7 @@ impl<'c> Lexer<'c> {
     }
 
     fn assigning_operator(&mut self, word: &str) -> Lexed {
-        if !self.attempt(Self::implied_search)? {
+        if !self.implied_search()? {
             self.take(if word == "put" { Token::Put } else { Token::Rename }, word.len());
             self.assignments()?;
         }

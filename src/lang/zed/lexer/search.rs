@@ -8,12 +8,14 @@ use crate::lang::zed::{aggregates, functions};
 use crate::value::Value;
 
 impl Lexer<'_> {
-    /// A search that is a whole operator, without the keyword.
-    pub(super) fn implied_search(&mut self) -> Lexed {
-        if after(self.rest(), "by").is_some_and(follows_keyword) {
-            return Err(Stop::Stuck);
+    /// Takes the operator as a search without the keyword, if it is one.
+    pub(super) fn implied_search(&mut self) -> Lexed<bool> {
+        if self.no_search_at.contains(&self.at) || after(self.rest(), "by").is_some_and(follows_keyword) {
+            return Ok(false);
         }
-        self.search()
+        let is_search = self.attempt(Self::search)?;
+        self.no_search_at.extend((!is_search).then_some(self.at));
+        Ok(is_search)
     }
 
     /// Stops only at the end of the operator, or at a closing parenthesis.
@@ -25,10 +27,10 @@ impl Lexer<'_> {
                 return Ok(());
             }
             let is_after_call = matches!(self.tokens.last(), Some((_, Token::CloseParenthesis | Token::End, _)));
-            let is_arithmetic = matches!(rest.as_bytes(), [b'+' | b'-', ..] | [b'*' | b'/' | b'%', b' ', ..]);
+            let is_operation = matches!(rest.as_bytes(), [b'+' | b'-', ..] | [b'*' | b'/' | b'%' | b'~', b' ', ..]);
             let is_summary = is_after_call && ["by", "with"].iter().any(|word| after(rest, word).is_some());
             let is_apart = rest.len() < self.adjacent().len();
-            if is_arithmetic || is_summary || !is_apart {
+            if is_operation || is_summary || !is_apart {
                 return Err(Stop::Stuck);
             } else if !self.eat_any(&CONNECTIVES) {
                 self.imply(Token::And);

@@ -81,10 +81,7 @@ impl<'c> Lowerer<'_, 'c> {
         let ty = match zson::read_type(text, self.ir.arena, self.ir.limits.expression_depth, &find) {
             Ok((ty, _)) => ty,
             Err(error) if !is_known.get() => return Ok(Err(SyntaxError::from_error(span, &error))),
-            Err(error) => {
-                let limit = error.limit().map(|_| Limit::ExpressionDepth);
-                return Err(SyntaxError { limit, ..SyntaxError::new(span, error.message()) });
-            }
+            Err(error) => return Err(SyntaxError::from_error(span, &error)),
         };
         self.charge_type(Value::Type(ty), span)?;
         ty.walk(&mut |part| {

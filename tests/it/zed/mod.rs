@@ -1,0 +1,75 @@
+//! What the Zed cases cannot show: properties, limits and the division of work.
+
+mod limits;
+mod merging;
+mod round_trip;
+
+use tapevm::{Compiler, Error, Language, Layout, Program, Record, Run, ValueRef, Vm};
+
+fn compile(query: &str) -> Program {
+    Program::compile(Language::Zed, query).unwrap()
+}
+
+fn zson(value: ValueRef<'_>, layout: Layout) -> String {
+    let mut text = Vec::new();
+    value.write_zson(&mut text, layout);
+    String::from_utf8(text).unwrap()
+}
+
+/// The results for records of ZSON.
+fn run(program: &Program, records: &[impl AsRef<str>]) -> Result<Vec<String>, Error> {
+    let (mut run, mut results) = (Run::new(program), Vec::new());
+    let mut keep = |result: ValueRef<'_>| results.push(zson(result, Layout::Compact));
+    records.iter().try_for_each(|record| run.push(Record::zson(record.as_ref()), &mut keep))?;
+    run.finish(keep).map(|()| results)
+}
+
+#[test]
+fn only_what_a_query_uses_is_read() {
+    for (query, wanted) in [
+        ("where a.b==1 | yield c", ".a.b .c"),
+        ("count(), avg(rtt) by query", ".query .rtt"),
+        ("put x:=a+1 | where b>1 | sort c | cut d", ".a .b .c .d"),
+        ("yield items[0].sku", ".items[*].sku"),
+    ] {
+        let mut paths: Vec<_> = compile(query).paths().iter().map(ToString::to_string).collect();
+        paths.sort();
+        assert_eq!(paths.join(" "), wanted, "{query}");
+    }
+}
+
+#[test]
+fn a_lone_expression_matches_when_it_is_true() {
+    for (query, wanted) in
+        [("a==1", true), ("yield a==2", false), ("a+1", false), ("const k=1 1/(a-k)>0", false), ("cut a", true)]
+    {
+        assert_eq!(Vm::new().matches(&compile(query), r#"{"a":1}"#).unwrap(), wanted, "{query}");
+    }
+}
+
+#[test]
+fn a_mistake_is_named_with_its_remedy() {
+    for (query, wanted) in [
+        ("where a=1", "compare with `==`"),
+        ("where a && b", "write `and`"),
+        ("yield 1e3", "write `1.e3`"),
+        ("yield lowr(a)", "did you mean `lower`?"),
+        ("join on a=b", "the `join` operator is not supported"),
+        ("fork (=> pass => pass)", "the `fork` operator is not supported"),
+        ("yield 1+", "expected an expression"),
+        ("a, b", "put `yield` before it"),
+        ("sum(a)/count() by k", "expected a call of an aggregate"),
+    ] {
+        let message = Program::compile(Language::Zed, query).unwrap_err().to_string();
+        assert!(message.contains(wanted), "{query}: {message}");
+    }
+}
+
+#[test]
+fn a_host_function_is_called_like_any_other() {
+    let compiler = Compiler::new(Language::Zed)
+        .function("shout", 1..=1, |texts| Ok(format!("{}!", texts[0].as_str().unwrap()).into()));
+    let program = compiler.compile("yield map(this, shout)").unwrap();
+    assert_eq!(run(&program, &[r#"["a"]"#]).unwrap(), [r#"["a!"]"#]);
+    assert!(compiler.compile(r#"const k=shout("a") yield k"#).is_err());
+}
