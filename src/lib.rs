@@ -20,6 +20,8 @@ mod lang;
 mod limits;
 mod pattern;
 mod pipeline;
+#[cfg(test)]
+mod properties;
 mod rules;
 mod stack;
 mod stream;

@@ -1,6 +1,11 @@
 //! The integration tests, in one binary so that they link once.
 
+mod allocations;
+mod bytecode;
 mod cases;
 #[cfg(all(feature = "cli", unix))]
 mod command_line;
+mod diagnostics;
+mod limits;
+mod public_api;
 mod zed;

@@ -44,7 +44,8 @@ impl<'c> Lowerer<'_, 'c> {
             Node::Set(members) => Ok(ir.call(sets::distinct(), &[self.members(members)?], span)),
             Node::Call(name, arguments) => self.call(name, arguments, Span::new(span.start, span.start + name.len())),
             Node::Unary(Unary::Not, operand) => Ok(ir.is(self.nested(operand)?, Kinds::FALSE)),
-            Node::Unary(sign, operand) => Ok(ir.call(json_sign(sign == Unary::Minus), &[self.nested(operand)?], span)),
+            Node::Unary(sign, operand) => Ok(self
+                .folded([self.nested(operand)?], |operand| ir.call(json_sign(sign == Unary::Minus), &operand, span))),
             Node::TypeOf(value, name) => {
                 operators::type_of(ir, self.expr(value)?, name, Span::new(span.end - name.len(), span.end))
             }
@@ -63,10 +64,19 @@ impl<'c> Lowerer<'_, 'c> {
                 let same = ir.call(sets::same_members(), &[self.expr(left)?, self.expr(right)?], span);
                 Ok(self.expecting(comparison == Comparison::Equal, same))
             }
-            Node::Binary(operator, left, right) => {
-                Ok(operators::binary(ir, operator, [self.expr(left)?, self.expr(right)?], span))
-            }
+            Node::Binary(operator, left, right) => Ok(self
+                .folded([self.expr(left)?, self.expr(right)?], |sides| operators::binary(ir, operator, sides, span))),
         })
+    }
+
+    /// Arithmetic can fail, which keeps `and` and `or` from skipping it, unless it is known now to be a constant.
+    fn folded<const N: usize>(
+        self,
+        operands: [ir::Expr<'c>; N],
+        apply: impl FnOnce([ir::Expr<'c>; N]) -> ir::Expr<'c>,
+    ) -> ir::Expr<'c> {
+        let is_constant = operands.iter().all(|operand| operand.as_const().is_some());
+        if is_constant { self.ir.optimise(apply(operands)) } else { apply(operands) }
     }
 
     fn expecting(self, wanted: bool, truth: ir::Expr<'c>) -> ir::Expr<'c> {
@@ -114,15 +124,14 @@ impl<'c> Lowerer<'_, 'c> {
         let (mut lowered, mut literal_type) = (Vec::with_capacity(members.len()), None);
         for member in members {
             let value = self.ir.or_null(self.nested(member)?);
-            let is_literal = matches!(member.node, Node::Literal(_) | Node::Text(_) | Node::Unary(Unary::Minus, _));
-            let literal = is_literal.then(|| self.ir.optimise(value).as_const()).flatten();
-            if let Some(found) = literal.filter(|literal| !literal.is(Kinds::NULL)).map(|literal| literal.json_type())
+            if let Some(found) =
+                value.as_const().filter(|literal| !literal.is(Kinds::NULL)).map(|literal| literal.json_type())
                 && let first = *literal_type.get_or_insert(found)
                 && first != found
             {
                 return Err(SyntaxError::new(member.span, format!("a set cannot mix a {first} and a {found}")));
             }
-            lowered.push(literal.map_or(value, |literal| self.ir.constant(literal)));
+            lowered.push(value);
         }
         Ok(self.ir.array(&lowered))
     }

@@ -7,7 +7,7 @@ use crate::ir::{Builder, Expr, Lowered, Stage};
 use crate::lang::Options;
 use crate::pipeline::{Hold, Identity, Keep, Operator, Summarize};
 use crate::syntax::{Span, SyntaxError};
-use crate::value::{Kinds, Value};
+use crate::value::{Kinds, ObjectBuilder, Value};
 use crate::vm::Step;
 
 /// A part with its transforms looked up, in the order in which they apply.
@@ -35,8 +35,21 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
         }
         Ok(Column { part: *part, pipe })
     };
-    let columns = parts.iter().map(column).collect::<Result<Vec<_>, SyntaxError>>()?;
-    let table = Table { ir, keys: columns.iter().filter(|column| column.reducer().is_none()).count(), columns };
+    // As in any object, a repeated key has its first place and its last value.
+    let (mut keys, mut columns) = (ObjectBuilder::new(ir.arena), Vec::new());
+    for part in parts {
+        let (place, column) = (keys.place(part.key()), column(part)?);
+        match columns.get_mut(place) {
+            Some(earlier) => *earlier = column,
+            None => columns.push(column),
+        }
+    }
+    let table = Table {
+        ir,
+        is_projection: parts.len() > 1,
+        keys: columns.iter().filter(|column| column.reducer().is_none()).count(),
+        columns,
+    };
     let mut lowered = ir.single_result(table.of_record(), Kinds::TRUTHY);
     if options.slurp {
         lowered.stages = table.of_stream();
@@ -49,12 +62,13 @@ struct Table<'b, 'c> {
     columns: Vec<Column<'c>>,
     /// How many columns have no aggregate.
     keys: usize,
+    is_projection: bool,
 }
 
 impl<'c> Table<'_, 'c> {
     fn of_record(&self) -> Expr<'c> {
         let (ir, record, item) = (self.ir, self.ir.input(), self.ir.variable());
-        if self.keys == 0 || self.columns.len() == 1 {
+        if self.keys == 0 || !self.is_projection {
             return self.of_item(record);
         }
         let rows = if self.keys == self.columns.len() {
@@ -78,7 +92,7 @@ impl<'c> Table<'_, 'c> {
         let grouped = || Stage { body: self.row(input), operator: Some(self.summarize()) };
         match (self.keys, self.columns.len()) {
             (0, _) => vec![grouped(), given(self.of_group(input))],
-            (1, 1) => vec![gathered(input), given(self.of_item(input))],
+            _ if !self.is_projection => vec![gathered(input), given(self.of_item(input))],
             (keys, columns) if keys == columns => vec![gathered(self.of_item(input)), given(input)],
             _ => vec![grouped(), gathered(self.of_group(input)), given(input)],
         }
@@ -87,7 +101,7 @@ impl<'c> Table<'_, 'c> {
     /// The result, given each column's value: that value alone for one unnamed column, and otherwise an object.
     fn result(&self, mut value: impl FnMut(&Column<'c>) -> Expr<'c>) -> Expr<'c> {
         match &self.columns[..] {
-            [only] if only.part.name.is_none() => value(only),
+            [only] if only.part.name.is_none() && !self.is_projection => value(only),
             columns => {
                 self.ir.object(&columns.iter().map(|column| (column.part.key(), value(column))).collect::<Vec<_>>())
             }

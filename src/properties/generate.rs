@@ -1,0 +1,240 @@
+//! Seeded random records and expressions, over so few keys and values that they often meet.
+
+use crate::Language;
+use fastrand::Rng;
+
+/// A grammar. In a template, `E`, `P`, `L` and `K` in angle brackets stand for an expression, a path, a literal and
+/// a key.
+struct Templates {
+    paths: &'static [&'static str],
+    literals: &'static [&'static str],
+    tests: &'static [&'static str],
+    compounds: &'static [&'static str],
+}
+
+const KEYS: [&str; 3] = ["a", "b", "c"];
+const SCALARS: [&str; 17] = [
+    "null",
+    "true",
+    "false",
+    "0",
+    "1",
+    "1.0",
+    "-0.0",
+    "2.5",
+    "9007199254740993",
+    "18446744073709551615",
+    r#""""#,
+    r#""abc""#,
+    r#""\u0061bc""#,
+    r#""xabcx""#,
+    r#""10.1.2.3""#,
+    "\"e\u{301}\"",
+    "\"\u{212a}elvin\"",
+];
+
+const JMESPATH: Templates = Templates {
+    paths: &["<K>", "<K>", "<K>.<K>", "<K>[0]", "<K>[-1].<K>", "@", "$.<K>"],
+    literals: &[
+        "`1`",
+        "`1.0`",
+        "`0`",
+        "`2.5`",
+        "`9007199254740992`",
+        "'abc'",
+        "''",
+        "`true`",
+        "`null`",
+        "`[1]`",
+        "'é'",
+    ],
+    tests: &[
+        "<P> == <L>",
+        "<P> == <L>",
+        "<L> == <P>",
+        "<P> != <L>",
+        "<P> < <L>",
+        "<L> <= <P>",
+        "<P>",
+        "<L>",
+        "contains(<P>, 'abc')",
+        "starts_with(<P>, 'ab')",
+    ],
+    compounds: &[
+        "<E> && <E>",
+        "<E> || <E>",
+        "(<E>) && (<E>)",
+        "!(<E>)",
+        "(<E>) ? <E> : <E>",
+        "<P> | <E>",
+        "<P>[?<E>]",
+        "<P>[*].<K>",
+        "<P>[].<K>",
+        "<P>[?<E>].<K> | [0]",
+        "[<E>, <P>][1].<K>",
+        "{a: <E>, b: <P>}",
+        "(let $x = <E> in [$x, <E>, $x.<K>])",
+        "(<P> || <P>).<K>",
+        "<P>.*",
+        "<P>[1:]",
+        "length(<P>)",
+        "<P> + <L>",
+        "map(&<E>, <P>)",
+        "not_null(<E>, <L>)",
+    ],
+};
+
+const PREPPER: Templates = Templates {
+    paths: &["/<K>", "/<K>", "/<K>/<K>", "/<K>/0", "/<K>/1/<K>"],
+    literals: &["1", "1.0", "0", "2.5", "-1", "\"abc\"", "\"\"", "true", "null"],
+    tests: &[
+        "<P> == <L>",
+        "<P> == <L>",
+        "<P> != <L>",
+        "<P> >= <L>",
+        "<L> > <P>",
+        "<P>",
+        "<P> in {1, 2.5}",
+        "<P> in {\"abc\", null}",
+        "<P> not in {\"abc\"}",
+        "<P> =~ \".*(abc|2).*\"",
+        "<P> !~ \"abc\"",
+        "contains(<P>, \"bc\")",
+        "startsWith(<P>, \"ab\")",
+        "cidrContains(<P>, \"10.1.0.0/16\")",
+        "<P> typeof map",
+        "<P> + 1 > <L>",
+    ],
+    compounds: &["<E> and <E>", "<E> or <E>", "(<E>) and (<E>)", "not (<E>)", "(<E>) == (<E>)", "<P> > 0 and <P> < 2"],
+};
+
+const ZED: Templates = Templates {
+    paths: &["<K>", "<K>", "<K>.<K>", "<K>[0]", "<K>[0].<K>", "this"],
+    literals: &["1", "1.", "0", "2.5", "9007199254740992", "\"abc\"", "\"\"", "true", "null", "\"é\"", "\"Kelvin\""],
+    tests: &[
+        "<P>==<L>",
+        "<P>==<L>",
+        "<L>==<P>",
+        "<P>!=<L>",
+        "<P> < <L>",
+        "<L> >= <P>",
+        "<P> in [1,\"abc\"]",
+        "<L> in <P>",
+        "<P> ~ /ab+c/",
+        "has(<P>)",
+        "cidr_match(10.1.0.0/16,ip(<P>))",
+        "len(<P>)>1",
+        "<P>+1==<L>",
+    ],
+    compounds: &[
+        "<E> and <E>",
+        "<E> or <E>",
+        "(<E>) and (<E>)",
+        "!(<E>)",
+        "((<E>) ? <P> : (<E>))",
+        "{a:(<E>),...<P>}.<K>",
+        "[<P>,<P>][1].<K>",
+        "(over <P> | where <E> | yield <P>)",
+        "coalesce(<P>,<L>)==<L>",
+    ],
+};
+const ZED_QUERIES: [&str; 12] = [
+    "where <E>",
+    "where <E>",
+    "where <E>",
+    "yield <E>",
+    "where <E> | cut a,b.c",
+    "put c:=(<E>) | yield <P>",
+    "put b.a:=1 | where <E>",
+    "over <P> | where <E>",
+    "yield <P>,<P> | where <E>",
+    "drop a | yield <P>",
+    "yield <P> | sort a | head 1 | yield <P>",
+    "count() by k:=(<E>)",
+];
+
+const CARBON: Templates = Templates {
+    paths: &["<K>", "<K>", "0", "1"],
+    literals: &[],
+    tests: &[
+        "<P>",
+        "<P>",
+        "<P>",
+        "$any()",
+        "$any(recursive: true)",
+        "$tail()",
+        "$idx(at: [-1])",
+        "$contains(name: \"\")",
+    ],
+    compounds: &[
+        "<E>.<E>",
+        "<E>.<E>",
+        "<E>.$if(exists: \"<P>\", then: \"<P>\", else: \"$head()\")",
+        "<E>.$if(type: object)",
+    ],
+};
+
+const QEST: Templates = Templates {
+    paths: &["<K>", "<K>.<K>", "<K>.<K>.<K>", "$"],
+    literals: &[],
+    tests: &["<P>", "<P>", "count:<P>", "n=sum:<P>", "abs:max:<P>", "sample:<P>"],
+    compounds: &["<E>, <E>"],
+};
+
+pub(super) struct Generator(pub(super) Rng);
+
+impl Generator {
+    pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.0.usize(..choices.len())]
+    }
+
+    pub(super) fn record(&mut self) -> String {
+        self.json(0)
+    }
+
+    fn json(&mut self, depth: usize) -> String {
+        let length = self.0.usize(..5);
+        match self.0.usize(..if depth == 0 { 6 } else { 6 + 6 * depth }) {
+            0 | 6 if depth < 3 => {
+                format!("[{}]", (0..length).map(|_| self.json(depth + 1)).collect::<Vec<_>>().join(","))
+            }
+            1..6 if depth < 3 => {
+                let members = (0..length)
+                    .map(|_| format!("\"{}\":{}", self.pick(&["a", "b", "c", "\\u0061", "x y"]), self.json(depth + 1)));
+                format!("{{{}}}", members.collect::<Vec<_>>().join(","))
+            }
+            _ => self.pick(&SCALARS).to_owned(),
+        }
+    }
+
+    pub(super) fn expression(&mut self, language: Language) -> String {
+        let (templates, start) = match language {
+            Language::Zed => (&ZED, self.pick(&ZED_QUERIES)),
+            Language::Jmespath => (&JMESPATH, "<E>"),
+            Language::Prepper => (&PREPPER, "<E>"),
+            Language::Carbon => (&CARBON, "<E>"),
+            Language::Qest => (&QEST, "<E>"),
+        };
+        self.fill(start, templates, 3)
+    }
+
+    fn fill(&mut self, template: &str, templates: &Templates, depth: usize) -> String {
+        let Some(at) = ["<E>", "<P>", "<L>", "<K>"].iter().filter_map(|hole| template.find(hole)).min() else {
+            return template.to_owned();
+        };
+        let choices = match &template[at..at + 3] {
+            "<E>" if depth > 0 && self.0.bool() => templates.compounds,
+            "<E>" => templates.tests,
+            "<P>" => templates.paths,
+            "<L>" => templates.literals,
+            _ => &KEYS,
+        };
+        let choice = self.pick(choices);
+        format!(
+            "{}{}{}",
+            &template[..at],
+            self.fill(choice, templates, depth.saturating_sub(1)),
+            self.fill(&template[at + 3..], templates, depth)
+        )
+    }
+}

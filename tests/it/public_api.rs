@@ -1,0 +1,179 @@
+//! Uses every public item as an outside crate would. What compiles here must compile with every later release.
+
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use tapevm::{
+    Batch, CompileError, Compiler, Error, ErrorKind, Event, Execution, Format, Input, Language, Layout, Limit, Limits,
+    Metadata, OwnedValue, Partial, Path, Position, Program, QestExpression, Record, RuleMatches, RuleSet,
+    RuleSetBuilder, Run, Segment, Summary, UnknownLanguage, ValueRef, Vm, simd_json,
+};
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+#[test]
+fn types_cross_threads() {
+    fn shared<T: Clone + Send + Sync + std::fmt::Debug + 'static>() {}
+    fn moved<T: Send + std::fmt::Debug + 'static>() {}
+    shared::<(Program, RuleSet, Compiler, OwnedValue, Metadata, Partial, Path, Limits, Batch, QestExpression)>();
+    shared::<(Error, CompileError, UnknownLanguage, ValueRef<'static>, Record<'static>)>();
+    moved::<(Vm, Run, RuleSetBuilder)>();
+}
+
+#[test]
+fn compiling() -> Outcome {
+    let limits = Limits::default();
+    let compiler = Compiler::default().language("qest".parse()?).limits(limits).right_to_left(true).community(false);
+    let compiler = compiler
+        .slurp(false)
+        .assume_valid(false)
+        .function("twice", 1..2, |values| Ok(values[0].as_i64().map(|n| 2 * n).into()));
+    let program: Program = compiler.compile("sum:twice:a")?;
+    assert_eq!((program.language(), program.source(), program.limits()), (Language::Qest, "sum:twice:a", &limits));
+    assert_eq!(
+        (program.execution(), program.paths()[0].segments()),
+        (Execution::Stateless, &[Segment::Key("a".into())][..])
+    );
+    assert!(program.explain().contains("twice"));
+    assert_eq!(Vm::new().eval(&program, br#"{"a": [1, 2]}"#)?.as_i64(), Some(6));
+    assert_eq!(compiler.syntax_tree("n=a")?, r#"{"name":"n","pipe":[],"path":["a"]}"#);
+    assert_eq!("n=a".parse::<QestExpression>()?.path, ["a"]);
+
+    let odd = Compiler::new(Language::Carbon)
+        .selector("odd", |_| Ok(|at: Position<'_>| matches!(at, Position::Index { index, .. } if index % 2 == 1)));
+    assert_eq!(
+        Vm::new().eval(&odd.compile("$odd()")?, "[5, 6]")?.to_string(),
+        r#"[{"value":6,"type":"number","path":"1"}]"#
+    );
+    assert_eq!(Language::ALL.iter().map(|language| language.name()).collect::<Vec<_>>()[..2], ["zed", "jmespath"]);
+    Ok(())
+}
+
+#[test]
+fn errors() -> Outcome {
+    let error: CompileError = Program::compile(Language::Jmespath, "/a").unwrap_err();
+    assert_eq!((error.span(), error.line(), error.column(), error.hint(), error.limit()), (0..1, 1, 1, None, None));
+    assert_eq!(error.other_language(), Some(Language::Prepper));
+    assert!(error.to_colored_string().contains(error.message()));
+
+    let failing =
+        Compiler::new(Language::Jmespath).function("fail", .., |_| Err(Error::new("no"))).compile("[fail()]")?;
+    let error: Error = Vm::new().matches(&failing, "1").unwrap_err();
+    assert_eq!(
+        (error.kind(), error.message(), error.span(), error.offset(), error.limit()),
+        (ErrorKind::Evaluation, "no", Some(1..5), None, None)
+    );
+    assert_eq!(Limit::JsonDepth.name(), "json_depth");
+    Ok(())
+}
+
+#[test]
+fn records_and_values() -> Outcome {
+    let (program, mut vm) = (
+        Program::compile(
+            Language::Prepper,
+            r#"getMetadata("/k/0") == /a and getEventType() == "LOG" and hasTags("t")"#,
+        )?,
+        Vm::new(),
+    );
+    let metadata = Metadata::new().event_type("LOG").tag("t").attribute("k", OwnedValue::array([1.5]));
+    let (text, mut bytes) = (String::from(r#"{"a": 1.5}"#), br#"{"a": 1.5}"#.to_vec());
+    let (copy, owned) = (bytes.clone(), OwnedValue::from_json(&text)?);
+    let tape = simd_json::to_tape(&mut bytes)?;
+    for record in [
+        Record::from(&text),
+        text.as_bytes().into(),
+        (&copy).into(),
+        (&tape).into(),
+        owned.as_ref().into(),
+        Record::zson("{a:1.5}"),
+    ] {
+        assert!(vm.matches(&program, record.with_metadata(&metadata))?);
+    }
+
+    let owned = OwnedValue::object([
+        ("n", OwnedValue::from(7_u64)),
+        ("s", "x".into()),
+        ("t", true.into()),
+        ("z", OwnedValue::NULL),
+    ]);
+    let value: ValueRef<'_> = owned.as_ref();
+    let [n, s, t, z] = ["n", "s", "t", "z"].map(|key| value.get(key).unwrap());
+    assert_eq!(
+        (n.as_u64(), n.as_f64(), s.as_str(), t.as_bool(), z.is_null(), z.is_missing()),
+        (Some(7), Some(7.0), Some("x"), Some(true), true, false)
+    );
+    assert_eq!(
+        (value.members().map(Iterator::count), value.elements().is_none(), value.as_error()),
+        (Some(4), true, None)
+    );
+    let mut out = Vec::new();
+    value.write_json(&mut out, Layout::Compact)?;
+    assert_eq!(out, serde_json::to_vec(&value.into_owned())?);
+    s.write_zson(&mut out, Layout::Pretty);
+    assert!(out.ends_with(br#"}"x""#));
+    assert_eq!(BTreeMap::<String, serde_json::Value>::deserialize(value)?["n"], 7);
+    Ok(())
+}
+
+#[test]
+fn runs_and_partials() -> Outcome {
+    let program = Compiler::new(Language::Qest).slurp(true).compile("k, n=count:")?;
+    let (mut part, mut whole, mut results) = (Run::new(&program), Run::new(&program), Vec::new());
+    part.push(r#"{"k": 1}"#, |_| {})?;
+    assert!(part.matches("1")? && !part.is_done());
+    let pieces = part.take_partial().unwrap().split(NonZeroUsize::new(3).unwrap());
+    assert_eq!(pieces.iter().filter(|piece| piece.is_empty()).count(), 2);
+    assert!(Run::new(&Compiler::new(Language::Qest).slurp(true).compile("count:")?).merge(&pieces[0]).is_err());
+    pieces.into_iter().try_for_each(|piece| whole.merge(&Partial::from_bytes(piece.into_bytes())?))?;
+    whole.finish(|result| results.push(result.to_string()))?;
+    assert_eq!(results, [r#"[{"k":1,"n":1}]"#]);
+    assert!(Partial::from_bytes(&b"tapevm partial 0.0.0\n12345678"[..]).is_err());
+    Ok(())
+}
+
+#[test]
+fn rule_sets_and_batches() -> Outcome {
+    let mut builder = RuleSetBuilder::new(Compiler::default());
+    builder.add("fails", Language::Jmespath, "abs(@)")?.add("one", Language::Prepper, "/a == 1")?.add(
+        "any",
+        Language::Carbon,
+        "a",
+    )?;
+    assert!(
+        builder.add("one", Language::Qest, "a").is_err() && builder.add("stateful", Language::Zed, "count()").is_err()
+    );
+    let (rules, mut vm): (RuleSet, _) = (builder.build(), Vm::new());
+    assert_eq!(
+        (rules.len(), rules.is_empty(), rules.name(1), rules.names().len(), rules.limits()),
+        (3, false, Some("one"), 3, &Limits::default())
+    );
+    assert_eq!(rules.explain(1).as_deref(), Some("runs when .a equals 1"));
+    let matches: RuleMatches<'_> = vm.matching_rules(&rules, r#"{"a": 1}"#)?;
+    assert_eq!((matches.indices(), matches.failures()[0].0), (&[1, 2][..], 0));
+    assert_eq!(vm.first_matching_rule(&rules, r#"{"a": 1}"#)?.names().collect::<Vec<_>>(), ["one"]);
+    assert!(RuleSet::builder().build().is_empty());
+
+    let batch = Batch::new().threads(NonZeroUsize::MIN).format(Format::Json).each(true).invert(false).first_rule(true);
+    let (program, input) = (Program::compile(Language::Carbon, "a")?, || [Input::reader(&br#"[{"a": 1}, 2]"#[..])]);
+    let mut seen = Vec::new();
+    let mut note = |event: Event<'_>| {
+        seen.extend(match event {
+            Event::Match(bytes) | Event::Output(bytes) => Some(bytes.len()),
+            _ => None,
+        });
+        Ok(())
+    };
+    let summaries: [Summary; 3] = [
+        batch.filter(&program, input(), &mut note)?,
+        batch.eval(
+            &program,
+            input(),
+            |result, out| if result.is_missing() { Ok(()) } else { result.write_json(out, Layout::Compact) },
+            &mut note,
+        )?,
+        batch.route(&rules, input(), &mut note)?,
+    ];
+    assert_eq!((summaries.map(|summary| summary.records), seen), ([2; 3], vec![8, 1]));
+    Ok(())
+}
