@@ -40,3 +40,9 @@ pub use limits::{Limit, Limits};
 /// The parser whose tapes a program runs on.
 pub use simd_json;
 pub use stream::{Batch, Event, Failure, Format, Input, Place, Summary};
+
+/// Runs the Rust examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -141,6 +141,14 @@ mod tests {
     use super::Op;
 
     #[test]
+    fn the_manual_lists_every_instruction() {
+        let rows = include_str!("../../docs/bytecode.md")
+            .lines()
+            .filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+        assert_eq!(rows.collect::<Vec<_>>(), Op::NAMES);
+    }
+
+    #[test]
     fn an_instruction_takes_twelve_bytes() {
         assert_eq!(size_of::<Op>(), 12);
     }

@@ -1,0 +1,42 @@
+//! Swaps in a new rule set under running threads. Each event meets the old rules or the new, never a mix.
+
+use std::sync::RwLock;
+use std::thread;
+use tapevm::{CompileError, Error, Language, RuleSet, Vm};
+
+fn compile(rules: &[(&str, Language, &str)]) -> Result<RuleSet, CompileError> {
+    let mut builder = RuleSet::builder();
+    for (name, language, source) in rules {
+        builder.add(name, *language, source)?;
+    }
+    Ok(builder.build())
+}
+
+/// Routes batches of events until one is routed by the rule `slow`.
+fn work(current: &RwLock<RuleSet>) -> Result<usize, Error> {
+    let (mut vm, mut batches, mut is_done) = (Vm::new(), 0, false);
+    while !is_done {
+        // A clone only counts a reference, so the lock is held for an instant, once a batch.
+        let rules = current.read().expect("no holder of the lock panics").clone();
+        for event in include_str!("events.ndjson").lines() {
+            is_done |= vm.matching_rules(&rules, event)?.names().any(|name| name == "slow");
+        }
+        batches += 1;
+    }
+    Ok(batches)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let errors = ("errors", Language::Prepper, "/status >= 500");
+    let current = RwLock::new(compile(&[errors])?);
+    // Compiled before the swap, so a mistake leaves the old rules in force.
+    let next = compile(&[errors, ("slow", Language::Jmespath, "ms > `300`")])?;
+    thread::scope(|scope| {
+        let workers = [(); 2].map(|()| scope.spawn(|| work(&current)));
+        *current.write().expect("no holder of the lock panics") = next;
+        for worker in workers {
+            println!("a worker met the new rules in batch {}", worker.join().expect("workers do not panic")?);
+        }
+        Ok(())
+    })
+}
