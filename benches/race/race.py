@@ -16,6 +16,7 @@ from entrants import AGGREGATE, FILTER, QUERIES, Entrant, entrants
 
 COPIES = 8
 ROUNDS = 7
+MARK = "<!-- race -->\n"
 PEERS = ["DuckDB", "ClickHouse (chdb)", "Polars"]
 
 
@@ -102,8 +103,8 @@ def main(records: Path, docs: Path) -> None:
         results = write_up(field, speeds, log)
     print(results)
     page = docs / "performance.md"
-    before, _, after = page.read_text().split("<!-- race -->\n")
-    page.write_text("<!-- race -->\n".join([before, results, after]))
+    before, _, after = page.read_text().split(MARK)
+    page.write_text(before + MARK + results + MARK + after)
     (docs / "race.svg").write_text(draw(speeds, ["tapevm", *PEERS]))
 
 
