@@ -65,18 +65,21 @@ pub(crate) fn search_members<'a>(
     wanted: impl Fn(&str) -> bool,
     mut found: impl FnMut(&'a str, &'a [Node<'a>]),
 ) {
-    while let [key, value, rest @ ..] = nodes {
-        if let Node::String(key) = key
-            && wanted(key)
+    let is_passed_over = |key: &Node<'_>, value: &Node<'_>| {
+        !matches!(key, Node::String(key) if wanted(key)) && matches!(value, Node::String(_) | Node::Static(_))
+    };
+    loop {
+        // Most members are neither wanted nor containers. A loop of their own keeps its few values in registers.
+        while let [key, value, rest @ ..] = nodes
+            && is_passed_over(key, value)
         {
+            nodes = rest;
+        }
+        let [Node::String(key), value, ..] = nodes else { return };
+        if wanted(key) {
             found(key, &nodes[1..]);
         }
-        nodes = rest;
-        // As a branch, which is predicted, this keeps each key's place from waiting for the node before it.
-        if let Node::Array { count, .. } | Node::Object { count, .. } = value {
-            std::hint::cold_path();
-            nodes = &rest[*count..];
-        }
+        nodes = &nodes[1 + extent(value)..];
     }
 }
 

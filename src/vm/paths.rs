@@ -28,10 +28,29 @@ struct Fork {
     steps: HashMap<Step<Box<str>>, u32>,
     has_keyless_steps: bool,
     sieve: Sieve,
-    /// Each key of the steps with its slots. Several kinds of step may read one key.
-    keys: Vec<(Box<str>, Vec<u32>)>,
+    keys: Vec<Wanted>,
     /// The place of each key in `keys`, once there are many.
     places: HashMap<Box<str>, usize>,
+}
+
+/// A key of some steps, with their slots.
+#[derive(Debug)]
+struct Wanted {
+    key: Box<str>,
+    slot: u32,
+    /// Rarely, several kinds of step read one key.
+    more_slots: Vec<u32>,
+}
+
+impl Wanted {
+    #[inline(always)]
+    fn fill<'a>(&self, slots: &mut [Value<'a>], value: Value<'a>) {
+        slots[Paths::place(self.slot, slots)] = value;
+        for slot in &self.more_slots {
+            std::hint::cold_path();
+            slots[Paths::place(*slot, slots)] = slots[Paths::place(self.slot, slots)];
+        }
+    }
 }
 
 /// Turns away most keys that no step wants, by their length and then their first byte, each modulo 64.
@@ -140,55 +159,56 @@ impl Fork {
         let known = if self.keys.len() > FEW_STEPS {
             self.places.get(key).copied()
         } else {
-            self.keys.iter().position(|ours| *ours.0 == *key)
+            self.keys.iter().position(|ours| *ours.key == *key)
         };
         if let Some(place) = known {
-            return self.keys[place].1.push(slot);
+            return self.keys[place].more_slots.push(slot);
         }
         self.sieve.admit(key);
-        self.keys.push((key.into(), vec![slot]));
+        self.keys.push(Wanted { key: key.into(), slot, more_slots: Vec::new() });
         if self.keys.len() > FEW_STEPS {
             let unplaced = self.keys.iter().enumerate().skip(self.places.len());
-            self.places.extend(unplaced.map(|(place, (key, _))| (key.clone(), place)));
+            self.places.extend(unplaced.map(|(place, wanted)| (wanted.key.clone(), place)));
         }
     }
 
-    /// The slots that this key fills.
     #[inline(always)]
-    fn slots_of(&self, key: &str) -> &[u32] {
+    #[allow(clippy::manual_find, reason = "`find` is not inlined here")]
+    fn wanted(&self, key: &str) -> Option<&Wanted> {
         if self.keys.len() > FEW_STEPS {
-            return self.hashed_slots_of(key);
+            return self.wanted_among_many(key);
         }
-        for (ours, slots) in &self.keys {
-            if same_text(ours, key) {
-                return slots;
+        for wanted in &self.keys {
+            if same_text(&wanted.key, key) {
+                return Some(wanted);
             }
         }
-        &[]
+        None
     }
 
     #[inline(never)]
-    fn hashed_slots_of(&self, key: &str) -> &[u32] {
-        self.places.get(key).map_or(&[], |place| &self.keys[*place].1)
+    fn wanted_among_many(&self, key: &str) -> Option<&Wanted> {
+        self.places.get(key).map(|place| &self.keys[*place])
     }
 
     #[inline(never)]
     fn walk_tape<'a>(&self, members: &'a [Node<'a>], slots: &mut [Value<'a>]) {
         let sieve = self.sieve;
-        search_members(
-            members,
-            |key| sieve.passes(key),
-            |key, value| {
-                self.slots_of(key).iter().for_each(|slot| slots[Paths::place(*slot, slots)] = Value::from_tape(value));
-            },
-        );
+        search_members(members, |key| sieve.passes(key), |key, value| self.take(key, value, slots));
+    }
+
+    #[inline(always)]
+    fn take<'a>(&self, key: &str, value: &'a [Node<'a>], slots: &mut [Value<'a>]) {
+        if let Some(wanted) = self.wanted(key) {
+            wanted.fill(slots, Value::from_tape(value));
+        }
     }
 
     #[inline(never)]
     fn walk_other<'a>(&self, value: Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
         let object = value.as_object();
         for (key, member) in object.into_iter().flat_map(Object::iter) {
-            self.slots_of(key).iter().for_each(|slot| slots[Paths::place(*slot, slots)] = member);
+            self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, member));
         }
         // Many indexes into an array on the tape would each search it from the start.
         let value = match value.as_array() {

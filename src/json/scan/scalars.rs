@@ -10,13 +10,16 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
     #[inline(always)]
     pub(super) fn string(&mut self, input: Input<'a, 's>, mut block: &'s Block, mut at: usize) -> Option<usize> {
         loop {
-            let first = self.simd.interruptions(block).trailing_zeros() as usize;
-            at += first;
-            match block.get(first) {
-                Some(b'"') => return Some(at + 1),
-                Some(_) => return self.rich_string(at),
-                None => block = input.ahead(at),
+            // The next member waits only for the search for a quote. The checks run beside it.
+            let quotes = self.simd.equal(block, b'"');
+            let others = self.simd.interruptions(block) ^ quotes;
+            if others & (quotes ^ quotes.wrapping_sub(1)) != 0 {
+                return self.rich_string(at);
+            } else if quotes != 0 {
+                return Some(at + 1 + quotes.trailing_zeros() as usize);
             }
+            at += BLOCK;
+            block = input.ahead(at);
         }
     }
 
