@@ -9,8 +9,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#![allow(dead_code, unused_imports)]
-
 mod api;
 mod bytecode;
 mod error;

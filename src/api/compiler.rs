@@ -4,7 +4,7 @@ use super::program::{Compiled, Test};
 use super::rule_set::Rule;
 use super::{CompileError, Execution, Language, OwnedValue, Program, ValueRef, needle};
 use crate::error::Error;
-use crate::ir::{Builder, Demand, Emitted, Expr, Lowered, Node, Requirement, Stage};
+use crate::ir::{Builder, Demand, Emitted, Expr, Lowered, Requirement, Stage};
 use crate::json::{self, Plan, Selection};
 use crate::lang::carbon::{Position, Selector};
 use crate::lang::{HostFunction, Options};
@@ -232,24 +232,13 @@ impl Compiler {
 
     fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
-        let (mut stages, mut execution) = (Vec::new(), Execution::Stateless);
-        let mut finishes_in_parts = false;
-        for Stage { body, operator } in lowered.stages {
-            let only_value = if let Node::Emit([only]) = body.node { Some(*only) } else { None };
-            let emitted = self.emit(ir, only_value.unwrap_or(body))?;
-            finishes_in_parts = !emitted.is_stateful
-                && match &operator {
-                    Some(Operator::Summarize(summarize)) => execution == Execution::Stateless && summarize.keys > 0,
-                    other => finishes_in_parts && other.is_none(),
-                };
-            execution = match (execution, &operator) {
-                (Execution::Stateless, _) if emitted.is_stateful => Execution::Ordered,
-                (Execution::Stateless, Some(Operator::Summarize(_))) => Execution::Mergeable,
-                (Execution::Stateless, Some(_)) => Execution::Ordered,
-                (settled, _) => settled,
-            };
-            stages.push(pipeline::Stage { code: emitted.code, returns: only_value.is_some(), operator });
-        }
+        let stage = |Stage { body, operator }: Stage<'c>| {
+            let only_emitted = body.only_emitted();
+            let main = only_emitted.map_or_else(|| ir.sequence(&[body]), |(value, _)| value);
+            let Emitted { code, is_stateful } = self.emit(ir, main)?;
+            Ok(pipeline::Stage { code, is_stateful, returns: only_emitted.map(|(_, kinds)| kinds), operator })
+        };
+        let stages: Box<[_]> = lowered.stages.into_iter().map(stage).collect::<Result<_, SyntaxError>>()?;
         let test = match lowered.test {
             Some(test) => Some(Test {
                 code: self.emit(ir, test)?.code,
@@ -267,12 +256,11 @@ impl Compiler {
             source: source.into(),
             flags: [community, right_to_left, slurp],
             limits: self.limits,
-            stages: stages.into(),
+            execution: Execution::of(&stages),
+            stages,
             plan,
             test,
             normalises: lowered.normalises,
-            execution,
-            finishes_in_parts,
             notes: lowered.notes,
         })
     }

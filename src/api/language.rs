@@ -47,13 +47,9 @@ impl Language {
     pub(super) fn front_end(self) -> FrontEnd {
         match self {
             Self::Zed => lang::zed::FRONT_END,
-
             Self::Jmespath => lang::jmespath::FRONT_END,
-
             Self::Prepper => lang::prepper::FRONT_END,
-
             Self::Carbon => lang::carbon::FRONT_END,
-
             Self::Qest => lang::qest::FRONT_END,
         }
     }

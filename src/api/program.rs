@@ -4,7 +4,7 @@ use super::{CompileError, Compiler, Language, Path};
 use crate::bytecode::Listing;
 use crate::json::Plan;
 use crate::limits::Limits;
-use crate::pipeline::Stage;
+use crate::pipeline::{Operator, Stage, Summarize};
 use crate::value::codec::stable_hash;
 use crate::vm::Code;
 use memchr::memmem::Finder;
@@ -38,6 +38,17 @@ pub enum Execution {
     Ordered,
 }
 
+impl Execution {
+    /// The first stage with state decides, since what follows it sees merged results, in one run.
+    pub(super) fn of(stages: &[Stage]) -> Self {
+        match stages.iter().find(|stage| stage.keeps_state()) {
+            None => Self::Stateless,
+            Some(Stage { is_stateful: false, operator: Some(Operator::Summarize(_)), .. }) => Self::Mergeable,
+            Some(_) => Self::Ordered,
+        }
+    }
+}
+
 pub(crate) struct Compiled {
     pub(super) language: Language,
     pub(super) source: Box<str>,
@@ -49,7 +60,6 @@ pub(crate) struct Compiled {
     pub(crate) test: Option<Test>,
     pub(crate) normalises: bool,
     pub(super) execution: Execution,
-    pub(super) finishes_in_parts: bool,
     pub(super) notes: Vec<String>,
 }
 
@@ -96,7 +106,9 @@ impl Program {
     /// Whether each part of a [split](crate::Partial::split) state may be merged and finished by a run of its own. It
     /// may when the program groups by keys, and nothing after that, such as a sort, looks at more than one group.
     pub fn finishes_in_parts(&self) -> bool {
-        self.0.finishes_in_parts
+        let mut stateful = self.0.stages.iter().filter(|stage| stage.keeps_state());
+        let groups_by_keys = matches!(stateful.next(), Some(Stage { operator: Some(Operator::Summarize(Summarize { keys: 1.., .. })), .. }));
+        self.execution() == Execution::Mergeable && groups_by_keys && stateful.next().is_none()
     }
 
     /// The places in a record that its results depend on.

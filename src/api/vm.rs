@@ -65,10 +65,9 @@ impl Vm {
     pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
         let record = record.into();
         let results = match program.execution() {
-            Execution::Stateless if matches!(*program.0.stages, [Stage { returns: true, .. }]) => {
-                return self
-                    .run(program, &program.0.stages[0].code, &program.0.plan, &record)
-                    .map(|result| ValueRef(*result));
+            Execution::Stateless if let [Stage { code, returns: Some(kept), .. }] = &*program.0.stages => {
+                let result = self.run(program, code, &program.0.plan, &record)?;
+                return Ok(ValueRef(if result.is(*kept) { *result } else { Value::Missing }));
             }
             Execution::Stateless => self.push(program, &mut States::default(), &record)?,
             _ => self.run_alone(program, record)?,

@@ -82,6 +82,28 @@ impl<'c> Expression<'c> {
         if let Node::Const(value) = self.node { Some(value) } else { None }
     }
 
+    /// If all that this does is to emit one value when that is of some kinds, the value and the kinds.
+    pub(crate) fn only_emitted(&self) -> Option<(Expr<'c>, Kinds)> {
+        let (bound, action) = match self.node {
+            Node::Let { local, value, body } => (Some((local, value)), body),
+            _ => (None, self),
+        };
+        let (emitted, kinds) = match action.node {
+            Node::Emit(&[only]) => (only, Kinds::ANY),
+            Node::If { test, kinds, then: &Self { node: Node::Emit(&[only]), .. }, otherwise }
+                if std::ptr::eq(test, only) && otherwise.is_inert =>
+            {
+                (only, kinds)
+            }
+            _ => return None,
+        };
+        match (bound, emitted.node) {
+            (None, _) => Some((emitted, kinds)),
+            (Some((local, value)), Node::Local(used)) if used == local => Some((value, kinds)),
+            _ => None,
+        }
+    }
+
     /// The steps from the input, if this is a path.
     pub(super) fn path(&self) -> Option<Vec<Step<&'c str>>> {
         let (mut steps, mut node) = (Vec::new(), self.is_path.then_some(&self.node)?);

@@ -10,7 +10,7 @@ mod tape;
 mod write;
 
 pub(crate) use diagnose::diagnose;
-pub(crate) use flaw::{Flaw, Reason};
+pub(crate) use flaw::Reason;
 pub(crate) use number::number;
 pub(crate) use parser::{Parser, Plan, parse};
 pub(crate) use scan::skim;

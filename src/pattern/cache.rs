@@ -7,10 +7,13 @@ use crate::vm::Context;
 use hashbrown::HashMap;
 use std::sync::Arc;
 
+/// Malformed patterns are remembered too.
+type Built = Result<Arc<Pattern>, Error>;
+
 #[derive(Default)]
 pub(crate) struct PatternCache {
-    /// By dialect, then by the text as the user wrote it. Malformed patterns are remembered too.
-    dialects: HashMap<&'static str, HashMap<Box<str>, Result<Arc<Pattern>, Error>>>,
+    /// By dialect, then by the text as the user wrote it.
+    dialects: HashMap<&'static str, HashMap<Box<str>, Built>>,
     bytes: usize,
 }
 
@@ -21,7 +24,7 @@ impl Context<'_> {
         dialect: &'static str,
         text: &str,
         build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
-    ) -> Result<Arc<Pattern>, Error> {
+    ) -> Built {
         let (cache, limits) = (&mut self.scratch.patterns, self.limits);
         if let Some(known) = cache.dialects.get(dialect).and_then(|patterns| patterns.get(text)) {
             return known.clone();

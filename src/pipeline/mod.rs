@@ -13,16 +13,24 @@ pub(crate) use summarize::{Identity, Summarize, split_partial};
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::value::Value;
+use crate::value::{ArenaVec, Kinds, Value};
 use crate::vm::{Code, Context, Machine, Scratch};
 use bumpalo::Bump;
 use operator::State;
 
 pub(crate) struct Stage {
     pub(crate) code: Code,
-    /// The code returns the stage's one value, which is quicker than emitting it.
-    pub(crate) returns: bool,
+    /// Whether the code itself keeps state between records, in a running aggregate.
+    pub(crate) is_stateful: bool,
+    /// If set, the code emits nothing, but returns the stage's one value, which goes on if it is of these kinds.
+    pub(crate) returns: Option<Kinds>,
     pub(crate) operator: Option<Operator>,
+}
+
+impl Stage {
+    pub(crate) fn keeps_state(&self) -> bool {
+        self.is_stateful || self.operator.is_some()
+    }
 }
 
 /// What one run keeps for each stage.
@@ -104,10 +112,16 @@ fn feed<'a>(
             context.charge(stage.code.ops.len())?;
             machine.run(&stage.code, context, value, normalise && at == 0)
         };
-        values = match values {
-            [only] if stage.returns => std::slice::from_ref(run(only)?),
-            _ if stage.returns => arena.alloc_slice_try_fill_iter(values.iter().map(|value| run(value).copied()))?,
-            _ => {
+        values = match (values, stage.returns) {
+            ([only], Some(kept)) => Some(run(only)?).filter(|result| result.is(kept)).map_or(&[], std::slice::from_ref),
+            (_, Some(kept)) => {
+                let mut results = ArenaVec::with_capacity_in(values.len(), arena);
+                values.iter().try_for_each(|value| {
+                    run(value).map(|result| results.extend(result.is(kept).then_some(*result)))
+                })?;
+                results.into_bump_slice()
+            }
+            (_, None) => {
                 values.iter().try_for_each(|value| run(value).map(drop))?;
                 machine.take_from(0)
             }

@@ -91,12 +91,8 @@ impl Kinds {
             (Kinds::OTHER, "other", "a value that JSON lacks"),
         ];
         let mut left = self;
-        PARTS.into_iter().filter_map(move |(part, name, phrase)| {
-            part.within(left).then(|| {
-                left = left.without(part);
-                (name, phrase)
-            })
-        })
+        let is_left = move |(part, ..): &(Self, _, _)| part.within(left).then(|| left = left.without(*part)).is_some();
+        PARTS.into_iter().filter(is_left).map(|(_, name, phrase)| (name, phrase))
     }
 }
 

@@ -16,7 +16,7 @@ mod typed;
 mod types;
 mod weight;
 
-pub(crate) use array::{Array, Elements};
+pub(crate) use array::Array;
 pub(crate) use case::{lowercase, uppercase};
 pub(crate) use kinds::Kinds;
 pub(crate) use normalise::to_nfc;

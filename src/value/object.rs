@@ -112,14 +112,6 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// The members with random access, which costs a copy only for an object on the tape.
-    pub(crate) fn to_slice(self, arena: &'a Bump) -> &'a [Member<'a>] {
-        match self {
-            Self::Tape(..) => arena.alloc_slice_fill_iter(self.iter()),
-            Self::Built(members) => members,
-        }
-    }
-
     /// Whether both have the same keys, in any order, and `same` holds for the two values of each.
     pub(crate) fn pairs_with(self, other: Self, same: impl Fn(Value<'a>, Value<'a>) -> bool) -> bool {
         let (mut ours, theirs) = (self.iter(), other.iter());

@@ -34,7 +34,7 @@ fn a_fixed_path_is_one_load_in_every_language() {
     {
         let listing = explain(language, source);
         assert!(listing.contains("eval is stateless and reads .a.b\n    0  Load       .a.b\n"), "{listing}");
-        assert!(!listing.contains("Step") && !listing.contains("Call"), "{listing}");
+        assert!(!listing.contains("Step") && !listing.contains("Call") && !listing.contains("Jump"), "{listing}");
     }
 }
 

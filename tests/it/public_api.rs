@@ -63,7 +63,9 @@ fn errors() -> Outcome {
         (error.kind(), error.message(), error.span(), error.offset(), error.limit()),
         (ErrorKind::Evaluation, "no", Some(1..5), None, None)
     );
-    assert_eq!(Limit::JsonDepth.name(), "json_depth");
+    let mut limits = Limits::default();
+    Limit::ALL.iter().for_each(|limit| limits.set(*limit, 7));
+    assert_eq!((Limit::JsonDepth.name(), limits.json_depth), ("json_depth", 7));
     Ok(())
 }
 
@@ -121,7 +123,7 @@ fn runs_and_partials() -> Outcome {
     let program = Compiler::new(Language::Qest).slurp(true).compile("k, n=count:")?;
     let (mut part, mut whole, mut results) = (Run::new(&program), Run::new(&program), Vec::new());
     part.push(r#"{"k": 1}"#, |_| {})?;
-    assert!(part.matches("1")? && !part.is_done());
+    assert!(part.matches("1")? && !part.is_done() && !program.finishes_in_parts());
     let pieces = part.take_partial().unwrap().split(NonZeroUsize::new(3).unwrap());
     assert_eq!(pieces.iter().filter(|piece| piece.is_empty()).count(), 2);
     assert!(Run::new(&Compiler::new(Language::Qest).slurp(true).compile("count:")?).merge(&pieces[0]).is_err());

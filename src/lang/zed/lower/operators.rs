@@ -3,7 +3,7 @@
 use super::flow::Flow;
 use super::scope::{Binding, Callable, Op};
 use super::{Lowerer, Lowering};
-use crate::ir::{self, Builtin};
+use crate::ir::Builtin;
 use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
 use crate::limits::Limit;
