@@ -107,7 +107,10 @@ impl Program {
     /// may when the program groups by keys, and nothing after that, such as a sort, looks at more than one group.
     pub fn finishes_in_parts(&self) -> bool {
         let mut stateful = self.0.stages.iter().filter(|stage| stage.keeps_state());
-        let groups_by_keys = matches!(stateful.next(), Some(Stage { operator: Some(Operator::Summarize(Summarize { keys: 1.., .. })), .. }));
+        let groups_by_keys = matches!(
+            stateful.next(),
+            Some(Stage { operator: Some(Operator::Summarize(Summarize { keys: 1.., .. })), .. })
+        );
         self.execution() == Execution::Mergeable && groups_by_keys && stateful.next().is_none()
     }
 
