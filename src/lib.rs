@@ -22,6 +22,7 @@ mod pipeline;
 mod properties;
 mod rules;
 mod stack;
+mod steps;
 mod stream;
 mod syntax;
 mod value;

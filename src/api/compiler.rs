@@ -216,9 +216,7 @@ impl Compiler {
             let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
             lowered.stages.insert(0, Stage { body: ir.emit(ir.input()), operator });
         }
-        for expr in lowered.stages.iter_mut().map(|stage| &mut stage.body).chain(&mut lowered.test) {
-            *expr = self.prepare(ir, expr);
-        }
+        lowered.test = lowered.test.map(|test| self.prepare(ir, test));
         Ok(lowered)
     }
 
@@ -230,7 +228,8 @@ impl Compiler {
         ir.assemble(expr, |routine| self.prepare(ir, routine))
     }
 
-    fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
+    fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, mut lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
+        lowered.stages.iter_mut().for_each(|stage| stage.body = self.prepare(ir, stage.body));
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let stage = |Stage { body, operator }: Stage<'c>| {
             let only_emitted = body.only_emitted();

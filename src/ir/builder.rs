@@ -22,6 +22,7 @@ pub(crate) struct Builder<'c> {
     states: Cell<usize>,
     nesting: Cell<usize>,
     pattern_bytes: Cell<usize>,
+    pub(super) steps_spent: Cell<usize>,
     pub(super) folding: super::optimise::Budget,
 }
 
@@ -42,6 +43,7 @@ impl<'c> Builder<'c> {
             states: Cell::default(),
             nesting: Cell::default(),
             pattern_bytes: Cell::default(),
+            steps_spent: Cell::default(),
             folding: super::optimise::Budget::new(limits),
         }
     }

@@ -55,7 +55,11 @@ impl<'c> Builder<'c> {
         let code = self.assemble(expr, |body| self.optimise(body))?.code;
         let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
         let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
-        let value = Machine::new(&arena).run(&code, &mut context, &Value::Missing, false);
+        // All such runs for one expression share the steps of one record.
+        let value = context
+            .charge(self.steps_spent.get())
+            .and_then(|()| Machine::new(&arena).run(&code, &mut context, &Value::Missing, false));
+        self.steps_spent.set(context.steps.spent());
         value.map(|value| value.copy_into(self.arena)).map_err(|error| SyntaxError::from_error(span, &error))
     }
 }

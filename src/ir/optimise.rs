@@ -170,7 +170,9 @@ impl<'c> Optimiser<'_, 'c> {
         }
         let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
         let mut context = Context::new(&arena, &budget.limits, &mut scratch, &Value::Null);
-        match builtin.function.call(&mut context, arguments) {
+        let result = builtin.function.call(&mut context, arguments);
+        budget.units_left.update(|left| left.saturating_sub(context.steps.spent()));
+        match result {
             Ok(result) => self.affordable(result).map(|result| result.copy_into(self.ir.arena)),
             Err(error) => {
                 if error.limit().is_some() {

@@ -15,4 +15,4 @@ pub(crate) use number::number;
 pub(crate) use parser::{Parser, Plan, parse};
 pub(crate) use scan::skim;
 pub(crate) use selection::{Part, Selection};
-pub(crate) use write::{key_text, leaf_text, write, write_string};
+pub(crate) use write::{leaf_text, write};

@@ -3,7 +3,7 @@
 use super::Pattern;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::vm::Context;
+use crate::steps::Steps;
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -17,16 +17,17 @@ pub(crate) struct PatternCache {
     bytes: usize,
 }
 
-impl Context<'_> {
+impl PatternCache {
     /// The pattern that `build` makes of `text`. The cache starts afresh when it is full.
-    pub(crate) fn pattern(
+    pub(crate) fn get(
         &mut self,
         dialect: &'static str,
         text: &str,
         build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
+        limits: &Limits,
+        steps: &mut Steps,
     ) -> Built {
-        let (cache, limits) = (&mut self.scratch.patterns, self.limits);
-        if let Some(known) = cache.dialects.get(dialect).and_then(|patterns| patterns.get(text)) {
+        if let Some(known) = self.dialects.get(dialect).and_then(|patterns| patterns.get(text)) {
             return known.clone();
         }
         if text.len() > limits.regex_bytes / 16 {
@@ -34,15 +35,15 @@ impl Context<'_> {
         }
         let pattern = build(text, limits).map(Arc::new);
         if pattern.as_ref().is_err_and(|error| error.limit().is_some()) {
-            return pattern;
+            return steps.charge(limits.regex_bytes).and(pattern);
         }
         let bytes = text.len() + pattern.as_ref().map_or(256, |pattern| pattern.bytes());
-        if cache.bytes + bytes > limits.regex_bytes.min(limits.state_memory) {
-            *cache = PatternCache::default();
+        if self.bytes + bytes > limits.regex_bytes.min(limits.state_memory) {
+            *self = Self::default();
         }
-        cache.bytes += bytes;
-        cache.dialects.entry(dialect).or_default().insert(text.into(), pattern.clone());
-        self.charge(bytes)?;
+        self.bytes += bytes;
+        self.dialects.entry(dialect).or_default().insert(text.into(), pattern.clone());
+        steps.charge(bytes)?;
         pattern
     }
 }

@@ -7,14 +7,16 @@ pub(crate) use cache::PatternCache;
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::vm::Context;
+use crate::steps::Steps;
 use regex::{Regex, RegexBuilder};
 
 /// `regex` tells only whether a pattern fits a size, so these are tried in turn to learn roughly what it takes.
 const SIZES: [usize; 3] = [16 << 10, 512 << 10, usize::MAX];
 
-/// The tries that the backtracking engine gets for one match.
-const BACKTRACKS: usize = 1_000_000;
+/// The backtracking engine does not tell what a match cost either, so it gets this many tries for nothing, and then as
+/// many as a twentieth of all the steps pay for.
+const FREE_BACKTRACKS: usize = 1000;
+const STEPS_FOR_A_BACKTRACK: usize = 10;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pattern {
@@ -25,7 +27,8 @@ pub(crate) struct Pattern {
 #[derive(Clone, Debug)]
 enum Engine {
     Linear(Regex),
-    Backtracking(Box<fancy_regex::Regex>),
+    /// With few tries, and with the many that cost these steps.
+    Backtracking(Box<[fancy_regex::Regex; 2]>, usize),
 }
 
 impl Pattern {
@@ -51,10 +54,16 @@ impl Pattern {
             Err(error) if error.limit().is_none() => {
                 // Each part between the special constructs is compiled on its own, and has this size to itself.
                 let parts = 2 * text.matches(['(', '\\']).count() + 1;
-                let mut builder = fancy_regex::RegexBuilder::new(text);
-                let builder = builder.backtrack_limit(BACKTRACKS).delegate_size_limit(limits.regex_bytes / parts);
-                let regex = builder.build().map_err(|_| error)?;
-                Ok(Self { engine: Engine::Backtracking(Box::new(regex)), bytes: SIZES[1].min(limits.regex_bytes) })
+                let build = |backtracks| {
+                    let mut builder = fancy_regex::RegexBuilder::new(text);
+                    builder.backtrack_limit(backtracks).delegate_size_limit(limits.regex_bytes / parts).build().ok()
+                };
+                let price = limits.steps / 20;
+                let (quick, patient) = build(FREE_BACKTRACKS).zip(build(price / STEPS_FOR_A_BACKTRACK)).ok_or(error)?;
+                Ok(Self {
+                    engine: Engine::Backtracking(Box::new([quick, patient]), price),
+                    bytes: SIZES[1].min(limits.regex_bytes),
+                })
             }
             linear => linear,
         }
@@ -71,17 +80,18 @@ impl Pattern {
     }
 
     /// At worst, each byte of the text visits the whole pattern.
-    pub(crate) fn charge_search(&self, text: &str, context: &mut Context<'_>) -> Result<(), Error> {
-        context.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))
+    pub(crate) fn charge_search(&self, text: &str, steps: &mut Steps) -> Result<(), Error> {
+        steps.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))
     }
 
-    pub(crate) fn is_match(&self, text: &str, context: &mut Context<'_>) -> Result<bool, Error> {
-        self.charge_search(text, context)?;
+    pub(crate) fn is_match(&self, text: &str, steps: &mut Steps) -> Result<bool, Error> {
+        self.charge_search(text, steps)?;
         match &self.engine {
             Engine::Linear(regex) => Ok(regex.is_match(text)),
-            Engine::Backtracking(regex) => regex
-                .is_match(text)
-                .map_err(|_| Error::new(format!("the regular expression backtracks more than {BACKTRACKS} times"))),
+            Engine::Backtracking(regexes, price) => regexes[0].is_match(text).or_else(|_| {
+                steps.charge(*price)?;
+                regexes[1].is_match(text).map_err(|_| steps.exhausted())
+            }),
         }
     }
 

@@ -126,8 +126,10 @@ fn feed<'a>(
                 machine.take_from(0)
             }
         };
-        // Whatever takes these values will walk them.
-        context.charge(values.iter().map(|value| value.weight().units()).sum())?;
+        if values.len() > 1 {
+            // Whatever takes these values will walk them. One alone was checked when it was made.
+            context.admit(&Value::array(values))?;
+        }
         if let Some(Some(state)) = states.get_mut(at) {
             values = state.push(values, context)?;
         }

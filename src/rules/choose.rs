@@ -8,11 +8,33 @@ use crate::ir::{Check, Key, Requirement};
 use crate::syntax::printable;
 use crate::vm::Step;
 use hashbrown::{HashMap, HashSet};
+use ipnet::IpNet;
 
 type Path = [Step<Box<str>>];
 
 /// For each path, the distinct checks that rules make of it.
-type Variety<'r> = HashMap<&'r Path, HashSet<String>>;
+type Variety<'r> = HashMap<&'r Path, HashSet<Distinct<'r>>>;
+
+/// What tells one check from another.
+#[derive(PartialEq, Eq, Hash)]
+enum Distinct<'r> {
+    Key(&'r Key<Box<str>>),
+    Text(&'r str),
+    Bounds(u64, u64),
+    Network(IpNet),
+}
+
+impl<'r> Distinct<'r> {
+    fn of(check: &'r Check) -> Self {
+        match check {
+            Check::Equals(key) => Self::Key(key),
+            Check::Prefix(text) | Check::Substring(text) => Self::Text(text),
+            Check::Between(low, high) => Self::Bounds(low.to_bits(), high.to_bits()),
+            Check::Network(network) => Self::Network(*network),
+            Check::Present => Self::Text(""),
+        }
+    }
+}
 
 struct Choice {
     triggers: Vec<Trigger>,
@@ -29,7 +51,7 @@ pub(super) fn triggers(requirements: &[Requirement]) -> Vec<Option<Vec<Trigger>>
 fn count<'r>(requirement: &'r Requirement, variety: &mut Variety<'r>) {
     match requirement {
         Requirement::All(parts) | Requirement::Any(parts) => parts.iter().for_each(|part| count(part, variety)),
-        Requirement::Passes(path, check) => _ = variety.entry(path).or_default().insert(format!("{check:?}")),
+        Requirement::Passes(path, check) => _ = variety.entry(path).or_default().insert(Distinct::of(check)),
     }
 }
 

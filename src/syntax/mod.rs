@@ -1,14 +1,16 @@
-//! What the five front ends share: positions, errors, escapes and suggestions.
+//! What the readers and writers of text share: positions, errors, escapes and suggestions.
 
 mod error;
 mod escape;
 mod expected;
 mod lexer;
+mod quote;
 
 pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
+pub(crate) use quote::{key_text, write_string};
 
 /// Bytes of the expression's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

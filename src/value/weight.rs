@@ -5,6 +5,7 @@
 
 use super::{Type, Value};
 use crate::stack::deep;
+use simd_json::Node;
 
 /// Packed, to fit in the bytes that a [`Value`] has to spare.
 #[derive(Clone, Copy, Debug)]
@@ -21,10 +22,22 @@ impl Weight {
     const SCALAR: Self = Self { units: 1, depth: 0 };
 
     pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {
-        let (units, depth) = items
-            .into_iter()
-            .fold((1_u32, 0), |(units, depth), item| (units.saturating_add(item.units), item.depth.max(depth)));
-        Self { units, depth: depth.saturating_add(1) }
+        // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
+        let mut items = items.into_iter();
+        let mut all = Self::SCALAR;
+        while all.units < u32::MAX
+            && let Some(item) = items.next()
+        {
+            all = all.beside(item);
+        }
+        Self { depth: all.depth.saturating_add(1), ..all }
+    }
+
+    /// This takes as long as there are nodes.
+    #[inline(never)]
+    fn of_tape(nodes: &[Node<'_>]) -> Self {
+        let text = nodes.iter().map(|node| if let Node::String(text) = node { text.len() } else { 0 }).sum();
+        Self::SCALAR.with_units(nodes.len()).with_text(text)
     }
 
     /// The weight of two things at one level.
@@ -64,7 +77,7 @@ impl Value<'_> {
             | Self::Map(weight, _)
             | Self::Error(weight, _)
             | Self::Typed(weight, ..) => weight,
-            Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::SCALAR.with_units(nodes.len()),
+            Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::of_tape(nodes),
             Self::Str(text) => Weight::SCALAR.with_text(text.len()),
             Self::Bytes(bytes) => Weight::SCALAR.with_text(bytes.len()),
             Self::Type(ty) => ty.weight(),

@@ -3,17 +3,20 @@
 use super::{Attributes, Outcome};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::pattern::PatternCache;
+use crate::pattern::{Pattern, PatternCache};
+use crate::steps::Steps;
 use crate::value::{Value, Weight};
 use bumpalo::Bump;
 use std::any::Any;
+use std::cell::OnceCell;
+use std::sync::Arc;
 
 /// Memory that is reused from one record to the next.
 #[derive(Default)]
 pub(crate) struct Scratch {
     /// A buffer for any one function's use.
     pub(crate) bytes: Vec<u8>,
-    pub(crate) patterns: PatternCache,
+    patterns: PatternCache,
     /// What stateful functions keep, by the number that each was given when compiling.
     pub(crate) states: Vec<Option<Box<dyn Any + Send>>>,
 }
@@ -23,10 +26,12 @@ pub(crate) struct Context<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) scratch: &'a mut Scratch,
     pub(crate) attributes: Option<&'a Attributes>,
-    steps_left: usize,
+    pub(crate) steps: Steps,
     /// The input, and what the arena held at the start. A large record is no fault of the expression.
     input: &'a Value<'a>,
     first_bytes: usize,
+    /// The larger of the two in bytes, once that is needed.
+    given_bytes: OnceCell<usize>,
 }
 
 impl<'a> Context<'a> {
@@ -37,16 +42,26 @@ impl<'a> Context<'a> {
             limits,
             scratch,
             attributes: None,
-            steps_left: limits.steps,
+            steps: Steps::new(limits),
             input,
             first_bytes: arena.allocated_bytes(),
+            given_bytes: OnceCell::new(),
         }
     }
 
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
-        self.steps_left = self.steps_left.checked_sub(steps).ok_or_else(|| self.too_many_steps())?;
-        Ok(())
+        self.steps.charge(steps)
+    }
+
+    /// The pattern that `build` makes of `text`, which comes from a record.
+    pub(crate) fn pattern(
+        &mut self,
+        dialect: &'static str,
+        text: &str,
+        build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
+    ) -> Result<Arc<Pattern>, Error> {
+        self.scratch.patterns.get(dialect, text, build, self.limits, &mut self.steps)
     }
 
     /// Checks that `bytes` more would fit. Call it before making anything that can be far larger than its inputs.
@@ -55,10 +70,14 @@ impl<'a> Context<'a> {
         self.check_memory(self.arena.allocated_bytes().saturating_add(bytes))
     }
 
-    /// Checks a value that has just been made.
+    /// Checks a value that has just been made, and charges for it. What is on the tape was not made.
     #[inline(always)]
-    pub(crate) fn admit(&self, value: &Value<'a>) -> Result<(), Error> {
+    pub(crate) fn admit(&mut self, value: &Value<'a>) -> Result<(), Error> {
+        if matches!(value, Value::TapeArray(_) | Value::TapeObject(_)) {
+            return Ok(());
+        }
         let weight = value.weight();
+        self.charge(weight.units())?;
         self.check_memory(self.arena.allocated_bytes().max(weight.units().saturating_mul(Weight::UNIT)))?;
         if weight.depth() / 2 > self.limits.json_depth || weight.depth() == Weight::DEEPEST {
             return Err(self.too_deep());
@@ -89,14 +108,9 @@ impl<'a> Context<'a> {
     }
 
     #[cold]
-    fn too_many_steps(&self) -> Error {
-        Error::past(Limit::Steps, format!("the expression takes more than {} steps on one record", self.limits.steps))
-    }
-
-    #[cold]
     fn check_much_memory(&self, bytes: usize) -> Result<(), Error> {
-        let (limit, given) =
-            (self.limits.record_memory, self.first_bytes.max(self.input.weight().units().saturating_mul(Weight::UNIT)));
+        let given = || self.first_bytes.max(self.input.weight().units().saturating_mul(Weight::UNIT));
+        let (limit, given) = (self.limits.record_memory, *self.given_bytes.get_or_init(given));
         if bytes - limit <= given {
             return Ok(());
         }

@@ -29,7 +29,7 @@ impl Function {
     #[inline]
     pub(crate) fn call<'a>(&self, context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
         if self.walks_arguments {
-            context.charge(arguments.iter().map(|argument| argument.weight().units()).sum())?;
+            arguments.iter().try_for_each(|argument| context.charge(argument.weight().units()))?;
         }
         let result = (self.body)(context, arguments);
         result.as_ref().map_or(Ok(()), |value| context.admit(value)).and(result)

@@ -3,6 +3,9 @@
 use crate::value::{Value, same_text};
 use std::cmp::Ordering;
 
+/// Longer strings are compared by a call, which is charged for their length.
+const SHORT: usize = 256;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Equal,
@@ -40,12 +43,12 @@ impl Comparison {
         ACCEPTED >> (3 * self as i32 + ordering as i32 + 1) & 1 != 0
     }
 
-    /// The answer for two numbers that a float holds exactly, two `i64`s, or the equality of two strings.
+    /// The answer for two numbers that a float holds exactly, two `i64`s, or the equality of two short strings.
     #[inline(always)]
     pub(crate) fn decide(self, left: &Value<'_>, right: &Value<'_>) -> Option<bool> {
         let exact = |integer: i64| (integer.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS).then_some(integer as f64);
         let ordering = match (left, right) {
-            (Value::Str(left), Value::Str(right)) if self.is_equality() => {
+            (Value::Str(left), Value::Str(right)) if self.is_equality() && right.len() <= SHORT => {
                 return Some(same_text(left, right) == (self == Self::Equal));
             }
             (Value::Int(left), Value::Int(right)) => left.cmp(right),

@@ -103,6 +103,26 @@ fn runaway_work_is_refused() {
 }
 
 #[test]
+fn long_strings_count_wherever_they_lie() {
+    let (long, mut limits) = ("x".repeat(100_000), Limits::default());
+    limits.steps = 1 << 22;
+    let record = format!(
+        r#"{{"a":["{long}"],"b":["{long}"],"n":[{}],"{}":0}}"#,
+        joined(5000, ",", |_| "0".into()),
+        "a".repeat(40)
+    );
+    for (language, source, limits, limit) in [
+        (Jmespath, format!("a{}", " | [@, @]".repeat(20)), Limits::default(), Limit::RecordMemory),
+        (Jmespath, "n[?$.a == $.b]".into(), limits, Limit::Steps),
+        (Jmespath, "n[?$.a[0] == $.b[0]]".into(), limits, Limit::Steps),
+        (Zed, format!("over n with a=[a,a,a,a] => (yield a{})", ",a".repeat(3)), Limits::default(), Limit::Steps),
+        (Carbon, r#"$regex(pattern: "^(a|a?)+(?=c)")"#.into(), limits, Limit::Steps),
+    ] {
+        assert_eq!(eval_within(limits, language, source.clone(), record.clone()), Err(Some(limit)), "{source:.50}");
+    }
+}
+
+#[test]
 fn state_stops_growing_at_its_limit() {
     let mut limits = Limits::default();
     limits.state_memory = 1 << 16;

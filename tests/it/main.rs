@@ -6,6 +6,7 @@ mod cases;
 #[cfg(all(feature = "cli", unix))]
 mod command_line;
 mod diagnostics;
+mod layers;
 mod limits;
 mod public_api;
 mod zed;

@@ -99,7 +99,7 @@ fn by_pattern<'c>(arguments: Arguments<'c>, ir: &Builder<'c>) -> Result<Selector
     let pattern = ir.admit(Pattern::with_backtracking(&format!("{flags}{text}"), ir.limits), arguments.0.span)?;
     Ok(Box::new(
         move |position, context| {
-            if let Position::Key(key) = position { pattern.is_match(key, context) } else { Ok(false) }
+            if let Position::Key(key) = position { pattern.is_match(key, &mut context.steps) } else { Ok(false) }
         },
     ))
 }

@@ -16,6 +16,7 @@ pub(super) struct Definition {
     pub(super) arity: (usize, usize),
     gives: Kinds,
     body: Body,
+    walks_arguments: bool,
 }
 
 const ANY: Kinds = Kinds::MISSING.others();
@@ -28,7 +29,7 @@ const STRING: Kinds = Kinds::STRING;
 const REFERENCE: Kinds = ARRAY.or(Kinds::MISSING);
 
 const fn row(name: &'static str, parameters: &'static [Kinds], gives: Kinds, body: Body) -> Definition {
-    Definition { name, parameters, arity: (parameters.len(), parameters.len()), gives, body }
+    Definition { name, parameters, arity: (parameters.len(), parameters.len()), gives, body, walks_arguments: true }
 }
 
 const FUNCTIONS: &[Definition] = &[
@@ -47,7 +48,7 @@ const FUNCTIONS: &[Definition] = &[
     row("keys", &[OBJECT], ARRAY, collections::keys),
     row("length", &[STRING.or(ARRAY).or(OBJECT)], NUMBER, collections::length),
     row("lower", &[STRING], STRING, strings::lower),
-    row("map", &[REFERENCE, ARRAY], ARRAY, |_, arguments| Ok(arguments[0])),
+    row("map", &[REFERENCE, ARRAY], ARRAY, |_, arguments| Ok(arguments[0])).constant_time(),
     row("max", &[ARRAY], ANY, collections::extreme::<true>),
     row("max_by", &[ARRAY, REFERENCE], ANY, collections::extreme::<true>),
     row("merge", &[OBJECT], OBJECT, collections::merge).needing(0).variadic(),
@@ -72,7 +73,7 @@ const FUNCTIONS: &[Definition] = &[
     row("trim", &[STRING, STRING], STRING, strings::trim::<true, true>).needing(1),
     row("trim_left", &[STRING, STRING], STRING, strings::trim::<true, false>).needing(1),
     row("trim_right", &[STRING, STRING], STRING, strings::trim::<false, true>).needing(1),
-    row("type", &[ANY], STRING, |_, arguments| Ok(Value::Str(arguments[0].json_type()))),
+    row("type", &[ANY], STRING, |_, arguments| Ok(Value::Str(arguments[0].json_type()))).constant_time(),
     row("upper", &[STRING], STRING, strings::upper),
     row("values", &[OBJECT], ARRAY, collections::values),
     row("zip", &[ARRAY], ARRAY, collections::zip).variadic(),
@@ -89,6 +90,10 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
 impl Definition {
     const fn needing(self, least: usize) -> Self {
         Self { arity: (least, self.arity.1), ..self }
+    }
+
+    const fn constant_time(self) -> Self {
+        Self { walks_arguments: false, ..self }
     }
 
     const fn variadic(self) -> Self {
@@ -124,7 +129,7 @@ impl Definition {
                 Some(_) => error,
             })
         });
-        builtin.gives(self.gives)
+        if self.walks_arguments { builtin } else { builtin.constant_time() }.gives(self.gives)
     }
 }
 

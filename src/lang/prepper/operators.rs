@@ -125,7 +125,7 @@ pub(super) fn matches_literal(
     };
     let hint = wanted.then(|| Hint::matches(0, &pattern)).flatten();
     let builtin = predicate("matches", move |context, subjects| {
-        subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, context)? == wanted))
+        subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, &mut context.steps)? == wanted))
     });
     Ok(builtin.hint(hint))
 }
@@ -136,7 +136,7 @@ pub(super) fn matches(wanted: bool) -> Builtin {
         let Some((subject, pattern)) = sides[0].as_str().zip(sides[1].as_str()) else { return Ok(false) };
         match context.pattern("java", pattern, java_regex::compile) {
             Err(error) if error.limit().is_none() => Ok(false),
-            pattern => Ok(pattern?.is_match(subject, context)? == wanted),
+            pattern => Ok(pattern?.is_match(subject, &mut context.steps)? == wanted),
         }
     })
 }

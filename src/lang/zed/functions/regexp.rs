@@ -71,7 +71,7 @@ impl Patterns {
                 &*cached
             }
         };
-        pattern.charge_search(text, context)?;
+        pattern.charge_search(text, &mut context.steps)?;
         work(pattern.linear().expect("these dialects never backtrack"), context)
     }
 }

@@ -15,14 +15,16 @@ use memchr::memmem::Finder;
 pub(crate) fn matches(pattern: Pattern) -> Builtin {
     let hint = Hint::matches(0, &pattern);
     let builtin = builtin("~", Kinds::BOOL, move |context, texts| {
-        Ok(Value::Bool(texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, context))?))
+        Ok(Value::Bool(
+            texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, &mut context.steps))?,
+        ))
     });
     builtin.hint(hint)
 }
 
 pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
     builtin("grep", Kinds::BOOL, move |context, values| {
-        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, context))?))
+        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, &mut context.steps))?))
     })
 }
 
