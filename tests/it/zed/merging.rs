@@ -35,8 +35,8 @@ fn merged(query: &str, records: &[String], chunk: usize) -> Vec<String> {
 
 #[test]
 fn every_aggregate_merges() {
-    let query = "and(v), any(v), avg(v), collect(v), collect_map(|{v:w}|), count(v), dcount(v), fuse(v), max(v), min(v), \
-                 or(v), sum(v), union(v), n:=count() where w==1 by k | sort k";
+    let query = "and(v), any(v), avg(v), collect(v), collect_map(|{v:w}|), count(v), dcount(v), fuse(v), max(v), \
+                 min(v), or(v), sum(v), union(v), n:=count() where w==1 by k | sort k";
     let mut random = Rng::with_seed(3);
     for _ in 0..200 {
         let mut record = |_| {

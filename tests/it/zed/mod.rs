@@ -4,7 +4,7 @@ mod limits;
 mod merging;
 mod round_trip;
 
-use tapevm::{Compiler, Error, Language, Layout, Program, Record, Run, ValueRef, Vm};
+use tapevm::{Compiler, Error, Language, Layout, Program, Record, RuleSet, Run, ValueRef, Vm};
 
 fn compile(query: &str) -> Program {
     Program::compile(Language::Zed, query).unwrap()
@@ -72,4 +72,44 @@ fn a_host_function_is_called_like_any_other() {
     let program = compiler.compile("yield map(this, shout)").unwrap();
     assert_eq!(run(&program, &[r#"["a"]"#]).unwrap(), [r#"["a!"]"#]);
     assert!(compiler.compile(r#"const k=shout("a") yield k"#).is_err());
+}
+
+/// The index of a rule set trusts what each built-in says of its arguments.
+#[test]
+fn a_rule_matches_as_its_query_does() {
+    let queries = [
+        "a in ['x','y']",
+        "a in |[1,2.5]|",
+        "!(a in [1])",
+        "a=='é' or b>1",
+        "where a and b",
+        "where a ? b : true",
+        "a ~ /^x/",
+        "cidr_match(10.0.0.0/8, ip(a))",
+        "a[0].k==1",
+        "a==1ns",
+        "has(a)",
+    ];
+    let mut builder = RuleSet::builder();
+    for query in queries {
+        builder.add(query, Language::Zed, query).unwrap();
+    }
+    let (rules, programs, mut vm) = (builder.build(), queries.map(compile), Vm::new());
+    let values = [
+        r#""x""#,
+        r#"["x","y"]"#,
+        r#""e\u0301""#,
+        r#""10.1.1.1""#,
+        r#"[{"k":1}]"#,
+        "1.0",
+        "2.5",
+        "true",
+        "false",
+        "null",
+    ];
+    for (a, b) in values.iter().flat_map(|a| values.map(|b| (a, b))) {
+        let record = format!(r#"{{"a":{a},"b":{b}}}"#);
+        let wanted: Vec<_> = (0..queries.len()).filter(|at| vm.matches(&programs[*at], &record).unwrap()).collect();
+        assert_eq!(vm.matching_rules(&rules, &record).unwrap().indices(), wanted, "{record}");
+    }
 }

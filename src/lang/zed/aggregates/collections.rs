@@ -12,6 +12,8 @@ use std::cell::RefCell;
 /// Roughly what a place in a hash table and an allocation take.
 const OVERHEAD: usize = 48;
 
+type Encoded = Box<[u8]>;
+
 fn decode<'a>(bytes: &'a [u8], arena: &'a Bump) -> impl Iterator<Item = Value<'a>> {
     let mut decoder = Decoder::new(bytes, arena);
     std::iter::from_fn(move || decoder.value())
@@ -74,7 +76,7 @@ impl Accumulator for Collect {
 
 #[derive(Default)]
 pub(super) struct Union {
-    members: HashSet<Box<[u8]>>,
+    members: HashSet<Encoded>,
     bytes: usize,
 }
 
@@ -116,7 +118,7 @@ impl Accumulator for Union {
 #[derive(Default)]
 pub(super) struct CollectMap {
     /// Each value comes with its footprint.
-    entries: HashMap<Box<[u8]>, (Box<[u8]>, usize)>,
+    entries: HashMap<Encoded, (Encoded, usize)>,
     bytes: usize,
 }
 
