@@ -47,9 +47,9 @@ impl TapevmError {
 
     /// Puts the rule's name before the message.
     pub(crate) fn in_rule(mut self: Box<Self>, name: &str) -> Box<Self> {
-        let named = |text: &CStr| c_string(&format!("rule `{}`: {}", name.escape_debug(), text.to_string_lossy()));
-        self.message = named(&self.message);
-        self.drawing = self.drawing.as_deref().map(named);
+        for text in std::iter::once(&mut self.message).chain(&mut self.drawing) {
+            *text = c_string(&format!("rule `{}`: {}", name.escape_debug(), text.to_string_lossy()));
+        }
         self
     }
 }

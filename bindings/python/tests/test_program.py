@@ -93,6 +93,24 @@ def test_run_aggregates(events, command):
     assert list(program.run(events)) == list(map(json.loads, command("eval", "-l", "qest", "--slurp", program.source)))
 
 
+@pytest.mark.parametrize("query", ["count(), max(id) by host | sort -r max | head 5", "over tags | uniq -c", "tail 2"])
+def test_run_takes_a_zed_pipeline(query, events, command):
+    assert list(tapevm.compile(query).run(events)) == list(map(json.loads, command("eval", query)))
+
+
+def test_head_ends_an_endless_stream():
+    assert list(tapevm.compile("head 2").run(map(str, count()))) == [0, 1]
+
+
+def test_a_zed_query_gives_any_number_of_results():
+    assert [tapevm.compile("over this").eval(record) for record in ("[]", "[1]", "[1, 2]")] == [None, 1, [1, 2]]
+
+
+def test_zed_types_come_as_their_json(command):
+    query = "head 1 | yield {t: 2020-01-01T00:00:00Z, d: 1h, a: 10.0.0.1, s: |[1]|, e: error('no'), m: absent}"
+    assert [tapevm.compile(query).eval("{}")] == list(map(json.loads, command("eval", query)))
+
+
 def test_run_raises_or_reports_a_bad_record():
     records, errors = ["1", "\n", "{", "2"], []
     with pytest.raises(tapevm.InputError, match="row 2"):

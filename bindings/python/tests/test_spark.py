@@ -49,6 +49,26 @@ def test_route_equals_the_command(frame, command, tmp_path):
     assert list(filter(None, values(tapevm.spark.route(frame, "json", RULES), "rules"))) == list(filter(None, expected))
 
 
+def test_a_zed_query_gives_a_row_for_each_result(frame, command):
+    assert values(tapevm.spark.evaluate(frame, "json", "over tags")) == command("eval", "over tags")
+
+
+@pytest.mark.parametrize(
+    ("query", "mergers"),
+    [
+        ("count(), avg(id), collect(id), union(status) by host | put twice := count * 2", 3),
+        ("count() by host | sort -r count, host | head 3", 1),
+        ("count() by host | yield count()", 1),
+        ("sum(id), dcount(host)", 1),
+    ],
+)
+def test_an_aggregate_equals_the_command(query, mergers, frame, command):
+    results = tapevm.spark.aggregate(frame, "json", query)
+    parts = results.rdd.glom().collect()
+    assert sum(map(bool, parts)) == mergers
+    assert sorted(row.result for part in parts for row in part) == sorted(command("eval", query))
+
+
 def test_a_slurped_aggregate_equals_the_command(frame, command):
     program = tapevm.compile("host, n=count:, top=max:id", "qest", slurp=True)
     expected = command("eval", "-l", "qest", "--slurp", program.source)
@@ -86,7 +106,7 @@ def test_the_wrong_kind_of_program_is_refused_with_the_reason(frame):
     with pytest.raises(ValueError, match="does not aggregate"):
         tapevm.spark.aggregate(frame, "json", ERRORS)
     with pytest.raises(ValueError, match="depends on the order"):
-        tapevm.spark.evaluate(frame, "json", tapevm.compile("[0]", "jmespath", slurp=True))
+        tapevm.spark.evaluate(frame, "json", "head 5")
 
 
 def test_the_stateless_calls_work_on_a_stream(spark, events, command, tmp_path):

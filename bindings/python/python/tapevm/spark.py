@@ -9,7 +9,7 @@ from typing import Literal
 try:
     import pyarrow as pa
     from pyspark.sql import Column, DataFrame, functions
-    from pyspark.sql.pandas.functions import ArrowUDFType, arrow_udf
+    from pyspark.sql.pandas.functions import arrow_udf
 except ImportError as error:
     raise ImportError("tapevm.spark needs pyarrow and pyspark 4.1 or later: install tapevm[spark]") from error
 
@@ -136,7 +136,9 @@ def _call(column: Column | str, answer: _Answer, value_type: str, keep_errors: b
         return _answers(answer, records, keep_errors)
 
     answer_type = f"value {value_type}, error string" if keep_errors else value_type
-    return arrow_udf(tapevm, answer_type, ArrowUDFType.SCALAR)(column)
+    # The stubs of pyspark ask for a third argument, which pyspark itself warns against.
+    answers: Column = arrow_udf(tapevm, answer_type)(column)  # type: ignore[call-overload]
+    return answers
 
 
 def _with_lists(frame: DataFrame, column: Column | str, answer: _Answer, output: str, errors: Errors) -> DataFrame:
