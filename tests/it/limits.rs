@@ -116,7 +116,7 @@ fn long_strings_count_wherever_they_lie() {
         (Jmespath, "n[?$.a == $.b]".into(), limits, Limit::Steps),
         (Jmespath, "n[?$.a[0] == $.b[0]]".into(), limits, Limit::Steps),
         (Zed, format!("over n with a=[a,a,a,a] => (yield a{})", ",a".repeat(3)), Limits::default(), Limit::Steps),
-        (Carbon, r#"$regex(pattern: "^(a|a?)+(?=c)")"#.into(), limits, Limit::Steps),
+        (Carbon, r#"$regex(pattern: "^(a|a?)+\\1c")"#.into(), limits, Limit::Steps),
     ] {
         assert_eq!(eval_within(limits, language, source.clone(), record.clone()), Err(Some(limit)), "{source:.50}");
     }
