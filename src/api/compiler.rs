@@ -12,7 +12,7 @@ use crate::limits::{Limit, Limits};
 use crate::pipeline::{self, Hold, Keep, Operator};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::Function;
+use crate::vm::{Code, Function};
 use bumpalo::Bump;
 use smallvec::SmallVec;
 use std::fmt;
@@ -178,6 +178,7 @@ impl Compiler {
                 .test
                 .filter(|_| lowered.stages.iter().all(|stage| stage.operator.is_none()))
                 .ok_or_else(stateful)?;
+            let test = self.prepare(ir, test);
             let code = Some(self.emit(ir, test)?).filter(|emitted| !emitted.is_stateful).ok_or_else(stateful)?.code;
             Ok((Rule { code, normalises: lowered.normalises }, Requirement::of(ir, test), Demand::of_test(ir, test)))
         })
@@ -216,7 +217,6 @@ impl Compiler {
             let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
             lowered.stages.insert(0, Stage { body: ir.emit(ir.input()), operator });
         }
-        lowered.test = lowered.test.map(|test| self.prepare(ir, test));
         Ok(lowered)
     }
 
@@ -229,7 +229,18 @@ impl Compiler {
     }
 
     fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, mut lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
+        let shared_test = lowered.test_of_result();
         lowered.stages.iter_mut().for_each(|stage| stage.body = self.prepare(ir, stage.body));
+        let test = match (shared_test.zip(lowered.stages[0].body.only_emitted()), lowered.test) {
+            // Code of its own speeds up a simple test. Beside loops and calls it would gain nothing.
+            (Some((passes, (result, _))), _) if !result.is_inert => {
+                Some(self.test(ir, ir.is(result, passes), None, passes))
+            }
+            (_, test) => test
+                .map(|test| self.prepare(ir, test))
+                .map(|test| Ok(self.test(ir, test, Some(self.emit(ir, test)?.code), Kinds::TRUE)))
+                .transpose()?,
+        };
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let stage = |Stage { body, operator }: Stage<'c>| {
             let only_emitted = body.only_emitted();
@@ -238,17 +249,6 @@ impl Compiler {
             Ok(pipeline::Stage { code, is_stateful, returns: only_emitted.map(|(_, kinds)| kinds), operator })
         };
         let stages: Box<[_]> = lowered.stages.into_iter().map(stage).collect::<Result<_, SyntaxError>>()?;
-        let test = match lowered.test {
-            Some(test) => Some(Test {
-                code: self.emit(ir, test)?.code,
-                plan: Plan::new(Demand::of_test(ir, test), self.assume_valid),
-                // Skipping a record must not hide a failure on it.
-                needle: (self.assume_valid && test.is_inert)
-                    .then(|| needle::find(&Requirement::of(ir, test)))
-                    .flatten(),
-            }),
-            None => None,
-        };
         let Options { community, right_to_left, slurp, .. } = self.options;
         Ok(Compiled {
             language: self.language,
@@ -262,6 +262,12 @@ impl Compiler {
             normalises: lowered.normalises,
             notes: lowered.notes,
         })
+    }
+
+    fn test<'c>(&self, ir: &Builder<'c>, test: Expr<'c>, code: Option<Code>, passes: Kinds) -> Test {
+        // Skipping a record must not hide a failure on it.
+        let needle = (self.assume_valid && test.is_inert).then(|| needle::find(&Requirement::of(ir, test))).flatten();
+        Test { code, passes, plan: Plan::new(Demand::of_test(ir, test), self.assume_valid), needle }
     }
 
     fn report(&self, error: SyntaxError, source: &str) -> CompileError {

@@ -5,6 +5,7 @@ use crate::bytecode::Listing;
 use crate::json::Plan;
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage, Summarize};
+use crate::value::Kinds;
 use crate::value::codec::stable_hash;
 use crate::vm::Code;
 use memchr::memmem::Finder;
@@ -63,9 +64,12 @@ pub(crate) struct Compiled {
     pub(super) notes: Vec<String>,
 }
 
-/// Code that only decides whether a record matches. It often reads far less than the stages do.
+/// What decides whether a record matches. It often reads far less than the stages do.
 pub(crate) struct Test {
-    pub(crate) code: Code,
+    /// Without code of its own, it runs that of the one stage.
+    pub(super) code: Option<Code>,
+    /// The kinds of result that match.
+    pub(super) passes: Kinds,
     pub(crate) plan: Plan,
     pub(super) needle: Option<Finder<'static>>,
 }
@@ -161,9 +165,11 @@ impl fmt::Display for Explanation<'_> {
             Listing(&stage.code).fmt(f)?;
             stage.operator.iter().try_for_each(|operator| writeln!(f, "  then {operator}"))?;
         }
-        compiled
-            .test
-            .iter()
-            .try_for_each(|test| write!(f, "filter reads {}\n{}", reads(&test.plan), Listing(&test.code)))
+        let Some(test) = &compiled.test else { return Ok(()) };
+        writeln!(f, "filter reads {}", reads(&test.plan))?;
+        match &test.code {
+            Some(code) => Listing(code).fmt(f),
+            None => writeln!(f, "  the same code, for a result that is {:?}", test.passes),
+        }
     }
 }

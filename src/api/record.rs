@@ -67,23 +67,27 @@ impl<'a> Record<'a> {
     #[inline(always)]
     pub(super) fn read(
         &self,
-        parser: &mut Parser,
+        parser: &'a mut Parser,
         plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
     ) -> Result<&'a Value<'a>, Error> {
-        let on_tape = |nodes| &*arena.alloc_with(|| Value::from_tape(nodes));
         match self.source {
             Source::Json(bytes) | Source::Zson(bytes) if bytes.len() > limits.record_bytes => {
                 Err(Error::too_long(limits))
             }
-            Source::Json(bytes) => parser.parse(bytes, plan, limits, arena).map(on_tape),
+            Source::Json(bytes) => parser.parse(bytes, plan, limits, arena).map(|nodes| on_tape(nodes, arena)),
             Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(|value| &*arena.alloc(value)),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
-            Source::Tape(nodes) => Ok(on_tape(nodes)),
+            Source::Tape(nodes) => Ok(on_tape(nodes, arena)),
             Source::Value(value) => Ok(arena.alloc(value)),
         }
     }
+}
+
+#[inline(always)]
+fn on_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a Value<'a> {
+    arena.alloc_with(|| Value::from_tape(nodes))
 }
 
 macro_rules! from_json_text {

@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::json::{Parser, Plan};
 use crate::limits::Limits;
 use crate::pipeline::{Stage, States};
-use crate::value::{ArenaVec, Kinds, Value};
+use crate::value::{ArenaVec, Value};
 use crate::vm::{Code, Context, Machine, Scratch};
 use bumpalo::Bump;
 use std::fmt;
@@ -99,7 +99,8 @@ impl Vm {
     ) -> Result<bool, Error> {
         let compiled = &*program.0;
         let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
-        Ok(self.run(program, &test.code, &test.plan, record)?.is(Kinds::TRUE))
+        let code = test.code.as_ref().unwrap_or_else(|| &compiled.stages[0].code);
+        Ok(self.run(program, code, &test.plan, record)?.is(test.passes))
     }
 
     fn run<'a>(

@@ -1,6 +1,7 @@
 //! Checks what the machine's loop relies on, so that a slip in the compiler is an error and never a panic or a hang.
 
 use crate::vm::{Code, Flow, Op, Operand};
+use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,7 +18,7 @@ pub(crate) struct Flaw {
 pub(super) fn verify(code: &Code, routine: usize) -> Result<usize, Flaw> {
     let Range { start, end } = code.instructions_of(routine);
     let mut depths = vec![None; end - start];
-    let mut pending = vec![(start, start, 0)];
+    let mut pending: SmallVec<[_; 16]> = smallvec![(start, start, 0)];
     let mut deepest = 0;
     while let Some((from, at, depth)) = pending.pop() {
         let flaw = |at, problem| Err(Flaw { at, problem });

@@ -61,8 +61,8 @@ impl<'b, 'c> Demand<'b, 'c> {
     fn origins(&mut self, expr: Expr<'c>) -> Origins {
         deep(|| match expr.node {
             Node::Const(_) => Origins::new(),
-            Node::Input => self.input.clone(),
-            Node::Local(local) => self.locals.get(&local.0).cloned().unwrap_or_default(),
+            Node::Input => Origins::from_slice(&self.input),
+            Node::Local(local) => Origins::from_slice(self.locals.get(&local.0).map_or(&[], |origins| origins)),
             Node::Step(from, step) => {
                 let from = self.origins(from);
                 self.step(from, step)
@@ -160,6 +160,9 @@ impl<'b, 'c> Demand<'b, 'c> {
     }
 
     fn either(&mut self, mut all: Origins, more: Origins) -> Origins {
+        if all.is_empty() {
+            return more;
+        }
         for origin in more {
             if !all.contains(&origin) {
                 all.push(origin);

@@ -16,6 +16,7 @@ pub(crate) use expr::{Expr, Node, RoutineId};
 pub(crate) use requirement::{Check, Key, Requirement};
 
 use crate::pipeline::Operator;
+use crate::value::Kinds;
 
 /// What a front end makes of an expression.
 pub(crate) struct Lowered<'c> {
@@ -33,4 +34,14 @@ pub(crate) struct Stage<'c> {
     /// Emits rows for the operator or, without one, values.
     pub(crate) body: Expr<'c>,
     pub(crate) operator: Option<Operator>,
+}
+
+impl Lowered<'_> {
+    /// The kinds of result that match, if the test does nothing but ask that of the program's one result.
+    pub(crate) fn test_of_result(&self) -> Option<Kinds> {
+        let (Node::Is(tested, kinds), [Stage { body, operator: None }]) = (self.test?.node, &self.stages[..]) else {
+            return None;
+        };
+        body.only_emitted().filter(|(result, kept)| std::ptr::eq(*result, tested) && kinds.within(*kept)).map(|_| kinds)
+    }
 }

@@ -7,6 +7,7 @@ mod parser;
 mod scan;
 mod selection;
 mod tape;
+mod tape_store;
 mod write;
 
 pub(crate) use diagnose::diagnose;

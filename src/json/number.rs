@@ -5,8 +5,8 @@ use simd_json::StaticNode;
 
 /// So many digits always fit 64 bits.
 const SAFE_DIGITS: usize = 19;
-const POWERS_OF_TEN: [f64; SAFE_DIGITS + 1] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19];
+const POWERS_OF_TEN: [f64; SAFE_DIGITS - 1] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17];
 
 /// The number that all of `text` spells, if a float can hold it.
 pub(crate) fn number<'a>(text: &[u8]) -> Option<Value<'a>> {
@@ -33,13 +33,15 @@ pub(super) fn length(text: &[u8]) -> Option<usize> {
 /// The value of a well-formed number, unless it is out of range.
 #[inline(always)]
 pub(super) fn convert(text: &[u8]) -> Option<StaticNode> {
+    if text.len() > SAFE_DIGITS {
+        return convert_any(text);
+    }
     let (whole, rest) = digits(0, text);
-    if text.len() <= SAFE_DIGITS && rest.is_empty() {
+    if rest.is_empty() {
         return Some(StaticNode::U64(whole));
     }
     if let [b'.', fraction @ ..] = rest
         && let (mantissa, []) = digits(whole, fraction)
-        && text.len() - usize::from(whole == 0) <= SAFE_DIGITS + 1
         && mantissa <= 1 << f64::MANTISSA_DIGITS
     {
         // Both are exact as floats, so the quotient is rounded once, and rightly.
@@ -61,5 +63,5 @@ fn convert_any(text: &[u8]) -> Option<StaticNode> {
     let text = std::str::from_utf8(text).ok()?;
     let integer = || text.parse().map(StaticNode::U64).or_else(|_| text.parse().map(StaticNode::I64)).ok();
     let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::F64);
-    if text.contains('.') { float() } else { integer().or_else(float) }
+    if text.bytes().any(|byte| byte == b'.') { float() } else { integer().or_else(float) }
 }

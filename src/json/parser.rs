@@ -34,7 +34,7 @@ pub(crate) struct Parser {
 impl Parser {
     #[inline]
     pub(crate) fn parse<'a>(
-        &mut self,
+        &'a mut self,
         bytes: &'a [u8],
         plan: &'a Plan,
         limits: &Limits,
@@ -51,5 +51,6 @@ impl Parser {
 
 /// Parses all of one JSON text, for occasional use.
 pub(crate) fn parse<'a>(bytes: &[u8], max_depth: usize, arena: &'a Bump) -> Result<Value<'a>, Error> {
-    TapeParser::default().parse(bytes, max_depth, arena).map(Value::from_tape)
+    // The nodes borrow from the parser, which ends here.
+    TapeParser::default().parse(bytes, max_depth, arena).map(|nodes| Value::from_tape(nodes).copy_into(arena))
 }

@@ -1,63 +1,63 @@
 //! Parses a whole record with simd-json. This decides whether a record is valid.
 
+use super::tape_store::TapeStore;
 use super::{Reason, diagnose};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::syntax::json_escape;
 use bumpalo::Bump;
-use simd_json::{Buffers, Node, Tape};
+use simd_json::{Buffers, Node};
 
-/// Buffers that grew for a record above this size are given back afterwards.
+/// Buffers that grew for a record above this size are given back before the next.
 const KEPT_BYTES: usize = 16 << 20;
 
 #[derive(Default)]
 pub(super) struct TapeParser {
     /// With the depth limit that they were made for.
     buffers: Option<(usize, Buffers)>,
-    nodes: Vec<Node<'static>>,
+    nodes: TapeStore,
+    last_length: usize,
 }
 
 impl TapeParser {
     pub(super) fn parse<'a>(
-        &mut self,
+        &'a mut self,
         bytes: &[u8],
         max_depth: usize,
         arena: &'a Bump,
     ) -> Result<&'a [Node<'a>], Error> {
-        let nodes = match self.fill(arena.alloc_slice_copy(bytes), max_depth, arena) {
-            Some(nodes) => Ok(nodes),
-            None => self.second_look(bytes, max_depth, arena),
-        };
-        if bytes.len() > KEPT_BYTES {
-            *self = Self::default();
+        if std::mem::replace(&mut self.last_length, bytes.len()) > KEPT_BYTES {
+            (self.buffers, self.nodes) = Default::default();
         }
-        nodes
-    }
-
-    /// simd-json unescapes in place, so it works on a copy.
-    fn fill<'a>(&mut self, copy: &'a mut [u8], max_depth: usize, arena: &'a Bump) -> Option<&'a [Node<'a>]> {
         self.buffers.take_if(|(depth, _)| *depth != max_depth);
         let (_, buffers) =
-            self.buffers.get_or_insert_with(|| (max_depth, Buffers::with_max_depth(copy.len(), max_depth)));
-        let mut tape = Tape(std::mem::take(&mut self.nodes));
-        let nodes = simd_json::fill_tape(copy, buffers, &mut tape).ok().map(|()| &*arena.alloc_slice_copy(&tape.0));
-        self.nodes = tape.reset().0;
-        nodes
-    }
-
-    /// simd-json's messages are unfit to show, and it refuses lone surrogates, which we accept.
-    #[cold]
-    fn second_look<'a>(&mut self, bytes: &[u8], max_depth: usize, arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
-        if let Some(flaw) = diagnose(bytes, max_depth) {
-            return Err(match flaw.reason {
-                Reason::TooDeep(_) => Error::past(Limit::JsonDepth, flaw.reason.to_string()).at_offset(flaw.offset),
-                _ => Error::input(flaw.offset, flaw.reason.to_string()),
-            });
+            self.buffers.get_or_insert_with(|| (max_depth, Buffers::with_max_depth(bytes.len(), max_depth)));
+        let mut tape = self.nodes.take();
+        // simd-json unescapes in place, so it works on a copy.
+        if simd_json::fill_tape(arena.alloc_slice_copy(bytes), buffers, &mut tape).is_err() {
+            let mended = second_look(bytes, max_depth, arena);
+            mended.and_then(|copy| {
+                simd_json::fill_tape(copy, buffers, &mut tape)
+                    .map_err(|_| Error::input(0, "the record is not valid JSON"))
+            })?;
         }
-        let copy = arena.alloc_slice_copy(bytes);
-        mend_surrogates(copy);
-        self.fill(copy, max_depth, arena).ok_or_else(|| Error::input(0, "the record is not valid JSON"))
+        Ok(self.nodes.keep(tape))
     }
+}
+
+/// simd-json's messages are unfit to show, and it refuses lone surrogates, which we accept. This gives the reason why a
+/// record is not valid, or else a copy that simd-json will take.
+#[cold]
+fn second_look<'a>(bytes: &[u8], max_depth: usize, arena: &'a Bump) -> Result<&'a mut [u8], Error> {
+    if let Some(flaw) = diagnose(bytes, max_depth) {
+        return Err(match flaw.reason {
+            Reason::TooDeep(_) => Error::past(Limit::JsonDepth, flaw.reason.to_string()).at_offset(flaw.offset),
+            _ => Error::input(flaw.offset, flaw.reason.to_string()),
+        });
+    }
+    let copy = arena.alloc_slice_copy(bytes);
+    mend_surrogates(copy);
+    Ok(copy)
 }
 
 /// Rewrites each lone surrogate escape in valid JSON as that of U+FFFD, which is as long.

@@ -20,7 +20,7 @@ struct Writer<'o> {
 }
 
 impl Writer<'_> {
-    #[inline]
+    #[inline(always)]
     fn value(&mut self, value: Value<'_>) -> Result<(), Error> {
         match value {
             Value::Str(text) => write_string(self.out, text),
@@ -29,9 +29,20 @@ impl Writer<'_> {
             Value::Int(integer) | Value::NarrowInt(_, integer) => self.raw(itoa::Buffer::new().format(integer)),
             Value::Uint(integer) => self.raw(itoa::Buffer::new().format(integer)),
             Value::Float(float) if float.is_finite() => self.raw(ryu::Buffer::new().format_finite(float)),
-            _ => return deep(|| self.other(value)),
+            _ => return self.nested(value),
         }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn nested(&mut self, value: Value<'_>) -> Result<(), Error> {
+        deep(|| match value {
+            // The commonest result, which needs no search for repeated keys.
+            Value::Object(_, members) => {
+                self.list(b"{}", members.iter(), |writer, (key, value)| writer.member(key, *value))
+            }
+            _ => self.other(value),
+        })
     }
 
     fn other(&mut self, value: Value<'_>) -> Result<(), Error> {
@@ -65,7 +76,7 @@ impl Writer<'_> {
         self.list(b"{}", [payload].into_iter(), |writer, payload| writer.member("error", payload))
     }
 
-    #[inline]
+    #[inline(always)]
     fn member(&mut self, key: &str, value: Value<'_>) -> Result<(), Error> {
         write_string(self.out, key);
         self.out.push(b':');

@@ -18,6 +18,8 @@ use crate::vm::{Code, Context, Machine, Scratch};
 use bumpalo::Bump;
 use operator::State;
 
+const FEW_VALUES: usize = 8;
+
 pub(crate) struct Stage {
     pub(crate) code: Code,
     /// Whether the code itself keeps state between records, in a running aggregate.
@@ -123,11 +125,11 @@ fn feed<'a>(
             }
             (_, None) => {
                 values.iter().try_for_each(|value| run(value).map(drop))?;
-                machine.take_from(0)
+                machine.take_output()
             }
         };
-        if values.len() > 1 {
-            // Whatever takes these values will walk them. One alone was checked when it was made.
+        if values.len() > FEW_VALUES {
+            // Whatever takes these values will walk them. Each was checked when it was made, but not their sum.
             context.admit(&Value::array(values))?;
         }
         if let Some(Some(state)) = states.get_mut(at) {

@@ -30,7 +30,7 @@ fn is_plain(bytes: &[u8]) -> bool {
         Some(last) => {
             bytes.as_chunks().0.iter().fold(suspects(last), |all, chunk| all | suspects(chunk)) & (ONES << 7) == 0
         }
-        None => !bytes.iter().copied().any(needs_escape),
+        None => !bytes.iter().fold(false, |found, byte| found | needs_escape(*byte)),
     }
 }
 

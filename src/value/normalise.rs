@@ -10,7 +10,7 @@ fn is_normal(text: &str) -> bool {
     text.is_ascii() || is_nfc(text)
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn to_nfc<'a>(text: &'a str, arena: &'a Bump) -> &'a str {
     if is_normal(text) { text } else { super::ArenaString::from_iter_in(text.nfc(), arena).into_bump_str() }
 }

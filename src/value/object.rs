@@ -69,7 +69,15 @@ pub(crate) fn search_members<'a>(
         !matches!(key, Node::String(key) if wanted(key)) && matches!(value, Node::String(_) | Node::Static(_))
     };
     loop {
-        // Most members are neither wanted nor containers. A loop of their own keeps its few values in registers.
+        // Most members are neither wanted nor containers. Loops of their own pass them, four at a time and then singly.
+        while let Some(([k0, v0, k1, v1, k2, v2, k3, v3], rest)) = nodes.split_first_chunk()
+            && is_passed_over(k0, v0)
+            && is_passed_over(k1, v1)
+            && is_passed_over(k2, v2)
+            && is_passed_over(k3, v3)
+        {
+            nodes = rest;
+        }
         while let [key, value, rest @ ..] = nodes
             && is_passed_over(key, value)
         {

@@ -68,7 +68,7 @@ impl Weight {
 }
 
 impl Value<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn weight(&self) -> Weight {
         match *self {
             Self::Array(weight, _)

@@ -10,6 +10,9 @@ use crate::value::{ArenaVec, Value, extent};
 use bumpalo::Bump;
 use std::hint::cold_path;
 
+/// How many emitted values fit before their vector must grow.
+const FIRST_ROOM: usize = 8;
+
 pub(crate) struct Machine<'a> {
     /// The output, followed by the contents of each open collection.
     emitted: ArenaVec<'a, Value<'a>>,
@@ -127,9 +130,9 @@ impl<'a> Machine<'a> {
                 Op::Object(keys) => {
                     let keys = code.keys(keys);
                     top -= keys.len();
-                    let members =
-                        keys.iter().zip(&stack[top..]).map(|(key, value)| (key.as_str().unwrap_or_default(), *value));
-                    stack[top] = Value::object(context.arena.alloc_slice_fill_iter(members));
+                    let values = &stack[top..][..keys.len()];
+                    let member = |at: usize| (keys[at].as_str().unwrap_or_default(), values[at]);
+                    stack[top] = Value::object(context.arena.alloc_slice_fill_with(keys.len(), member));
                     context.admit(&stack[top])?;
                     top += 1;
                 }
@@ -177,7 +180,7 @@ impl<'a> Machine<'a> {
                 Op::Emit => {
                     top -= 1;
                     if self.emitted.capacity() == 0 {
-                        self.emitted = ArenaVec::with_capacity_in(16, context.arena);
+                        self.emitted = ArenaVec::with_capacity_in(FIRST_ROOM, context.arena);
                     }
                     self.emitted.push(stack[top]);
                 }
@@ -196,14 +199,20 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// Takes out all that runs have emitted.
+    #[inline]
+    pub(crate) fn take_output(&mut self) -> &'a [Value<'a>] {
+        let fresh = ArenaVec::new_in(self.emitted.bump());
+        std::mem::replace(&mut self.emitted, fresh).into_bump_slice()
+    }
+
     /// Takes out what was emitted from `mark` on.
     #[inline]
-    pub(crate) fn take_from(&mut self, mark: usize) -> &'a [Value<'a>] {
-        let arena = self.emitted.bump();
-        if mark == 0 && self.emitted.len() > 64 {
-            return std::mem::replace(&mut self.emitted, ArenaVec::new_in(arena)).into_bump_slice();
+    fn take_from(&mut self, mark: usize) -> &'a [Value<'a>] {
+        if mark == 0 && self.emitted.len() >= FIRST_ROOM / 2 {
+            return self.take_output();
         }
-        let taken = arena.alloc_slice_fill_iter(self.emitted[mark..].iter().copied());
+        let taken = self.emitted.bump().alloc_slice_copy(&self.emitted[mark..]);
         self.emitted.truncate(mark);
         taken
     }
