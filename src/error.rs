@@ -36,7 +36,7 @@ pub enum ErrorKind {
     Input,
     /// The expression has no value for this record: an operand has the wrong type, for instance.
     Evaluation,
-    /// One of the [`Limits`](crate::Limits) was passed.
+    /// One of the [`Limits`](struct@crate::Limits) was passed.
     Limit,
 }
 

@@ -4,12 +4,14 @@ use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 use tapevm::{Batch, Compiler, ErrorKind, Event, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm};
 
-const RECORD: &str = r#"{"a":1,"b":[2.5,"x",null,{"a":[[]]}],"s":"é10.0.0.1","o":{"a":{"b":true}},"t":"2024-02-29T12:00:00Z"}"#;
+const RECORD: &str =
+    r#"{"a":1,"b":[2.5,"x",null,{"a":[[]]}],"s":"é10.0.0.1","o":{"a":{"b":true}},"t":"2024-02-29T12:00:00Z"}"#;
 
 /// Limits so low that the fuzzer's own, on time and memory, show any that is not enforced.
 fn compiler(language: Language) -> Compiler {
     let mut limits = Limits::default();
-    (limits.steps, limits.record_memory, limits.state_memory, limits.regex_bytes) = (1 << 18, 1 << 20, 1 << 20, 1 << 16);
+    (limits.steps, limits.record_memory, limits.state_memory, limits.regex_bytes) =
+        (1 << 18, 1 << 20, 1 << 20, 1 << 16);
     Compiler::new(language).limits(limits)
 }
 
@@ -34,11 +36,14 @@ fn answer(program: &Program, record: Record<'_>) -> Result<(bool, String), Error
 pub fn running(input: &[u8]) {
     let Some((language, rest)) = input.split_first() else { return };
     let Some((source, record)) = std::str::from_utf8(rest).ok().and_then(|rest| rest.split_once('\0')) else { return };
-    let Ok(program) = compiler(Language::ALL[usize::from(*language) % Language::ALL.len()]).compile(source) else { return };
+    let Ok(program) = compiler(Language::ALL[usize::from(*language) % Language::ALL.len()]).compile(source) else {
+        return;
+    };
     let mut copy = record.as_bytes().to_vec();
     let Ok(tape) = tapevm::simd_json::to_tape(&mut copy) else { return drop(answer(&program, Record::zson(record))) };
     let answers = [answer(&program, record.into()), answer(&program, (&tape).into())];
-    let may_differ = ["now", "Uuid", "ksuid"].iter().any(|volatile| source.contains(volatile)) || answers.contains(&Err(ErrorKind::Limit));
+    let may_differ = ["now", "Uuid", "ksuid"].iter().any(|volatile| source.contains(volatile))
+        || answers.contains(&Err(ErrorKind::Limit));
     assert!(may_differ || answers[0] == answers[1], "{answers:?}");
 }
 
@@ -46,7 +51,9 @@ pub fn running(input: &[u8]) {
 /// records, so that each meets the predictions of those before.
 pub fn pruning(input: &[u8]) {
     static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
-        [false, true].map(|trusts| Compiler::new(Language::Jmespath).assume_valid(trusts).compile("[a, b[*].a, o.a.b, [0].s]").unwrap())
+        [false, true].map(|trusts| {
+            Compiler::new(Language::Jmespath).assume_valid(trusts).compile("[a, b[*].a, o.a.b, [0].s]").unwrap()
+        })
     });
     let mut vm = Vm::new();
     for text in input.split(|byte| *byte == 0) {
@@ -64,7 +71,9 @@ pub fn zson(input: &[u8]) {
     static PROGRAMS: LazyLock<[Program; 2]> =
         LazyLock::new(|| ["pass", "yield typeof(this)"].map(|source| Program::compile(Language::Zed, source).unwrap()));
     let print = |text: &[u8]| {
-        PROGRAMS.each_ref().map(|program| Vm::new().eval(program, Record::zson(text)).ok().map(|value| format!("{value:?}")))
+        PROGRAMS
+            .each_ref()
+            .map(|program| Vm::new().eval(program, Record::zson(text)).ok().map(|value| format!("{value:?}")))
     };
     if let printed @ [Some(text), _] = &print(input)
         && !input.windows(2).any(|pair| pair == b"-0" || pair == b"-." || pair.eq_ignore_ascii_case(b"e-"))
@@ -75,11 +84,14 @@ pub fn zson(input: &[u8]) {
 
 /// Any bytes give the same results and failures with one thread and with two. The first byte picks the options.
 pub fn framing(input: &[u8]) {
-    static PROGRAMS: LazyLock<[Program; 2]> =
-        LazyLock::new(|| [(Language::Jmespath, "a"), (Language::Zed, "pass")].map(|(language, source)| compiler(language).compile(source).unwrap()));
+    static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
+        [(Language::Jmespath, "a"), (Language::Zed, "pass")]
+            .map(|(language, source)| compiler(language).compile(source).unwrap())
+    });
     let Some((options, bytes)) = input.split_first() else { return };
     let events = |threads| {
-        let (batch, mut output, mut failures) = (Batch::new().threads(threads).each(options & 2 != 0), Vec::new(), Vec::new());
+        let (batch, mut output, mut failures) =
+            (Batch::new().threads(threads).each(options & 2 != 0), Vec::new(), Vec::new());
         let write = |result: tapevm::ValueRef<'_>, out: &mut Vec<u8>| result.write_json(out, Layout::Compact);
         let summary = batch.eval(&PROGRAMS[usize::from(options & 1)], [Input::reader(bytes)], write, |event| {
             match event {
