@@ -15,12 +15,13 @@ use support::{compile, rules};
 use tapevm::{Compiler, Language, RuleSet, Run, Vm};
 
 const GROUPS: [(&str, fn()); 6] = [
+    // First, while there is no freed memory for a rule set to reuse unseen.
+    ("rules", rule_sets),
     ("bytes", bytes_to_answer),
     ("whole", whole_record),
     ("evaluation", evaluation),
     ("zed", zed),
     ("compile", compiling),
-    ("rules", rule_sets),
 ];
 
 fn main() {
