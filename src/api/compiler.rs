@@ -236,10 +236,11 @@ impl Compiler {
             (Some((passes, (result, _))), _) if !result.is_inert => {
                 Some(self.test(ir, ir.is(result, passes), None, passes))
             }
-            (_, test) => test
-                .map(|test| self.prepare(ir, test))
-                .map(|test| Ok(self.test(ir, test, Some(self.emit(ir, test)?.code), Kinds::TRUE)))
-                .transpose()?,
+            (_, Some(test)) => {
+                let test = self.prepare(ir, test);
+                Some(self.test(ir, test, Some(self.emit(ir, test)?.code), Kinds::TRUE))
+            }
+            (_, None) => None,
         };
         let plan = Plan::new(Demand::of_stages(ir, &lowered.stages), self.assume_valid);
         let stage = |Stage { body, operator }: Stage<'c>| {
