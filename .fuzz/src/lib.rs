@@ -48,16 +48,20 @@ pub fn running(input: &[u8]) {
 }
 
 /// The pruned tape accepts the records that the whole one does, and gives the same answers. Zero bytes part several
-/// records, so that each meets the predictions of those before.
+/// records, so that each meets the predictions of those before. The first is repeated until its pieces are fused.
 pub fn pruning(input: &[u8]) {
-    static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
-        [false, true].map(|trusts| {
-            Compiler::new(Language::Jmespath).assume_valid(trusts).compile("[a, b[*].a, o.a.b, [0].s]").unwrap()
+    const REHEARSALS: usize = 400;
+    // The first fills slots, and the second needs a tape.
+    static PROGRAMS: LazyLock<[[Program; 2]; 2]> = LazyLock::new(|| {
+        ["[a, b[*].a, o.a.b]", "[a, b[*].a, o.a.b, [0].s]"].map(|source| {
+            [false, true].map(|trusts| Compiler::new(Language::Jmespath).assume_valid(trusts).compile(source).unwrap())
         })
     });
-    let mut vm = Vm::new();
+    let (mut vm, [checking, trusting]) = (Vm::new(), &PROGRAMS[input.len() % 2]);
+    if let Some(end) = input.iter().position(|byte| *byte == 0).filter(|end| *end < 256) {
+        (0..REHEARSALS).all(|_| vm.eval(checking, &input[..end]).is_ok());
+    }
     for text in input.split(|byte| *byte == 0) {
-        let [checking, trusting] = &*PROGRAMS;
         let mut eval = |program, record: Record<'_>| vm.eval(program, record).ok().map(|result| format!("{result:?}"));
         let expected = OwnedValue::from_json(text).ok().and_then(|whole| eval(checking, whole.as_ref().into()));
         assert_eq!(eval(checking, text.into()), expected);
@@ -76,7 +80,7 @@ pub fn zson(input: &[u8]) {
             .map(|program| Vm::new().eval(program, Record::zson(text)).ok().map(|value| format!("{value:?}")))
     };
     if let printed @ [Some(text), _] = &print(input)
-        && !input.windows(2).any(|pair| pair == b"-0" || pair == b"-." || pair.eq_ignore_ascii_case(b"e-"))
+        && !(input.contains(&b'-') && text.contains('|') && text.contains("0."))
     {
         assert_eq!(&print(text.as_bytes()), printed);
     }

@@ -5,6 +5,7 @@ mod compiler;
 mod language;
 mod needle;
 mod partial;
+mod passes;
 mod path;
 mod program;
 mod qest;

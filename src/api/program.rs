@@ -168,7 +168,7 @@ impl fmt::Display for Explanation<'_> {
         let Some(test) = &compiled.test else { return Ok(()) };
         writeln!(f, "filter reads {}", reads(&test.plan))?;
         match &test.code {
-            Some(code) => Listing(code).fmt(f),
+            Some(code) => writeln!(f, "{}  for a result that is {:?}", Listing(code), test.passes),
             None => writeln!(f, "  the same code, for a result that is {:?}", test.passes),
         }
     }

@@ -2,13 +2,14 @@
 
 use super::{OwnedValue, ValueRef};
 use crate::error::Error;
-use crate::json::{Parser, Plan};
+use crate::json::{Parser, Plan, Text};
 use crate::limits::Limits;
 use crate::value::Value;
 use crate::vm::Attributes;
 use bumpalo::Bump;
 use simd_json::{Node, Tape};
 use std::fmt;
+use std::ops::Range;
 
 /// One event. Methods that take a record also take JSON text (as bytes or a string), a tape as simd-json filled it,
 /// or a [`ValueRef`], so this type is named only for ZSON and for metadata.
@@ -30,7 +31,7 @@ pub struct Record<'a> {
 
 #[derive(Clone, Copy, Debug)]
 enum Source<'a> {
-    Json(&'a [u8]),
+    Json(Text<'a>),
     Zson(&'a [u8]),
     Tape(&'a [Node<'a>]),
     Value(Value<'a>),
@@ -48,18 +49,28 @@ impl<'a> Record<'a> {
         Self { metadata: Some(metadata), ..self }
     }
 
+    /// The JSON at `record` of a longer text.
+    #[inline]
+    pub(crate) fn within(text: &'a [u8], record: Range<usize>) -> Self {
+        Self::new(Source::Json(Text::within(text, record)))
+    }
+
+    #[inline]
     fn new(source: Source<'a>) -> Self {
         Self { source, metadata: None }
     }
 
-    pub(super) fn json(&self) -> Option<&'a [u8]> {
-        if let Source::Json(bytes) = self.source { Some(bytes) } else { None }
+    #[inline]
+    pub(super) fn json(&self) -> Option<Text<'a>> {
+        if let Source::Json(text) = self.source { Some(text) } else { None }
     }
 
+    #[inline]
     pub(super) fn is_json(&self) -> bool {
         matches!(self.source, Source::Json(_) | Source::Tape(_))
     }
 
+    #[inline]
     pub(super) fn attributes(&self) -> Option<&'a Attributes> {
         self.metadata.map(|metadata| &metadata.0)
     }
@@ -73,10 +84,9 @@ impl<'a> Record<'a> {
         arena: &'a Bump,
     ) -> Result<&'a Value<'a>, Error> {
         match self.source {
-            Source::Json(bytes) | Source::Zson(bytes) if bytes.len() > limits.record_bytes => {
-                Err(Error::too_long(limits))
-            }
-            Source::Json(bytes) => parser.parse(bytes, plan, limits, arena).map(|nodes| on_tape(nodes, arena)),
+            Source::Json(text) if text.bytes().len() > limits.record_bytes => Err(Error::too_long(limits)),
+            Source::Zson(bytes) if bytes.len() > limits.record_bytes => Err(Error::too_long(limits)),
+            Source::Json(text) => parser.parse(text, plan, limits, arena).map(|nodes| on_tape(nodes, arena)),
             Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(|value| &*arena.alloc(value)),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
             Source::Tape(nodes) => Ok(on_tape(nodes, arena)),
@@ -95,7 +105,7 @@ macro_rules! from_json_text {
         impl<'a> From<&'a $text> for Record<'a> {
             #[inline]
             fn from(json: &'a $text) -> Self {
-                Self::new(Source::Json(json.as_ref()))
+                Self::new(Source::Json(Text::alone(json.as_ref())))
             }
         }
     )*};

@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::rules::{Candidates, Index, Trigger, describe};
 use crate::syntax::{SyntaxError, printable};
 use crate::value::Kinds;
-use crate::vm::{Code, Context, Machine};
+use crate::vm::{Code, Context, Frame, Machine};
 use bumpalo::Bump;
 use hashbrown::HashSet;
 use std::fmt;
@@ -132,7 +132,7 @@ impl RuleSetBuilder {
     /// Indexes the rules.
     pub fn build(self) -> RuleSet {
         let (index, triggers) = Index::new(&self.requirements, self.rules.iter().any(|rule| rule.normalises));
-        let plan = Plan::new(self.selection, self.compiler.assume_valid);
+        let plan = Plan::new(self.selection, self.compiler.assume_valid, &self.compiler.limits);
         RuleSet(Arc::new(Rules {
             names: self.names,
             rules: self.rules,
@@ -236,7 +236,11 @@ impl Vm {
             super::vm::reset(arena);
             let (rule, mut context) = (&rules[place], Context::new(arena, limits, &mut self.scratch, input));
             context.attributes = record.attributes();
-            match Machine::new(arena).run(&rule.code, &mut context, input, rule.normalises && record.is_json()) {
+            let mut frame = Frame::of(&rule.code, input, arena);
+            if rule.normalises && record.is_json() {
+                frame.normalise(arena);
+            }
+            match Machine::new(arena).run(frame, &mut context) {
                 Ok(result) => matched.extend(result.is(Kinds::TRUE).then_some(place)),
                 Err(error) => failures.push((place, error)),
             }

@@ -60,8 +60,9 @@ impl Run {
     }
 
     /// Whether more records could change nothing, so that the host may stop reading.
+    #[inline]
     pub fn is_done(&self) -> bool {
-        self.states.is_done()
+        self.program.0.execution == Execution::Ordered && self.states.is_done()
     }
 
     /// Ends the stream, and calls `result` for each result that was held back.

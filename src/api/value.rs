@@ -39,8 +39,9 @@ pub enum Layout {
 
 impl<'a> ValueRef<'a> {
     /// Whether there is no value at all, which is not null: Carbon's `undef`, and Zed's `error("missing")`.
+    #[inline]
     pub fn is_missing(self) -> bool {
-        self.0.is(Kinds::MISSING)
+        self.0.bare().is_missing()
     }
 
     /// Whether it is null.
@@ -74,6 +75,7 @@ impl<'a> ValueRef<'a> {
     }
 
     /// The string.
+    #[inline]
     pub fn as_str(self) -> Option<&'a str> {
         self.0.bare().as_str()
     }
@@ -166,7 +168,7 @@ impl OwnedValue {
     /// # Errors
     /// When the text is not JSON, or nests more deeply than the default [`Limits`] allow.
     pub fn from_json(text: impl AsRef<[u8]>) -> Result<Self, Error> {
-        json::parse(text.as_ref(), Limits::default().json_depth, &Bump::new()).map(|value| ValueRef(value).into_owned())
+        json::parse(text.as_ref(), Limits::default().json_depth, |value| ValueRef(value).into_owned())
     }
 
     /// An array.

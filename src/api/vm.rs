@@ -1,13 +1,13 @@
 //! Runs programs on one record at a time.
 
+use super::program::Compiled;
 use super::rule_set::RuleScratch;
 use super::{Execution, Program, Record, Run, ValueRef};
 use crate::error::Error;
-use crate::json::{Parser, Plan};
-use crate::limits::Limits;
+use crate::json::{Kept, Parser, Plan, Text};
 use crate::pipeline::{Stage, States};
 use crate::value::{ArenaVec, Value};
-use crate::vm::{Code, Context, Machine, Scratch};
+use crate::vm::{Code, Context, Frame, Machine, Scratch};
 use bumpalo::Bump;
 use std::fmt;
 
@@ -81,7 +81,7 @@ impl Vm {
 
     #[inline]
     pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
-        if let (Some(needle), Some(json)) = (program.needle(), record.json())
+        if let (Some(needle), Some(json)) = (program.needle(), record.json().map(Text::bytes))
             && needle.find(json).is_none()
             && memchr::memchr(b'\\', json).is_none()
         {
@@ -110,8 +110,8 @@ impl Vm {
         plan: &'a Plan,
         record: &Record<'a>,
     ) -> Result<&'a Value<'a>, Error> {
-        let (mut context, input) = self.start(record, plan, &program.0.limits)?;
-        Machine::new(context.arena).run(code, &mut context, input, program.0.normalises && record.is_json())
+        let (mut context, frame) = self.start(&program.0, code, plan, record)?;
+        Machine::new(context.arena).run(frame, &mut context)
     }
 
     pub(super) fn push<'a>(
@@ -121,23 +121,39 @@ impl Vm {
         record: &Record<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
         let compiled = &*program.0;
-        let (mut context, input) = self.start(record, &compiled.plan, &compiled.limits)?;
-        states.push(&compiled.stages, &mut context, input, compiled.normalises && record.is_json())
+        let (mut context, frame) = self.start(compiled, &compiled.stages[0].code, &compiled.plan, record)?;
+        states.push(&compiled.stages, &mut context, frame)
     }
 
-    /// Forgets the last record, and reads this one.
+    /// Forgets the last record, and reads this one for `code`.
     #[inline(always)]
     fn start<'a>(
         &'a mut self,
-        record: &Record<'a>,
+        compiled: &'a Compiled,
+        code: &'a Code,
         plan: &'a Plan,
-        limits: &'a Limits,
-    ) -> Result<(Context<'a>, &'a Value<'a>), Error> {
+        record: &Record<'a>,
+    ) -> Result<(Context<'a>, Frame<'a>), Error> {
         reset(&mut self.arena);
-        let input = record.read(&mut self.parser, plan, limits, &self.arena)?;
-        let mut context = Context::new(&self.arena, limits, &mut self.scratch, input);
+        let (arena, limits) = (&self.arena, &compiled.limits);
+        let (mut context, mut frame, is_normal) = if let Some(json) = record.json()
+            && plan.has_slots()
+            && json.bytes().len() <= limits.record_bytes
+            && let mut frame = Frame::new(code, arena)
+            && let Some(kept) = self.parser.fields(json, plan, arena, frame.slots())
+        {
+            let context = Context::new(arena, limits, &mut self.scratch, &Value::Null).given_text(json.bytes());
+            frame.complete(arena);
+            (context, frame, kept == Kept::Plain)
+        } else {
+            let input = record.read(&mut self.parser, plan, limits, arena)?;
+            (Context::new(arena, limits, &mut self.scratch, input), Frame::of(code, input, arena), !record.is_json())
+        };
+        if compiled.normalises && !is_normal {
+            frame.normalise(arena);
+        }
         context.attributes = record.attributes();
-        Ok((context, input))
+        Ok((context, frame))
     }
 
     fn run_alone(&mut self, program: &Program, record: Record<'_>) -> Result<&[Value<'_>], Error> {

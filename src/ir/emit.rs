@@ -7,7 +7,7 @@ use crate::bytecode::{Assembler, Label};
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::{CallSite, Code, Context, Machine, Op, Scratch, Test};
+use crate::vm::{CallSite, Code, Context, Frame, Machine, Op, Scratch, Test};
 use hashbrown::HashMap;
 
 pub(crate) struct Emitted {
@@ -58,7 +58,7 @@ impl<'c> Builder<'c> {
         // All such runs for one expression share the steps of one record.
         let value = context
             .charge(self.steps_spent.get())
-            .and_then(|()| Machine::new(&arena).run(&code, &mut context, &Value::Missing, false));
+            .and_then(|()| Machine::new(&arena).run(Frame::new(&code, &arena), &mut context));
         self.steps_spent.set(context.steps.spent());
         value.map(|value| value.copy_into(self.arena)).map_err(|error| SyntaxError::from_error(span, &error))
     }
@@ -105,7 +105,9 @@ impl<'c> Emitter<'_, 'c> {
                 None => self.after(&[from], |this| Op::Step(this.out.step(step))),
             },
             Node::Input | Node::Step(..) | Node::Local(_) => Op::Load(self.place(expr)?),
-            Node::OrNull(value) => self.after(&[value], |_| Op::OrNull),
+            Node::OrNull(value) => {
+                self.place(value).map_or_else(|| self.after(&[value], |_| Op::OrNull), Op::LoadOrNull)
+            }
             Node::Is(value, kinds) if matches!(value.node, Node::First { .. }) => {
                 let [yes, no] = [true, false].map(|truth| self.ir.constant(Value::Bool(truth)));
                 self.choose(value, kinds, yes, no, Self::value);
@@ -174,10 +176,8 @@ impl<'c> Emitter<'_, 'c> {
         deep(|| match expr.node {
             _ if expr.is_inert => {}
             Node::Emit(row) => {
-                for value in row {
-                    self.value(value);
-                    self.out.op(Op::Emit);
-                }
+                let emit = self.after(row, |_| Op::Emit(row.len() as u32));
+                self.out.op(emit);
             }
             Node::Sequence(actions) => actions.iter().for_each(|action| self.effect(action)),
             Node::Each { array, local, body } => {

@@ -3,10 +3,15 @@
 use crate::value::Value;
 use simd_json::StaticNode;
 
-/// So many digits always fit 64 bits.
-const SAFE_DIGITS: usize = 19;
-const POWERS_OF_TEN: [f64; SAFE_DIGITS - 1] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17];
+/// Each power of five that fits 64 bits.
+const POWERS_OF_FIVE: [u64; 28] = {
+    let (mut powers, mut exponent) = ([1; _], 1);
+    while exponent < powers.len() {
+        powers[exponent] = 5 * powers[exponent - 1];
+        exponent += 1;
+    }
+    powers
+};
 
 /// The number that all of `text` spells, if a float can hold it.
 pub(crate) fn number<'a>(text: &[u8]) -> Option<Value<'a>> {
@@ -33,35 +38,93 @@ pub(super) fn length(text: &[u8]) -> Option<usize> {
 /// The value of a well-formed number, unless it is out of range.
 #[inline(always)]
 pub(super) fn convert(text: &[u8]) -> Option<StaticNode> {
-    if text.len() > SAFE_DIGITS {
-        return convert_any(text);
+    let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+    let point = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let is_plain =
+        unsigned.get(point).is_none_or(|next| *next == b'.' && unsigned[point + 1..].iter().all(u8::is_ascii_digit));
+    match is_plain.then(|| convert_plain(unsigned, point)).flatten() {
+        Some(size) if unsigned.len() == text.len() => Some(size),
+        Some(StaticNode::F64(size)) => Some(StaticNode::F64(-size)),
+        Some(StaticNode::U64(size)) => Some(StaticNode::I64(-(size as i64))),
+        _ => convert_any(text),
     }
-    let (whole, rest) = digits(0, text);
-    if rest.is_empty() {
-        return Some(StaticNode::U64(whole));
-    }
-    if let [b'.', fraction @ ..] = rest
-        && let (mantissa, []) = digits(whole, fraction)
-        && mantissa <= 1 << f64::MANTISSA_DIGITS
-    {
-        // Both are exact as floats, so the quotient is rounded once, and rightly.
-        return Some(StaticNode::F64(mantissa as i64 as f64 / POWERS_OF_TEN[fraction.len()]));
-    }
-    convert_any(text)
 }
 
-/// Appends the digits that start `text` to `number`, and gives the rest.
+/// The value of digits with perhaps a `point` among them, if they are few enough. An integer must fit an `i64`.
 #[inline(always)]
-fn digits(mut number: u64, mut text: &[u8]) -> (u64, &[u8]) {
-    while let [digit @ b'0'..=b'9', rest @ ..] = text {
-        (number, text) = (number.wrapping_mul(10).wrapping_add(u64::from(digit - b'0')), rest);
-    }
-    (number, text)
+pub(super) fn convert_plain(text: &[u8], point: usize) -> Option<StaticNode> {
+    let (whole, rest) = text.split_at_checked(point)?;
+    let whole = digits(0, whole)?;
+    Some(match rest {
+        [] => StaticNode::U64(i64::try_from(whole).ok()? as u64),
+        [_, fraction @ ..] => StaticNode::F64(scale_down(digits(whole, fraction)?, fraction.len())?),
+    })
 }
 
+/// The float nearest to `mantissa` over ten to the power of `places`.
+#[inline(always)]
+fn scale_down(mantissa: u64, places: usize) -> Option<f64> {
+    let two_to = |exponent: i32| f64::from_bits(((f64::MAX_EXP - 1 + exponent) as u64) << (f64::MANTISSA_DIGITS - 1));
+    let fives = *POWERS_OF_FIVE.get(places)?;
+    if mantissa == 0 {
+        return Some(0.0);
+    }
+    // The shifts give the quotient 62 or 63 bits. Setting its lowest for a remainder makes the one rounding right.
+    let (raised, lowered) = (mantissa.leading_zeros() + 62, fives.leading_zeros());
+    let (dividend, divisor) = (u128::from(mantissa) << raised, u128::from(fives << lowered));
+    let quotient = (dividend / divisor) as u64;
+    let is_inexact = u128::from(quotient) * divisor != dividend;
+    Some((quotient | u64::from(is_inexact)) as i64 as f64 * two_to(lowered as i32 - raised as i32 - places as i32))
+}
+
+/// Appends digits to `number`, unless it overflows.
+#[inline(always)]
+fn digits(mut number: u64, text: &[u8]) -> Option<u64> {
+    let (eights, rest) = text.as_chunks();
+    for eight in eights {
+        number = number.checked_mul(100_000_000)?.checked_add(eight_digits(u64::from_le_bytes(*eight)))?;
+    }
+    rest.iter().try_fold(number, |number, digit| number.checked_mul(10)?.checked_add(u64::from(digit & 15)))
+}
+
+/// Joins neighbours into pairs, those into fours, and those into one.
+#[inline(always)]
+fn eight_digits(word: u64) -> u64 {
+    let pairs = (word & 0x0f0f_0f0f_0f0f_0f0f).wrapping_mul(10 << 8 | 1) >> 8;
+    let fours = (pairs & 0x00ff_00ff_00ff_00ff).wrapping_mul(100 << 16 | 1) >> 16;
+    (fours & 0x0000_ffff_0000_ffff).wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+#[inline(never)]
 fn convert_any(text: &[u8]) -> Option<StaticNode> {
     let text = std::str::from_utf8(text).ok()?;
     let integer = || text.parse().map(StaticNode::U64).or_else(|_| text.parse().map(StaticNode::I64)).ok();
     let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::F64);
     if text.bytes().any(|byte| byte == b'.') { float() } else { integer().or_else(float) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{convert, convert_any};
+
+    #[test]
+    fn the_quick_conversion_agrees_with_the_standard_one() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            // Half of these lie on, or next to, the midpoint of two floats.
+            let midpoint = ((random.u64(..) >> 10 | 1) << random.u32(..10)).wrapping_add_signed(random.i64(-1..=1));
+            let digits = if random.bool() { midpoint } else { random.u64(..) >> random.u32(..64) };
+            let (sign, places) = (if random.bool() { "-" } else { "" }, random.usize(..30));
+            let digits = u128::from(digits) * if random.bool() { 5_u128.pow(places.min(3) as u32) } else { 1 };
+            let mut text = format!("{sign}{digits:0width$}", width = places + 1);
+            if places > 0 {
+                text.insert(text.len() - places, '.');
+            }
+            assert_eq!(
+                format!("{:?}", convert(text.as_bytes())),
+                format!("{:?}", convert_any(text.as_bytes())),
+                "{text}"
+            );
+        }
+    }
 }

@@ -6,8 +6,15 @@ use hashbrown::HashMap;
 const DEEPEST: usize = 32;
 
 /// One place in a [`Selection`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Part(pub(super) usize);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Part(u32);
+
+impl Part {
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
@@ -23,7 +30,15 @@ pub(super) struct Needs {
     pub(super) whole_if_array: bool,
     pub(super) members: HashMap<Box<str>, Part>,
     pub(super) elements: Option<Part>,
-    depth: usize,
+    /// How many containers it lies in.
+    pub(super) depth: usize,
+}
+
+impl Needs {
+    #[inline]
+    pub(super) fn member(&self, key: &str) -> Option<Part> {
+        self.members.get(key).copied()
+    }
 }
 
 impl Default for Selection {
@@ -35,8 +50,13 @@ impl Default for Selection {
 impl Selection {
     pub(crate) const ROOT: Part = Part(0);
 
+    #[inline(always)]
+    pub(super) fn needs(&self, part: Part) -> &Needs {
+        &self.parts[part.index()]
+    }
+
     pub(crate) fn member(&mut self, object: Part, key: &str) -> Part {
-        self.parts[object.0]
+        self.parts[object.index()]
             .members
             .get(key)
             .copied()
@@ -44,21 +64,21 @@ impl Selection {
     }
 
     pub(crate) fn elements(&mut self, array: Part) -> Part {
-        self.parts[array.0]
+        self.parts[array.index()]
             .elements
             .unwrap_or_else(|| self.child(array, "", |needs, elements| needs.elements = Some(elements)))
     }
 
     pub(crate) fn need_whole(&mut self, part: Part) {
-        self.parts[part.0].whole = true;
+        self.parts[part.index()].whole = true;
     }
 
     pub(crate) fn need_whole_if_array(&mut self, part: Part) {
-        self.parts[part.0].whole_if_array = true;
+        self.parts[part.index()].whole_if_array = true;
     }
 
     pub(crate) fn is_whole(&self) -> bool {
-        self.parts[Self::ROOT.0].whole
+        self.parts[Self::ROOT.index()].whole
     }
 
     /// Also selects all that `other` does.
@@ -71,7 +91,7 @@ impl Selection {
         let mut found = Vec::new();
         let mut pending = vec![(Self::ROOT, Vec::new())];
         while let Some((part, path)) = pending.pop() {
-            let needs = &self.parts[part.0];
+            let needs = &self.parts[part.index()];
             if needs.whole || (needs.members.is_empty() && needs.elements.is_none() && part != Self::ROOT) {
                 found.push((part.0, path));
             } else {
@@ -85,7 +105,7 @@ impl Selection {
     }
 
     fn child(&mut self, parent: Part, key: &str, link: impl FnOnce(&mut Needs, Part)) -> Part {
-        let (child, needs) = (Part(self.parts.len()), &mut self.parts[parent.0]);
+        let (child, needs) = (Part(self.parts.len() as u32), &mut self.parts[parent.index()]);
         needs.whole |= needs.depth == DEEPEST;
         if needs.whole {
             return parent;
@@ -97,9 +117,9 @@ impl Selection {
     }
 
     fn add_part(&mut self, ours: Part, other: &Self, theirs: Part) {
-        let needs = &other.parts[theirs.0];
-        self.parts[ours.0].whole |= needs.whole;
-        self.parts[ours.0].whole_if_array |= needs.whole_if_array;
+        let needs = &other.parts[theirs.index()];
+        self.parts[ours.index()].whole |= needs.whole;
+        self.parts[ours.index()].whole_if_array |= needs.whole_if_array;
         for (key, member) in &needs.members {
             let ours = self.member(ours, key);
             self.add_part(ours, other, *member);

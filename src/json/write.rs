@@ -28,7 +28,7 @@ impl Writer<'_> {
             Value::Bool(truth) => self.raw(if truth { "true" } else { "false" }),
             Value::Int(integer) | Value::NarrowInt(_, integer) => self.raw(itoa::Buffer::new().format(integer)),
             Value::Uint(integer) => self.raw(itoa::Buffer::new().format(integer)),
-            Value::Float(float) if float.is_finite() => self.raw(ryu::Buffer::new().format_finite(float)),
+            Value::Float(float) if float.is_finite() => self.float(float),
             _ => return self.nested(value),
         }
         Ok(())
@@ -52,9 +52,7 @@ impl Writer<'_> {
             return self.list(b"[]", array.iter(), Self::value);
         }
         match value {
-            Value::NarrowFloat(_, float) if float.is_finite() => {
-                self.raw(ryu::Buffer::new().format_finite(float as f32))
-            }
+            Value::NarrowFloat(_, float) if float.is_finite() => self.float(float as f32),
             Value::Float(float) | Value::NarrowFloat(_, float) => {
                 return Err(Error::new(format!("the result holds {float}, which JSON cannot express")));
             }
@@ -117,6 +115,15 @@ impl Writer<'_> {
             self.out.push(b'\n');
             self.out.resize(self.out.len() + 2 * level, b' ');
         }
+    }
+
+    /// The shortest digits for the float's own width. An exponent gets no plus sign.
+    #[inline]
+    fn float(&mut self, float: impl Into<f64> + zmij::Float) {
+        const ALWAYS_PLAIN: f64 = 1e12;
+        let mut buffer = zmij::Buffer::new();
+        let text = buffer.format_finite(float);
+        if float.into().abs() < ALWAYS_PLAIN { self.raw(text) } else { text.split('+').for_each(|part| self.raw(part)) }
     }
 
     #[inline]

@@ -23,6 +23,24 @@ pub(crate) trait Accumulator: Send {
     fn bytes(&self) -> usize {
         0
     }
+
+    /// [`Self::add`], keeping a `total` of such memory up to date, in one dynamic call rather than three.
+    fn add_counting<'a>(&mut self, value: &Value<'a>, arena: &'a Bump, total: &mut usize) -> Result<(), Error> {
+        counting(self, total, |this| this.add(*value, arena))
+    }
+}
+
+/// Keeps a `total` of accumulators' memory up to date across a `change` to one.
+#[inline(always)]
+pub(super) fn counting<A: Accumulator + ?Sized>(
+    accumulator: &mut A,
+    total: &mut usize,
+    change: impl FnOnce(&mut A) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let before = accumulator.bytes();
+    change(accumulator)?;
+    *total = (*total + accumulator.bytes()).saturating_sub(before);
+    Ok(())
 }
 
 #[derive(Clone, Copy)]

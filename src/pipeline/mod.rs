@@ -14,7 +14,7 @@ pub(crate) use summarize::{Identity, Summarize, split_partial};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::value::{ArenaVec, Kinds, Value};
-use crate::vm::{Code, Context, Machine, Scratch};
+use crate::vm::{Code, Context, Frame, Machine, Scratch};
 use bumpalo::Bump;
 use operator::State;
 
@@ -33,6 +33,43 @@ impl Stage {
     pub(crate) fn keeps_state(&self) -> bool {
         self.is_stateful || self.operator.is_some()
     }
+
+    /// The values that the code gives for one input.
+    #[inline(always)]
+    fn run<'a>(
+        &self,
+        machine: &mut Machine<'a>,
+        context: &mut Context<'a>,
+        frame: Frame<'a>,
+    ) -> Result<&'a [Value<'a>], Error> {
+        context.charge(self.code.ops.len())?;
+        let result = machine.run(frame, context)?;
+        Ok(match self.returns {
+            Some(kept) if result.is(kept) => std::slice::from_ref(result),
+            Some(_) => &[],
+            None => machine.take_output(),
+        })
+    }
+
+    #[inline(never)]
+    fn run_on_each<'a>(
+        &'a self,
+        machine: &mut Machine<'a>,
+        context: &mut Context<'a>,
+        inputs: &[Value<'a>],
+    ) -> Result<&'a [Value<'a>], Error> {
+        let arena = context.arena;
+        if let [only] = inputs {
+            return self.run(machine, context, Frame::of(&self.code, only, arena));
+        }
+        let mut results = ArenaVec::new_in(arena);
+        for input in inputs {
+            context.charge(self.code.ops.len())?;
+            let result = machine.run(Frame::of(&self.code, input, arena), context)?;
+            results.extend(self.returns.filter(|kept| result.is(*kept)).map(|_| *result));
+        }
+        Ok(if self.returns.is_some() { results.into_bump_slice() } else { machine.take_output() })
+    }
 }
 
 /// What one run keeps for each stage.
@@ -44,16 +81,16 @@ impl States {
         Self(stages.iter().map(|stage| stage.operator.as_ref().map(Operator::start)).collect())
     }
 
-    /// Gives the values that come out of the last stage for one input. Stateless stages need no `States::new`.
-    #[inline]
+    /// Gives the values that come out of the last stage, from a frame of the first. Stateless stages need no
+    /// `States::new`.
+    #[inline(always)]
     pub(crate) fn push<'a>(
         &mut self,
         stages: &'a [Stage],
         context: &mut Context<'a>,
-        input: &'a Value<'a>,
-        normalise: bool,
+        frame: Frame<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
-        feed(stages, &mut self.0, context, input, normalise)
+        feed(stages, &mut self.0, context, frame)
     }
 
     /// Whether further input could change nothing.
@@ -77,8 +114,9 @@ impl States {
                 arena.reset();
                 let results = value.and_then(|value| {
                     let value = &*arena.alloc(value);
+                    let Some(next) = later_stages.first() else { return Ok(std::slice::from_ref(value)) };
                     let mut context = Context::new(&arena, limits, scratch, value);
-                    feed(later_stages, later_states, &mut context, value, false)
+                    feed(later_stages, later_states, &mut context, Frame::of(&next.code, value, &arena))
                 });
                 match results {
                     Ok(results) => results.iter().copied().for_each(&mut *output),
@@ -100,34 +138,19 @@ impl States {
     }
 }
 
+#[inline(always)]
 fn feed<'a>(
     stages: &'a [Stage],
     states: &mut [Option<State>],
     context: &mut Context<'a>,
-    input: &'a Value<'a>,
-    normalise: bool,
+    frame: Frame<'a>,
 ) -> Result<&'a [Value<'a>], Error> {
-    let (arena, mut machine) = (context.arena, Machine::new(context.arena));
-    let mut values = std::slice::from_ref(input);
+    let mut machine = Machine::new(context.arena);
+    let mut values = stages[0].run(&mut machine, context, frame)?;
     for (at, stage) in stages.iter().enumerate() {
-        let mut run = |value| {
-            context.charge(stage.code.ops.len())?;
-            machine.run(&stage.code, context, value, normalise && at == 0)
-        };
-        values = match (values, stage.returns) {
-            ([only], Some(kept)) => Some(run(only)?).filter(|result| result.is(kept)).map_or(&[], std::slice::from_ref),
-            (_, Some(kept)) => {
-                let mut results = ArenaVec::with_capacity_in(values.len(), arena);
-                values.iter().try_for_each(|value| {
-                    run(value).map(|result| results.extend(result.is(kept).then_some(*result)))
-                })?;
-                results.into_bump_slice()
-            }
-            (_, None) => {
-                values.iter().try_for_each(|value| run(value).map(drop))?;
-                machine.take_output()
-            }
-        };
+        if at > 0 {
+            values = stage.run_on_each(&mut machine, context, values)?;
+        }
         if values.len() > FEW_VALUES {
             // Whatever takes these values will walk them. Each was checked when it was made, but not their sum.
             context.admit(&Value::array(values))?;

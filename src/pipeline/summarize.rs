@@ -1,16 +1,17 @@
 //! Groups rows by their keys and aggregates each group.
 
+use super::accumulator::counting;
 use super::operator::Drain;
 use super::{Accumulator, Aggregate, check_state};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::value::codec::{Decoder, Encoder};
-use crate::value::{ArenaVec, Value};
+use crate::value::codec::{Decoder, Encoder, short_string_head};
+use crate::value::{ArenaVec, Value, same_bytes};
 use crate::vm::Context;
 use bumpalo::Bump;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use std::fmt;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -79,35 +80,64 @@ impl Groups {
     }
 
     #[inline]
-    pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        for row in rows.chunks_exact(self.plan.keys + self.plan.aggregates.len()) {
+    pub(super) fn push<'a>(&mut self, mut rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
+        while let Some(row) = rows.split_off(..self.plan.keys + self.plan.aggregates.len()) {
             let (keys, arguments) = row.split_at(self.plan.keys);
-            self.identity.clear();
-            let mut encoder = Encoder(&mut self.identity);
-            match self.plan.identity {
-                Identity::Exact => keys.iter().for_each(|key| encoder.value(*key)),
-                Identity::Json => keys.iter().for_each(|key| encoder.json_value(*key)),
+            self.check(context.limits)?;
+            // A lone string is looked up where it lies.
+            let known = match keys {
+                [Value::Str(text)] => {
+                    short_string_head(text).and_then(|head| self.find(u16::from_le_bytes(head).into(), text.as_bytes()))
+                }
+                _ => None,
+            };
+            let group = known.unwrap_or_else(|| self.group_of(keys));
+            let own = self.own(group);
+            for (accumulator, argument) in self.accumulators[own].iter_mut().zip(arguments) {
+                if !argument.is_missing() {
+                    accumulator.add_counting(argument, context.arena, &mut self.accumulated_bytes)?;
+                }
             }
-            let group =
-                self.group(context.limits, |spelling| keys.iter().for_each(|key| Encoder(spelling).value(*key)))?;
-            self.update(group, arguments, |accumulator, argument| {
-                if argument.is_missing() { Ok(()) } else { accumulator.add(argument, context.arena) }
-            })?;
         }
         Ok(())
     }
 
-    /// Finds or starts the group of `self.identity`.
     #[inline]
-    fn group(&mut self, limits: &Limits, spell: impl FnOnce(&mut Vec<u8>)) -> Result<usize, Error> {
+    fn check(&self, limits: &Limits) -> Result<(), Error> {
         let counted = (self.groups.len() + self.accumulators.len()) * OVERHEAD;
-        check_state(counted + self.keys.len() + self.accumulated_bytes, limits)?;
-        let hash = self.hasher.hash_one(&self.identity[..]);
-        let found = self.table.find(hash, |group| self.keys[self.groups[*group].identity.clone()] == self.identity);
-        Ok(found.copied().unwrap_or_else(|| self.start_group(hash, spell)))
+        check_state(counted + self.keys.len() + self.accumulated_bytes, limits)
     }
 
-    fn start_group(&mut self, hash: u64, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
+    /// Finds or starts the group of these keys.
+    #[inline(never)]
+    fn group_of(&mut self, keys: &[Value<'_>]) -> usize {
+        self.identity.clear();
+        let mut encoder = Encoder(&mut self.identity);
+        match self.plan.identity {
+            Identity::Exact => keys.iter().for_each(|key| encoder.value(*key)),
+            Identity::Json => keys.iter().for_each(|key| encoder.json_value(*key)),
+        }
+        self.group(|spelling| keys.iter().for_each(|key| Encoder(spelling).value(*key)))
+    }
+
+    /// Finds or starts the group of `self.identity`.
+    #[inline]
+    fn group(&mut self, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
+        let (head, rest) = halves(&self.identity);
+        self.find(head, rest).unwrap_or_else(|| self.start_group(spell))
+    }
+
+    /// The group whose identity has these [`halves`].
+    #[inline(always)]
+    fn find(&self, head: u32, rest: &[u8]) -> Option<usize> {
+        let is_it = |group: &usize| {
+            let (its_head, its_rest) = halves(&self.keys[self.groups[*group].identity.clone()]);
+            its_head == head && same_bytes(its_rest, rest)
+        };
+        self.table.find(hash(&self.hasher, (head, rest)), is_it).copied()
+    }
+
+    fn start_group(&mut self, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
         let Self { table, groups, keys, hasher, .. } = self;
         let start = keys.len();
         keys.extend_from_slice(&self.identity);
@@ -120,25 +150,10 @@ impl Groups {
             }
         };
         groups.push(Group { identity, spelling });
-        table.insert_unique(hash, groups.len() - 1, |group| hasher.hash_one(&keys[groups[*group].identity.clone()]));
+        let hash = |group: &usize| hash(hasher, halves(&keys[groups[*group].identity.clone()]));
+        table.insert_unique(hash(&(groups.len() - 1)), groups.len() - 1, hash);
         self.accumulators.extend(self.plan.aggregates.iter().map(|aggregate| (aggregate.start)()));
         groups.len() - 1
-    }
-
-    #[inline]
-    fn update<'a>(
-        &mut self,
-        group: usize,
-        values: &[Value<'a>],
-        take: impl Fn(&mut dyn Accumulator, Value<'a>) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let own = self.own(group);
-        for (accumulator, value) in self.accumulators[own].iter_mut().zip(values) {
-            let before = accumulator.bytes();
-            take(accumulator.as_mut(), *value)?;
-            self.accumulated_bytes = (self.accumulated_bytes + accumulator.bytes()).saturating_sub(before);
-        }
-        Ok(())
     }
 
     /// The places of a group's accumulators.
@@ -149,7 +164,7 @@ impl Groups {
 
     pub(super) fn drain(mut self, drain: &mut Drain<'_>) {
         if self.groups.is_empty() && self.plan.gives_empty_group {
-            self.start_group(0, |_| {});
+            self.start_group(|_| {});
         }
         let mut arena = Bump::new();
         (0..self.groups.len()).all(|group| {
@@ -198,11 +213,29 @@ impl Groups {
             }
             self.identity.clear();
             self.identity.extend_from_slice(identity);
-            let group = self.group(limits, |keys| keys.extend_from_slice(spelling))?;
-            self.update(group, &states, |accumulator, state| accumulator.merge(state, &arena))?;
+            self.check(limits)?;
+            let group = self.group(|keys| keys.extend_from_slice(spelling));
+            let own = self.own(group);
+            for (accumulator, state) in self.accumulators[own].iter_mut().zip(states.iter()) {
+                counting(accumulator.as_mut(), &mut self.accumulated_bytes, |each| each.merge(*state, &arena))?;
+            }
         }
         Ok(())
     }
+}
+
+/// The first two bytes of an identity, as a number, and the rest. Of a short string, that is the string itself.
+#[inline(always)]
+fn halves(identity: &[u8]) -> (u32, &[u8]) {
+    identity.split_first_chunk().map_or((u32::MAX, identity), |(head, rest)| (u16::from_le_bytes(*head).into(), rest))
+}
+
+#[inline(always)]
+fn hash(hasher: &DefaultHashBuilder, (head, rest): (u32, &[u8])) -> u64 {
+    let mut hasher = hasher.build_hasher();
+    hasher.write(rest);
+    hasher.write_u32(head);
+    hasher.finish()
 }
 
 fn next_group<'p>(partial: &mut &'p [u8], arena: &Bump) -> Option<[&'p [u8]; 3]> {

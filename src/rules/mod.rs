@@ -53,7 +53,7 @@ impl Index {
         self.paths.walk(record, slots, arena);
         candidates.add(&self.unindexed);
         for (slot, index) in &self.by_slot {
-            let value = &slots[Paths::place(*slot, slots)];
+            let value = &slots[Paths::place(*slot, slots.len())];
             index.find(value, candidates);
             if let Value::Str(text) = *value
                 && self.normalises

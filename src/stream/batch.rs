@@ -12,8 +12,8 @@ use std::num::NonZeroUsize;
 /// Small enough to stay in a core's cache between being read and being parsed.
 const CHUNK_BYTES: usize = 256 << 10;
 
-/// Each chunk of an aggregate costs a merge, so those chunks are larger: this much among all the threads.
-const AGGREGATE_BYTES: usize = 8 << 20;
+/// Each chunk of an aggregate costs a merge, so threads take more at a time: so many chunks' worth among them.
+const AGGREGATE_CHUNKS: usize = 32;
 
 /// More threads than this would only wait for each other.
 const MOST_THREADS: usize = 256;
@@ -118,7 +118,7 @@ impl Batch {
         let is_part = execution == Execution::Mergeable && threads > 1;
         if is_part {
             settings.is_prompt = false;
-            settings.chunk_bytes = self.chunk_bytes.unwrap_or(CHUNK_BYTES.max(AGGREGATE_BYTES / threads));
+            settings.batch_bytes *= AGGREGATE_CHUNKS.div_ceil(threads);
         }
         let mut delivery = Delivery::new(&mut host, is_part.then(|| Run::new(program)));
         let new_job = || Eval { run: Run::new(program), write: &write, is_part };
@@ -181,6 +181,7 @@ impl Batch {
             each: self.each,
             limits: *limits,
             chunk_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
+            batch_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
             is_prompt: true,
         }
     }

@@ -40,8 +40,8 @@ impl<'a> Delivery<'a> {
         {
             self.fail_nowhere(&error)?;
         }
-        self.end = (chunk.input, self.start(chunk).then(report.reach));
-        self.summary.bytes += chunk.text().len() as u64;
+        self.end = (chunk.input, self.start(chunk).then(std::mem::take(&mut report.reach)));
+        self.summary.bytes += std::mem::take(&mut report.bytes);
         self.summary.stored_bytes = chunk.stored_bytes;
         (self.host)(Event::Progress(&self.summary))
     }
@@ -62,7 +62,7 @@ impl<'a> Delivery<'a> {
                     self.output(&report.output[std::mem::replace(&mut written, *after)..*after])?;
                     let Position { lines, columns } = self.start(chunk).then(*position);
                     let place = Some(Place { input: chunk.input, line: lines + 1, column: columns + 1 });
-                    self.fail(Failure { error, place, record: &text[record.clone()], rule: *rule })?;
+                    self.fail(Failure { error, place, record: &report.failed[record.clone()], rule: *rule })?;
                 }
             }
         }

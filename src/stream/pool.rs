@@ -2,7 +2,7 @@
 //! a chunk stays in the cache of the core that read it, and whoever completes the oldest chunk delivers.
 
 use super::delivery::Delivery;
-use super::framing::Frame;
+use super::framing::{Cursor, Frame};
 use super::job::Job;
 use super::read::{Chunk, Reader};
 use super::report::Report;
@@ -73,8 +73,14 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
             if (1..self.threads).contains(&number) {
                 _ = thread::Builder::new().spawn_scoped(scope, || _ = self.work(scope));
             }
-            work.0.load();
-            self.process(&mut job, number, &work.0, &mut work.1);
+            loop {
+                let has_more = work.0.load();
+                self.process(&mut job, number, &work.0, &mut work.1);
+                if !has_more || self.is_stopped() {
+                    break;
+                }
+            }
+            job.end_chunk(&mut work.1);
             work = self.hand_in(number, work);
         }
         job
@@ -84,7 +90,8 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
         let mut zson = matches!(chunk.frames.first(), Some(Frame::Zson(_))).then(|| self.zson_in_turn(number, chunk));
         let zson = zson.as_deref_mut();
         let deliver_early = &mut |report: &mut Report| self.deliver_early(number, chunk, report);
-        Worker { job, chunk, report, limits: &self.limits, zson, cursor: Default::default(), deliver_early }.work();
+        let cursor = Cursor::after(report.reach);
+        Worker { job, chunk, report, limits: &self.limits, zson, cursor, deliver_early }.work();
     }
 
     /// A ZSON value may use a type that an earlier one named, so chunks of ZSON are read one after another.

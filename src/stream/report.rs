@@ -8,7 +8,7 @@ use std::ops::Range;
 /// A worker that holds this much waits for its turn and delivers early, since results may be far larger than records.
 const MOST_BYTES: usize = 4 << 20;
 
-/// Records are ranges of the chunk's text.
+/// Records are ranges of the chunk's text, or for a failure, of [`Report::failed`].
 pub(super) enum Note {
     Match(Range<usize>),
     /// With a range of [`Report::rules`].
@@ -28,20 +28,23 @@ pub(super) struct Report {
     pub(super) output: Vec<u8>,
     pub(super) notes: Vec<Note>,
     pub(super) rules: Vec<usize>,
+    /// The records that failed. They are copied, as a chunk that is read in parts keeps only its last.
+    pub(super) failed: Vec<u8>,
     /// The rules that failed on the current record.
     pub(super) rule_failures: Vec<(usize, Error)>,
     pub(super) partial: Option<Partial>,
     pub(super) records: u64,
     pub(super) arrays: u64,
     pub(super) matches: u64,
-    /// How far the whole chunk reaches.
+    /// How much of the chunk has been worked through, and how far that reaches.
+    pub(super) bytes: u64,
     pub(super) reach: Position,
 }
 
 impl Report {
     #[inline]
     pub(super) fn is_full(&self) -> bool {
-        self.output.len() + size_of_val(&self.notes[..]) + size_of_val(&self.rules[..]) > MOST_BYTES
+        self.output.len() + self.failed.len() + size_of_val(&self.notes[..]) + size_of_val(&self.rules[..]) > MOST_BYTES
     }
 
     /// Empties it, but keeps its buffers.
@@ -50,6 +53,8 @@ impl Report {
         self.output.shrink_to(2 * MOST_BYTES);
         self.notes.clear();
         self.rules.clear();
+        self.failed.clear();
+        self.failed.shrink_to(2 * MOST_BYTES);
         (self.records, self.arrays, self.matches) = (0, 0, 0);
     }
 }

@@ -1,11 +1,12 @@
 //! Seeded properties of the framing, with chunks so small that cuts fall everywhere.
 
 use super::{Batch, Event, Format, Input};
-use crate::{Compiler, Language, Program};
+use crate::{Compiler, Language, Layout, Program};
 use fastrand::Rng;
 use serde_json::{Value, json};
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
+use tempfile::NamedTempFile;
 
 #[derive(Debug, Default, PartialEq)]
 struct Found {
@@ -24,6 +25,12 @@ impl Read for Trickle<'_> {
     }
 }
 
+fn file_of(text: &[u8]) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), text).unwrap();
+    file
+}
+
 fn everything() -> Program {
     Program::compile(Language::Jmespath, "`true`").unwrap()
 }
@@ -31,7 +38,12 @@ fn everything() -> Program {
 fn read(mut batch: Batch, program: &Program, text: &[u8], random: &mut Rng) -> Found {
     batch = batch.threads(NonZeroUsize::new(random.usize(1..4)).unwrap());
     batch.chunk_bytes = random.choice([1, 7, 60, 500, 1 << 16]);
-    let input = if random.bool() { Input::reader(text) } else { Input::reader(Trickle(text, random.fork())) };
+    let file = file_of(text);
+    let input = match random.usize(..3) {
+        0 => Input::reader(text),
+        1 => Input::reader(Trickle(text, random.fork())),
+        _ => Input::file(file.path()),
+    };
     let (mut found, text) = (Found::default(), |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned());
     let summary = batch.filter(program, [input], |event| {
         match event {
@@ -197,4 +209,34 @@ fn a_panic_of_the_host_reaches_it_from_any_thread() {
         })
     });
     assert!(outcome.is_err());
+}
+
+#[test]
+fn an_aggregate_that_reads_a_file_in_parts_gives_what_one_thread_does() {
+    let (mut random, program) =
+        (Rng::with_seed(9), Program::compile(Language::Zed, "count(), collect(n) by k").unwrap());
+    for _ in 0..20 {
+        let line = |n| match random.usize(..30) {
+            0 => "{\"k\": oops}\n".to_owned(),
+            1 => format!("{:#}\n", json!({"k": "long".repeat(random.usize(..200)), "n": n})),
+            _ => format!("{}\n", json!({"k": random.usize(..20), "n": n})),
+        };
+        let file = file_of((0..2000).map(line).collect::<String>().as_bytes());
+        let [alone, shared] = [1, 3].map(|threads| {
+            let (mut batch, mut events) = (Batch::new().threads(NonZeroUsize::new(threads).unwrap()), Vec::new());
+            batch.chunk_bytes = random.choice([30, 100, 700]);
+            let summary = batch.eval(
+                &program,
+                [Input::file(file.path())],
+                |result, out| result.write_json(out, Layout::Compact),
+                |event| {
+                    events.extend(matches!(event, Event::Output(_) | Event::Failure(_)).then(|| format!("{event:?}")));
+                    Ok(())
+                },
+            );
+            (summary.unwrap(), events)
+        });
+        assert!(alone.0.failures > 0 && alone.0.records == 2000);
+        assert_eq!(alone, shared);
+    }
 }

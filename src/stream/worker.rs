@@ -5,6 +5,7 @@ use super::job::Job;
 use super::read::{Chunk, Content};
 use super::report::{Note, Report};
 use super::zson::ZsonReader;
+use crate::Record;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use std::ops::{ControlFlow, Range};
@@ -29,7 +30,7 @@ impl<J: Job> Worker<'_, J> {
             self.fail(0..text.len(), Error::too_long(self.limits), None);
         }
         _ = self.chunk.frames.iter().try_for_each(|frame| self.frame(frame));
-        self.job.end_chunk(self.report);
+        self.report.bytes += text.len() as u64;
         self.report.reach = self.cursor.seek(text, text.len());
     }
 
@@ -61,7 +62,7 @@ impl<J: Job> Worker<'_, J> {
             }
             let Some(mut range) = lines.next() else { return ControlFlow::Continue(()) };
             let outcome = loop {
-                let outcome = self.job.take(&text[range.clone()].into(), range.clone(), self.report);
+                let outcome = self.job.take(&Record::within(text, range.clone()), range.clone(), self.report);
                 match outcome.as_ref().is_err_and(is_refusal).then(|| lines.retry()) {
                     Some(Some(another)) => range = another,
                     _ => break outcome,
@@ -124,6 +125,9 @@ impl<J: Job> Worker<'_, J> {
         let text = self.chunk.text();
         let position = self.cursor.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));
         let record = if record.is_empty() { record } else { with_line_end(text, record) };
+        let kept = self.report.failed.len();
+        self.report.failed.extend_from_slice(&text[record]);
+        let record = kept..self.report.failed.len();
         self.report.notes.push(Note::Failure { after: self.report.output.len(), record, position, error, rule });
     }
 }

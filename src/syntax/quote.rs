@@ -1,37 +1,57 @@
 //! Writes text as a JSON string, as JSON, ZSON and paths all do.
 
-#[inline]
+/// Text up to this long is copied by a few moves, which costs less than a call.
+const SHORT: usize = 32;
+
+#[inline(always)]
 pub(crate) fn write_string(out: &mut Vec<u8>, text: &str) {
-    let bytes = text.as_bytes();
-    out.reserve(bytes.len() + 2);
-    out.push(b'"');
+    let (bytes, start) = (text.as_bytes(), out.len());
+    out.extend_from_slice(&[b'"'; SHORT + 2]);
+    let room = &mut out[start + 1..][..SHORT];
+    let is_written = match bytes.len() {
+        16..=SHORT => copy_plain::<16>(bytes, room),
+        8..16 => copy_plain::<8>(bytes, room),
+        4..8 => copy_plain::<4>(bytes, room),
+        2..4 => copy_plain::<2>(bytes, room),
+        _ => false,
+    };
+    if is_written {
+        out.truncate(start + bytes.len() + 2);
+    } else {
+        out.truncate(start + 1);
+        write_rest(out, bytes);
+    }
+}
+
+/// Copies text of `N` to twice `N` bytes as two pieces that may overlap, and says whether it needs no escape.
+#[inline(always)]
+fn copy_plain<const N: usize>(text: &[u8], room: &mut [u8]) -> bool {
+    let (first, last) = (&text[..N], &text[text.len() - N..]);
+    room[..N].copy_from_slice(first);
+    room[text.len() - N..][..N].copy_from_slice(last);
+    is_plain(first) & is_plain(last)
+}
+
+#[inline(always)]
+fn needs_escape(byte: u8) -> bool {
+    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
+}
+
+/// With no early exit, this becomes vector code.
+#[inline(always)]
+fn is_plain(bytes: &[u8]) -> bool {
+    !bytes.iter().fold(false, |found, byte| found | needs_escape(*byte))
+}
+
+/// Writes all that follows the opening quote.
+#[inline(never)]
+fn write_rest(out: &mut Vec<u8>, bytes: &[u8]) {
     if is_plain(bytes) {
         out.extend_from_slice(bytes);
     } else {
         write_escaped(out, bytes);
     }
     out.push(b'"');
-}
-
-fn needs_escape(byte: u8) -> bool {
-    byte < 0x20 || byte == b'"' || byte == b'\\'
-}
-
-/// Looks at eight bytes at a time, the last eight overlapping those before.
-#[inline]
-fn is_plain(bytes: &[u8]) -> bool {
-    const ONES: u64 = u64::MAX / 255;
-    let suspects = |chunk: &[u8; 8]| {
-        let word = u64::from_ne_bytes(*chunk);
-        let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound)) & !word;
-        below(word, 0x20) | below(word ^ (ONES * u64::from(b'"')), 1) | below(word ^ (ONES * u64::from(b'\\')), 1)
-    };
-    match bytes.last_chunk() {
-        Some(last) => {
-            bytes.as_chunks().0.iter().fold(suspects(last), |all, chunk| all | suspects(chunk)) & (ONES << 7) == 0
-        }
-        None => !bytes.iter().fold(false, |found, byte| found | needs_escape(*byte)),
-    }
 }
 
 fn write_escaped(out: &mut Vec<u8>, mut bytes: &[u8]) {

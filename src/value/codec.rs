@@ -43,6 +43,12 @@ pub(crate) fn to_bytes(value: Value<'_>) -> Vec<u8> {
     bytes
 }
 
+/// The bytes that come before the text of a string, if there are only two.
+#[inline]
+pub(crate) fn short_string_head(text: &str) -> Option<[u8; 2]> {
+    (text.len() < 0x80).then_some([tag::STR, text.len() as u8])
+}
+
 /// Appends to a buffer.
 pub(crate) struct Encoder<'o>(pub(crate) &'o mut Vec<u8>);
 

@@ -21,7 +21,7 @@ pub(crate) use case::{lowercase, uppercase};
 pub(crate) use kinds::Kinds;
 pub(crate) use normalise::to_nfc;
 pub(crate) use number::Number;
-pub(crate) use object::{Member, Object, ObjectBuilder, last_member, same_text, search_members};
+pub(crate) use object::{Member, Object, ObjectBuilder, last_member, same_bytes, same_text, search_members};
 pub(crate) use order::Rank;
 pub(crate) use owned::{Kept, Owned};
 pub(crate) use types::{Primitive, Type};
@@ -81,6 +81,7 @@ pub(crate) enum Value<'a> {
 }
 
 impl<'a> Value<'a> {
+    #[inline]
     pub(crate) fn array(items: &'a [Value<'a>]) -> Self {
         Self::Array(Weight::holding(items.iter().map(Value::weight)), items)
     }
@@ -90,6 +91,7 @@ impl<'a> Value<'a> {
     }
 
     /// The keys must be distinct; [`ObjectBuilder`] sees to that.
+    #[inline]
     pub(crate) fn object(members: &'a [Member<'a>]) -> Self {
         let weights = members.iter().map(|(key, value)| value.weight().with_text(key.len()));
         Self::Object(Weight::holding(weights), members)

@@ -31,7 +31,11 @@ impl<'a> Value<'a> {
 /// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
 #[inline(always)]
 pub(crate) fn same_text(left: &str, right: &str) -> bool {
-    let (left, right) = (left.as_bytes(), right.as_bytes());
+    same_bytes(left.as_bytes(), right.as_bytes())
+}
+
+#[inline(always)]
+pub(crate) fn same_bytes(left: &[u8], right: &[u8]) -> bool {
     let len = left.len();
     len == right.len()
         && match len {
@@ -39,6 +43,7 @@ pub(crate) fn same_text(left: &str, right: &str) -> bool {
             1..4 => left[0] == right[0] && left[len / 2] == right[len / 2] && left[len - 1] == right[len - 1],
             4..8 => left[..4] == right[..4] && left[len - 4..] == right[len - 4..],
             8..=16 => left[..8] == right[..8] && left[len - 8..] == right[len - 8..],
+            17..=32 => left[..16] == right[..16] && left[len - 16..] == right[len - 16..],
             _ => left[..8] == right[..8] && left == right,
         }
 }

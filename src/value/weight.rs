@@ -21,16 +21,17 @@ impl Weight {
     pub(crate) const DEEPEST: usize = u16::MAX as usize;
     const SCALAR: Self = Self { units: 1, depth: 0 };
 
+    #[inline(always)]
     pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {
-        // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
-        let mut items = items.into_iter();
-        let mut all = Self::SCALAR;
-        while all.units < u32::MAX
-            && let Some(item) = items.next()
-        {
-            all = all.beside(item);
+        let (mut units, mut depth) = (1, 0);
+        for item in items {
+            (units, depth) = (units + u64::from(item.units), item.depth.max(depth));
+            // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
+            if units >= u32::MAX.into() {
+                break;
+            }
         }
-        Self { depth: all.depth.saturating_add(1), ..all }
+        Self { units: units.try_into().unwrap_or(u32::MAX), depth: depth.saturating_add(1) }
     }
 
     /// This takes as long as there are nodes.

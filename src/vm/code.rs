@@ -1,6 +1,6 @@
 //! A unit of bytecode with the tables that its instructions refer to.
 
-use super::{Comparison, Function, Op, Paths, Step};
+use super::{Comparison, Function, Op, Operand, Paths, Step};
 use crate::value::{Kept, Value};
 use std::ops::Range;
 
@@ -19,6 +19,16 @@ impl Code {
     /// The places of a routine's instructions.
     pub(crate) fn instructions_of(&self, routine: usize) -> Range<usize> {
         self.routines[routine].entry..self.routines.get(routine + 1).map_or(self.ops.len(), |following| following.entry)
+    }
+
+    /// Whether the code needs of its input only some members, and what kind of value it is.
+    pub(crate) fn reads_only_members(&self) -> bool {
+        const INPUT: i32 = !0;
+        let mut uses_input = self.tests.iter().any(|test| test.place == INPUT);
+        for op in self.ops.iter().filter(|op| !matches!(op, Op::JumpIfAt(..))) {
+            op.for_each_operand(|operand| uses_input |= matches!(operand, Operand::Place(INPUT)));
+        }
+        !uses_input && self.paths.starts_with_keys()
     }
 
     /// The keys of an `Object` instruction, as strings.

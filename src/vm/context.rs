@@ -49,6 +49,13 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Counts text that the input borrows from as given, where there is no input to weigh.
+    #[inline]
+    pub(crate) fn given_text(mut self, text: &[u8]) -> Self {
+        self.first_bytes += text.len();
+        self
+    }
+
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
         self.steps.charge(steps)

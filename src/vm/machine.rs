@@ -3,7 +3,7 @@
 //! Instructions work on values where they lie. Copying a value that was just written field by field stalls the
 //! processor for longer than most instructions take.
 
-use super::{CallSite, Code, Context, Op, Outcome, Test};
+use super::{CallSite, Code, Context, Frame, Op, Outcome, Test};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::value::{ArenaVec, Value, extent};
@@ -30,27 +30,16 @@ impl<'a> Machine<'a> {
         Self { emitted: ArenaVec::new_in(arena), callers: ArenaVec::new_in(arena) }
     }
 
-    /// Runs verified code on `input`, and gives the place of its result. With `normalise`, the code sees the input
-    /// through [`Value::normalise`].
-    pub(crate) fn run(
-        &mut self,
-        code: &'a Code,
-        context: &mut Context<'a>,
-        input: &Value<'a>,
-        normalise: bool,
-    ) -> Result<&'a Value<'a>, Error> {
-        let (main, constants) = (&code.routines[0], code.constants.values());
-        // The stack holds the path slots, then for each running routine its locals, from `base`, and its operands.
+    /// Runs the verified code of a frame, and gives the place of its result.
+    pub(crate) fn run(&mut self, frame: Frame<'a>, context: &mut Context<'a>) -> Result<&'a Value<'a>, Error> {
+        let Frame { code, mut stack } = frame;
+        let (ops, constants) = (&*code.ops, code.constants.values());
+        // The running routine's locals start at `base`, and its operands end at `top`.
         let (mut base, mut next) = (code.paths.slots(), 0);
-        let mut top = base + main.locals;
-        let mut stack = context.arena.alloc_slice_fill_with(top + main.depth, |_| Value::Missing);
-        code.paths.walk(input, &mut stack[..base], context.arena);
-        if normalise {
-            code.paths.normalise(&mut stack[..base], context.arena);
-        }
+        let mut top = base + code.routines[0].locals;
         loop {
             let at = move |place: i32| base.wrapping_add_signed(place as isize);
-            let op = &code.ops[next];
+            let op = &ops[next];
             next += 1;
             match *op {
                 Op::Const(constant) => {
@@ -75,6 +64,13 @@ impl<'a> Machine<'a> {
                     if stack[top - 1].is_missing() {
                         stack[top - 1] = Value::Null;
                     }
+                }
+                Op::LoadOrNull(place) => {
+                    stack[top] = stack[at(place)];
+                    if stack[top].is_missing() {
+                        stack[top] = Value::Null;
+                    }
+                    top += 1;
                 }
                 Op::Is(kinds) => stack[top - 1] = Value::Bool(stack[top - 1].is(kinds)),
                 Op::Compare(comparison, site) => {
@@ -177,12 +173,12 @@ impl<'a> Machine<'a> {
                         top -= 1;
                     }
                 }
-                Op::Emit => {
-                    top -= 1;
+                Op::Emit(count) => {
+                    top -= count as usize;
                     if self.emitted.capacity() == 0 {
                         self.emitted = ArenaVec::with_capacity_in(FIRST_ROOM, context.arena);
                     }
-                    self.emitted.push(stack[top]);
+                    stack[top..][..count as usize].iter().for_each(|value| self.emitted.push(*value));
                 }
                 Op::Collect => {
                     stack[top] = Value::count(self.emitted.len());

@@ -2,6 +2,7 @@
 
 mod code;
 mod context;
+mod frame;
 mod function;
 mod machine;
 mod metadata;
@@ -12,6 +13,7 @@ mod step;
 
 pub(crate) use code::{CallSite, Code, Routine, Test};
 pub(crate) use context::{Context, Scratch};
+pub(crate) use frame::Frame;
 pub(crate) use function::{Function, Outcome};
 pub(crate) use machine::Machine;
 pub(crate) use metadata::Attributes;

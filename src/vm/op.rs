@@ -83,6 +83,8 @@ instructions! { |code|
     LoadStep(place: i32 as Place, step: u32 as Step) takes 0, leaves 1, Flow::Next;
     /// Turns missing into null.
     OrNull takes 1, leaves 1, Flow::Next;
+    /// `Load` and `OrNull` in one.
+    LoadOrNull(place: i32 as Place) takes 0, leaves 1, Flow::Next;
     /// Whether a value is of these kinds.
     Is(kinds: Kinds as Kinds) takes 1, leaves 1, Flow::Next;
     /// Compares two values, asking the site's function about those on which languages differ.
@@ -114,8 +116,8 @@ instructions! { |code|
     /// Moves an array's next element to a local and jumps back, keeping the rest. Drops the array when it is empty, and
     /// any other value at once.
     Next(place: i32 as Place, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);
-    /// Adds a value to the innermost open collection, or else to the output.
-    Emit takes 1, leaves 0, Flow::Next;
+    /// Adds values to the innermost open collection, or else to the output.
+    Emit(count: u32 as Count) takes count as usize, leaves 0, Flow::Next;
     /// Opens a collection, and pushes a mark for it.
     Collect takes 0, leaves 1, Flow::Next;
     /// Closes the collection of a mark, giving an array.

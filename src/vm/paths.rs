@@ -45,10 +45,10 @@ struct Wanted {
 impl Wanted {
     #[inline(always)]
     fn fill<'a>(&self, slots: &mut [Value<'a>], value: Value<'a>) {
-        slots[Paths::place(self.slot, slots)] = value;
+        slots[Paths::place(self.slot, slots.len())] = value;
         for slot in &self.more_slots {
             std::hint::cold_path();
-            slots[Paths::place(*slot, slots)] = slots[Paths::place(self.slot, slots)];
+            slots[Paths::place(*slot, slots.len())] = slots[Paths::place(self.slot, slots.len())];
         }
     }
 }
@@ -106,31 +106,45 @@ impl Paths {
         self.loaded = slots;
     }
 
-    /// Where a slot lies among all of them.
+    /// Where a slot lies among so many.
     #[inline]
-    pub(crate) fn place(slot: u32, slots: &[Value<'_>]) -> usize {
-        slots.len().wrapping_sub(1 + slot as usize)
+    pub(crate) fn place(slot: u32, slots: usize) -> usize {
+        slots.wrapping_sub(1 + slot as usize)
+    }
+
+    /// Whether every step from the input has a key.
+    pub(super) fn starts_with_keys(&self) -> bool {
+        self.forks.first().is_none_or(|fork| !fork.has_keyless_steps)
+    }
+
+    /// Where the slot lies for a member of the input, if there is just one.
+    pub(crate) fn place_of_member(&self, key: &str) -> Option<usize> {
+        let wanted = self.forks.first()?.wanted(key)?;
+        wanted.more_slots.is_empty().then(|| Self::place(wanted.slot, self.slots()))
     }
 
     /// Fills `slots`, which start as `Missing`.
     #[inline]
     pub(crate) fn walk<'a>(&self, input: &Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
         if self.loaded.first() == Some(&0) {
-            slots[Self::place(0, slots)] = *input;
+            slots[Self::place(0, slots.len())] = *input;
         }
-        for fork in &self.forks {
-            match *(if fork.from == 0 { input } else { &slots[Self::place(fork.from, slots)] }) {
-                Value::Missing => {}
-                Value::TapeObject([_, nodes @ ..]) if !fork.has_keyless_steps => fork.walk_tape(nodes, slots),
-                value => fork.walk_other(value, slots, arena),
-            }
+        self.forks.first().inspect(|fork| fork.walk(input, slots, arena));
+        self.walk_from_members(slots, arena);
+    }
+
+    /// Fills the slots that are more than one step from the input.
+    #[inline(always)]
+    pub(super) fn walk_from_members<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
+        for fork in self.forks.get(1..).unwrap_or_default() {
+            fork.walk(&{ slots[Self::place(fork.from, slots.len())] }, slots, arena);
         }
     }
 
     /// Applies [`Value::normalise`] to the slots that are used.
     #[inline]
     pub(crate) fn normalise<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
-        self.loaded.iter().for_each(|slot| slots[Self::place(*slot, slots)].normalise(arena));
+        self.loaded.iter().for_each(|slot| slots[Self::place(*slot, slots.len())].normalise(arena));
     }
 
     /// The text of each slot's path. It is cut short, since a listing repeats it.
@@ -191,6 +205,15 @@ impl Fork {
         self.places.get(key).map(|place| &self.keys[*place])
     }
 
+    #[inline(always)]
+    fn walk<'a>(&self, from: &Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
+        match *from {
+            Value::Missing => {}
+            Value::TapeObject([_, nodes @ ..]) if !self.has_keyless_steps => self.walk_tape(nodes, slots),
+            value => self.walk_other(value, slots, arena),
+        }
+    }
+
     #[inline(never)]
     fn walk_tape<'a>(&self, members: &'a [Node<'a>], slots: &mut [Value<'a>]) {
         let sieve = self.sieve;
@@ -216,7 +239,7 @@ impl Fork {
             _ => value,
         };
         for (step, slot) in self.steps.iter().filter(|(step, _)| object.is_none() || step.key().is_none()) {
-            slots[Paths::place(*slot, slots)] = step.apply(&value, arena);
+            slots[Paths::place(*slot, slots.len())] = step.apply(&value, arena);
         }
     }
 }

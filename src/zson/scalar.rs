@@ -35,7 +35,7 @@ pub(crate) fn write_hex(out: &mut Vec<u8>, bytes: &[u8]) {
 }
 
 /// Generic, so that a narrow float gets the shortest digits for its own width.
-fn write_float(out: &mut Vec<u8>, float: impl Into<f64> + ryu::Float) {
+fn write_float(out: &mut Vec<u8>, float: impl Into<f64> + zmij::Float) {
     let wide: f64 = float.into();
     if wide.is_nan() {
         out.extend(b"NaN");
@@ -44,9 +44,9 @@ fn write_float(out: &mut Vec<u8>, float: impl Into<f64> + ryu::Float) {
     } else if wide.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&wide) {
         _ = write!(out, "{}.", wide as i64);
     } else if (1e-4..1e6).contains(&wide.abs()) {
-        out.extend(ryu::Buffer::new().format_finite(float).bytes());
+        out.extend(zmij::Buffer::new().format_finite(float).bytes());
     } else {
-        write_scientific(out, ryu::Buffer::new().format_finite(float));
+        write_scientific(out, zmij::Buffer::new().format_finite(float));
     }
 }
 

@@ -6,7 +6,7 @@ use super::block::{BLOCK, Input, Simd};
 
 /// The text from `start` up to the first quote, backslash, control character or byte above 127.
 #[inline(always)]
-pub(super) fn plain_text<'a>(simd: impl Simd, input: Input<'a, '_>, start: usize) -> Option<&'a str> {
+pub(super) fn plain_text<'a: 's, 's>(simd: impl Simd, input: Input<'a, 's>, start: usize) -> Option<&'a str> {
     let mut end = start;
     loop {
         let plain = simd.interruptions(input.ahead(end)).trailing_zeros() as usize;

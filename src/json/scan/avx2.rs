@@ -2,26 +2,26 @@
 
 #![allow(unsafe_code, reason = "the scan is several times faster with these instructions than without")]
 
-use super::block::{Block, Simd};
+use super::block::{Block, Simd, Window, halves};
+use super::pattern::Pattern;
 use std::arch::x86_64::{
     __m256i, _mm256_add_epi8, _mm256_cmpeq_epi8, _mm256_cmpgt_epi8, _mm256_movemask_epi8, _mm256_or_si256,
-    _mm256_set1_epi8, _mm256_xor_si256,
+    _mm256_set1_epi8, _mm256_subs_epu8, _mm256_testz_si256, _mm256_xor_si256,
 };
 
-/// Proof that the processor has AVX2, BMI1, BMI2 and POPCNT: only [`Self::detect`] makes one.
+/// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only [`Self::detect`] makes one.
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());
 
 impl Avx2 {
     #[inline]
     pub(super) fn detect() -> Option<Self> {
-        static IS_PRESENT: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
-            is_x86_feature_detected!("avx2")
-                && is_x86_feature_detected!("bmi1")
-                && is_x86_feature_detected!("bmi2")
-                && is_x86_feature_detected!("popcnt")
-        });
-        IS_PRESENT.then_some(Self(()))
+        let is_present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        is_present.then_some(Self(()))
     }
 }
 
@@ -31,10 +31,21 @@ fn load(block: &Block) -> __m256i {
     unsafe { std::mem::transmute(*block) }
 }
 
+/// Zero for each byte in one half of a window that is of its class.
+#[inline(always)]
+fn misfits(_: Avx2, window: &Window, pattern: &Pattern, half: usize) -> __m256i {
+    let half = |bytes| load(halves(bytes)[half]);
+    // SAFETY: an `Avx2` proves that the processor has these instructions.
+    unsafe {
+        let past_span = _mm256_subs_epu8(_mm256_xor_si256(half(window), half(&pattern.flips)), half(&pattern.spans));
+        _mm256_or_si256(past_span, _mm256_cmpeq_epi8(half(window), half(&pattern.banned)))
+    }
+}
+
 impl Simd for Avx2 {
     #[inline(always)]
     fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         #[inline(never)]
         fn with_features<R>(work: impl FnOnce() -> R) -> R {
             work()
@@ -44,9 +55,12 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn same(self, block: &Block, other: &Block) -> u32 {
+    fn fits(self, window: &Window, pattern: &Pattern) -> bool {
         // SAFETY: `self` proves that the processor has AVX2.
-        unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(load(block), load(other))) as u32 }
+        unsafe {
+            let misfits = _mm256_or_si256(misfits(self, window, pattern, 0), misfits(self, window, pattern, 1));
+            _mm256_testz_si256(misfits, misfits) != 0
+        }
     }
 
     #[inline(always)]

@@ -1,43 +1,77 @@
 //! Reading a record 32 bytes at a time, and the comparisons on them, in portable form.
 
+use super::pattern::Pattern;
+use std::cell::Cell;
+
 pub(super) const BLOCK: usize = 32;
 
 pub(super) type Block = [u8; BLOCK];
 
-/// Enough for a key of one block, the first block of its value, and the bytes around them.
-pub(super) const WINDOW: usize = 2 * BLOCK + 8;
+/// What one pattern covers.
+pub(super) const WINDOW: usize = 2 * BLOCK;
 
-/// A record of under 4 GiB, with a padded copy of its end so that no read goes outside it. Past the end lie zeros,
+pub(super) type Window = [u8; WINDOW];
+
+/// Enough for any lead that has a pattern, a quote, and the first block of the value.
+pub(super) const SPAN: usize = WINDOW + BLOCK;
+
+/// A record, with a padded copy of its end so that no read goes outside it. Past the end lie zeros,
 /// which JSON allows nowhere, so every loop stops there.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a, 's> {
     pub(super) bytes: &'a [u8],
-    tail: &'s [u8; 2 * WINDOW],
+    tail: &'s Tail<'s>,
+}
+
+/// Room for the last span of a record, and then a span of zeros.
+pub(super) type TailRoom = [u8; 2 * SPAN];
+
+/// The end of a record is copied only if the scan gets there, by which time it is in the cache.
+pub(super) struct Tail<'s> {
+    room: Cell<Option<&'s mut TailRoom>>,
+    copy: Cell<&'s TailRoom>,
+}
+
+impl<'s> Tail<'s> {
+    #[inline(always)]
+    pub(super) fn new(room: &'s mut TailRoom) -> Self {
+        Self { room: Cell::new(Some(room)), copy: Cell::new(&[0; _]) }
+    }
+
+    #[inline(always)]
+    fn of(&self, bytes: &[u8]) -> &'s TailRoom {
+        if let Some(room) = self.room.take() {
+            match bytes.last_chunk::<SPAN>() {
+                Some(last) => room[..SPAN].copy_from_slice(last),
+                None => room[SPAN - bytes.len()..SPAN].copy_from_slice(bytes),
+            }
+            self.copy.set(room);
+        }
+        self.copy.get()
+    }
 }
 
 impl<'a: 's, 's> Input<'a, 's> {
-    /// `tail` must hold zeros, and gets the end of `bytes` in its first half.
-    #[inline]
-    pub(super) fn new(bytes: &'a [u8], tail: &'s mut [u8; 2 * WINDOW]) -> Option<Self> {
-        u32::try_from(bytes.len()).ok()?;
-        match bytes.last_chunk::<WINDOW>() {
-            Some(last) => tail[..WINDOW].copy_from_slice(last),
-            None => tail[WINDOW - bytes.len()..WINDOW].copy_from_slice(bytes),
-        }
-        Some(Self { bytes, tail })
+    #[inline(always)]
+    pub(super) fn new(bytes: &'a [u8], tail: &'s Tail<'s>) -> Self {
+        Self { bytes, tail }
     }
 
-    /// Up to a window of bytes.
+    /// The text from `at`, which is at least a span.
     #[inline(always)]
-    pub(super) fn ahead<const N: usize>(self, at: usize) -> &'s [u8; N] {
-        // An offset of 32 bits cannot overflow, which leaves one check.
-        let start = at as u32 as usize;
-        if let Some(ahead) = self.bytes.get(start..start + N).and_then(<[u8]>::first_chunk) {
-            return ahead;
+    pub(super) fn rest(self, at: usize) -> &'s [u8] {
+        if let Some(rest) = self.bytes.get(at..).filter(|rest| rest.len() >= SPAN) {
+            return rest;
         }
         // As a branch, which is predicted, this adds nothing to the wait for the next block.
         std::hint::cold_path();
-        self.tail[(at + WINDOW - self.bytes.len()).min(WINDOW)..].first_chunk().unwrap_or(const { &[0; N] })
+        &self.tail.of(self.bytes)[(at + SPAN - self.bytes.len()).min(SPAN)..]
+    }
+
+    /// Up to a span of bytes.
+    #[inline(always)]
+    pub(super) fn ahead<const N: usize>(self, at: usize) -> &'s [u8; N] {
+        part(self.rest(at), 0)
     }
 
     #[inline(always)]
@@ -52,6 +86,13 @@ impl<'a: 's, 's> Input<'a, 's> {
         }
         at
     }
+
+    /// Passes `mark` and the blanks around it.
+    #[inline(always)]
+    pub(super) fn after_mark(self, at: usize, mark: u8) -> Option<usize> {
+        let at = self.after_blanks(at);
+        (self.byte(at) == mark).then(|| self.after_blanks(at + 1))
+    }
 }
 
 #[inline(always)]
@@ -62,7 +103,17 @@ pub(super) fn is_blank(byte: u8) -> bool {
 /// The `N` bytes from `at`. Where the compiler can see that they are there, this costs nothing.
 #[inline(always)]
 pub(super) fn part<const N: usize>(bytes: &[u8], at: usize) -> &[u8; N] {
-    bytes[at..].first_chunk().expect("a window has room for a key and a block")
+    bytes[at..].first_chunk().expect("a span has room for a lead and a block")
+}
+
+#[inline(always)]
+pub(super) fn halves(window: &Window) -> [&Block; 2] {
+    [part(window, 0), part(window, BLOCK)]
+}
+
+#[inline(always)]
+pub(super) fn joined(low: u32, high: u32) -> u64 {
+    u64::from(low) | u64::from(high) << BLOCK
 }
 
 /// Comparisons of a block. Each gives a mask with bit `n` for byte `n`.
@@ -70,7 +121,8 @@ pub(super) trait Simd: Copy {
     /// Runs `work` as a function of its own, in which these comparisons can be inlined.
     fn enabled<R>(self, work: impl FnOnce() -> R) -> R;
 
-    fn same(self, block: &Block, other: &Block) -> u32;
+    /// Whether each byte is of its class.
+    fn fits(self, window: &Window, pattern: &Pattern) -> bool;
 
     /// Bytes above 127 are in no range.
     fn between(self, block: &Block, low: u8, high: u8) -> u32;
@@ -95,9 +147,9 @@ const HIGH_BITS: u64 = ONES << 7;
 
 /// Gathers the high bit of each byte that `mark` gives for each word.
 #[inline(always)]
-fn gather(block: &Block, mark: impl Fn(usize, u64) -> u64) -> u32 {
+fn gather(block: &Block, mark: impl Fn(u64) -> u64) -> u32 {
     block.as_chunks().0.iter().enumerate().fold(0, |mask, (at, word)| {
-        let marks = mark(at, u64::from_le_bytes(*word)) & HIGH_BITS;
+        let marks = mark(u64::from_le_bytes(*word)) & HIGH_BITS;
         mask | ((marks.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32) << (8 * at)
     })
 }
@@ -114,24 +166,26 @@ impl Simd for Portable {
         work()
     }
 
+    /// Compilers turn this into the vector instructions that every processor of the target has.
     #[inline(always)]
-    fn same(self, block: &Block, other: &Block) -> u32 {
-        gather(block, |at, word| zeros(word ^ u64::from_le_bytes(other.as_chunks().0[at])))
+    fn fits(self, window: &Window, Pattern { flips, spans, banned }: &Pattern) -> bool {
+        let misfit = |at: usize| ((window[at] ^ flips[at]) > spans[at]) | (window[at] == banned[at]);
+        !(0..WINDOW).fold(false, |found, at| found | misfit(at))
     }
 
     #[inline(always)]
     fn between(self, block: &Block, low: u8, high: u8) -> u32 {
         let at_least = |word: u64, bound: u8| (word & !HIGH_BITS) + ONES * u64::from(0x80 - bound);
-        gather(block, |_, word| at_least(word, low) & !at_least(word, high + 1) & !word)
+        gather(block, |word| at_least(word, low) & !at_least(word, high + 1) & !word)
     }
 
     #[inline(always)]
     fn equal(self, block: &Block, byte: u8) -> u32 {
-        gather(block, |_, word| zeros(word ^ (ONES * u64::from(byte))))
+        gather(block, |word| zeros(word ^ (ONES * u64::from(byte))))
     }
 
     #[inline(always)]
     fn non_ascii(self, block: &Block) -> u32 {
-        gather(block, |_, word| word)
+        gather(block, |word| word)
     }
 }

@@ -2,131 +2,138 @@
 
 use super::Pass;
 use super::ascii::plain_text;
-use super::block::{Block, Simd};
-use super::shapes::{KeyId, PartId};
-use crate::json::number;
+use super::block::Simd;
+use super::lead::Kind;
+use super::nodes::Nodes;
+use super::scalars::word;
+use super::walk::Keeper;
+use crate::json::{Part, Selection, number};
 use crate::syntax::unescape;
-use simd_json::{Node, StaticNode};
+use simd_json::Node;
+
+/// Adds the wanted items of one container to the tape.
+struct Items<'a> {
+    /// Where their keys are, if they have any.
+    selection: Option<&'a Selection>,
+    count: usize,
+}
+
+impl<'a> Items<'a> {
+    #[inline(always)]
+    fn begin(&mut self, nodes: &mut Nodes<'a>, part: Part) {
+        self.count += 1;
+        if let Some(selection) = self.selection {
+            *nodes.push() = Node::String(&selection.needs(part).key);
+        }
+    }
+}
+
+impl<'a: 's, 's, S: Simd> Keeper<'a, 's, S> for Items<'a> {
+    #[inline(always)]
+    fn scalar(&mut self, nodes: &mut Nodes<'a>, part: Part, node: Node<'a>) {
+        self.begin(nodes, part);
+        *nodes.push() = node;
+    }
+
+    #[inline(always)]
+    fn container(&mut self, pass: &mut Pass<'a, 's, S>, part: Part, at: usize) -> Option<usize> {
+        self.begin(&mut pass.nodes, part);
+        pass.kept_value(at, part)
+    }
+}
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
+    /// The value at `at`, as far as `part` wants it.
     #[inline(always)]
-    pub(super) fn kept_member(&mut self, at: usize, key: KeyId, part: PartId) -> Option<usize> {
-        self.items += 1;
-        *self.nodes.push() = Node::String(&self.plan.selection.parts[part as usize].key);
-        if matches!(self.input.byte(at), b'{' | b'[' | ..=b' ') {
-            self.kept_container(at, key, part)
-        } else {
-            self.scalar(at)
-        }
+    pub(super) fn kept_value(&mut self, at: usize, part: Part) -> Option<usize> {
+        self.simd.enabled(
+            #[inline(always)]
+            move || {
+                let (bracket, needs) = (self.input.byte(at), self.plan.selection.needs(part));
+                let depth_left = self.plan.max_depth.checked_sub(needs.depth)?;
+                if needs.whole || depth_left == 0 || !(bracket == b'{' || (bracket == b'[' && !needs.whole_if_array)) {
+                    return self.whole_value(at, depth_left);
+                }
+                let (place, mut items) = (
+                    self.nodes.open(),
+                    Items { selection: (bracket == b'{').then_some(&self.plan.selection), count: 0 },
+                );
+                let end = self.walk(at, part, &mut items)?;
+                self.nodes.close(place, bracket, items.count);
+                Some(end)
+            },
+        )
     }
 
-    #[inline(never)]
-    fn kept_container(&mut self, at: usize, owner: KeyId, part: PartId) -> Option<usize> {
-        self.kept_value(at, owner, part)
-    }
-
-    /// The value of `owner`, as far as `part` wants it.
     #[inline(always)]
-    pub(super) fn kept_value(&mut self, at: usize, owner: KeyId, part: PartId) -> Option<usize> {
-        let (at, needs) = (self.input.after_blanks(at), &self.plan.selection.parts[part as usize]);
-        match (self.input.byte(at), needs.elements) {
-            (b'{', _) if !needs.whole => self.container(b'{', |this| this.object(at, owner, part)),
-            (b'[', None) if !needs.whole && !needs.whole_if_array => {
-                self.container(b'[', |this| this.unwanted_array(at, owner))
-            }
-            (b'[', Some(part)) if !needs.whole && !needs.whole_if_array => {
-                self.kept_elements(at, owner, part.0 as PartId)
-            }
-            _ => self.whole_value(at),
+    fn whole_value(&mut self, at: usize, depth_left: usize) -> Option<usize> {
+        let kind = Kind::of(self.input.byte(at))?;
+        if matches!(kind, Kind::Array | Kind::Object) {
+            return self.whole_container(at, depth_left.checked_sub(1)?);
         }
-    }
-
-    #[inline(never)]
-    fn kept_elements(&mut self, at: usize, owner: KeyId, part: PartId) -> Option<usize> {
-        let elements = self.shapes.elements(owner);
-        self.kept_list(at, *b"[]", |this, at| this.kept_container(at, elements, part))
-    }
-
-    #[inline(never)]
-    fn whole_value(&mut self, at: usize) -> Option<usize> {
-        let at = self.input.after_blanks(at);
-        match self.input.byte(at) {
-            b'[' => self.kept_list(at, *b"[]", Self::whole_value),
-            b'{' => self.kept_list(at, *b"{}", Self::whole_member),
-            _ => self.simd.enabled(
-                #[inline(always)]
-                || self.scalar(at),
-            ),
-        }
-    }
-
-    fn whole_member(&mut self, at: usize) -> Option<usize> {
-        let at = self.input.after_blanks(at);
-        let end = (self.input.byte(at) == b'"').then(|| self.whole_value(at))??;
-        self.whole_value(self.after_mark(end, b':')?)
-    }
-
-    /// Makes the node of a container, around those that `contents` makes.
-    #[inline(always)]
-    fn container(&mut self, bracket: u8, contents: impl FnOnce(&mut Self) -> Option<usize>) -> Option<usize> {
-        let (place, outer_items) = (self.nodes.len(), std::mem::take(&mut self.items));
-        self.nodes.push();
-        let end = contents(self)?;
-        let (len, count) = (std::mem::replace(&mut self.items, outer_items), self.nodes.len() - place - 1);
-        *self.nodes.at(place) = if bracket == b'{' { Node::Object { len, count } } else { Node::Array { len, count } };
+        let (node, end) = self.scalar(at, kind)?;
+        *self.nodes.push() = node;
         Some(end)
     }
 
-    /// A container of which every item is kept.
     #[inline(always)]
-    fn kept_list(
-        &mut self,
-        at: usize,
-        [open, close]: [u8; 2],
-        item: impl Fn(&mut Self, usize) -> Option<usize>,
-    ) -> Option<usize> {
-        self.container(open, |this| {
-            this.list(at, close, |this, at| {
-                this.items += 1;
-                item(this, at)
-            })
-        })
+    fn whole_container(&mut self, open: usize, depth_left: usize) -> Option<usize> {
+        self.simd.enabled(
+            #[inline(always)]
+            move || {
+                let (input, place, mut items) = (self.input, self.nodes.open(), 0);
+                let (bracket, mut at) = (input.byte(open), input.after_blanks(open + 1));
+                while input.byte(at) != if bracket == b'{' { b'}' } else { b']' } {
+                    if items > 0 {
+                        at = input.after_mark(at, b',')?;
+                    }
+                    if bracket == b'{' {
+                        let (key, end) = self.key(at)?;
+                        *self.nodes.push() = Node::String(key);
+                        at = input.after_mark(end, b':')?;
+                    }
+                    (at, items) = (input.after_blanks(self.whole_value(at, depth_left)?), items + 1);
+                }
+                self.nodes.close(place, bracket, items);
+                Some(at + 1)
+            },
+        )
     }
 
+    /// The scalar of this kind at `at`, and the offset after it.
     #[inline(always)]
-    fn scalar(&mut self, at: usize) -> Option<usize> {
-        let block: &Block = self.input.ahead(at);
-        if block[0] == b'"' {
-            let plain = plain_text(self.simd, self.input, at + 1)?;
-            let end = at + 1 + plain.len();
-            let (text, end) =
-                if self.input.byte(end) == b'"' { (plain, end + 1) } else { self.rich_text(at + 1, end)? };
-            *self.nodes.push() = Node::String(text);
-            Some(end)
-        } else if block[0] <= b'9' {
-            let end = self.number(block, at)?;
-            *self.nodes.push() = Node::Static(number::convert(&self.input.bytes[at..end])?);
-            Some(end)
-        } else if block.starts_with(b"null") {
-            *self.nodes.push() = Node::Static(StaticNode::Null);
-            Some(at + 4)
+    pub(super) fn scalar(&mut self, at: usize, kind: Kind) -> Option<(Node<'a>, usize)> {
+        if kind == Kind::String {
+            let (text, end) = self.text(at)?;
+            Some((Node::String(text), end))
+        } else if kind == Kind::Number {
+            let end = self.number(at)?;
+            Some((Node::Static(number::convert(&self.input.bytes[at..end])?), end))
         } else {
-            let (is_true, is_false) = (block.starts_with(b"true"), block.starts_with(b"false"));
-            *self.nodes.push() = Node::Static(StaticNode::Bool(is_true));
-            (is_true | is_false).then_some(at + 4 + usize::from(is_false))
+            let (word, len) = word(self.input.ahead(at))?;
+            Some((Node::Static(word), at + len))
         }
     }
 
-    /// The text of a string that is plain from `start` to `at` only, and the offset after it.
+    /// A predicted key is never checked again, so even one that is not wanted must be shown to be UTF-8.
+    #[inline(always)]
+    pub(super) fn key(&mut self, at: usize) -> Option<(&'a str, usize)> {
+        if self.input.byte(at) == b'"' { self.text(at) } else { None }
+    }
+
+    /// The string whose opening quote is at `at`, and the offset after it. It is copied only if it has escapes.
+    #[inline(always)]
+    fn text(&mut self, at: usize) -> Option<(&'a str, usize)> {
+        let plain = plain_text(self.simd, self.input, at + 1)?;
+        let end = at + 1 + plain.len();
+        if self.input.byte(end) == b'"' { Some((plain, end + 1)) } else { self.rich_text(at + 1, end) }
+    }
+
+    /// The same for a string that is plain from `start` to `at` only.
     #[inline(never)]
     fn rich_text(&mut self, start: usize, at: usize) -> Option<(&'a str, usize)> {
         let end = self.rich_string(at)?;
-        Some((self.text(start, end - 1)?, end))
-    }
-
-    /// What lies between a string's quotes. It is copied only if it has escapes.
-    #[inline(never)]
-    pub(super) fn text(&self, start: usize, end: usize) -> Option<&'a str> {
-        unescape(simdutf8::basic::from_utf8(&self.input.bytes[start..end]).ok()?, 0, self.nodes.arena, |_| None).ok()
+        let body = simdutf8::basic::from_utf8(&self.input.bytes[start..end - 1]).ok()?;
+        Some((unescape(body, 0, self.nodes.arena, |_| None).ok()?, end))
     }
 }

@@ -7,88 +7,142 @@ mod ascii;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod block;
+mod fields;
+mod fuse;
+mod guess;
 mod keep;
+mod lead;
+mod line_ends;
 mod nodes;
+mod pattern;
+mod piece;
+mod pieces;
 mod scalars;
-mod shapes;
 mod skim;
 mod skip;
 #[cfg(test)]
 mod tests;
 mod walk;
 
+pub(crate) use line_ends::LineEnds;
 pub(crate) use skim::skim;
 
-use super::Plan;
-use block::{Input, Portable, Simd};
+use super::{Plan, Selection, Text};
+use crate::value::Value;
+use block::{Input, Portable, Simd, Tail, TailRoom, is_blank};
 use bumpalo::Bump;
 use nodes::Nodes;
-use shapes::Shapes;
+use pieces::Pieces;
 use simd_json::Node;
 
 /// The pass recurses, so it leaves deeper records to simd-json.
-const DEEPEST: usize = 64;
+pub(super) const DEEPEST: usize = 64;
 
-#[derive(Default)]
+/// How far past a record's end the pass may look.
+pub(super) const LOOKAHEAD: usize = block::SPAN;
+
 pub(super) struct Scanner {
-    shapes: Shapes,
+    pieces: Pieces,
+    tail: TailRoom,
+    #[cfg(target_arch = "x86_64")]
+    avx2: Option<avx2::Avx2>,
+}
+
+impl Default for Scanner {
+    fn default() -> Self {
+        Self {
+            pieces: Pieces::default(),
+            tail: [0; _],
+            #[cfg(target_arch = "x86_64")]
+            avx2: avx2::Avx2::detect(),
+        }
+    }
+}
+
+/// What is known of the values that a scan has kept.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kept {
+    /// They are ASCII strings, words, floats and integers that fit an `i64`.
+    Plain,
+    Anything,
 }
 
 impl Scanner {
-    #[inline]
-    pub(super) fn scan<'a>(
+    #[inline(always)]
+    pub(super) fn tape<'a>(&mut self, text: Text<'a>, plan: &'a Plan, arena: &'a Bump) -> Option<&'a [Node<'a>]> {
+        let mut nodes = &[][..];
+        self.scan(text, plan, arena, &mut nodes).map(|_| nodes)
+    }
+
+    /// Reads an object, and puts each wanted member in its place in `slots`. If it gives up, they hold anything.
+    #[inline(always)]
+    pub(super) fn fields<'a>(
         &mut self,
-        bytes: &'a [u8],
+        text: Text<'a>,
         plan: &'a Plan,
-        max_depth: usize,
         arena: &'a Bump,
-    ) -> Option<&'a [Node<'a>]> {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = avx2::Avx2::detect() {
-            return self.scan_with(avx2, bytes, plan, max_depth, arena);
-        }
-        Portable.enabled(|| self.scan_with(Portable, bytes, plan, max_depth, arena))
+        slots: &mut [Value<'a>],
+    ) -> Option<Kept> {
+        self.scan(text, plan, arena, slots)
     }
 
     #[inline(always)]
-    fn scan_with<'a, S: Simd>(
+    fn scan<'a>(&mut self, text: Text<'a>, plan: &'a Plan, arena: &'a Bump, output: impl Output<'a>) -> Option<Kept> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.avx2 {
+            return self.scan_with(avx2, text, plan, arena, output);
+        }
+        self.scan_with(Portable, text, plan, arena, output)
+    }
+
+    #[inline(always)]
+    fn scan_with<'a>(
         &mut self,
-        simd: S,
-        bytes: &'a [u8],
+        simd: impl Simd,
+        text: Text<'a>,
         plan: &'a Plan,
-        max_depth: usize,
         arena: &'a Bump,
-    ) -> Option<&'a [Node<'a>]> {
-        let root = self.shapes.root(plan);
-        let mut tail = [0; _];
-        let mut pass = Pass {
-            simd,
-            input: Input::new(bytes, &mut tail)?,
-            plan,
-            shapes: &mut self.shapes,
-            nodes: Nodes::new((2 * plan.selection.parts.len() - 1).min(32), arena),
-            items: 0,
-            depth_left: max_depth.min(DEEPEST),
-            skipped_non_ascii: false,
-        };
-        let end = pass.kept_value(0, root, shapes::ROOT_PART)?;
-        let is_complete = end == bytes.len() || pass.input.after_blanks(end) == bytes.len();
-        let is_utf8 = !pass.skipped_non_ascii || plan.assume_valid || simdutf8::basic::from_utf8(bytes).is_ok();
-        (is_complete && is_utf8).then_some(pass.nodes.take())
+        output: impl Output<'a>,
+    ) -> Option<Kept> {
+        simd.enabled(
+            #[inline(always)]
+            move || {
+                self.pieces.begin(plan.identity);
+                let (tail, pieces, nodes) = (Tail::new(&mut self.tail), &mut self.pieces, Nodes::new(arena));
+                let input = Input::new(text.extended, &tail);
+                let mut pass =
+                    Pass { simd, input, plan, pieces, nodes, skipped_non_ascii: false, kept_only_plain: true };
+                let (end, bytes) = (output.read(&mut pass, input.after_blanks(0))?, text.bytes());
+                let is_complete = end == bytes.len() || bytes.get(end..)?.iter().copied().all(is_blank);
+                let is_utf8 = !pass.skipped_non_ascii || plan.assume_valid || simdutf8::basic::from_utf8(bytes).is_ok();
+                (is_complete && is_utf8).then_some(if pass.kept_only_plain { Kept::Plain } else { Kept::Anything })
+            },
+        )
+    }
+}
+
+/// Where a scan puts what the program wants.
+trait Output<'a> {
+    /// Reads the record's value, which starts at `at`.
+    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, at: usize) -> Option<usize>;
+}
+
+impl<'a> Output<'a> for &mut &'a [Node<'a>] {
+    #[inline(always)]
+    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, at: usize) -> Option<usize> {
+        pass.kept_value(at, Selection::ROOT).inspect(|_| *self = pass.nodes.take())
     }
 }
 
 /// One record's scan. Its methods take the offset at which something starts and give the offset after it, or `None`
 /// to give up.
-struct Pass<'a, 's, S> {
+struct Pass<'a: 's, 's, S> {
     simd: S,
     input: Input<'a, 's>,
     plan: &'a Plan,
-    shapes: &'s mut Shapes,
+    pieces: &'s mut Pieces,
     nodes: Nodes<'a>,
-    /// How many members or elements of the innermost container are kept so far.
-    items: usize,
-    depth_left: usize,
     /// Checking the whole record once at the end costs less than checking each string.
     skipped_non_ascii: bool,
+    kept_only_plain: bool,
 }

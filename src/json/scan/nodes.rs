@@ -3,6 +3,9 @@
 use bumpalo::Bump;
 use simd_json::{Node, StaticNode};
 
+/// How many nodes fit before the first move to more room.
+const FIRST_ROOM: usize = 12;
+
 /// Unlike that of a vector, its `push` is always inlined, so a node is written in place rather than copied there.
 pub(super) struct Nodes<'a> {
     pub(super) arena: &'a Bump,
@@ -12,8 +15,8 @@ pub(super) struct Nodes<'a> {
 
 impl<'a> Nodes<'a> {
     #[inline(always)]
-    pub(super) fn new(capacity: usize, arena: &'a Bump) -> Self {
-        Self { arena, room: arena.alloc_slice_fill_with(capacity, |_| Node::Static(StaticNode::Null)), len: 0 }
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        Self { arena, room: &mut [], len: 0 }
     }
 
     /// Adds a node, for the caller to write.
@@ -26,24 +29,31 @@ impl<'a> Nodes<'a> {
         &mut self.room[self.len - 1]
     }
 
+    /// Adds the node of a container, and gives its place for [`Self::close`].
     #[inline(always)]
-    pub(super) fn len(&self) -> usize {
-        self.len
+    pub(super) fn open(&mut self) -> usize {
+        self.push();
+        self.len - 1
     }
 
+    /// Ends the container that `bracket` opened, with `len` items.
     #[inline(always)]
-    pub(super) fn at(&mut self, place: usize) -> &mut Node<'a> {
-        &mut self.room[place]
+    pub(super) fn close(&mut self, place: usize, bracket: u8, len: usize) {
+        let count = self.len - place - 1;
+        self.room[place] = if bracket == b'{' { Node::Object { len, count } } else { Node::Array { len, count } };
     }
 
+    /// Takes out the nodes so far.
     #[inline(always)]
     pub(super) fn take(&mut self) -> &'a [Node<'a>] {
-        &std::mem::take(&mut self.room)[..self.len]
+        let (taken, rest) = std::mem::take(&mut self.room).split_at_mut(std::mem::take(&mut self.len));
+        self.room = rest;
+        taken
     }
 
-    #[cold]
+    #[inline(never)]
     fn grow(&mut self) {
-        let larger = Self::new(2 * self.len + 16, self.arena).room;
+        let larger = self.arena.alloc_slice_fill_with(2 * self.len + FIRST_ROOM, |_| Node::Static(StaticNode::Null));
         larger[..self.len].copy_from_slice(self.room);
         self.room = larger;
     }

@@ -1,30 +1,83 @@
 //! Validates strings, numbers and the three words.
 
 use super::Pass;
-use super::block::{BLOCK, Block, Input, Simd};
+use super::block::{BLOCK, Simd, part};
+use super::lead::Kind;
 use crate::json::number;
 use crate::syntax::json_escape;
+use simd_json::StaticNode;
+
+/// The text after the string that starts `text`, if that is plain ASCII and does not end in the last block.
+#[inline(always)]
+pub(super) fn after_plain_string(simd: impl Simd, mut text: &[u8]) -> Option<&[u8]> {
+    // The next member waits only for the search for a quote. The checks run beside it.
+    loop {
+        let block = part(text.first_chunk::<{ BLOCK + 1 }>()?, 1);
+        let quotes = simd.equal(block, b'"');
+        let (plain, others) = (quotes.trailing_zeros(), simd.interruptions(block) ^ quotes);
+        if plain < others.trailing_zeros() {
+            return Some(&text[2..][plain as usize..]);
+        }
+        (others == 0).then_some(())?;
+        text = &text[BLOCK..];
+    }
+}
+
+/// The length of the number that starts `text`, and of its whole part, if it has no sign and no exponent. One that
+/// fits a block cannot then be out of range.
+#[inline(always)]
+pub(super) fn plain_number(simd: impl Simd, text: &[u8; BLOCK + 1]) -> Option<(usize, usize)> {
+    let others = !simd.between(part(text, 0), b'0', b'9');
+    let point = others.trailing_zeros() as usize;
+    // One test for both digits, since whether the first is a zero cannot be predicted.
+    let has_leading_zero = u16::from_le_bytes([text[0], text[1]]) & 0xf0ff == u16::from_le_bytes(*b"00");
+    if has_leading_zero || !(1..BLOCK).contains(&point) {
+        return None;
+    }
+    let mut len = point;
+    if text[point] == b'.' {
+        len = (others & (others - 1)).trailing_zeros() as usize;
+        if len == point + 1 || len == BLOCK {
+            return None;
+        }
+    }
+    (text[len] | 0x20 != b'e').then_some((len, point))
+}
+
+/// The `true`, `false` or `null` that starts `text`, and its length. No branch asks which.
+#[inline(always)]
+pub(super) fn word(text: &[u8; 8]) -> Option<(StaticNode, usize)> {
+    // Two bits of the initial tell them apart.
+    const WORDS: [[u8; 8]; 4] = [*b"false   ", *b"null    ", *b"true    ", *b"true    "];
+    let (expected, len) = (WORDS[usize::from(text[0] >> 3 & 3)], 4 + usize::from(text[0] == b'f'));
+    let differences = (u64::from_le_bytes(*text) ^ u64::from_le_bytes(expected)) << (64 - 8 * len);
+    (differences == 0)
+        .then_some((if text[0] == b'n' { StaticNode::Null } else { StaticNode::Bool(text[0] == b't') }, len))
+}
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
-    /// A string after its opening quote, where `block` starts.
+    /// Validates the value at `at` and makes no node. It is a container only with `assume_valid`.
     #[inline(always)]
-    pub(super) fn string(&mut self, input: Input<'a, 's>, mut block: &'s Block, mut at: usize) -> Option<usize> {
-        loop {
-            // The next member waits only for the search for a quote. The checks run beside it.
-            let quotes = self.simd.equal(block, b'"');
-            let others = self.simd.interruptions(block) ^ quotes;
-            if others & (quotes ^ quotes.wrapping_sub(1)) != 0 {
-                return self.rich_string(at);
-            } else if quotes != 0 {
-                return Some(at + 1 + quotes.trailing_zeros() as usize);
-            }
-            at += BLOCK;
-            block = input.ahead(at);
+    pub(super) fn unwanted_value(&mut self, at: usize, kind: Kind) -> Option<usize> {
+        match kind {
+            Kind::String => self.rich_string(at + 1),
+            Kind::Number => self.number(at),
+            Kind::Word => Some(at + word(self.input.ahead(at))?.1),
+            Kind::Array | Kind::Object => self.skip_unchecked(at),
         }
     }
 
-    /// The rest of a string that has escapes or other scripts.
-    #[inline(never)]
+    #[inline(always)]
+    pub(super) fn number(&self, at: usize) -> Option<usize> {
+        let digits = at + usize::from(self.input.byte(at) == b'-');
+        match plain_number(self.simd, self.input.ahead(digits)) {
+            Some((len, _)) => Some(digits + len),
+            None => self.unusual_number(at),
+        }
+    }
+
+    /// The rest of any string, with escapes or other scripts too.
+    #[inline(always)]
     pub(super) fn rich_string(&mut self, mut at: usize) -> Option<usize> {
         let (simd, input) = (self.simd, self.input);
         simd.enabled(
@@ -49,27 +102,8 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
         )
     }
 
-    /// A number that starts `block`. One that fits the block and has no exponent cannot be out of range.
-    #[inline(always)]
-    pub(super) fn number(&self, block: &Block, at: usize) -> Option<usize> {
-        let others = !self.simd.between(block, b'0', b'9');
-        let mut end = others.trailing_zeros() as usize % BLOCK;
-        // One test for all three, since the parts are as unpredictable as the digits.
-        if (end == 0) | ((block[0] == b'0') & (end > 1)) {
-            return self.unusual_number(at);
-        }
-        if block[end] == b'.' {
-            let point = end;
-            end = (others & (others - 1)).trailing_zeros() as usize;
-            if end == point + 1 || end == BLOCK {
-                return self.unusual_number(at);
-            }
-        }
-        if block[end] | 0x20 == b'e' { self.unusual_number(at) } else { Some(at + end) }
-    }
-
     #[inline(never)]
-    pub(super) fn unusual_number(&self, at: usize) -> Option<usize> {
+    fn unusual_number(&self, at: usize) -> Option<usize> {
         let text = self.input.bytes.get(at..)?;
         let text = &text[..number::length(text)?];
         let is_surely_in_range = text.len() <= BLOCK && !text.iter().any(|byte| byte | 0x20 == b'e');

@@ -1,14 +1,16 @@
 //! The pruned tape against simd-json's whole one, on valid and on damaged JSON, with each kind of comparison.
 
-use super::Scanner;
-use super::block::Portable;
-use crate::json::{Plan, Selection, diagnose, parse};
+use super::block::{Portable, Simd};
+use super::pieces::MOST_PIECES;
+use super::{Kept, Scanner};
+use crate::json::{Part, Plan, Selection, Text, diagnose, parse};
+use crate::limits::Limits;
 use crate::value::Value;
 use crate::value::codec::to_bytes;
 use bumpalo::Bump;
 use fastrand::Rng;
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
     "a",
     "b",
     "c",
@@ -18,6 +20,7 @@ const KEYS: [&str; 9] = [
     r#"q\"}"#,
     "a key that is far too long for one block",
     "a key that is far too long for one blocK",
+    "a key that is too long even for a window, which is two blocks wide",
 ];
 const SCALARS: [&str; 28] = [
     "0",
@@ -66,6 +69,9 @@ fn write_value(random: &mut Rng, depth: usize, out: &mut String) {
             }
             out.extend([blank(random), if kind == 0 { "]" } else { "}" }]);
         }
+        // Of every length, so that a value ends at every place in a window.
+        3 if random.bool() => out.extend(["\"", &"x".repeat(random.usize(..100)), "\""]),
+        3 => out.extend([&"1".repeat(random.usize(1..40)), ["", ".5"][random.usize(..2)]]),
         _ => out.push_str(SCALARS[random.usize(..SCALARS.len())]),
     }
     out.push_str(blank(random));
@@ -76,7 +82,7 @@ fn selection(random: &mut Rng) -> Selection {
     for _ in 0..random.usize(..5) {
         let mut part = Selection::ROOT;
         for _ in 0..random.usize(1..4) {
-            let key = ["a", "b", "", "é", "q\"}", KEYS[7]].get(random.usize(..8)).copied();
+            let key = SLOTS.get(random.usize(..8)).copied();
             part = key.map(|key| selection.member(part, key)).unwrap_or_else(|| selection.elements(part));
         }
         match random.usize(..4) {
@@ -89,74 +95,143 @@ fn selection(random: &mut Rng) -> Selection {
 }
 
 /// What the selection keeps of a whole value, worked out the plain way.
-fn pruned<'a>(value: Value<'a>, selection: &Selection, part: usize, arena: &'a Bump) -> Value<'a> {
-    let needs = &selection.parts[part];
+fn pruned<'a>(value: Value<'a>, selection: &Selection, part: Part, arena: &'a Bump) -> Value<'a> {
+    let needs = selection.needs(part);
     match (value.as_object(), value.as_array()) {
         (Some(object), _) if !needs.whole => {
             let members = object
                 .iter()
-                .filter_map(|(key, value)| Some((key, pruned(value, selection, needs.members.get(key)?.0, arena))));
+                .filter_map(|(key, value)| Some((key, pruned(value, selection, needs.member(key)?, arena))));
             Value::object(arena.alloc_slice_copy(&members.collect::<Vec<_>>()))
         }
         (_, Some(array)) if !needs.whole && !needs.whole_if_array => Value::array_from(
-            array.iter().filter_map(|item| Some(pruned(item, selection, needs.elements?.0, arena))),
+            array.iter().filter_map(|item| Some(pruned(item, selection, needs.elements?, arena))),
             arena,
         ),
         _ => value,
     }
 }
 
+/// The members that a selection may want of the record itself, in the order of their slots.
+const SLOTS: [&str; 6] = ["a", "b", "", "é", "q\"}", KEYS[7]];
+
+fn plan(selection: Selection, assume_valid: bool, json_depth: usize) -> Plan {
+    Plan::new(selection, assume_valid, &Limits { json_depth, ..Limits::default() })
+        .with_slots(|key| SLOTS.iter().position(|slot| *slot == key))
+}
+
+/// Checks both outputs of a scan against the whole tape, and says whether the record is valid.
+fn check(scanner: &mut Scanner, simd: impl Simd, plan: &Plan, json: &[u8], after: &[u8]) -> bool {
+    // An allocation of just this size lets valgrind see a read outside it.
+    let (text, arena, shown) = ([json, after].concat().into_boxed_slice(), Bump::new(), json.escape_ascii());
+    let text = Text::within(&text, 0..json.len());
+    let whole = parse(json, plan.max_depth, |value| value.copy_into(&arena)).ok();
+    let whole = whole.map(|value| pruned(value, &plan.selection, Selection::ROOT, &arena));
+    assert_eq!(whole.is_some(), diagnose(json, plan.max_depth).is_none(), "{shown}");
+
+    let (mut nodes, mut slots) = (&[][..], [Value::Missing; SLOTS.len()]);
+    let on_tape = scanner.scan_with(simd, text, plan, &arena, &mut nodes).map(|_| Value::from_tape(nodes));
+    let kept = scanner.scan_with(simd, text, plan, &arena, &mut slots[..]);
+    if whole.is_some() || !plan.assume_valid {
+        assert_eq!(on_tape.map(to_bytes), whole.map(to_bytes), "{shown}");
+        let object = whole.filter(|whole| whole.as_object().is_some() && plan.has_slots());
+        let members = object.map(|object| SLOTS.map(|key| to_bytes(object.field(key))));
+        assert_eq!(kept.map(|_| slots.map(to_bytes)), members, "{shown}");
+    }
+    if kept == Some(Kept::Plain) {
+        let is_plain = |slot: &Value<'_>| match slot {
+            Value::Str(text) => text.is_ascii(),
+            other => !matches!(other, Value::Uint(_) | Value::TapeArray(_) | Value::TapeObject(_)),
+        };
+        assert!(slots.iter().all(is_plain), "{shown}");
+    }
+    whole.is_some()
+}
+
+/// Checks with the portable comparisons or the processor's own, alone or followed by what a stream might hold.
+fn check_somehow(scanner: &mut Scanner, random: &mut Rng, plan: &Plan, json: &[u8]) -> bool {
+    let after = [&b""[..], b"\n", b"1", b"\"}", b"]}", b"\n{\"a\":1}"][random.usize(..6)].repeat(random.usize(1..40));
+    // The scan gives up on a lone number that seems to go on, and no framing would cut one there.
+    let after = if json.last().is_some_and(u8::is_ascii_digit) { &[] } else { &after[..] };
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = scanner.avx2.filter(|_| random.bool()) {
+        return check(scanner, avx2, plan, json, after);
+    }
+    check(scanner, Portable, plan, json, after)
+}
+
+/// Shows the scanner a record until it has fused all that it can.
+fn rehearse(scanner: &mut Scanner, plan: &Plan, json: &[u8]) {
+    for _ in 0..8 {
+        scanner.tape(Text::alone(json), plan, &Bump::new());
+        (0..scanner.pieces.all.len().div_ceil(16)).for_each(|_| scanner.pieces.review());
+    }
+}
+
+fn fused_pieces(scanner: &Scanner) -> usize {
+    scanner
+        .pieces
+        .all
+        .iter()
+        .enumerate()
+        .filter(|(at, piece)| piece.first.index() == *at && piece.best != piece.first)
+        .count()
+}
+
 #[test]
 fn the_pruned_and_the_whole_tape_agree() {
-    let (mut random, mut scanner, mut valid) = (Rng::with_seed(5), Scanner::default(), 0);
+    let (mut random, mut valid, mut fused) = (Rng::with_seed(5), 0, 0);
     for round in 0..300 {
-        let plan = Plan::new(selection(&mut random), round % 4 == 0);
-        for _ in 0..40 {
+        let (mut scanner, plan) =
+            (Scanner::default(), plan(selection(&mut random), round % 4 == 0, random.usize(3..9)));
+        for _ in 0..20 {
             let mut text = String::new();
             write_value(&mut random, 0, &mut text);
             // The whole text comes first, so that the damaged ones meet its predictions.
             for damages in [0, 0, 1, 1, 1, 2] {
                 let mut json = text.clone().into_bytes();
+                if damages > 0 && random.bool() {
+                    rehearse(&mut scanner, &plan, &json);
+                }
                 for _ in 0..damages {
                     let at = random.usize(..=json.len());
                     let end = if random.usize(..10) == 0 { json.len() } else { json.len().min(at + random.usize(..2)) };
                     json.splice(at..end, random.bool().then(|| DAMAGE[random.usize(..DAMAGE.len())]));
                 }
-                // An allocation of just this size lets valgrind see a read outside it.
-                let (json, arena, max_depth) = (json.into_boxed_slice(), Bump::new(), random.usize(3..40));
-                let whole = parse(&json, max_depth, &arena)
-                    .ok()
-                    .map(|value| to_bytes(pruned(value, &plan.selection, 0, &arena)));
-                assert_eq!(whole.is_some(), diagnose(&json, max_depth).is_none(), "{}", json.escape_ascii());
-                valid += usize::from(whole.is_some());
-                for nodes in [
-                    scanner.scan(&json, &plan, max_depth, &arena),
-                    scanner.scan_with(Portable, &json, &plan, max_depth, &arena),
-                ] {
-                    if whole.is_some() || !plan.assume_valid {
-                        assert_eq!(
-                            nodes.map(|nodes| to_bytes(Value::from_tape(nodes))),
-                            whole,
-                            "{}",
-                            json.escape_ascii()
-                        );
-                    }
-                }
+                valid += usize::from(check_somehow(&mut scanner, &mut random, &plan, &json));
             }
         }
+        fused += fused_pieces(&scanner);
     }
-    assert!(valid > 20_000);
+    assert!(valid > 10_000 && fused > 1000, "{valid} {fused}");
 }
 
 #[test]
-fn a_stream_of_new_keys_is_read_in_bounded_memory() {
-    let (mut scanner, mut selection) = (Scanner::default(), Selection::default());
+fn a_fused_piece_takes_no_byte_that_the_whole_tape_refuses() {
+    let record = br#"{"s":"ab","n":10,"z":0,"f":12.5,"g":0.25,"w":[true,false,null,{}],"e":"","a":7,"l":[1,2]}"#;
+    let (mut random, mut selection) = (Rng::with_seed(6), Selection::default());
     selection.member(Selection::ROOT, "a");
-    let plan = Plan::new(selection, false);
-    for record in 0..5000 {
-        let (json, arena) = (format!(r#"{{"x{record}":[{{"a":0}}],"a":{record},"y{record}":2}}"#), Bump::new());
-        let value = Value::from_tape(scanner.scan(json.as_bytes(), &plan, 8, &arena).unwrap());
-        assert!(value.field("a").json_equals(Value::Int(record)));
+    let plan = plan(selection, false, 8);
+    for (at, byte) in (0..record.len()).flat_map(|at| (0..=u8::MAX).map(move |byte| (at, byte))) {
+        let (mut scanner, mut json) = (Scanner::default(), *record);
+        rehearse(&mut scanner, &plan, record);
+        assert!(fused_pieces(&scanner) >= 5);
+        json[at] = byte;
+        check_somehow(&mut scanner, &mut random, &plan, &json);
     }
-    assert!(scanner.shapes.keys.len() <= 8192);
+}
+
+#[test]
+fn a_stream_of_new_keys_is_read_rightly_in_bounded_memory() {
+    let (mut scanner, mut random, mut selection) = (Scanner::default(), Rng::with_seed(7), Selection::default());
+    let inner = selection.member(Selection::ROOT, "a");
+    selection.member(inner, "b");
+    let (plan, mut sizes) = (plan(selection, false, 8), Vec::new());
+    for record in 0..30_000 {
+        let json = format!(r#"{{"x{record}":[{{"a":0}}],"a":{{"y{record}":[[]],"b":{record}}},"z{record}":2}}"#);
+        assert!(check_somehow(&mut scanner, &mut random, &plan, json.as_bytes()));
+        sizes.push(scanner.pieces.all.len());
+    }
+    assert_eq!(sizes.iter().max(), Some(&MOST_PIECES));
+    assert!(!sizes.is_sorted(), "a full table is forgotten in time");
 }

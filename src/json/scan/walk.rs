@@ -1,205 +1,156 @@
-//! Validates objects and arrays, predicting each key, and hands over the values that the program wants.
+//! Validates a container piece by piece, and hands over the values that the program wants.
 
 use super::Pass;
-use super::block::{self, BLOCK, Input, Simd, WINDOW, is_blank};
-use super::shapes::{FOLLOWING, INSIDE, KeyId, PartId, UNWANTED};
+use super::ascii::plain_text;
+use super::block::{SPAN, Simd, WINDOW, part};
+use super::lead::{Action, Kind};
+use super::nodes::Nodes;
+use super::pattern::Layout;
+use super::piece::{PieceId, Route};
+use super::scalars::{after_plain_string, plain_number, word};
+use crate::json::{Part, number};
+use simd_json::Node;
 
-/// A member that was not the first guess.
-struct Surprise {
-    key: KeyId,
-    part: PartId,
-    /// Where its value starts.
+/// Takes the wanted items of a container.
+pub(super) trait Keeper<'a: 's, 's, S> {
+    fn scalar(&mut self, nodes: &mut Nodes<'a>, part: Part, node: Node<'a>);
+
+    /// Reads the container at `at`, and gives the offset after it.
+    fn container(&mut self, pass: &mut Pass<'a, 's, S>, part: Part, at: usize) -> Option<usize>;
+}
+
+/// How far a walk has come.
+#[derive(Clone, Copy)]
+struct Cursor {
     at: usize,
+    /// The piece that ends there, and the one that is thought to start there.
+    last: PieceId,
+    next: PieceId,
+}
+
+/// Why [`Pass::glide`] stopped.
+enum Stop {
+    /// The next piece is not the one that was guessed.
+    Surprise,
+    /// It is, but its value is no plain scalar.
+    Special,
+    /// The text that is left must be read from the padded tail.
+    Tail,
+    Closed,
 }
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
-    /// Validates the value of `owner`, which starts `ahead`, and makes no nodes.
+    /// Walks the container whose opening bracket is at `open`, of which `part` is wanted.
     #[inline(always)]
-    fn unwanted_value(
-        &mut self,
-        input: Input<'a, 's>,
-        ahead: &'s [u8; BLOCK + 1],
-        at: usize,
-        owner: KeyId,
-    ) -> Option<usize> {
-        let starts_with = |word: &[u8; 4], at: usize| block::part(ahead, at) == word;
-        // Tests in turn, commonest first, are predicted better than a jump through a table.
-        if ahead[0] == b'"' {
-            self.string(input, block::part(ahead, 1), at + 1)
-        } else if ahead[0].is_ascii_digit() {
-            self.number(block::part(ahead, 0), at)
-        } else if starts_with(b"fals", 0) && ahead[4] == b'e' {
-            Some(at + 5)
-        } else if starts_with(b"true", 0) || starts_with(b"null", 0) {
-            Some(at + 4)
-        } else if ahead.starts_with(b"[]") && self.depth_left > 0 {
-            Some(at + 2)
-        } else if ahead[0] == b'[' {
-            self.unwanted_array(at, owner)
-        } else {
-            self.other_unwanted_value(at, owner)
-        }
-    }
-
-    #[inline(never)]
-    fn other_unwanted_value(&mut self, at: usize, owner: KeyId) -> Option<usize> {
-        match self.input.byte(at) {
-            b'{' if self.plan.assume_valid => self.skip_unchecked(at),
-            b'{' => self.object(at, owner, UNWANTED),
-            byte if is_blank(byte) => {
-                let at = self.input.after_blanks(at);
-                self.simd.enabled(
-                    #[inline(always)]
-                    || self.unwanted_value(self.input, self.input.ahead(at), at, owner),
-                )
-            }
-            _ => self.unusual_number(at),
-        }
-    }
-
-    /// Walks the object that is the value of `owner`, of which `part` is wanted.
-    #[inline(always)]
-    pub(super) fn object(&mut self, start: usize, owner: KeyId, part: PartId) -> Option<usize> {
-        self.simd.enabled(
-            #[inline(always)]
-            move || {
-                let (simd, input, mut at) = (self.simd, self.input, start);
-                self.depth_left = self.depth_left.checked_sub(1)?;
-                let (mut last, mut guess) = (owner, self.shapes.keys.get(owner as usize)?.guesses[INSIDE][0]);
-                loop {
-                    let (window, mut key) = (input.ahead::<WINDOW>(at), self.shapes.keys.get(guess as usize)?);
-                    let (wanted, ahead);
-                    if simd.same(block::part(window, 0), &key.head).trailing_ones() >= key.len {
-                        (last, wanted) = (guess, key.part);
-                        ahead = block::part(window, key.len as usize);
-                        at += key.len as usize;
-                    } else if window[0] == b'}' {
-                        break;
-                    } else {
-                        std::hint::cold_path();
-                        let which = if at == start { INSIDE } else { FOLLOWING };
-                        let next = input.after_blanks(at + usize::from(which == INSIDE));
-                        if input.byte(next) == b'}' {
-                            at = next;
-                            break;
-                        }
-                        Surprise { key: last, part: wanted, at } = self.surprise(at, (last, which), owner, part)?;
-                        (ahead, key) = (input.ahead(at), self.shapes.keys.get(last as usize)?);
+    pub(super) fn walk(&mut self, open: usize, part: Part, keeper: &mut impl Keeper<'a, 's, S>) -> Option<usize> {
+        let last = self.pieces.start(part, self.input.byte(open));
+        let mut cursor = Cursor { at: open + 1, last, next: self.pieces[last].guesses[0] };
+        loop {
+            let id = match self.glide(&mut cursor, keeper)? {
+                Stop::Closed => return Some(cursor.at),
+                Stop::Tail => continue,
+                Stop::Special => cursor.next,
+                Stop::Surprise => match self.surprise(cursor.last, cursor.at, part)? {
+                    (id, true) => {
+                        cursor.next = id;
+                        continue;
                     }
-                    guess = key.guesses[FOLLOWING][0];
-                    at = if wanted == UNWANTED {
-                        self.unwanted_value(input, ahead, at, last)?
-                    } else {
-                        self.kept_member(at, last, wanted)?
-                    };
-                }
-                self.depth_left += 1;
-                Some(at + 1)
-            },
-        )
+                    (id, false) => id,
+                },
+            };
+            let piece = &self.pieces[id];
+            let (start, next) = (cursor.at + piece.len as usize, piece.guesses[0]);
+            if piece.action == Action::Close {
+                return Some(start);
+            }
+            cursor = Cursor { at: self.special_value(id, start, keeper)?, last: id, next };
+        }
     }
 
-    /// Reads the text from one value to the next when the first guess failed, or was too long for one comparison.
+    /// Follows the guesses for as long as they are right and the values are plain. It calls nothing, so that all it
+    /// needs stays in registers.
     #[inline(always)]
-    fn surprise(
-        &mut self,
-        start: usize,
-        (from, which): (KeyId, usize),
-        owner: KeyId,
-        part: PartId,
-    ) -> Option<Surprise> {
-        self.simd.enabled(
-            #[inline(always)]
-            move || {
-                let [first, second] = self.shapes.keys[from as usize].guesses[which];
-                let surprise = match if self.fits(second, start) {
-                    Some(second)
+    fn glide(&mut self, cursor: &mut Cursor, keeper: &mut impl Keeper<'a, 's, S>) -> Option<Stop> {
+        let (simd, input, pieces) = (self.simd, self.input, &mut self.pieces.all[..]);
+        let mut rest = input.rest(cursor.at);
+        let end = cursor.at + rest.len();
+        let stop = loop {
+            let Some(ahead) = rest.first_chunk::<SPAN>() else { break Stop::Tail };
+            let piece = pieces.get_mut(cursor.next.index())?;
+            if !simd.fits(part(ahead, 0), &piece.pattern) {
+                break Stop::Surprise;
+            }
+            let (lead, route) = (piece.len as usize % WINDOW, piece.route);
+            let value = &rest[lead..];
+            rest = if route.is(Route::STRING) {
+                let Some(after) = after_plain_string(simd, value) else { break Stop::Special };
+                piece.layouts.add(Layout::string(value.len() - after.len()));
+                after
+            } else if route.is(Route::NUMBER) {
+                let Some((len, point)) = plain_number(simd, part(value, 0)) else { break Stop::Special };
+                piece.layouts.add(Layout::number(len, point));
+                &value[len..]
+            } else if route.is(Route::WORD) {
+                piece.layouts.add(Layout::word(value[0]));
+                &value[word(part(value, 0))?.1..]
+            } else if route.is(Route::PAUSE) {
+                piece.layouts.add(Layout::NOTHING);
+                value
+            } else if let Action::Keep(wanted, kind) = piece.action {
+                let (node, len) = if kind == Kind::String {
+                    let Some(text) = plain_text(simd, input, end - value.len() + 1) else { break Stop::Special };
+                    let Some(b'"') = value.get(1 + text.len()) else { break Stop::Special };
+                    (Node::String(text), text.len() + 2)
+                } else if kind == Kind::Number {
+                    let Some((len, point)) = plain_number(simd, part(value, 0)) else { break Stop::Special };
+                    let Some(number) = number::convert_plain(&value[..len], point) else { break Stop::Special };
+                    (Node::Static(number), len)
+                } else if kind == Kind::Word {
+                    let (word, len) = word(part(value, 0))?;
+                    (Node::Static(word), len)
                 } else {
-                    self.fits(first, start).then_some(first)
-                } {
-                    Some(key) => {
-                        let known = &self.shapes.keys[key as usize];
-                        Surprise { key, part: known.part, at: start + known.len as usize }
-                    }
-                    None => self.read_key(start, which, owner, part)?,
+                    break Stop::Special;
                 };
-                self.shapes.correct(from, which, surprise.key);
-                Some(surprise)
-            },
-        )
+                keeper.scalar(&mut self.nodes, wanted, node);
+                value.get(len..)?
+            } else if piece.action == Action::Close {
+                rest = value;
+                break Stop::Closed;
+            } else {
+                break Stop::Special;
+            };
+            (cursor.last, cursor.next) = (cursor.next, piece.guesses[0]);
+        };
+        cursor.at = end - rest.len();
+        Some(stop)
     }
 
+    /// Reads any value of a piece, from `start`.
     #[inline(always)]
-    fn fits(&self, key: KeyId, at: usize) -> bool {
-        let guess = &self.shapes.keys[key as usize];
-        let same = self.simd.same(self.input.ahead(at), &guess.head).trailing_ones();
-        same >= guess.len
-            || (same == u32::BITS && self.shapes.text(key).is_some_and(|text| self.input.bytes[at..].starts_with(text)))
-    }
-
-    #[inline(always)]
-    fn read_key(&mut self, start: usize, which: usize, owner: KeyId, object: PartId) -> Option<Surprise> {
-        let input = self.input;
-        let opening = self.after_mark(start, if which == INSIDE { b'{' } else { b',' })?;
-        (input.byte(opening) == b'"').then_some(())?;
-        let closing = self.string(input, input.ahead(opening + 1), opening + 1)?;
-        let at = self.after_mark(closing, b':')?;
-        let text = &input.bytes[start..at];
-        if let Some(key) = self.shapes.find(owner, text) {
-            return Some(Surprise { key, part: self.shapes.keys[key as usize].part, at });
-        }
-        // A predicted key is never checked again, so it must be UTF-8.
-        let name = self.text(opening + 1, closing - 1)?;
-        let part = self.plan.selection.parts.get(object as usize).and_then(|needs| needs.members.get(name));
-        let part = part.map_or(UNWANTED, |part| part.0 as PartId);
-        Some(Surprise { key: self.shapes.remember(owner, text, part), part, at })
-    }
-
-    /// Passes `mark` and the blanks around it.
-    #[inline(always)]
-    pub(super) fn after_mark(&self, at: usize, mark: u8) -> Option<usize> {
-        let at = self.input.after_blanks(at);
-        (self.input.byte(at) == mark).then(|| self.input.after_blanks(at + 1))
-    }
-
-    #[inline(always)]
-    pub(super) fn unwanted_array(&mut self, at: usize, owner: KeyId) -> Option<usize> {
+    fn special_value(&mut self, id: PieceId, start: usize, keeper: &mut impl Keeper<'a, 's, S>) -> Option<usize> {
         self.simd.enabled(
             #[inline(always)]
             move || {
-                let (input, elements) = (self.input, self.shapes.elements(owner));
-                self.list(
-                    at,
-                    b']',
-                    #[inline(always)]
-                    |this, at| this.unwanted_value(input, input.ahead(at), at, elements),
-                )
+                let piece = &mut self.pieces[id];
+                piece.layouts.unsettle();
+                let (action, place) = (piece.action, piece.place);
+                self.kept_only_plain &= !matches!(action, Action::Keep(..));
+                match action {
+                    Action::Pause | Action::Close => Some(start),
+                    Action::Pass(kind) => self.unwanted_value(start, kind),
+                    Action::Keep(part, Kind::Array | Kind::Object) => {
+                        let end = keeper.container(self, part, start);
+                        // That walk may have had stray pieces too.
+                        self.pieces[id].place = place;
+                        end
+                    }
+                    Action::Keep(part, kind) => {
+                        let (node, end) = self.scalar(start, kind)?;
+                        keeper.scalar(&mut self.nodes, part, node);
+                        Some(end)
+                    }
+                }
             },
         )
-    }
-
-    /// Walks a bracket, the items that `item` reads with commas between them, and `close`.
-    #[inline(always)]
-    pub(super) fn list(
-        &mut self,
-        at: usize,
-        close: u8,
-        mut item: impl FnMut(&mut Self, usize) -> Option<usize>,
-    ) -> Option<usize> {
-        let input = self.input;
-        self.depth_left = self.depth_left.checked_sub(1)?;
-        let mut at = input.after_blanks(at + 1);
-        if input.byte(at) != close {
-            loop {
-                at = input.after_blanks(item(self, at)?);
-                match input.byte(at) {
-                    b',' => at = input.after_blanks(at + 1),
-                    byte if byte == close => break,
-                    _ => return None,
-                }
-            }
-        }
-        self.depth_left += 1;
-        Some(at + 1)
     }
 }

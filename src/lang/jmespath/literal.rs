@@ -17,7 +17,7 @@ pub(super) fn raw_string<'c>(text: &'c str, community: bool, arena: &'c Bump) ->
 
 pub(super) fn json<'c>(literal: Name<'c>, community: bool, arena: &'c Bump) -> Result<Value<'c>, SyntaxError> {
     let text = without_escapes(literal.text, &['`'], arena);
-    let parse = |text: &str| json::parse(text.as_bytes(), Limits::default().json_depth, arena);
+    let parse = |text: &str| json::parse(text.as_bytes(), Limits::default().json_depth, |value| value.copy_into(arena));
     json::number(text.as_bytes()).map_or_else(|| parse(text), Ok).or_else(|error| {
         // Users of the AWS CLI leave out the quotes around a string.
         let as_string =

@@ -27,6 +27,11 @@ pub(crate) struct Cuts {
 }
 
 impl Cuts {
+    /// For text that starts at a seam.
+    pub(crate) fn at_seam() -> Self {
+        Self { has_lines: true, ..Self::default() }
+    }
+
     /// The last cut in `text`, which has only grown since the last call.
     pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
         let mut cut = last_seam(text, self.walk.at..text.len());

@@ -6,7 +6,7 @@ use super::text::{
     BYTE_ORDER_MARK, Cursor, RECORD_SEPARATOR, awaits_more, continues, indent, line_end, skip_separators, skip_spaces,
     trimmed_end,
 };
-use crate::json::diagnose;
+use crate::json::{LineEnds, diagnose};
 use std::ops::Range;
 
 /// How often the text may be scanned in vain, for brackets that never close, before values must keep to one line.
@@ -23,6 +23,7 @@ enum Guess {
 
 pub(crate) struct Lines<'t> {
     text: &'t [u8],
+    ends: LineEnds,
     guess: Guess,
     record: Range<usize>,
     /// Just after the newline of the last line that was entered.
@@ -35,7 +36,15 @@ pub(crate) struct Lines<'t> {
 impl<'t> Lines<'t> {
     /// Frames `text` from `start` to its end.
     pub(crate) fn new(text: &'t [u8], start: usize) -> Self {
-        Self { text, guess: Guess::Damage, record: start..start, next_line: start, checked: start, rescanned: 0 }
+        Self {
+            text,
+            ends: LineEnds::new(),
+            guess: Guess::Damage,
+            record: start..start,
+            next_line: start,
+            checked: start,
+            rescanned: 0,
+        }
     }
 
     /// Where the last record ended.
@@ -49,8 +58,21 @@ impl<'t> Lines<'t> {
     }
 
     /// The first guess at the next record.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next(&mut self) -> Option<Range<usize>> {
+        // Most often, bare newlines stand between objects.
+        let start = self.record.end + 1;
+        if let Some(b"\n{") = self.text[start - 1..].first_chunk()
+            && let Some(end) = self.ends.find(self.text, start)
+            && let Some(b"}\n{") = self.text[end - 1..].first_chunk()
+        {
+            (self.guess, self.record, self.next_line) = (Guess::Line, start..end, end + 1);
+            return Some(start..end);
+        }
+        self.next_of_any_layout()
+    }
+
+    fn next_of_any_layout(&mut self) -> Option<Range<usize>> {
         let text = self.text;
         let start = skip_separators(text, self.record.end);
         if start == text.len() {
@@ -58,7 +80,7 @@ impl<'t> Lines<'t> {
         }
         self.record.start = start;
         if start >= self.next_line {
-            self.next_line = memchr::memchr(b'\n', &text[start..]).map_or(text.len(), |length| start + length + 1);
+            self.next_line = self.ends.find(text, start).map_or(text.len(), |end| end + 1);
             let end = trimmed_end(&text[..self.next_line]);
             // On valid JSON this makes the guess safe even for a parser that checks nothing.
             let following = text[self.next_line..].trim_ascii_start().first();

@@ -105,6 +105,11 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
+    /// At the start of a text that follows so much other text.
+    pub(crate) fn after(position: Position) -> Self {
+        Self { offset: 0, position }
+    }
+
     pub(crate) fn seek(&mut self, text: &[u8], offset: usize) -> Position {
         let (start, end) = (self.offset, offset.max(self.offset));
         let passed = &text[start..end];

@@ -35,26 +35,34 @@ impl Chunk {
         &self.buffer[..self.length]
     }
 
-    /// Does the part of the reading that needs no lock.
-    pub(crate) fn load(&mut self) {
-        let Some(stretch) = self.stretch.take() else { return };
-        match stretch.read(self.room(stretch.length)) {
-            Ok(()) => {
-                self.length = stretch.length;
-                self.frames.push(Frame::Lines(0..self.length));
+    /// Does the part of the reading that needs no lock. True if there is more, to be loaded in place of this text.
+    pub(crate) fn load(&mut self) -> bool {
+        let Some(mut stretch) = self.stretch.take() else { return false };
+        self.length = 0;
+        self.frames.clear();
+        match stretch.read_part(&mut self.buffer) {
+            Ok(length) => {
+                self.length = length;
+                self.frames.push(Frame::Lines(0..length));
+                self.stretch = (stretch.length > 0).then_some(stretch);
             }
             Err(error) => self.content = Content::Unreadable(error),
         }
+        self.stretch.is_some()
     }
 
     /// Room for so many more bytes.
     pub(super) fn room(&mut self, bytes: usize) -> &mut [u8] {
-        let end = self.length + bytes;
-        if self.buffer.is_empty() {
-            self.buffer = vec![0; end];
-        } else if self.buffer.len() < end {
-            self.buffer.resize(end, 0);
-        }
-        &mut self.buffer[self.length..end]
+        &mut start_of(&mut self.buffer, self.length + bytes)[self.length..]
     }
+}
+
+/// The first bytes of a buffer, which grows if it has too few.
+pub(super) fn start_of(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
+    if buffer.is_empty() {
+        *buffer = vec![0; length];
+    } else if buffer.len() < length {
+        buffer.resize(length, 0);
+    }
+    &mut buffer[..length]
 }

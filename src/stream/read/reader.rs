@@ -12,8 +12,11 @@ pub(crate) struct Settings {
     pub(crate) format: Format,
     pub(crate) each: bool,
     pub(crate) limits: Limits,
+    /// How much to read at a time.
     pub(crate) chunk_bytes: usize,
-    /// Whether to hand over what each read brings, as against waiting for a full chunk.
+    /// How much a thread takes at a time. It is more than that only where no event refers to the text.
+    pub(crate) batch_bytes: usize,
+    /// Whether to hand over what each read brings, as against waiting for so much.
     pub(crate) is_prompt: bool,
 }
 
@@ -36,11 +39,11 @@ impl<'a> Reader<'a> {
 
     /// Fills `chunk` with what comes next, short of [`Chunk::load`]. False at the end of the last input.
     pub(crate) fn read(&mut self, chunk: &mut Chunk) -> bool {
-        if chunk.buffer.len() > 4 * self.settings.chunk_bytes {
+        if chunk.buffer.len() > 4 * self.settings.batch_bytes {
             chunk.buffer = Vec::new();
         }
         loop {
-            (chunk.length, chunk.content) = (0, Content::Frames);
+            (chunk.length, chunk.content, chunk.stretch) = (0, Content::Frames, None);
             chunk.frames.clear();
             let Some(source) = &mut self.source else {
                 let Some((index, input)) = self.inputs.next() else { return false };

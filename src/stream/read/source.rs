@@ -66,16 +66,18 @@ impl<'a> Source<'a> {
 
     /// False when nothing is left.
     pub(super) fn fill(&mut self, chunk: &mut Chunk, settings: &Settings) -> bool {
-        if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings.chunk_bytes) {
+        if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings) {
             return true;
         }
         if !self.carried.is_empty() {
             chunk.room(self.carried.len()).copy_from_slice(&self.carried);
             chunk.length = self.carried.len();
         }
+        // Most of a file will be claimed in stretches. Its start and its end go in small chunks, so no thread waits.
+        let is_prompt = settings.is_prompt || self.may_claim();
         loop {
             let is_whole = self.bytes.is_none();
-            if is_whole || settings.is_prompt || chunk.length >= settings.chunk_bytes {
+            if is_whole || is_prompt || chunk.length >= settings.batch_bytes {
                 let cut = self.cut(chunk, is_whole, settings);
                 if cut > 0 || !chunk.frames.is_empty() {
                     self.carried.clear();
@@ -92,18 +94,22 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn claim_stretch(&mut self, chunk: &mut Chunk, chunk_bytes: usize) -> bool {
+    fn may_claim(&self) -> bool {
+        self.file.is_some() && matches!(self.splitter, Splitter::Json(_))
+    }
+
+    fn claim_stretch(&mut self, chunk: &mut Chunk, settings: &Settings) -> bool {
         let (Some(file), Some(_), Splitter::Json(cuts), None, None) =
             (&self.file, &self.bytes, &mut self.splitter, &self.detector, &self.overflow)
         else {
             return false;
         };
-        chunk.stretch = Stretch::claim(file, self.carried.len(), chunk.room(chunk_bytes));
+        chunk.stretch = Stretch::claim(file, self.carried.len(), settings, &mut chunk.buffer);
         let Some(stretch) = &chunk.stretch else { return false };
         self.stored_bytes.fetch_add(stretch.length as u64, Ordering::Relaxed);
         self.stored_bytes.fetch_sub(self.carried.len() as u64, Ordering::Relaxed);
         self.carried.clear();
-        *cuts = Cuts::default();
+        *cuts = Cuts::at_seam();
         true
     }
 
@@ -137,7 +143,7 @@ impl<'a> Source<'a> {
             }
             self.detector.take_if(|detector| detector.has_seen_enough());
         }
-        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.chunk_bytes) {
+        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.batch_bytes) {
             return cut;
         }
         self.force_cut(chunk)

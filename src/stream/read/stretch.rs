@@ -1,6 +1,8 @@
 //! Lets threads read one file at the same time. Finding where a chunk ends takes only a glance at the file, and the
 //! rest of the reading is then done without the reader's lock.
 
+use super::chunk::start_of;
+use super::reader::Settings;
 use crate::stream::framing::last_seam;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
@@ -14,24 +16,45 @@ pub(super) struct Stretch {
     file: Arc<File>,
     start: u64,
     pub(super) length: usize,
+    /// How much of it to read at a time.
+    part_bytes: usize,
 }
 
 impl Stretch {
-    /// Claims as much of a plain JSON file as `room` can hold, and moves the file's cursor past it. It starts
-    /// `read_ahead` bytes before the cursor, and ends at a seam. `room` is overwritten.
-    pub(super) fn claim(file: &Arc<File>, read_ahead: usize, room: &mut [u8]) -> Option<Self> {
+    /// Claims up to a batch of a plain JSON file, and moves the file's cursor past it. It starts `read_ahead` bytes
+    /// before the cursor, and ends at a seam. `buffer` is overwritten.
+    pub(super) fn claim(
+        file: &Arc<File>,
+        read_ahead: usize,
+        settings: &Settings,
+        buffer: &mut Vec<u8>,
+    ) -> Option<Self> {
         let start = (&**file).stream_position().ok()?.checked_sub(read_ahead as u64)?;
-        let length = GLANCES.into_iter().find_map(|glance| {
-            let (skipped, text) = (room.len().checked_sub(glance)?, &mut room[..glance]);
-            read_at(file, text, start + skipped as u64).ok()?;
-            Some(skipped + last_seam(text, 0..glance)?)
+        let length = [settings.batch_bytes, settings.chunk_bytes].into_iter().find_map(|most| {
+            GLANCES.into_iter().find_map(|glance| {
+                let (glance, skipped) = (glance.min(most), most.saturating_sub(glance));
+                let text = &mut start_of(buffer, settings.chunk_bytes.max(glance))[..glance];
+                read_at(file, text, start + skipped as u64).ok()?;
+                Some(skipped + last_seam(text, 0..glance)?)
+            })
         })?;
         (&**file).seek(SeekFrom::Start(start + length as u64)).ok()?;
-        Some(Self { file: Arc::clone(file), start, length })
+        Some(Self { file: Arc::clone(file), start, length, part_bytes: settings.chunk_bytes })
     }
 
-    pub(super) fn read(&self, buffer: &mut [u8]) -> io::Result<()> {
-        read_at(&self.file, buffer, self.start)
+    /// Moves its first records into `buffer`, and gives their length.
+    pub(super) fn read_part(&mut self, buffer: &mut Vec<u8>) -> io::Result<usize> {
+        let mut most = self.part_bytes;
+        let length = loop {
+            let text = start_of(buffer, most.min(self.length));
+            read_at(&self.file, text, self.start)?;
+            match if most < self.length { last_seam(text, 0..most) } else { Some(self.length) } {
+                Some(length) => break length,
+                None => most *= 2,
+            }
+        };
+        (self.start, self.length) = (self.start + length as u64, self.length - length);
+        Ok(length)
     }
 }
 

@@ -33,8 +33,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A record of these fields alone.
     pub(super) fn new_record(&self, fields: &[Field<'c>], span: Span) -> Lowering<'c> {
+        let is_fixed = check_paths(fields, true)?;
+        if is_fixed && fields.iter().all(|(path, _)| path.steps.len() == 1) {
+            let arguments: Vec<_> = fields.iter().flat_map(|(path, value)| [path.steps[0], value]).collect();
+            return Ok(self.ir.call(records::flat_cut(), &arguments, span));
+        }
         // `this` is read only to be blamed for a computed name.
-        let this = if check_paths(fields, true)? { self.ir.null() } else { self.this };
+        let this = if is_fixed { self.ir.null() } else { self.this };
         Ok(self.ir.call(records::cut(), &self.arguments(this, fields), span))
     }
 

@@ -78,6 +78,17 @@ pub(crate) fn cut() -> Builtin {
     })
 }
 
+/// The same for fields that are distinct and not nested. It takes names and values in turn.
+pub(crate) fn flat_cut() -> Builtin {
+    builtin("cut", Kinds::OBJECT.or(Kinds::MISSING), |context, arguments| {
+        let mut members = ArenaVec::with_capacity_in(arguments.len() / 2, context.arena);
+        for [key, value] in arguments.as_chunks().0.iter().filter(|[_, value]| !value.is(Kinds::QUIET)) {
+            members.push((name(*key), *value));
+        }
+        Ok(if members.is_empty() { Value::Missing } else { Value::object(members.into_bump_slice()) })
+    })
+}
+
 pub(crate) fn put() -> Builtin {
     builtin("put", Kinds::OBJECT.or(ERRORS), |context, arguments| match arguments[0] {
         this if this.is(ERRORS) => Ok(this),

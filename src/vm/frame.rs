@@ -1,0 +1,50 @@
+//! The stack of one run of some code, and the ways to fill its path slots.
+
+use super::{Code, Paths};
+use crate::value::Value;
+use bumpalo::Bump;
+use simd_json::Node;
+
+/// The stack holds the path slots, then for each running routine its locals and its operands.
+pub(crate) struct Frame<'a> {
+    pub(super) code: &'a Code,
+    pub(super) stack: &'a mut [Value<'a>],
+}
+
+impl<'a> Frame<'a> {
+    /// With every slot missing.
+    #[inline(always)]
+    pub(crate) fn new(code: &'a Code, arena: &'a Bump) -> Self {
+        let main = &code.routines[0];
+        Self {
+            code,
+            stack: arena.alloc_slice_fill_with(code.paths.slots() + main.locals + main.depth, |_| Value::Missing),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(code: &'a Code, input: &Value<'a>, arena: &'a Bump) -> Self {
+        let mut frame = Self::new(code, arena);
+        code.paths.walk(input, frame.slots(), arena);
+        frame
+    }
+
+    #[inline(always)]
+    pub(crate) fn slots(&mut self) -> &mut [Value<'a>] {
+        &mut self.stack[..self.code.paths.slots()]
+    }
+
+    /// Fills the other slots, once those that [`Paths::place_of_member`] gives hold the members of an object.
+    #[inline(always)]
+    pub(crate) fn complete(&mut self, arena: &'a Bump) {
+        let (paths, slots) = (&self.code.paths, self.slots());
+        slots[Paths::place(0, slots.len())] = Value::TapeObject(&[Node::Object { len: 0, count: 0 }]);
+        paths.walk_from_members(slots, arena);
+    }
+
+    /// Lets the code see its input through [`Value::normalise`].
+    #[inline(always)]
+    pub(crate) fn normalise(&mut self, arena: &'a Bump) {
+        self.code.paths.normalise(self.slots(), arena);
+    }
+}
