@@ -70,6 +70,12 @@ impl<'c> Assembler<'c> {
             *target = self.labels[*target as usize];
         }
         thread_jumps(&mut self.ops);
+        let main = self.routines.get(1).map_or(self.ops.len(), |second| second.entry);
+        if let [.., last @ Op::Emit(_), Op::Const(result), Op::Return] = &mut self.ops[..main]
+            && let (Op::Emit(count), Value::Null) = (*last, self.constants[*result as usize])
+        {
+            *last = Op::EmitLast(count);
+        }
         let mut places: Vec<_> = self.tests.iter().map(|test| test.place).collect();
         for op in &self.ops {
             op.for_each_operand(|operand| {

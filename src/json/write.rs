@@ -2,14 +2,19 @@
 
 use crate::error::Error;
 use crate::stack::deep;
-use crate::syntax::write_string;
-use crate::value::Value;
+use crate::syntax::{write_string, write_string_between};
+use crate::value::{Member, Value};
 use crate::zson;
 
 /// Appends `value` to `out`. It fails on NaN and infinities, which JSON lacks, and then leaves `out` as it was.
+#[inline]
 pub(crate) fn write(out: &mut Vec<u8>, value: Value<'_>, pretty: bool) -> Result<(), Error> {
     let start = out.len();
-    let written = Writer { out, level: pretty.then_some(0) }.value(value);
+    let mut writer = Writer { out, level: pretty.then_some(0) };
+    let written = match value {
+        Value::Object(_, members @ [_, ..]) if !pretty => writer.row(members),
+        _ => writer.any(value),
+    };
     written.inspect_err(|_| out.truncate(start))
 }
 
@@ -20,6 +25,28 @@ struct Writer<'o> {
 }
 
 impl Writer<'_> {
+    /// The commonest result: a compact object that the program built, with at least one member.
+    #[inline(never)]
+    fn row(&mut self, members: &[Member<'_>]) -> Result<(), Error> {
+        let mut before = b'{';
+        for (key, value) in members {
+            write_string_between(self.out, [std::mem::replace(&mut before, b',')], key, *b":");
+            match *value {
+                Value::Str(text) => write_string(self.out, text),
+                Value::Float(float) if float.is_finite() => self.float(float),
+                Value::Null => self.raw("null"),
+                _ => self.any(*value)?,
+            }
+        }
+        self.out.push(b'}');
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn any(&mut self, value: Value<'_>) -> Result<(), Error> {
+        self.value(value)
+    }
+
     #[inline(always)]
     fn value(&mut self, value: Value<'_>) -> Result<(), Error> {
         match value {
@@ -37,7 +64,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn nested(&mut self, value: Value<'_>) -> Result<(), Error> {
         deep(|| match value {
-            // The commonest result, which needs no search for repeated keys.
+            // This needs no search for repeated keys.
             Value::Object(_, members) => {
                 self.list(b"{}", members.iter(), |writer, (key, value)| writer.member(key, *value))
             }

@@ -90,7 +90,7 @@ impl fmt::Display for Operator {
 
 impl State {
     /// Takes rows laid end to end, and gives the values that can go on at once.
-    #[inline]
+    #[inline(always)]
     pub(super) fn push<'a>(
         &mut self,
         rows: &'a [Value<'a>],

@@ -58,6 +58,8 @@ pub(crate) struct Groups {
     accumulated_bytes: usize,
     /// The identity being looked up.
     identity: Vec<u8>,
+    /// The group of the last row.
+    latest: usize,
 }
 
 struct Group {
@@ -76,6 +78,7 @@ impl Groups {
             accumulators: Vec::new(),
             accumulated_bytes: 0,
             identity: Vec::new(),
+            latest: 0,
         }
     }
 
@@ -84,15 +87,13 @@ impl Groups {
         while let Some(row) = rows.split_off(..self.plan.keys + self.plan.aggregates.len()) {
             let (keys, arguments) = row.split_at(self.plan.keys);
             self.check(context.limits)?;
-            // A lone string is looked up where it lies.
             let known = match keys {
-                [Value::Str(text)] => {
-                    short_string_head(text).and_then(|head| self.find(u16::from_le_bytes(head).into(), text.as_bytes()))
-                }
+                [Value::Str(text)] => self.find_string(text),
                 _ => None,
             };
             let group = known.unwrap_or_else(|| self.group_of(keys));
             let own = self.own(group);
+            self.latest = group;
             for (accumulator, argument) in self.accumulators[own].iter_mut().zip(arguments) {
                 if !argument.is_missing() {
                     accumulator.add_counting(argument, context.arena, &mut self.accumulated_bytes)?;
@@ -123,18 +124,26 @@ impl Groups {
     /// Finds or starts the group of `self.identity`.
     #[inline]
     fn group(&mut self, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
-        let (head, rest) = halves(&self.identity);
-        self.find(head, rest).unwrap_or_else(|| self.start_group(spell))
+        self.find(halves(&self.identity)).unwrap_or_else(|| self.start_group(spell))
     }
 
-    /// The group whose identity has these [`halves`].
+    /// Looks a lone key up where it lies. In logs, a record often has the key of the one before.
     #[inline(always)]
-    fn find(&self, head: u32, rest: &[u8]) -> Option<usize> {
-        let is_it = |group: &usize| {
-            let (its_head, its_rest) = halves(&self.keys[self.groups[*group].identity.clone()]);
-            its_head == head && same_bytes(its_rest, rest)
-        };
-        self.table.find(hash(&self.hasher, (head, rest)), is_it).copied()
+    fn find_string(&self, text: &str) -> Option<usize> {
+        let halves = (u16::from_le_bytes(short_string_head(text)?).into(), text.as_bytes());
+        if self.has_identity(self.latest, halves) { Some(self.latest) } else { self.find(halves) }
+    }
+
+    #[inline(never)]
+    fn find(&self, halves: Halves<'_>) -> Option<usize> {
+        self.table.find(hash(&self.hasher, halves), |group| self.has_identity(*group, halves)).copied()
+    }
+
+    #[inline(always)]
+    fn has_identity(&self, group: usize, (head, rest): Halves<'_>) -> bool {
+        let Some(group) = self.groups.get(group) else { return false };
+        let (its_head, its_rest) = halves(&self.keys[group.identity.clone()]);
+        its_head == head && same_bytes(its_rest, rest)
     }
 
     fn start_group(&mut self, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
@@ -225,13 +234,15 @@ impl Groups {
 }
 
 /// The first two bytes of an identity, as a number, and the rest. Of a short string, that is the string itself.
+type Halves<'i> = (u32, &'i [u8]);
+
 #[inline(always)]
-fn halves(identity: &[u8]) -> (u32, &[u8]) {
+fn halves(identity: &[u8]) -> Halves<'_> {
     identity.split_first_chunk().map_or((u32::MAX, identity), |(head, rest)| (u16::from_le_bytes(*head).into(), rest))
 }
 
 #[inline(always)]
-fn hash(hasher: &DefaultHashBuilder, (head, rest): (u32, &[u8])) -> u64 {
+fn hash(hasher: &DefaultHashBuilder, (head, rest): Halves<'_>) -> u64 {
     let mut hasher = hasher.build_hasher();
     hasher.write(rest);
     hasher.write_u32(head);

@@ -12,9 +12,6 @@ use std::num::NonZeroUsize;
 /// Small enough to stay in a core's cache between being read and being parsed.
 const CHUNK_BYTES: usize = 256 << 10;
 
-/// Each chunk of an aggregate costs a merge, so threads take more at a time: so many chunks' worth among them.
-const AGGREGATE_CHUNKS: usize = 32;
-
 /// More threads than this would only wait for each other.
 const MOST_THREADS: usize = 256;
 
@@ -117,8 +114,7 @@ impl Batch {
         let threads = if execution == Execution::Ordered { 1 } else { self.thread_count() };
         let is_part = execution == Execution::Mergeable && threads > 1;
         if is_part {
-            settings.is_prompt = false;
-            settings.batch_bytes *= AGGREGATE_CHUNKS.div_ceil(threads);
+            settings.sharers = threads;
         }
         let mut delivery = Delivery::new(&mut host, is_part.then(|| Run::new(program)));
         let new_job = || Eval { run: Run::new(program), write: &write, is_part };
@@ -181,8 +177,7 @@ impl Batch {
             each: self.each,
             limits: *limits,
             chunk_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
-            batch_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
-            is_prompt: true,
+            sharers: 1,
         }
     }
 }

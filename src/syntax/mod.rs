@@ -10,7 +10,7 @@ pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
-pub(crate) use quote::{key_text, write_string};
+pub(crate) use quote::{key_text, write_string, write_string_between};
 
 /// Bytes of the expression's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,42 +5,88 @@ const SHORT: usize = 32;
 
 #[inline(always)]
 pub(crate) fn write_string(out: &mut Vec<u8>, text: &str) {
+    write_string_between(out, [], text, []);
+}
+
+/// The same with punctuation on either side, for which room is made only once.
+#[inline(always)]
+pub(crate) fn write_string_between<const B: usize, const A: usize>(
+    out: &mut Vec<u8>,
+    before: [u8; B],
+    text: &str,
+    after: [u8; A],
+) {
+    const ROOM: usize = SHORT + 16;
     let (bytes, start) = (text.as_bytes(), out.len());
-    out.extend_from_slice(&[b'"'; SHORT + 2]);
-    let room = &mut out[start + 1..][..SHORT];
-    let is_written = match bytes.len() {
-        16..=SHORT => copy_plain::<16>(bytes, room),
-        8..16 => copy_plain::<8>(bytes, room),
-        4..8 => copy_plain::<4>(bytes, room),
-        2..4 => copy_plain::<2>(bytes, room),
-        _ => false,
+    out.extend_from_slice(&[b'"'; ROOM]);
+    let room = &mut out[start..][..ROOM];
+    room[..B].copy_from_slice(&before);
+    let inside = &mut room[B + 1..];
+    let is_written = if bytes.len() < 8 {
+        if bytes.len() >= 4 {
+            copy_plain::<4>(bytes, inside)
+        } else {
+            bytes.len() >= 2 && copy_plain::<2>(bytes, inside)
+        }
+    } else if bytes.len() < 16 {
+        copy_plain::<8>(bytes, inside)
+    } else {
+        bytes.len() <= SHORT && copy_plain::<16>(bytes, inside)
     };
     if is_written {
-        out.truncate(start + bytes.len() + 2);
+        inside[bytes.len() + 1..][..A].copy_from_slice(&after);
+        out.truncate(start + B + bytes.len() + 2 + A);
     } else {
-        out.truncate(start + 1);
+        out.truncate(start + B + 1);
         write_rest(out, bytes);
+        out.extend_from_slice(&after);
     }
 }
 
 /// Copies text of `N` to twice `N` bytes as two pieces that may overlap, and says whether it needs no escape.
 #[inline(always)]
 fn copy_plain<const N: usize>(text: &[u8], room: &mut [u8]) -> bool {
-    let (first, last) = (&text[..N], &text[text.len() - N..]);
+    let (Some(first), Some(last)) = (text.first_chunk::<N>(), text.last_chunk::<N>()) else { return false };
     room[..N].copy_from_slice(first);
     room[text.len() - N..][..N].copy_from_slice(last);
-    is_plain(first) & is_plain(last)
+    let word = |bytes: &[u8]| {
+        let mut word = [0; 8];
+        word[..bytes.len()].copy_from_slice(bytes);
+        u64::from_le_bytes(word)
+    };
+    match N {
+        ..8 => suspects(word(first) | word(last) << (8 * N % 64)) << (64 - 16 * N.min(4)) == 0,
+        8 => suspects(word(first)) | suspects(word(last)) == 0,
+        _ => {
+            suspects(word(&first[..8]))
+                | suspects(word(&first[8..]))
+                | suspects(word(&last[..8]))
+                | suspects(word(&last[8..]))
+                == 0
+        }
+    }
 }
 
-#[inline(always)]
 fn needs_escape(byte: u8) -> bool {
-    (byte < 0x20) | (byte == b'"') | (byte == b'\\')
+    byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
-/// With no early exit, this becomes vector code.
+/// Sets the high bit of the first byte that needs an escape, and perhaps of later ones.
 #[inline(always)]
+fn suspects(word: u64) -> u64 {
+    const ONES: u64 = u64::MAX / 255;
+    let below = |word: u64, bound: u8| word.wrapping_sub(ONES * u64::from(bound));
+    // Flipping bit 1 puts the quote just above the control characters.
+    (below(word ^ (ONES * 2), 0x21) | below(word ^ (ONES * u64::from(b'\\')), 1)) & !word & (ONES << 7)
+}
+
+/// Looks at eight bytes at a time, the last eight overlapping those before.
 fn is_plain(bytes: &[u8]) -> bool {
-    !bytes.iter().fold(false, |found, byte| found | needs_escape(*byte))
+    let suspects = |eight: &[u8; 8]| suspects(u64::from_le_bytes(*eight));
+    match bytes.last_chunk() {
+        Some(last) => bytes.as_chunks().0.iter().fold(suspects(last), |all, eight| all | suspects(eight)) == 0,
+        None => !bytes.iter().copied().any(needs_escape),
+    }
 }
 
 /// Writes all that follows the opening quote.
@@ -81,4 +127,19 @@ pub(crate) fn key_text(key: &str) -> String {
     let mut text = Vec::new();
     write_string(&mut text, key);
     String::from_utf8_lossy(&text).into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn any_character_anywhere_in_text_of_any_length_is_written_as_serde_json_does() {
+        for (len, character) in (1..=40).flat_map(|len| ('\0'..='\u{a3}').map(move |character| (len, character))) {
+            for at in 0..len {
+                let (text, mut out) =
+                    (format!("{}{character}{}", " ".repeat(at), "]".repeat(len - at - 1)), vec![b'[']);
+                super::write_string_between(&mut out, *b",", &text, *b":");
+                assert_eq!(out, format!("[,{}:", serde_json::to_string(&text).unwrap()).as_bytes());
+            }
+        }
+    }
 }

@@ -83,7 +83,7 @@ pub(crate) enum Value<'a> {
 impl<'a> Value<'a> {
     #[inline]
     pub(crate) fn array(items: &'a [Value<'a>]) -> Self {
-        Self::Array(Weight::holding(items.iter().map(Value::weight)), items)
+        Self::Array(Weight::of_items(items), items)
     }
 
     pub(crate) fn array_from(items: impl IntoIterator<Item = Value<'a>>, arena: &'a Bump) -> Self {
@@ -93,12 +93,11 @@ impl<'a> Value<'a> {
     /// The keys must be distinct; [`ObjectBuilder`] sees to that.
     #[inline]
     pub(crate) fn object(members: &'a [Member<'a>]) -> Self {
-        let weights = members.iter().map(|(key, value)| value.weight().with_text(key.len()));
-        Self::Object(Weight::holding(weights), members)
+        Self::Object(Weight::of_members(members), members)
     }
 
     pub(crate) fn set(items: &'a [Value<'a>]) -> Self {
-        Self::Set(Weight::holding(items.iter().map(Value::weight)), items)
+        Self::Set(Weight::of_items(items), items)
     }
 
     pub(crate) fn map(entries: &'a [(Value<'a>, Value<'a>)]) -> Self {

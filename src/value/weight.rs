@@ -3,7 +3,7 @@
 //! Values share their parts, so `[x, x]` repeated forty times takes a kilobyte, and a lifetime to print or compare.
 //! Each container therefore knows its unshared size, and the VM refuses one that is past the limits.
 
-use super::{Type, Value};
+use super::{Member, Type, Value};
 use crate::stack::deep;
 use simd_json::Node;
 
@@ -21,11 +21,54 @@ impl Weight {
     pub(crate) const DEEPEST: usize = u16::MAX as usize;
     const SCALAR: Self = Self { units: 1, depth: 0 };
 
-    #[inline(always)]
     pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {
+        Self::holding_each(items, |weight| (weight, 0))
+    }
+
+    #[inline(always)]
+    pub(super) fn of_items(items: &[Value<'_>]) -> Self {
+        Self::holding_each(
+            items,
+            #[inline(always)]
+            |item| Self::of_item(item),
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn of_members(members: &[Member<'_>]) -> Self {
+        Self::holding_each(
+            members,
+            #[inline(always)]
+            |(key, value)| {
+                let (weight, text) = Self::of_item(value);
+                (weight, text + key.len() / Self::UNIT)
+            },
+        )
+    }
+
+    /// A weight, and further units. The commonest values need no jump through a table.
+    #[inline(always)]
+    fn of_item(item: &Value<'_>) -> (Self, usize) {
+        match item {
+            Value::Str(text) => (Self::SCALAR, text.len() / Self::UNIT),
+            Value::Missing | Value::Null | Value::Bool(_) | Value::Int(_) | Value::Uint(_) | Value::Float(_) => {
+                (Self::SCALAR, 0)
+            }
+            _ => (Self::of_other(item), 0),
+        }
+    }
+
+    #[inline(never)]
+    fn of_other(item: &Value<'_>) -> Self {
+        item.weight()
+    }
+
+    #[inline(always)]
+    fn holding_each<T>(items: impl IntoIterator<Item = T>, weigh: impl Fn(T) -> (Self, usize)) -> Self {
         let (mut units, mut depth) = (1, 0);
         for item in items {
-            (units, depth) = (units + u64::from(item.units), item.depth.max(depth));
+            let (weight, more) = weigh(item);
+            (units, depth) = (units + u64::from(weight.units) + more as u64, weight.depth.max(depth));
             // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
             if units >= u32::MAX.into() {
                 break;

@@ -18,7 +18,10 @@ impl<'a> Frame<'a> {
         let main = &code.routines[0];
         Self {
             code,
-            stack: arena.alloc_slice_fill_with(code.paths.slots() + main.locals + main.depth, |_| Value::Missing),
+            stack: arena
+                .alloc_slice_fill_with((code.paths.slots() + main.locals + main.depth).next_multiple_of(8), |_| {
+                    Value::Missing
+                }),
         }
     }
 

@@ -16,6 +16,8 @@ const FIRST_ROOM: usize = 8;
 pub(crate) struct Machine<'a> {
     /// The output, followed by the contents of each open collection.
     emitted: ArenaVec<'a, Value<'a>>,
+    /// Output that comes before that, and was left where it lay on the stack.
+    row: &'a [Value<'a>],
     callers: ArenaVec<'a, Caller>,
 }
 
@@ -27,7 +29,7 @@ struct Caller {
 impl<'a> Machine<'a> {
     #[inline]
     pub(crate) fn new(arena: &'a Bump) -> Self {
-        Self { emitted: ArenaVec::new_in(arena), callers: ArenaVec::new_in(arena) }
+        Self { emitted: ArenaVec::new_in(arena), row: &[], callers: ArenaVec::new_in(arena) }
     }
 
     /// Runs the verified code of a frame, and gives the place of its result.
@@ -175,10 +177,16 @@ impl<'a> Machine<'a> {
                 }
                 Op::Emit(count) => {
                     top -= count as usize;
-                    if self.emitted.capacity() == 0 {
-                        self.emitted = ArenaVec::with_capacity_in(FIRST_ROOM, context.arena);
+                    self.emit(&stack[top..][..count as usize]);
+                }
+                Op::EmitLast(count) => {
+                    let row = &stack[top - count as usize..top];
+                    if self.emitted.capacity() == 0 && self.row.is_empty() {
+                        self.row = row;
+                    } else {
+                        self.emit(row);
                     }
-                    stack[top..][..count as usize].iter().for_each(|value| self.emitted.push(*value));
+                    return Ok(&Value::Null);
                 }
                 Op::Collect => {
                     stack[top] = Value::count(self.emitted.len());
@@ -195,9 +203,28 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline(always)]
+    fn emit(&mut self, values: &[Value<'a>]) {
+        if self.emitted.capacity() == 0 {
+            self.emitted = ArenaVec::with_capacity_in(FIRST_ROOM, self.emitted.bump());
+        }
+        values.iter().for_each(|value| self.emitted.push(*value));
+    }
+
     /// Takes out all that runs have emitted.
     #[inline]
     pub(crate) fn take_output(&mut self) -> &'a [Value<'a>] {
+        let row = std::mem::take(&mut self.row);
+        if self.emitted.is_empty() {
+            return row;
+        } else if !row.is_empty() {
+            self.emitted.splice(..0, row.iter().copied());
+        }
+        self.take_emitted()
+    }
+
+    #[inline]
+    fn take_emitted(&mut self) -> &'a [Value<'a>] {
         let fresh = ArenaVec::new_in(self.emitted.bump());
         std::mem::replace(&mut self.emitted, fresh).into_bump_slice()
     }
@@ -206,7 +233,7 @@ impl<'a> Machine<'a> {
     #[inline]
     fn take_from(&mut self, mark: usize) -> &'a [Value<'a>] {
         if mark == 0 && self.emitted.len() >= FIRST_ROOM / 2 {
-            return self.take_output();
+            return self.take_emitted();
         }
         let taken = self.emitted.bump().alloc_slice_copy(&self.emitted[mark..]);
         self.emitted.truncate(mark);

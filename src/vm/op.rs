@@ -118,6 +118,8 @@ instructions! { |code|
     Next(place: i32 as Place, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);
     /// Adds values to the innermost open collection, or else to the output.
     Emit(count: u32 as Count) takes count as usize, leaves 0, Flow::Next;
+    /// `Emit`, and then ends the run with null. Only the first routine has it.
+    EmitLast(count: u32 as Count) takes count as usize, leaves 0, Flow::Return;
     /// Opens a collection, and pushes a mark for it.
     Collect takes 0, leaves 1, Flow::Next;
     /// Closes the collection of a mark, giving an array.

@@ -51,7 +51,7 @@ impl<'a> Session<'a> {
         Ok(Self {
             reject: reading.reject.as_deref().map(|path| claims.create(path, true)).transpose()?,
             progress: Progress::new(&inputs, prints_as_it_goes),
-            stdout: BufWriter::with_capacity(128 << 10, unbuffered_stdout()),
+            stdout: BufWriter::with_capacity(32 << 10, unbuffered_stdout()),
             reading,
             inputs,
             claims,

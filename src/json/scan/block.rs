@@ -1,7 +1,7 @@
 //! Reading a record 32 bytes at a time, and the comparisons on them, in portable form.
 
 use super::pattern::Pattern;
-use std::cell::Cell;
+use crate::json::Text;
 
 pub(super) const BLOCK: usize = 32;
 
@@ -20,41 +20,26 @@ pub(super) const SPAN: usize = WINDOW + BLOCK;
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a, 's> {
     pub(super) bytes: &'a [u8],
-    tail: &'s Tail<'s>,
+    tail: &'s Tail,
 }
 
-/// Room for the last span of a record, and then a span of zeros.
-pub(super) type TailRoom = [u8; 2 * SPAN];
-
-/// The end of a record is copied only if the scan gets there, by which time it is in the cache.
-pub(super) struct Tail<'s> {
-    room: Cell<Option<&'s mut TailRoom>>,
-    copy: Cell<&'s TailRoom>,
-}
-
-impl<'s> Tail<'s> {
-    #[inline(always)]
-    pub(super) fn new(room: &'s mut TailRoom) -> Self {
-        Self { room: Cell::new(Some(room)), copy: Cell::new(&[0; _]) }
-    }
-
-    #[inline(always)]
-    fn of(&self, bytes: &[u8]) -> &'s TailRoom {
-        if let Some(room) = self.room.take() {
-            match bytes.last_chunk::<SPAN>() {
-                Some(last) => room[..SPAN].copy_from_slice(last),
-                None => room[SPAN - bytes.len()..SPAN].copy_from_slice(bytes),
-            }
-            self.copy.set(room);
-        }
-        self.copy.get()
-    }
-}
+/// The last span of a record, and then a span of zeros.
+pub(super) type Tail = [u8; 2 * SPAN];
 
 impl<'a: 's, 's> Input<'a, 's> {
+    /// The second half of `room` must hold zeros.
     #[inline(always)]
-    pub(super) fn new(bytes: &'a [u8], tail: &'s Tail<'s>) -> Self {
-        Self { bytes, tail }
+    pub(super) fn new(text: Text<'a>, room: &'s mut Tail) -> Self {
+        let bytes = text.extended;
+        // Only a broken record can lead the scan to the end of so much further text, and zeros stop it there.
+        if bytes.len() >= text.bytes().len() + SPAN {
+            return Self { bytes, tail: &[0; _] };
+        }
+        match bytes.last_chunk::<SPAN>() {
+            Some(last) => room[..SPAN].copy_from_slice(last),
+            None => room[SPAN - bytes.len()..SPAN].copy_from_slice(bytes),
+        }
+        Self { bytes, tail: room }
     }
 
     /// The text from `at`, which is at least a span.
@@ -65,7 +50,7 @@ impl<'a: 's, 's> Input<'a, 's> {
         }
         // As a branch, which is predicted, this adds nothing to the wait for the next block.
         std::hint::cold_path();
-        &self.tail.of(self.bytes)[(at + SPAN - self.bytes.len()).min(SPAN)..]
+        &self.tail[(at + SPAN - self.bytes.len()).min(SPAN)..]
     }
 
     /// Up to a span of bytes.

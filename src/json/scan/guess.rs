@@ -38,6 +38,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
                 {
                     return Some(id);
                 }
+                self.pieces.toil.charge_lead();
                 let lead = self.read_lead(at, origin, part)?;
                 let id = self.pieces.find(origin, &self.input.bytes[at..lead.end], lead)?;
                 self.pieces.set_hint(hint, origin, id);

@@ -22,6 +22,7 @@ mod skim;
 mod skip;
 #[cfg(test)]
 mod tests;
+mod toil;
 mod walk;
 
 pub(crate) use line_ends::LineEnds;
@@ -29,7 +30,7 @@ pub(crate) use skim::skim;
 
 use super::{Plan, Selection, Text};
 use crate::value::Value;
-use block::{Input, Portable, Simd, Tail, TailRoom, is_blank};
+use block::{Input, Portable, Simd, Tail, is_blank};
 use bumpalo::Bump;
 use nodes::Nodes;
 use pieces::Pieces;
@@ -43,7 +44,7 @@ pub(super) const LOOKAHEAD: usize = block::SPAN;
 
 pub(super) struct Scanner {
     pieces: Pieces,
-    tail: TailRoom,
+    tail: Tail,
     #[cfg(target_arch = "x86_64")]
     avx2: Option<avx2::Avx2>,
 }
@@ -88,6 +89,7 @@ impl Scanner {
 
     #[inline(always)]
     fn scan<'a>(&mut self, text: Text<'a>, plan: &'a Plan, arena: &'a Bump, output: impl Output<'a>) -> Option<Kept> {
+        self.pieces.toil.allows(text.bytes().len()).then_some(())?;
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = self.avx2 {
             return self.scan_with(avx2, text, plan, arena, output);
@@ -108,8 +110,7 @@ impl Scanner {
             #[inline(always)]
             move || {
                 self.pieces.begin(plan.identity);
-                let (tail, pieces, nodes) = (Tail::new(&mut self.tail), &mut self.pieces, Nodes::new(arena));
-                let input = Input::new(text.extended, &tail);
+                let (input, pieces, nodes) = (Input::new(text, &mut self.tail), &mut self.pieces, Nodes::new(arena));
                 let mut pass =
                     Pass { simd, input, plan, pieces, nodes, skipped_non_ascii: false, kept_only_plain: true };
                 let (end, bytes) = (output.read(&mut pass, input.after_blanks(0))?, text.bytes());

@@ -3,6 +3,7 @@
 
 use super::lead::{Lead, Place};
 use super::piece::{Piece, PieceId, STRAY};
+use super::toil::Toil;
 use crate::json::Part;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use std::hash::BuildHasher;
@@ -25,6 +26,7 @@ pub(super) struct Pieces {
     /// The latest piece for each rough hash, which is quick to work out before a lead has been read.
     hints: Vec<(Place, PieceId)>,
     refusals: usize,
+    pub(super) toil: Toil,
     /// Counts records.
     pub(super) now: u32,
     /// The index of the piece that was last considered for fusing.

@@ -235,3 +235,14 @@ fn a_stream_of_new_keys_is_read_rightly_in_bounded_memory() {
     assert_eq!(sizes.iter().max(), Some(&MOST_PIECES));
     assert!(!sizes.is_sorted(), "a full table is forgotten in time");
 }
+
+#[test]
+fn keys_that_never_repeat_are_left_to_the_whole_tape_until_the_stream_settles() {
+    let (mut scanner, plan) = (Scanner::default(), plan(Selection::default(), false, 8));
+    let mut scanned = |keys: &mut dyn Iterator<Item = usize>| {
+        let records = keys.map(|key| format!(r#"{{"a{key}":1,"b{key}":2}}"#));
+        records.filter(|json| scanner.tape(Text::alone(json.as_bytes()), &plan, &Bump::new()).is_some()).count()
+    };
+    assert!((1000..6000).contains(&scanned(&mut (0..30_000))));
+    assert!(scanned(&mut std::iter::repeat_n(0, 3000)) > 2500);
+}

@@ -14,10 +14,17 @@ pub(crate) struct Settings {
     pub(crate) limits: Limits,
     /// How much to read at a time.
     pub(crate) chunk_bytes: usize,
-    /// How much a thread takes at a time. It is more than that only where no event refers to the text.
-    pub(crate) batch_bytes: usize,
-    /// Whether to hand over what each read brings, as against waiting for so much.
-    pub(crate) is_prompt: bool,
+    /// How many threads share an aggregate, or 1 for other work. Each chunk of an aggregate costs a merge, so they take
+    /// many reads' worth at a time.
+    pub(crate) sharers: usize,
+}
+
+impl Settings {
+    /// How much to gather for one chunk of an input that cannot be read in stretches.
+    pub(super) fn gathered_bytes(&self) -> usize {
+        const READS_AMONG_SHARERS: usize = 32;
+        self.chunk_bytes * if self.sharers > 1 { READS_AMONG_SHARERS.div_ceil(self.sharers) } else { 1 }
+    }
 }
 
 pub(crate) struct Reader<'a> {
@@ -39,7 +46,7 @@ impl<'a> Reader<'a> {
 
     /// Fills `chunk` with what comes next, short of [`Chunk::load`]. False at the end of the last input.
     pub(crate) fn read(&mut self, chunk: &mut Chunk) -> bool {
-        if chunk.buffer.len() > 4 * self.settings.batch_bytes {
+        if chunk.buffer.len() > 4 * self.settings.gathered_bytes() {
             chunk.buffer = Vec::new();
         }
         loop {

@@ -74,10 +74,10 @@ impl<'a> Source<'a> {
             chunk.length = self.carried.len();
         }
         // Most of a file will be claimed in stretches. Its start and its end go in small chunks, so no thread waits.
-        let is_prompt = settings.is_prompt || self.may_claim();
+        let is_prompt = settings.sharers == 1 || self.may_claim();
         loop {
             let is_whole = self.bytes.is_none();
-            if is_whole || is_prompt || chunk.length >= settings.batch_bytes {
+            if is_whole || is_prompt || chunk.length >= settings.gathered_bytes() {
                 let cut = self.cut(chunk, is_whole, settings);
                 if cut > 0 || !chunk.frames.is_empty() {
                     self.carried.clear();
@@ -143,7 +143,7 @@ impl<'a> Source<'a> {
             }
             self.detector.take_if(|detector| detector.has_seen_enough());
         }
-        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.batch_bytes) {
+        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.gathered_bytes()) {
             return cut;
         }
         self.force_cut(chunk)

@@ -11,6 +11,9 @@ use std::sync::Arc;
 /// How much text to search for a seam, at first and then for long records.
 const GLANCES: [usize; 2] = [2 << 10, 32 << 10];
 
+/// A longer stretch would save little, and leave the progress standing still.
+const MOST_PARTS: usize = 128;
+
 /// A part of a file that has been given to a chunk, but not yet read.
 pub(super) struct Stretch {
     file: Arc<File>,
@@ -21,7 +24,7 @@ pub(super) struct Stretch {
 }
 
 impl Stretch {
-    /// Claims up to a batch of a plain JSON file, and moves the file's cursor past it. It starts `read_ahead` bytes
+    /// Claims a part of a plain JSON file, and moves the file's cursor past it. It starts `read_ahead` bytes
     /// before the cursor, and ends at a seam. `buffer` is overwritten.
     pub(super) fn claim(
         file: &Arc<File>,
@@ -30,13 +33,23 @@ impl Stretch {
         buffer: &mut Vec<u8>,
     ) -> Option<Self> {
         let start = (&**file).stream_position().ok()?.checked_sub(read_ahead as u64)?;
-        let length = [settings.batch_bytes, settings.chunk_bytes].into_iter().find_map(|most| {
-            GLANCES.into_iter().find_map(|glance| {
-                let (glance, skipped) = (glance.min(most), most.saturating_sub(glance));
-                let text = &mut start_of(buffer, settings.chunk_bytes.max(glance))[..glance];
-                read_at(file, text, start + skipped as u64).ok()?;
-                Some(skipped + last_seam(text, 0..glance)?)
-            })
+        // Shares shrink towards the end of the file, so that the threads finish together.
+        let share = || {
+            Some(
+                usize::try_from(file.metadata().ok()?.len().checked_sub(start)? / (2 * settings.sharers as u64))
+                    .unwrap_or(usize::MAX),
+            )
+        };
+        let most = if settings.sharers > 1 {
+            share()?.clamp(settings.chunk_bytes, MOST_PARTS * settings.chunk_bytes)
+        } else {
+            settings.chunk_bytes
+        };
+        let length = GLANCES.into_iter().find_map(|glance| {
+            let (glance, skipped) = (glance.min(most), most.saturating_sub(glance));
+            let text = &mut start_of(buffer, settings.chunk_bytes.max(glance))[..glance];
+            read_at(file, text, start + skipped as u64).ok()?;
+            Some(skipped + last_seam(text, 0..glance)?)
         })?;
         (&**file).seek(SeekFrom::Start(start + length as u64)).ok()?;
         Some(Self { file: Arc::clone(file), start, length, part_bytes: settings.chunk_bytes })
