@@ -19,6 +19,10 @@ def add(target: str, seed: str) -> None:
 
 
 def main() -> None:
+    # A record that is long enough for a stencil, and then another of its layout. The length picks the program.
+    record = '{"a":1.5,"s":"some text","n":120,"b":[{"a":"x"}],"w":[true,null],"e":"\\n","o":{"a":{"b":7}},"z":0}'
+    add("pruning", f"{record}\0{record}\0")
+    add("pruning", f"{record}\0{record}")
     for file in (HERE.parent / "tests" / "cases").glob("*.jsonl"):
         for line in file.read_bytes().splitlines():
             case = json.loads(line)

@@ -2,11 +2,13 @@
 
 #![allow(unsafe_code, reason = "the scan is several times faster with these instructions than without")]
 
-use super::block::{Block, Simd, Window, halves};
+use super::block::{Block, Simd, WINDOW, Window, halves, part};
+use super::freedom::{self, Freedom};
 use super::pattern::Pattern;
 use std::arch::x86_64::{
-    __m256i, _mm256_add_epi8, _mm256_cmpeq_epi8, _mm256_cmpgt_epi8, _mm256_movemask_epi8, _mm256_or_si256,
-    _mm256_set1_epi8, _mm256_subs_epu8, _mm256_testz_si256, _mm256_xor_si256,
+    __m256i, _mm256_add_epi8, _mm256_andnot_si256, _mm256_cmpeq_epi8, _mm256_cmpgt_epi8, _mm256_movemask_epi8,
+    _mm256_or_si256, _mm256_set1_epi8, _mm256_shuffle_epi8, _mm256_sub_epi8, _mm256_subs_epu8, _mm256_testz_si256,
+    _mm256_xor_si256,
 };
 
 /// Proof that the processor has AVX2, BMI1, BMI2, LZCNT and POPCNT: only [`Self::detect`] makes one.
@@ -42,6 +44,19 @@ fn misfits(_: Avx2, window: &Window, pattern: &Pattern, half: usize) -> __m256i 
     }
 }
 
+/// Zero for each byte in one half of a window that is that of the model, or free to be what it is.
+#[inline(always)]
+fn unlike(_: Avx2, [text, model, freedoms]: [&Window; 3], half: usize) -> __m256i {
+    let half = |bytes| load(halves(bytes)[half]);
+    let (text, freedoms, tops) = (half(text), half(freedoms), load(part([freedom::TOPS; 2].as_flattened(), 0)));
+    // SAFETY: an `Avx2` proves that the processor has these instructions.
+    unsafe {
+        let too_low = _mm256_subs_epu8(_mm256_sub_epi8(_mm256_shuffle_epi8(tops, freedoms), text), freedoms);
+        let unfree = _mm256_or_si256(too_low, _mm256_cmpeq_epi8(text, _mm256_set1_epi8(b'\\' as i8)));
+        _mm256_andnot_si256(_mm256_cmpeq_epi8(text, half(model)), unfree)
+    }
+}
+
 impl Simd for Avx2 {
     #[inline(always)]
     fn enabled<R>(self, work: impl FnOnce() -> R) -> R {
@@ -60,6 +75,23 @@ impl Simd for Avx2 {
         unsafe {
             let misfits = _mm256_or_si256(misfits(self, window, pattern, 0), misfits(self, window, pattern, 1));
             _mm256_testz_si256(misfits, misfits) != 0
+        }
+    }
+
+    #[inline(always)]
+    fn is_like(self, text: &[u8], model: &[u8], freedoms: &[Freedom]) -> bool {
+        let last = text.len() - WINDOW;
+        let last = [part(text, last), part(model, last), part(freedoms, last)];
+        // SAFETY: `self` proves that the processor has AVX2.
+        unsafe {
+            let mut all = _mm256_or_si256(unlike(self, last, 0), unlike(self, last, 1));
+            for ((text, model), freedoms) in
+                text.as_chunks().0.iter().zip(model.as_chunks().0).zip(freedoms.as_chunks().0)
+            {
+                let windows = [text, model, freedoms];
+                all = _mm256_or_si256(all, _mm256_or_si256(unlike(self, windows, 0), unlike(self, windows, 1)));
+            }
+            _mm256_testz_si256(all, all) != 0
         }
     }
 

@@ -1,5 +1,6 @@
 //! Reading a record 32 bytes at a time, and the comparisons on them, in portable form.
 
+use super::freedom::{self, Freedom};
 use super::pattern::Pattern;
 use crate::json::Text;
 
@@ -109,6 +110,10 @@ pub(super) trait Simd: Copy {
     /// Whether each byte is of its class.
     fn fits(self, window: &Window, pattern: &Pattern) -> bool;
 
+    /// Whether each byte is that of `model`, or has the freedom to be what it is. The three are of one length, which
+    /// is at least a window.
+    fn is_like(self, text: &[u8], model: &[u8], freedoms: &[Freedom]) -> bool;
+
     /// Bytes above 127 are in no range.
     fn between(self, block: &Block, low: u8, high: u8) -> u32;
 
@@ -153,9 +158,17 @@ impl Simd for Portable {
 
     /// Compilers turn this into the vector instructions that every processor of the target has.
     #[inline(always)]
-    fn fits(self, window: &Window, Pattern { flips, spans, banned }: &Pattern) -> bool {
+    fn fits(self, window: &Window, Pattern { flips, spans, banned, .. }: &Pattern) -> bool {
         let misfit = |at: usize| ((window[at] ^ flips[at]) > spans[at]) | (window[at] == banned[at]);
         !(0..WINDOW).fold(false, |found, at| found | misfit(at))
+    }
+
+    #[inline(always)]
+    fn is_like(self, text: &[u8], model: &[u8], freedoms: &[Freedom]) -> bool {
+        let is_free =
+            |byte: u8, freedom: Freedom| (freedom::top(freedom).wrapping_sub(byte) <= freedom) & (byte != b'\\');
+        let bytes = text.iter().zip(model).zip(freedoms);
+        bytes.fold(true, |all, ((byte, model), freedom)| all & ((byte == model) | is_free(*byte, *freedom)))
     }
 
     #[inline(always)]

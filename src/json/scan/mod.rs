@@ -1,4 +1,4 @@
-//! The pruned tape: one pass that validates a whole record and makes nodes only for what a program reads.
+//! One pass that validates a whole record and converts only what a program reads, into a pruned tape or into slots.
 //!
 //! The pass gives up on anything that is wrong or unusual. simd-json then has the last word, so the two cannot differ
 //! on which records are valid as long as this pass accepts nothing that simd-json refuses.
@@ -7,7 +7,9 @@ mod ascii;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod block;
+mod credit;
 mod fields;
+mod freedom;
 mod fuse;
 mod guess;
 mod keep;
@@ -20,6 +22,8 @@ mod pieces;
 mod scalars;
 mod skim;
 mod skip;
+mod stencil;
+mod stencils;
 #[cfg(test)]
 mod tests;
 mod toil;
@@ -32,6 +36,7 @@ use super::{Plan, Selection, Text};
 use crate::value::Value;
 use block::{Input, Portable, Simd, Tail, is_blank};
 use bumpalo::Bump;
+use fields::Recall;
 use nodes::Nodes;
 use pieces::Pieces;
 use simd_json::Node;
@@ -44,6 +49,7 @@ pub(super) const LOOKAHEAD: usize = block::SPAN;
 
 pub(super) struct Scanner {
     pieces: Pieces,
+    recall: Recall,
     tail: Tail,
     #[cfg(target_arch = "x86_64")]
     avx2: Option<avx2::Avx2>,
@@ -53,6 +59,7 @@ impl Default for Scanner {
     fn default() -> Self {
         Self {
             pieces: Pieces::default(),
+            recall: Recall::default(),
             tail: [0; _],
             #[cfg(target_arch = "x86_64")]
             avx2: avx2::Avx2::detect(),
@@ -113,7 +120,8 @@ impl Scanner {
                 let (input, pieces, nodes) = (Input::new(text, &mut self.tail), &mut self.pieces, Nodes::new(arena));
                 let mut pass =
                     Pass { simd, input, plan, pieces, nodes, skipped_non_ascii: false, kept_only_plain: true };
-                let (end, bytes) = (output.read(&mut pass, input.after_blanks(0))?, text.bytes());
+                let bytes = text.bytes();
+                let end = output.read(&mut pass, bytes, &mut self.recall)?;
                 let is_complete = end == bytes.len() || bytes.get(end..)?.iter().copied().all(is_blank);
                 let is_utf8 = !pass.skipped_non_ascii || plan.assume_valid || simdutf8::basic::from_utf8(bytes).is_ok();
                 (is_complete && is_utf8).then_some(if pass.kept_only_plain { Kept::Plain } else { Kept::Anything })
@@ -124,14 +132,14 @@ impl Scanner {
 
 /// Where a scan puts what the program wants.
 trait Output<'a> {
-    /// Reads the record's value, which starts at `at`.
-    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, at: usize) -> Option<usize>;
+    /// Reads the record's value, and gives the offset after it.
+    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, record: &[u8], recall: &mut Recall) -> Option<usize>;
 }
 
 impl<'a> Output<'a> for &mut &'a [Node<'a>] {
     #[inline(always)]
-    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, at: usize) -> Option<usize> {
-        pass.kept_value(at, Selection::ROOT).inspect(|_| *self = pass.nodes.take())
+    fn read<S: Simd>(self, pass: &mut Pass<'a, '_, S>, _: &[u8], _: &mut Recall) -> Option<usize> {
+        pass.kept_value(pass.input.after_blanks(0), Selection::ROOT).inspect(|_| *self = pass.nodes.take())
     }
 }
 

@@ -1,6 +1,7 @@
 //! A class for each of the next 64 bytes, so that one comparison validates keys, punctuation and values alike.
 
 use super::block::{WINDOW, Window};
+use super::freedom::{self, Freedom};
 use super::lead::Kind;
 
 /// The bytes `b` for which `b ^ flip` is at most `span`, other than `banned`.
@@ -9,18 +10,20 @@ struct Class {
     flip: u8,
     span: u8,
     banned: u8,
+    /// The same for a stencil, in which keys and punctuation have none.
+    freedom: Freedom,
 }
 
 impl Class {
     /// UTF-8 never has the byte that this bans.
     const ANY: Self = Self::new(0, u8::MAX);
-    const DIGIT: Self = Self::new(b'0', 9);
-    const LEADING_DIGIT: Self = Self { banned: b'0', ..Self::DIGIT };
+    const DIGIT: Self = Self { freedom: freedom::DIGIT, ..Self::new(b'0', 9) };
+    const LEADING_DIGIT: Self = Self { banned: b'0', freedom: freedom::LEADING_DIGIT, ..Self::DIGIT };
     /// ASCII that stands for itself in a string. The flip moves the quote and the control characters past the span.
-    const PLAIN: Self = Self { flip: 0x7d, span: 0x5e, banned: b'\\' };
+    const PLAIN: Self = Self { flip: 0x7d, span: 0x5e, banned: b'\\', freedom: freedom::PLAIN };
 
     const fn new(flip: u8, span: u8) -> Self {
-        Self { flip, span, banned: u8::MAX }
+        Self { flip, span, banned: u8::MAX, freedom: freedom::NONE }
     }
 
     const fn only(byte: u8) -> Self {
@@ -121,18 +124,20 @@ pub(super) struct Pattern {
     pub(super) flips: Window,
     pub(super) spans: Window,
     pub(super) banned: Window,
+    pub(super) freedoms: [Freedom; WINDOW],
 }
 
 impl Pattern {
-    pub(super) const FITS_NOTHING: Self = Self { flips: [0; _], spans: [0; _], banned: [0; _] };
+    pub(super) const FITS_NOTHING: Self =
+        Self { flips: [0; _], spans: [0; _], banned: [0; _], freedoms: [freedom::NONE; _] };
 
     /// Fits `text` and then, if one is given, the start of a value of this kind. Too long a text fits nothing.
     pub(super) fn of_lead(text: &[u8], kind: Option<Kind>) -> Self {
         if text.len() >= WINDOW {
             return Self::FITS_NOTHING;
         }
-        let Class { flip, span, banned } = Class::ANY;
-        let mut pattern = Self { flips: [flip; _], spans: [span; _], banned: [banned; _] };
+        let Class { flip, span, banned, freedom } = Class::ANY;
+        let mut pattern = Self { flips: [flip; _], spans: [span; _], banned: [banned; _], freedoms: [freedom; _] };
         pattern.flips[..text.len()].copy_from_slice(text);
         pattern.spans[..text.len()].fill(0);
         pattern.set(text.len(), kind.map_or(Class::ANY, Class::opening));
@@ -159,9 +164,12 @@ impl Pattern {
             (0..value_len).for_each(|at| both.set(len + at, class(at)));
             len += value_len;
         }
-        for (ours, theirs) in
-            [(&mut both.flips, &next.flips), (&mut both.spans, &next.spans), (&mut both.banned, &next.banned)]
-        {
+        for (ours, theirs) in [
+            (&mut both.flips, &next.flips),
+            (&mut both.spans, &next.spans),
+            (&mut both.banned, &next.banned),
+            (&mut both.freedoms, &next.freedoms),
+        ] {
             ours[len..].copy_from_slice(&theirs[..WINDOW - len]);
         }
         Some((both, len + next_len))
@@ -169,5 +177,6 @@ impl Pattern {
 
     fn set(&mut self, at: usize, class: Class) {
         (self.flips[at], self.spans[at], self.banned[at]) = (class.flip, class.span, class.banned);
+        self.freedoms[at] = class.freedom;
     }
 }

@@ -27,8 +27,9 @@ pub(super) struct Pieces {
     hints: Vec<(Place, PieceId)>,
     refusals: usize,
     pub(super) toil: Toil,
-    /// Counts records.
-    pub(super) now: u32,
+    /// Whether the last record had a walk, and how many have had one since the last review.
+    pub(super) is_walked: bool,
+    unreviewed: u32,
     /// The index of the piece that was last considered for fusing.
     pub(super) reviewed: usize,
     /// The pieces that stand for opening brackets, by plan, part and bracket.
@@ -45,8 +46,9 @@ impl Pieces {
         if self.plan != Some(plan) || self.refusals >= MOST_REFUSALS {
             self.begin_anew(plan);
         }
-        self.now = self.now.wrapping_add(1);
-        if self.now.is_multiple_of(super::fuse::REVIEW_EVERY) {
+        self.unreviewed += u32::from(std::mem::take(&mut self.is_walked));
+        if self.unreviewed == super::fuse::REVIEW_EVERY {
+            self.unreviewed = 0;
             self.review();
         }
     }
@@ -73,6 +75,7 @@ impl Pieces {
     /// The piece that stands for the opening bracket of a container that is wanted as `part`.
     #[inline(always)]
     pub(super) fn start(&mut self, part: Part, bracket: u8) -> PieceId {
+        self.is_walked = true;
         match self.plan_starts.get(part.index()).map(|starts| starts[usize::from(bracket == b'[')]) {
             Some(start) if start != STRAY => start,
             _ => self.find_start(part, bracket),

@@ -1,11 +1,12 @@
 //! Validates strings, numbers and the three words.
 
 use super::Pass;
-use super::block::{BLOCK, Simd, part};
+use super::ascii::plain_text;
+use super::block::{BLOCK, Input, Simd, part};
 use super::lead::Kind;
 use crate::json::number;
 use crate::syntax::json_escape;
-use simd_json::StaticNode;
+use simd_json::{Node, StaticNode};
 
 /// The text after the string that starts `text`, if that is plain ASCII and does not end in the last block.
 #[inline(always)]
@@ -53,6 +54,26 @@ pub(super) fn word(text: &[u8; 8]) -> Option<(StaticNode, usize)> {
     let differences = (u64::from_le_bytes(*text) ^ u64::from_le_bytes(expected)) << (64 - 8 * len);
     (differences == 0)
         .then_some((if text[0] == b'n' { StaticNode::Null } else { StaticNode::Bool(text[0] == b't') }, len))
+}
+
+/// The node and the length of the value of this kind at `at`, where `rest` starts, if it is a plain scalar.
+#[inline(always)]
+pub(super) fn plain_scalar<'a: 's, 's>(
+    simd: impl Simd,
+    input: Input<'a, 's>,
+    at: usize,
+    rest: &[u8],
+    kind: Kind,
+) -> Option<(Node<'a>, usize)> {
+    if kind == Kind::String {
+        let text = plain_text(simd, input, at + 1)?;
+        (*rest.get(1 + text.len())? == b'"').then_some((Node::String(text), text.len() + 2))
+    } else if kind == Kind::Number {
+        let (len, point) = plain_number(simd, part(rest, 0))?;
+        Some((Node::Static(number::convert_plain(&rest[..len], point)?), len))
+    } else {
+        word(part(rest, 0)).map(|(word, len)| (Node::Static(word), len))
+    }
 }
 
 impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {

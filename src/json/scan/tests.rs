@@ -160,12 +160,19 @@ fn check_somehow(scanner: &mut Scanner, random: &mut Rng, plan: &Plan, json: &[u
     check(scanner, Portable, plan, json, after)
 }
 
-/// Shows the scanner a record until it has fused all that it can.
+/// Shows the scanner a record until it has fused all that it can, and drawn its stencil.
 fn rehearse(scanner: &mut Scanner, plan: &Plan, json: &[u8]) {
     for _ in 0..8 {
         scanner.tape(Text::alone(json), plan, &Bump::new());
         (0..scanner.pieces.all.len().div_ceil(16)).for_each(|_| scanner.pieces.review());
     }
+    (0..2).for_each(|_| _ = fits_stencil(scanner, plan, json));
+}
+
+/// Reads a record into slots, and says whether that took no walk.
+fn fits_stencil(scanner: &mut Scanner, plan: &Plan, json: &[u8]) -> bool {
+    let kept = scanner.fields(Text::alone(json), plan, &Bump::new(), &mut [Value::Missing; SLOTS.len()]);
+    kept.is_some() && !scanner.pieces.is_walked
 }
 
 fn fused_pieces(scanner: &Scanner) -> usize {
@@ -207,7 +214,7 @@ fn the_pruned_and_the_whole_tape_agree() {
 }
 
 #[test]
-fn a_fused_piece_takes_no_byte_that_the_whole_tape_refuses() {
+fn no_fused_piece_or_stencil_takes_a_byte_that_the_whole_tape_refuses() {
     let record = br#"{"s":"ab","n":10,"z":0,"f":12.5,"g":0.25,"w":[true,false,null,{}],"e":"","a":7,"l":[1,2]}"#;
     let (mut random, mut selection) = (Rng::with_seed(6), Selection::default());
     selection.member(Selection::ROOT, "a");
@@ -215,10 +222,64 @@ fn a_fused_piece_takes_no_byte_that_the_whole_tape_refuses() {
     for (at, byte) in (0..record.len()).flat_map(|at| (0..=u8::MAX).map(move |byte| (at, byte))) {
         let (mut scanner, mut json) = (Scanner::default(), *record);
         rehearse(&mut scanner, &plan, record);
-        assert!(fused_pieces(&scanner) >= 5);
+        assert!(fused_pieces(&scanner) >= 5 && fits_stencil(&mut scanner, &plan, record));
         json[at] = byte;
         check_somehow(&mut scanner, &mut random, &plan, &json);
     }
+}
+
+#[test]
+fn a_record_as_long_as_a_stencil_is_read_rightly_whatever_it_holds() {
+    let (mut random, mut fitted) = (Rng::with_seed(8), 0);
+    let patches = ["0", "7", "x", "~", " ", "é", "null", "1234", "[[]]", r#""\n""#, r#"1,"b":2"#, r#"","a":""#];
+    for _ in 0..400 {
+        let (mut scanner, plan) = (Scanner::default(), plan(selection(&mut random), false, random.usize(3..9)));
+        let mut model = String::from("{");
+        for at in 0..random.usize(1..24) {
+            model.extend([if at > 0 { ",\"" } else { "\"" }, KEYS[random.usize(..KEYS.len())], "\":"]);
+            write_value(&mut random, 3, &mut model);
+        }
+        model.extend(["}", ["", "\r\n"][random.usize(..2)]]);
+        rehearse(&mut scanner, &plan, model.as_bytes());
+        for _ in 0..40 {
+            let mut json = model.clone().into_bytes();
+            let damage = [DAMAGE[random.usize(..DAMAGE.len())]];
+            let patch = patches.get(random.usize(..patches.len() + 4)).map_or(&damage[..], |patch| patch.as_bytes());
+            let at = random.usize(..json.len());
+            json[at..].iter_mut().zip(patch).for_each(|(byte, patch)| *byte = *patch);
+            fits_stencil(&mut scanner, &plan, model.as_bytes());
+            // The second time, it may meet a stencil of its own.
+            (0..2).for_each(|_| _ = check_somehow(&mut scanner, &mut random, &plan, &json));
+            fits_stencil(&mut scanner, &plan, model.as_bytes());
+            fitted += usize::from(fits_stencil(&mut scanner, &plan, &json) && json != model.as_bytes());
+        }
+    }
+    assert!(fitted > 500, "{fitted}");
+}
+
+#[test]
+fn a_stencil_serves_only_its_own_plan() {
+    let record = br#"{"a":"one value","b":"another","padding":"to make it long enough for a stencil"}"#;
+    let (mut scanner, mut random) = (Scanner::default(), Rng::with_seed(9));
+    for at in 0..600 {
+        let mut selection = Selection::default();
+        selection.member(Selection::ROOT, SLOTS[at % 2]);
+        let plan = plan(selection, false, 8);
+        assert!(check_somehow(&mut scanner, &mut random, &plan, record));
+        assert!(fits_stencil(&mut scanner, &plan, record) || at == 0);
+    }
+}
+
+#[test]
+fn stencils_rest_while_layouts_do_not_repeat() {
+    let (mut scanner, plan) = (Scanner::default(), plan(Selection::default(), false, 8));
+    let mut fits = |[a, b]: [usize; 2]| {
+        let json = format!(r#"{{"a":"{}","b":"{}"}}"#, "x".repeat(64 + a), "x".repeat(b));
+        fits_stencil(&mut scanner, &plan, json.as_bytes())
+    };
+    assert!(!(0..200).any(|at| fits([at, 3 * at])));
+    let wait = (0..10_000).position(|_| fits([0, 0]));
+    assert!(wait.is_some_and(|wait| wait > 1000), "{wait:?}");
 }
 
 #[test]

@@ -1,14 +1,14 @@
 //! Validates a container piece by piece, and hands over the values that the program wants.
 
 use super::Pass;
-use super::ascii::plain_text;
 use super::block::{SPAN, Simd, WINDOW, part};
 use super::lead::{Action, Kind};
 use super::nodes::Nodes;
 use super::pattern::Layout;
 use super::piece::{PieceId, Route};
-use super::scalars::{after_plain_string, plain_number, word};
-use crate::json::{Part, number};
+use super::scalars::{after_plain_string, plain_number, plain_scalar, word};
+use super::stencil::Stencil;
+use crate::json::Part;
 use simd_json::Node;
 
 /// Takes the wanted items of a container.
@@ -17,6 +17,21 @@ pub(super) trait Keeper<'a: 's, 's, S> {
 
     /// Reads the container at `at`, and gives the offset after it.
     fn container(&mut self, pass: &mut Pass<'a, 's, S>, part: Part, at: usize) -> Option<usize>;
+
+    /// The stencil that is being drawn of the container.
+    #[inline(always)]
+    fn stencil(&mut self) -> Option<&mut Stencil> {
+        None
+    }
+}
+
+/// Makes a stroke on the keeper's stencil, if it has one.
+macro_rules! draw {
+    ($keeper:ident.$stroke:ident($($argument:expr),*)) => {
+        if let Some(stencil) = $keeper.stencil() {
+            stencil.$stroke($($argument),*);
+        }
+    };
 }
 
 /// How far a walk has come.
@@ -55,7 +70,10 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
                         cursor.next = id;
                         continue;
                     }
-                    (id, false) => id,
+                    (id, false) => {
+                        draw!(keeper.fixed(cursor.at..cursor.at + self.pieces[id].len as usize));
+                        id
+                    }
                 },
             };
             let piece = &self.pieces[id];
@@ -81,36 +99,28 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
                 break Stop::Surprise;
             }
             let (lead, route) = (piece.len as usize % WINDOW, piece.route);
-            let value = &rest[lead..];
+            let (value, at) = (&rest[lead..], end - rest.len() + lead);
+            draw!(keeper.lead(at - lead, &piece.pattern));
             rest = if route.is(Route::STRING) {
                 let Some(after) = after_plain_string(simd, value) else { break Stop::Special };
                 piece.layouts.add(Layout::string(value.len() - after.len()));
+                draw!(keeper.string(at..end - after.len()));
                 after
             } else if route.is(Route::NUMBER) {
                 let Some((len, point)) = plain_number(simd, part(value, 0)) else { break Stop::Special };
                 piece.layouts.add(Layout::number(len, point));
+                draw!(keeper.number(at, point));
                 &value[len..]
             } else if route.is(Route::WORD) {
                 piece.layouts.add(Layout::word(value[0]));
+                draw!(keeper.fixed(at..at + "false".len()));
                 &value[word(part(value, 0))?.1..]
             } else if route.is(Route::PAUSE) {
                 piece.layouts.add(Layout::NOTHING);
                 value
             } else if let Action::Keep(wanted, kind) = piece.action {
-                let (node, len) = if kind == Kind::String {
-                    let Some(text) = plain_text(simd, input, end - value.len() + 1) else { break Stop::Special };
-                    let Some(b'"') = value.get(1 + text.len()) else { break Stop::Special };
-                    (Node::String(text), text.len() + 2)
-                } else if kind == Kind::Number {
-                    let Some((len, point)) = plain_number(simd, part(value, 0)) else { break Stop::Special };
-                    let Some(number) = number::convert_plain(&value[..len], point) else { break Stop::Special };
-                    (Node::Static(number), len)
-                } else if kind == Kind::Word {
-                    let (word, len) = word(part(value, 0))?;
-                    (Node::Static(word), len)
-                } else {
-                    break Stop::Special;
-                };
+                let Some((node, len)) = plain_scalar(simd, input, at, value, kind) else { break Stop::Special };
+                draw!(keeper.hole(at..at + len, wanted));
                 keeper.scalar(&mut self.nodes, wanted, node);
                 value.get(len..)?
             } else if piece.action == Action::Close {
@@ -135,7 +145,7 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
                 piece.layouts.unsettle();
                 let (action, place) = (piece.action, piece.place);
                 self.kept_only_plain &= !matches!(action, Action::Keep(..));
-                match action {
+                let end = match action {
                     Action::Pause | Action::Close => Some(start),
                     Action::Pass(kind) => self.unwanted_value(start, kind),
                     Action::Keep(part, Kind::Array | Kind::Object) => {
@@ -149,7 +159,12 @@ impl<'a: 's, 's, S: Simd> Pass<'a, 's, S> {
                         keeper.scalar(&mut self.nodes, part, node);
                         Some(end)
                     }
+                }?;
+                match action {
+                    Action::Keep(part, _) => draw!(keeper.hole(start..end, part)),
+                    _ => draw!(keeper.fixed(start..end)),
                 }
+                Some(end)
             },
         )
     }
