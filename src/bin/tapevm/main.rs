@@ -11,6 +11,7 @@ mod progress;
 mod route;
 mod rules_file;
 mod session;
+mod stdout;
 
 use clap::Parser;
 use message::{Fatal, Status};

@@ -2,7 +2,6 @@
 
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 /// A shorter run shows nothing.
@@ -17,12 +16,9 @@ pub struct Progress {
 
 impl Progress {
     /// `prints_as_it_goes` says whether results would run into the bar if they went to the terminal.
-    pub fn new(inputs: &[PathBuf], prints_as_it_goes: bool) -> Self {
+    pub fn new(total_bytes: Option<u64>, prints_as_it_goes: bool) -> Self {
         let is_wanted = io::stderr().is_terminal() && !(prints_as_it_goes && io::stdout().is_terminal());
-        let size =
-            |path: &PathBuf| path.metadata().ok().filter(|file| file.is_file() && path != "-").map(|file| file.len());
-        let total_bytes = is_wanted.then(|| inputs.iter().map(size).sum()).flatten();
-        Self { total_bytes, bar: None, started: Instant::now() }
+        Self { total_bytes: total_bytes.filter(|_| is_wanted), bar: None, started: Instant::now() }
     }
 
     pub fn advance(&mut self, bytes: u64) {

@@ -4,8 +4,9 @@ use crate::arguments::Reading;
 use crate::files::{Claims, OutputFile};
 use crate::message::{self, Fatal, Status, counted, shown};
 use crate::progress::Progress;
+use crate::stdout::Stdout;
 use crate::{Outcome, limits};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Language, Limit, Program, Record, RuleSet, Summary, Vm};
 
@@ -18,7 +19,9 @@ pub struct Session<'a> {
     pub claims: Claims,
     /// To name the rule that failed.
     pub rules: Option<&'a RuleSet>,
-    stdout: BufWriter<Box<dyn Write + Send>>,
+    stdout: Stdout,
+    /// Whether an input may keep us waiting, as a pipe does.
+    may_pause: bool,
     reject: Option<OutputFile>,
     /// The last record in the reject file has no line end yet.
     is_reject_open: bool,
@@ -48,10 +51,12 @@ impl<'a> Session<'a> {
         let mut claims = Claims::default();
         inputs.iter().map(PathBuf::as_path).chain(script).for_each(|path| claims.read(path));
         claims.write_stdout()?;
+        let total_bytes = inputs.iter().map(|path| size_of_file(path)).sum::<Option<u64>>();
         Ok(Self {
             reject: reading.reject.as_deref().map(|path| claims.create(path, true)).transpose()?,
-            progress: Progress::new(&inputs, prints_as_it_goes),
-            stdout: BufWriter::with_capacity(32 << 10, unbuffered_stdout()),
+            progress: Progress::new(total_bytes, prints_as_it_goes),
+            stdout: Stdout::new(),
+            may_pause: total_bytes.is_none(),
             reading,
             inputs,
             claims,
@@ -76,7 +81,7 @@ impl<'a> Session<'a> {
 
     #[inline]
     pub fn print(&mut self, pieces: &[&[u8]]) -> Outcome<()> {
-        pieces.iter().try_for_each(|piece| self.stdout.write_all(piece)).map_err(Fatal::output)
+        pieces.iter().try_for_each(|piece| self.stdout.print(piece)).map_err(Fatal::output)
     }
 
     /// Deals with the events that do not depend on the command.
@@ -93,7 +98,7 @@ impl<'a> Session<'a> {
             }
             Event::Progress(summary) => {
                 self.progress.advance(summary.stored_bytes);
-                self.flush()
+                if self.may_pause || self.stdout.is_overdue() { self.flush() } else { Ok(()) }
             }
             _ => Ok(()),
         }
@@ -207,11 +212,7 @@ impl<'a> Session<'a> {
     }
 }
 
-/// Rust's own stdout searches all that it writes for line ends, and splits each write in two.
-fn unbuffered_stdout() -> Box<dyn Write + Send> {
-    #[cfg(unix)]
-    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
-        return Box::new(std::fs::File::from(descriptor));
-    }
-    Box::new(io::stdout())
+/// `None` for all but a regular file.
+fn size_of_file(path: &Path) -> Option<u64> {
+    path.metadata().ok().filter(|file| file.is_file() && path != "-").map(|file| file.len())
 }
