@@ -3,6 +3,7 @@
 use super::{Execution, Partial, Program, Record, ValueRef, Vm};
 use crate::error::Error;
 use crate::pipeline::States;
+use crate::value::Value;
 use std::fmt;
 
 /// One pass of a [`Program`] over a stream: [`push`](Self::push) each record, then [`finish`](Self::finish). It keeps
@@ -39,8 +40,14 @@ impl Run {
     /// When the record is malformed, the program fails on it, or a limit is passed. The run can go on.
     #[inline]
     pub fn push<'a>(&mut self, record: impl Into<Record<'a>>, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        self.vm.push(&self.program, &mut self.states, &record.into())?.iter().copied().map(ValueRef).for_each(result);
+        self.results(&record.into())?.iter().copied().map(ValueRef).for_each(result);
         Ok(())
+    }
+
+    /// [`push`](Self::push) without its copies of the record and the results, each of which stalls the processor.
+    #[inline]
+    pub(crate) fn results<'a>(&'a mut self, record: &Record<'a>) -> Result<&'a [Value<'a>], Error> {
+        self.vm.push(&self.program, &mut self.states, record)
     }
 
     /// Takes one record, and says whether it matches. Unlike [`Vm::matches`], this counts the records before it, as

@@ -3,14 +3,17 @@
 use crate::value::Value;
 use simd_json::StaticNode;
 
-/// Each power of five that fits 64 bits.
-const POWERS_OF_FIVE: [u64; 28] = {
-    let (mut powers, mut exponent) = ([1; _], 1);
-    while exponent < powers.len() {
-        powers[exponent] = 5 * powers[exponent - 1];
-        exponent += 1;
+/// For each number of decimal places, what divides by its power of ten: 64 bits of the reciprocal, rounded down, and
+/// the power of two that scales them.
+const RECIPROCALS: [(u64, i32); 28] = {
+    let (mut reciprocals, mut places) = ([(0, 0); _], 1);
+    while places < reciprocals.len() {
+        let fives = 5_u128.pow(places as u32);
+        let bits = u64::BITS + fives.ilog2();
+        reciprocals[places] = (((1 << bits) / fives) as u64, -(bits as i32) - places as i32);
+        places += 1;
     }
-    powers
+    reciprocals
 };
 
 /// The number that all of `text` spells, if a float can hold it.
@@ -50,7 +53,7 @@ pub(super) fn convert(text: &[u8]) -> Option<StaticNode> {
     }
 }
 
-/// The value of digits with perhaps a `point` among them, if they are few enough. An integer must fit an `i64`.
+/// The value of digits with perhaps a `point` among them, if that is quick to find. An integer must fit an `i64`.
 #[inline(always)]
 pub(super) fn convert_plain(text: &[u8], point: usize) -> Option<StaticNode> {
     let (whole, rest) = text.split_at_checked(point)?;
@@ -61,30 +64,37 @@ pub(super) fn convert_plain(text: &[u8], point: usize) -> Option<StaticNode> {
     })
 }
 
-/// The float nearest to `mantissa` over ten to the power of `places`.
+/// The float nearest to `mantissa` over ten to the power of `places`, unless two are almost as near.
 #[inline(always)]
 fn scale_down(mantissa: u64, places: usize) -> Option<f64> {
     let two_to = |exponent: i32| f64::from_bits(((f64::MAX_EXP - 1 + exponent) as u64) << (f64::MANTISSA_DIGITS - 1));
-    let fives = *POWERS_OF_FIVE.get(places)?;
+    let (reciprocal, exponent) = *RECIPROCALS.get(places)?;
     if mantissa == 0 {
         return Some(0.0);
     }
-    // The shifts give the quotient 62 or 63 bits. Setting its lowest for a remainder makes the one rounding right.
-    let (raised, lowered) = (mantissa.leading_zeros() + 62, fives.leading_zeros());
-    let (dividend, divisor) = (u128::from(mantissa) << raised, u128::from(fives << lowered));
-    let quotient = (dividend / divisor) as u64;
-    let is_inexact = u128::from(quotient) * divisor != dividend;
-    Some((quotient | u64::from(is_inexact)) as i64 as f64 * two_to(lowered as i32 - raised as i32 - places as i32))
+    // The true quotient lies between `low` and two more, so it rounds as they do if they agree.
+    let (raised, dropped) = (mantissa.leading_zeros(), u64::BITS + 1);
+    let low = ((u128::from(mantissa << raised) * u128::from(reciprocal)) >> dropped) as i64;
+    let nearest = low as f64;
+    (nearest == low.checked_add(2)? as f64).then(|| nearest * two_to(exponent + dropped as i32 - raised as i32))
 }
 
 /// Appends digits to `number`, unless it overflows.
 #[inline(always)]
 fn digits(mut number: u64, text: &[u8]) -> Option<u64> {
+    const TENS: [u64; 8] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000];
+    let Some(last) = text.last_chunk() else {
+        return text
+            .iter()
+            .try_fold(number, |number, digit| number.checked_mul(10)?.checked_add(u64::from(digit & 15)));
+    };
     let (eights, rest) = text.as_chunks();
     for eight in eights {
         number = number.checked_mul(100_000_000)?.checked_add(eight_digits(u64::from_le_bytes(*eight)))?;
     }
-    rest.iter().try_fold(number, |number, digit| number.checked_mul(10)?.checked_add(u64::from(digit & 15)))
+    // A loop over the rest would end on a branch that cannot be predicted.
+    let rest_alone = u64::from_le_bytes(*last) & !(u64::MAX >> (8 * rest.len()));
+    number.checked_mul(TENS[rest.len()])?.checked_add(eight_digits(rest_alone))
 }
 
 /// Joins neighbours into pairs, those into fours, and those into one.

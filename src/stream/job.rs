@@ -31,7 +31,7 @@ pub(super) struct Eval<'a, W> {
 }
 
 /// Writes one result, and counts it unless the host left it out. `outcome` keeps the first error.
-#[inline]
+#[inline(always)]
 pub(super) fn write_result(
     write: &impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>,
     result: ValueRef<'_>,
@@ -50,10 +50,12 @@ pub(super) fn write_result(
 }
 
 impl<W: Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>> Job for Eval<'_, W> {
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, record: &Record<'_>, _: Range<usize>, report: &mut Report) -> Result<(), Error> {
         let mut outcome = Ok(());
-        self.run.push(*record, |result| write_result(self.write, result, report, &mut outcome))?;
+        for result in self.run.results(record)? {
+            write_result(self.write, ValueRef(*result), report, &mut outcome);
+        }
         outcome
     }
 

@@ -42,7 +42,7 @@ impl<J: Job> Worker<'_, J> {
                 let bytes = &text[range.clone()];
                 let record = self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, self.limits));
                 let outcome = record.and_then(|record| self.job.take(&record, range.clone(), self.report));
-                self.settle(range.clone(), outcome)
+                self.settle(text, range.clone(), outcome)
             }
             Frame::Flaw(offset, reason) => {
                 let offset = text.len().min(*offset);
@@ -61,17 +61,15 @@ impl<J: Job> Worker<'_, J> {
                 self.skip_to_hit(text, &mut lines, &mut hits);
             }
             let Some(mut range) = lines.next() else { return ControlFlow::Continue(()) };
-            let outcome = loop {
-                let outcome = self.job.take(&Record::within(text, range.clone()), range.clone(), self.report);
-                match outcome.as_ref().is_err_and(is_refusal).then(|| lines.retry()) {
-                    Some(Some(another)) => range = another,
-                    _ => break outcome,
+            loop {
+                let Err(error) = self.job.take(&Record::within(text, range.clone()), range.clone(), self.report) else {
+                    self.settle(text, range, Ok(()))?;
+                    break lines.advance(&mut self.cursor);
+                };
+                match is_refusal(&error).then(|| lines.retry()).flatten() {
+                    Some(another) => range = another,
+                    None => break self.settle(text, range, Err(error))?,
                 }
-            };
-            let is_clean = outcome.is_ok();
-            self.settle(range, outcome)?;
-            if is_clean {
-                lines.advance(&mut self.cursor);
             }
         }
     }
@@ -97,9 +95,9 @@ impl<J: Job> Worker<'_, J> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, record: Range<usize>, outcome: Result<(), Error>) -> ControlFlow<()> {
+    fn settle(&mut self, text: &[u8], record: Range<usize>, outcome: Result<(), Error>) -> ControlFlow<()> {
         self.report.records += 1;
-        self.report.arrays += u64::from(self.chunk.text().get(record.start) == Some(&b'['));
+        self.report.arrays += u64::from(text.get(record.start) == Some(&b'['));
         if outcome.is_err() || !self.report.rule_failures.is_empty() {
             self.note_failures(record, outcome)?;
         }

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::limits::Limit;
 use crate::value::{ArenaVec, Value, extent};
 use bumpalo::Bump;
-use std::hint::cold_path;
+use std::hint::{cold_path, select_unpredictable};
 
 /// How many emitted values fit before their vector must grow.
 const FIRST_ROOM: usize = 8;
@@ -37,12 +37,12 @@ impl<'a> Machine<'a> {
         let Frame { code, mut stack } = frame;
         let (ops, constants) = (&*code.ops, code.constants.values());
         // The running routine's locals start at `base`, and its operands end at `top`.
-        let (mut base, mut next) = (code.paths.slots(), 0);
+        let (mut base, mut rest) = (code.paths.slots(), ops.iter());
+        let from = |target: usize| ops[target..].iter();
         let mut top = base + code.routines[0].locals;
         loop {
             let at = move |place: i32| base.wrapping_add_signed(place as isize);
-            let op = &ops[next];
-            next += 1;
+            let op = rest.next().expect("verified code ends in `Return`");
             match *op {
                 Op::Const(constant) => {
                     stack[top] = constants[constant as usize];
@@ -68,10 +68,8 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Op::LoadOrNull(place) => {
-                    stack[top] = stack[at(place)];
-                    if stack[top].is_missing() {
-                        stack[top] = Value::Null;
-                    }
+                    let value = &stack[at(place)];
+                    stack[top] = *select_unpredictable(value.is_missing(), &Value::Null, value);
                     top += 1;
                 }
                 Op::Is(kinds) => stack[top - 1] = Value::Bool(stack[top - 1].is(kinds)),
@@ -105,9 +103,9 @@ impl<'a> Machine<'a> {
                     top += 1;
                 }
                 Op::Invoke(routine) => {
-                    self.enter(code, routine as usize, Caller { resume: next, base }, context)?;
+                    self.enter(code, routine as usize, Caller { resume: ops.len() - rest.len(), base }, context)?;
                     let routine = &code.routines[routine as usize];
-                    (next, base) = (routine.entry, top - routine.parameters);
+                    (rest, base) = (from(routine.entry), top - routine.parameters);
                     top = base + routine.locals;
                     if stack.len() < top + routine.depth {
                         stack = grown(stack, top + routine.depth, context.arena);
@@ -116,7 +114,7 @@ impl<'a> Machine<'a> {
                 Op::Return => {
                     let Some(caller) = self.callers.pop() else { return Ok(&stack[top - 1]) };
                     stack[base] = stack[top - 1];
-                    (top, next, base) = (base + 1, caller.resume, caller.base);
+                    (top, rest, base) = (base + 1, from(caller.resume), caller.base);
                 }
                 Op::Array(count) => {
                     top -= count as usize;
@@ -134,23 +132,23 @@ impl<'a> Machine<'a> {
                     context.admit(&stack[top])?;
                     top += 1;
                 }
-                Op::Jump(target) => next = target as usize,
+                Op::Jump(target) => rest = from(target as usize),
                 Op::JumpIf(kinds, target) => {
                     top -= 1;
                     if stack[top].is(kinds) {
-                        next = target as usize;
+                        rest = from(target as usize);
                     }
                 }
                 Op::KeepIf(kinds, target) => {
                     if stack[top - 1].is(kinds) {
-                        next = target as usize;
+                        rest = from(target as usize);
                     } else {
                         top -= 1;
                     }
                 }
                 Op::JumpIfAt(place, kinds, target) => {
-                    if stack[at(place)].is(kinds) {
-                        next = target as usize;
+                    if stack[at(place)].is_broadly(kinds) {
+                        rest = from(target as usize);
                     }
                 }
                 Op::JumpIfTest(test, kinds, target) => {
@@ -161,16 +159,16 @@ impl<'a> Machine<'a> {
                         None => undecided(code, test, left, context)?.kind(),
                     };
                     if result.meets(kinds) {
-                        next = target as usize;
+                        rest = from(target as usize);
                     }
                 }
                 // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
                 Op::Next(place, target) => {
                     let (frame, operands) = stack.split_at_mut(top - 1);
                     if advance(&mut operands[0], &mut frame[at(place)]) {
-                        context.charge(next - target as usize)?;
+                        context.charge(ops.len() - rest.len() - target as usize)?;
                         context.reserve(0)?;
-                        next = target as usize;
+                        rest = from(target as usize);
                     } else {
                         top -= 1;
                     }

@@ -36,13 +36,18 @@ fn eval(arguments: Eval) -> Outcome {
         files.push("<null>".into());
     }
     let layout = if pretty { Layout::Pretty } else { Layout::Compact };
-    let write = |result: ValueRef<'_>, out: &mut Vec<u8>| -> Result<(), Error> {
-        match result.as_str() {
-            _ if result.is_missing() && skip_missing => return Ok(()),
-            _ if result.is_missing() && compiling.language == Language::Carbon => out.extend(b"undef"),
-            Some(text) if raw => out.extend(text.as_bytes()),
-            _ if zson => result.write_zson(out, layout),
-            _ => result.write_json(out, layout)?,
+    let is_carbon = compiling.language == Language::Carbon;
+    let write = move |result: ValueRef<'_>, out: &mut Vec<u8>| -> Result<(), Error> {
+        if skip_missing && result.is_missing() {
+            return Ok(());
+        } else if is_carbon && result.is_missing() {
+            out.extend(b"undef");
+        } else if raw && let Some(text) = result.as_str() {
+            out.extend(text.as_bytes());
+        } else if zson {
+            result.write_zson(out, layout);
+        } else {
+            result.write_json(out, layout)?;
         }
         out.push(b'\n');
         Ok(())

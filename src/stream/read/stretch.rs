@@ -12,7 +12,7 @@ use std::sync::Arc;
 const GLANCES: [usize; 2] = [2 << 10, 32 << 10];
 
 /// A longer stretch would save little, and leave the progress standing still.
-const MOST_PARTS: usize = 128;
+const MOST_PARTS: usize = 256;
 
 /// A part of a file that has been given to a chunk, but not yet read.
 pub(super) struct Stretch {
@@ -34,14 +34,9 @@ impl Stretch {
     ) -> Option<Self> {
         let start = (&**file).stream_position().ok()?.checked_sub(read_ahead as u64)?;
         // Shares shrink towards the end of the file, so that the threads finish together.
-        let share = || {
-            Some(
-                usize::try_from(file.metadata().ok()?.len().checked_sub(start)? / (2 * settings.sharers as u64))
-                    .unwrap_or(usize::MAX),
-            )
-        };
         let most = if settings.sharers > 1 {
-            share()?.clamp(settings.chunk_bytes, MOST_PARTS * settings.chunk_bytes)
+            let left = usize::try_from(file.metadata().ok()?.len().checked_sub(start)?).unwrap_or(usize::MAX);
+            (left / settings.sharers / 3 * 2).clamp(settings.chunk_bytes, MOST_PARTS * settings.chunk_bytes)
         } else {
             settings.chunk_bytes
         };
