@@ -15,7 +15,8 @@ use std::fmt;
 const KEPT_BYTES: usize = 64 << 20;
 
 /// The working memory for running programs. Keep one for each thread and use it again and again: once warm, it
-/// allocates nothing. It remembers no record, and runs any program.
+/// allocates nothing. It runs any program. It keeps text of earlier records to read later ones faster, which changes
+/// no answer.
 ///
 /// ```
 /// use tapevm::{Language, Program, Vm};
