@@ -4,6 +4,7 @@
 //! to a `job`. The `pool` runs the workers, and passes their `report`s to the `delivery` in input order.
 
 mod batch;
+mod cores;
 mod delivery;
 mod event;
 mod framing;

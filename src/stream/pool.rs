@@ -1,6 +1,7 @@
 //! Threads that each read a chunk, work on it, and hand it in. There is no thread that only reads or only writes:
 //! a chunk stays in the cache of the core that read it, and whoever completes the oldest chunk delivers.
 
+use super::cores::Core;
 use super::delivery::Delivery;
 use super::framing::{Cursor, Frame};
 use super::job::Job;
@@ -69,9 +70,9 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
         while !job.is_done()
             && let Some(number) = self.read(&mut work.0)
         {
-            // Threads start as the chunks come, so a small input starts none. If one cannot start, fewer will do.
+            // Threads start as the chunks come, so a small input starts none.
             if (1..self.threads).contains(&number) {
-                _ = thread::Builder::new().spawn_scoped(scope, || _ = self.work(scope));
+                self.start_thread(scope);
             }
             loop {
                 let has_more = work.0.load();
@@ -84,6 +85,17 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
             work = self.hand_in(number, work);
         }
         job
+    }
+
+    /// If it cannot start, fewer will do.
+    fn start_thread<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        let ours = Core::current();
+        _ = thread::Builder::new().spawn_scoped(scope, move || {
+            ours.leave();
+            self.work(scope);
+        });
+        // If it is waiting for this core, it must run to leave it.
+        thread::yield_now();
     }
 
     fn process(&self, job: &mut J, number: usize, chunk: &Chunk, report: &mut Report) {
