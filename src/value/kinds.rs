@@ -161,20 +161,4 @@ impl Value<'_> {
     pub(crate) fn is(&self, kinds: Kinds) -> bool {
         self.kind().meets(kinds)
     }
-
-    /// The same, but quicker where the variant alone settles it, as it does for a guard against absent values.
-    #[inline(always)]
-    pub(crate) fn is_broadly(&self, kinds: Kinds) -> bool {
-        let possible = match self {
-            Self::Missing => Kinds::MISSING,
-            Self::Null => Kinds::NULL,
-            Self::Bool(_) => Kinds::BOOL,
-            Self::Int(_) | Self::Uint(_) | Self::Float(_) => Kinds::NUMBER,
-            Self::Str(_) => Kinds::STRING,
-            Self::TapeArray(_) | Self::Array(..) => Kinds::ARRAY,
-            Self::TapeObject(_) | Self::Object(..) => Kinds::OBJECT,
-            _ => Kinds::ANY,
-        };
-        possible.meets(kinds) && (possible.within(kinds) || self.is(kinds))
-    }
 }

@@ -1,5 +1,7 @@
 //! The pruned tape against simd-json's whole one, on valid and on damaged JSON, with each kind of comparison.
 
+mod generate;
+
 use super::block::{Portable, Simd};
 use super::pieces::MOST_PIECES;
 use super::{Kept, Scanner};
@@ -9,90 +11,7 @@ use crate::value::Value;
 use crate::value::codec::to_bytes;
 use bumpalo::Bump;
 use fastrand::Rng;
-
-const KEYS: [&str; 10] = [
-    "a",
-    "b",
-    "c",
-    r"\u0061",
-    "",
-    "é",
-    r#"q\"}"#,
-    "a key that is far too long for one block",
-    "a key that is far too long for one blocK",
-    "a key that is too long even for a window, which is two blocks wide",
-];
-const SCALARS: [&str; 28] = [
-    "0",
-    "-0",
-    "-0.0",
-    "7",
-    "-12",
-    "1.5",
-    "0.25e-3",
-    "1E+2",
-    "0e0",
-    "9223372036854775807",
-    "-9223372036854775808",
-    "-9223372036854775809",
-    "18446744073709551615",
-    "18446744073709551616",
-    "123456789012345678901234567890123456789",
-    "0.00086998939514160161234567890123456789",
-    "0.0008699893951416016",
-    "9007199254740993.0",
-    "1e308",
-    "true",
-    "false",
-    "null",
-    r#""""#,
-    r#""plain text that runs on past the end of a block""#,
-    r#""é{😀""#,
-    r#""\\\"\/\b\n\u00e9\ud83d\ude00}\\""#,
-    r#""\ud800 \udc00\ud800\u0041""#,
-    r#""\u0000""#,
-];
-const DAMAGE: &[u8] = b"\"\\{}[],:0-.eE+ \n\t\x0c\0\x1f\x7f\x80\xc3\xffutfn";
-
-fn write_value(random: &mut Rng, depth: usize, out: &mut String) {
-    let blank = |random: &mut Rng| ["", "", "", "", " ", " \r\n\t"][random.usize(..6)];
-    out.push_str(blank(random));
-    match random.usize(..4 + depth) {
-        kind @ 0..3 if depth < 4 => {
-            out.push(if kind == 0 { '[' } else { '{' });
-            for at in 0..random.usize(..5) {
-                out.push_str(if at > 0 { "," } else { "" });
-                if kind > 0 {
-                    out.extend([blank(random), "\"", KEYS[random.usize(..KEYS.len())], "\"", blank(random), ":"]);
-                }
-                write_value(random, depth + 1, out);
-            }
-            out.extend([blank(random), if kind == 0 { "]" } else { "}" }]);
-        }
-        // Of every length, so that a value ends at every place in a window.
-        3 if random.bool() => out.extend(["\"", &"x".repeat(random.usize(..100)), "\""]),
-        3 => out.extend([&"1".repeat(random.usize(1..40)), ["", ".5"][random.usize(..2)]]),
-        _ => out.push_str(SCALARS[random.usize(..SCALARS.len())]),
-    }
-    out.push_str(blank(random));
-}
-
-fn selection(random: &mut Rng) -> Selection {
-    let mut selection = Selection::default();
-    for _ in 0..random.usize(..5) {
-        let mut part = Selection::ROOT;
-        for _ in 0..random.usize(1..4) {
-            let key = SLOTS.get(random.usize(..8)).copied();
-            part = key.map(|key| selection.member(part, key)).unwrap_or_else(|| selection.elements(part));
-        }
-        match random.usize(..4) {
-            0 => {}
-            1 => selection.need_whole_if_array(part),
-            _ => selection.need_whole(part),
-        }
-    }
-    selection
-}
+use generate::{DAMAGE, KEYS, SLOTS, selection, write_value};
 
 /// What the selection keeps of a whole value, worked out the plain way.
 fn pruned<'a>(value: Value<'a>, selection: &Selection, part: Part, arena: &'a Bump) -> Value<'a> {
@@ -111,9 +30,6 @@ fn pruned<'a>(value: Value<'a>, selection: &Selection, part: Part, arena: &'a Bu
         _ => value,
     }
 }
-
-/// The members that a selection may want of the record itself, in the order of their slots.
-const SLOTS: [&str; 6] = ["a", "b", "", "é", "q\"}", KEYS[7]];
 
 fn plan(selection: Selection, assume_valid: bool, json_depth: usize) -> Plan {
     Plan::new(selection, assume_valid, &Limits { json_depth, ..Limits::default() })
