@@ -49,22 +49,13 @@ fn copy_plain<const N: usize>(text: &[u8], room: &mut [u8]) -> bool {
     let (Some(first), Some(last)) = (text.first_chunk::<N>(), text.last_chunk::<N>()) else { return false };
     room[..N].copy_from_slice(first);
     room[text.len() - N..][..N].copy_from_slice(last);
-    let word = |bytes: &[u8]| {
-        let mut word = [0; 8];
-        word[..bytes.len()].copy_from_slice(bytes);
-        u64::from_le_bytes(word)
-    };
-    match N {
-        ..8 => suspects(word(first) | word(last) << (8 * N % 64)) << (64 - 16 * N.min(4)) == 0,
-        8 => suspects(word(first)) | suspects(word(last)) == 0,
-        _ => {
-            suspects(word(&first[..8]))
-                | suspects(word(&first[8..]))
-                | suspects(word(&last[..8]))
-                | suspects(word(&last[8..]))
-                == 0
-        }
+    if N >= 8 {
+        return is_plain(first) & is_plain(last);
     }
+    let mut both = [b' '; 8];
+    both[..N].copy_from_slice(first);
+    both[N..2 * N].copy_from_slice(last);
+    is_plain(&both)
 }
 
 fn needs_escape(byte: u8) -> bool {
@@ -81,6 +72,7 @@ fn suspects(word: u64) -> u64 {
 }
 
 /// Looks at eight bytes at a time, the last eight overlapping those before.
+#[inline(always)]
 fn is_plain(bytes: &[u8]) -> bool {
     let suspects = |eight: &[u8; 8]| suspects(u64::from_le_bytes(*eight));
     match bytes.last_chunk() {
