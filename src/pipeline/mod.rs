@@ -45,7 +45,7 @@ impl Stage {
         context.charge(self.code.ops.len())?;
         let result = machine.run(frame, context)?;
         Ok(match self.returns {
-            Some(kept) if result.is_broadly(kept) => std::slice::from_ref(result),
+            Some(kept) if result.is(kept) => std::slice::from_ref(result),
             Some(_) => &[],
             None => machine.take_output(),
         })

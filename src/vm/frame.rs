@@ -16,13 +16,9 @@ impl<'a> Frame<'a> {
     #[inline(always)]
     pub(crate) fn new(code: &'a Code, arena: &'a Bump) -> Self {
         let main = &code.routines[0];
-        Self {
-            code,
-            stack: arena
-                .alloc_slice_fill_with((code.paths.slots() + main.locals + main.depth).next_multiple_of(8), |_| {
-                    Value::Missing
-                }),
-        }
+        // In whole eights, the loop that fills it has no remainder.
+        let len = (code.paths.slots() + main.locals + main.depth).next_multiple_of(8);
+        Self { code, stack: arena.alloc_slice_fill_with(len, |_| Value::Missing) }
     }
 
     #[inline(always)]

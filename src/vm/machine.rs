@@ -3,6 +3,7 @@
 //! Instructions work on values where they lie. Copying a value that was just written field by field stalls the
 //! processor for longer than most instructions take.
 
+use super::output::Output;
 use super::{CallSite, Code, Context, Frame, Op, Outcome, Test};
 use crate::error::Error;
 use crate::limits::Limit;
@@ -10,14 +11,8 @@ use crate::value::{ArenaVec, Value, extent};
 use bumpalo::Bump;
 use std::hint::{cold_path, select_unpredictable};
 
-/// How many emitted values fit before their vector must grow.
-const FIRST_ROOM: usize = 8;
-
 pub(crate) struct Machine<'a> {
-    /// The output, followed by the contents of each open collection.
-    emitted: ArenaVec<'a, Value<'a>>,
-    /// Output that comes before that, and was left where it lay on the stack.
-    row: &'a [Value<'a>],
+    output: Output<'a>,
     callers: ArenaVec<'a, Caller>,
 }
 
@@ -29,7 +24,7 @@ struct Caller {
 impl<'a> Machine<'a> {
     #[inline]
     pub(crate) fn new(arena: &'a Bump) -> Self {
-        Self { emitted: ArenaVec::new_in(arena), row: &[], callers: ArenaVec::new_in(arena) }
+        Self { output: Output::new(arena), callers: ArenaVec::new_in(arena) }
     }
 
     /// Runs the verified code of a frame, and gives the place of its result.
@@ -147,7 +142,7 @@ impl<'a> Machine<'a> {
                     }
                 }
                 Op::JumpIfAt(place, kinds, target) => {
-                    if stack[at(place)].is_broadly(kinds) {
+                    if stack[at(place)].is(kinds) {
                         rest = from(target as usize);
                     }
                 }
@@ -175,67 +170,31 @@ impl<'a> Machine<'a> {
                 }
                 Op::Emit(count) => {
                     top -= count as usize;
-                    self.emit(&stack[top..][..count as usize]);
+                    self.output.emit(&stack[top..][..count as usize]);
                 }
                 Op::EmitLast(count) => {
-                    let row = &stack[top - count as usize..top];
-                    if self.emitted.capacity() == 0 && self.row.is_empty() {
-                        self.row = row;
-                    } else {
-                        self.emit(row);
-                    }
+                    self.output.emit_last(&stack[top - count as usize..top]);
                     return Ok(&Value::Null);
                 }
                 Op::Collect => {
-                    stack[top] = Value::count(self.emitted.len());
+                    stack[top] = Value::count(self.output.mark());
                     top += 1;
                 }
                 Op::Collected => {
                     let Value::Int(mark) = stack[top - 1] else {
                         unreachable!("`Collected` takes the mark of `Collect`")
                     };
-                    stack[top - 1] = Value::array(self.take_from(mark as usize));
+                    stack[top - 1] = Value::array(self.output.take_from(mark as usize));
                     context.admit(&stack[top - 1])?;
                 }
             }
         }
     }
 
-    #[inline(always)]
-    fn emit(&mut self, values: &[Value<'a>]) {
-        if self.emitted.capacity() == 0 {
-            self.emitted = ArenaVec::with_capacity_in(FIRST_ROOM, self.emitted.bump());
-        }
-        values.iter().for_each(|value| self.emitted.push(*value));
-    }
-
     /// Takes out all that runs have emitted.
     #[inline]
     pub(crate) fn take_output(&mut self) -> &'a [Value<'a>] {
-        let row = std::mem::take(&mut self.row);
-        if self.emitted.is_empty() {
-            return row;
-        } else if !row.is_empty() {
-            self.emitted.splice(..0, row.iter().copied());
-        }
-        self.take_emitted()
-    }
-
-    #[inline]
-    fn take_emitted(&mut self) -> &'a [Value<'a>] {
-        let fresh = ArenaVec::new_in(self.emitted.bump());
-        std::mem::replace(&mut self.emitted, fresh).into_bump_slice()
-    }
-
-    /// Takes out what was emitted from `mark` on.
-    #[inline]
-    fn take_from(&mut self, mark: usize) -> &'a [Value<'a>] {
-        if mark == 0 && self.emitted.len() >= FIRST_ROOM / 2 {
-            return self.take_emitted();
-        }
-        let taken = self.emitted.bump().alloc_slice_copy(&self.emitted[mark..]);
-        self.emitted.truncate(mark);
-        taken
+        self.output.take_all()
     }
 
     #[inline(never)]

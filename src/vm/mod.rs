@@ -8,6 +8,7 @@ mod machine;
 mod metadata;
 mod op;
 mod operators;
+mod output;
 mod paths;
 mod step;
 
