@@ -11,18 +11,20 @@
 
 mod api;
 mod bytecode;
+mod codegen;
+mod compile;
 mod error;
 mod ir;
 mod json;
 mod lang;
 mod limits;
-mod pattern;
 mod pipeline;
 #[cfg(test)]
 mod properties;
+mod quote;
 mod rules;
+mod runtime;
 mod stack;
-mod steps;
 mod stream;
 mod syntax;
 mod value;
@@ -30,11 +32,13 @@ mod vm;
 mod zson;
 
 pub use api::{
-    CompileError, Compiler, Execution, Language, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression,
-    Record, RuleMatches, RuleSet, RuleSetBuilder, Run, Segment, UnknownLanguage, ValueRef, Vm,
+    CompileError, Compiler, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression, Record, RuleMatches,
+    RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm,
 };
+pub use compile::Execution;
 pub use error::{Error, ErrorKind};
 pub use lang::carbon::Position;
+pub use lang::{Language, UnknownLanguage};
 pub use limits::{Limit, Limits};
 /// The parser whose tapes a program runs on.
 pub use simd_json;

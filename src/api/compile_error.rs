@@ -1,6 +1,6 @@
 //! Why an expression does not compile, and how that is drawn.
 
-use super::Language;
+use crate::lang::Language;
 use crate::limits::Limit;
 use crate::syntax::SyntaxError;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};

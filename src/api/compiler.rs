@@ -1,15 +1,14 @@
 //! The options for compiling.
 
-use super::{CompileError, Language, OwnedValue, Program, ValueRef};
+use super::{CompileError, OwnedValue, Program, ValueRef};
+use crate::compile::Config;
 use crate::error::Error;
-use crate::json;
 use crate::lang::carbon::{Position, Selector};
-use crate::lang::{HostFunction, Options};
+use crate::lang::{HostFunction, Language};
 use crate::limits::Limits;
-use crate::syntax::{Span, SyntaxError};
+use crate::runtime::Function;
+use crate::syntax::SyntaxError;
 use crate::value::Value;
-use crate::vm::Function;
-use bumpalo::Bump;
 use smallvec::SmallVec;
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
@@ -31,52 +30,45 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone, Default)]
 #[must_use]
-pub struct Compiler {
-    pub(super) language: Language,
-    pub(super) options: Options,
-    pub(super) limits: Limits,
-    pub(super) assume_valid: bool,
-    /// Only tests turn the optimiser off, to compare answers.
-    pub(crate) is_literal: bool,
-}
+pub struct Compiler(pub(crate) Config);
 
 impl Compiler {
     /// A compiler with the default options.
     pub fn new(language: Language) -> Self {
-        Self { language, ..Self::default() }
+        Self::default().language(language)
     }
 
     /// Changes the language, keeping all else.
     pub fn language(self, language: Language) -> Self {
-        Self { language, ..self }
+        Self(Config { language, ..self.0 })
     }
 
     /// Sets the limits for compiling, and for running what is compiled.
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+        Self(Config { limits, ..self.0 })
     }
 
     /// Lets programs skip what they do not need of a record without checking it. On valid JSON the answers are the
     /// same. On anything else they are unspecified, but safe.
     pub fn assume_valid(self, assume_valid: bool) -> Self {
-        Self { assume_valid, ..self }
+        Self(Config { assume_valid, ..self.0 })
     }
 
     /// Makes a [`Run`](crate::Run) treat all its records as one array.
     pub fn slurp(mut self, slurp: bool) -> Self {
-        self.options.slurp = slurp;
+        self.0.options.dialect.slurp = slurp;
         self
     }
 
     /// In JMESPath, takes the Community edition's answer where it differs from the original's.
     pub fn community(mut self, community: bool) -> Self {
-        self.options.community = community;
+        self.0.options.dialect.community = community;
         self
     }
 
     /// In qest, applies transforms from right to left, as its later releases do.
     pub fn right_to_left(mut self, right_to_left: bool) -> Self {
-        self.options.right_to_left = right_to_left;
+        self.0.options.dialect.right_to_left = right_to_left;
         self
     }
 
@@ -103,7 +95,7 @@ impl Compiler {
             let arguments: SmallVec<[_; 8]> = arguments.iter().copied().map(ValueRef).collect();
             Ok(body(&arguments)?.as_ref().0.copy_into(context.arena))
         });
-        self.options.functions.push(HostFunction { function, arity: (least, most) });
+        self.0.options.functions.push(HostFunction { function, arity: (least, most) });
         self
     }
 
@@ -136,7 +128,7 @@ impl Compiler {
             let selects = make(ValueRef(arguments))?;
             Ok(Box::new(move |position, _| Ok(selects(position))))
         };
-        self.options.selectors.push((name.to_owned(), Arc::new(make)));
+        self.0.options.selectors.push((name.to_owned(), Arc::new(make)));
         self
     }
 
@@ -145,7 +137,8 @@ impl Compiler {
     /// # Errors
     /// When the expression is malformed, misuses a function or is past a limit.
     pub fn compile(&self, source: &str) -> Result<Program, CompileError> {
-        self.compile_program(source).map(Program::new)
+        let compiled = self.0.program(source).map_err(|error| self.report(error, source))?;
+        Ok(Program(Arc::new(compiled)))
     }
 
     /// The parse of an expression, as one line of JSON. Only qest's shape is promised to stay.
@@ -153,22 +146,30 @@ impl Compiler {
     /// # Errors
     /// When the expression is malformed or is past a limit.
     pub fn syntax_tree(&self, source: &str) -> Result<String, CompileError> {
-        let (arena, mut text) = (Bump::new(), Vec::new());
-        self.check_size(source)
-            .and_then(|()| (self.language.front_end().syntax_tree)(source, &arena, &self.options))
-            .and_then(|tree| {
-                json::write(&mut text, tree, false).map_err(|error| SyntaxError::from_error(Span::default(), &error))
-            })
-            .map_err(|error| self.report(error, source))?;
-        Ok(String::from_utf8_lossy(&text).into_owned())
+        self.0.syntax_tree(source).map_err(|error| self.report(error, source))
+    }
+
+    pub(super) fn report(&self, error: SyntaxError, source: &str) -> CompileError {
+        let other_language = if error.limit.is_some() { None } else { self.0.other_language(source) };
+        CompileError::new(error, source, other_language)
+    }
+}
+
+impl Program {
+    /// Compiles an expression with the default options. [`Compiler`] has the others.
+    ///
+    /// # Errors
+    /// When the expression is malformed, misuses a function or is past a limit.
+    pub fn compile(language: Language, source: &str) -> Result<Self, CompileError> {
+        Compiler::new(language).compile(source)
     }
 }
 
 impl fmt::Debug for Compiler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Compiler")
-            .field("language", &self.language)
-            .field("limits", &self.limits)
+            .field("language", &self.0.language)
+            .field("limits", &self.0.limits)
             .finish_non_exhaustive()
     }
 }

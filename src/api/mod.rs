@@ -1,11 +1,12 @@
-//! The face that hosts see.
+//! The types that hosts see. The work is done in the folders below.
+//!
+//! A [`Compiler`] makes a [`Program`], and a [`RuleSetBuilder`] a [`RuleSet`]. A [`Vm`] runs either on one [`Record`],
+//! and a [`Run`] runs a program on many; both are faces of the `evaluator`. Results come as a [`ValueRef`].
 
 mod compile_error;
 mod compiler;
-mod language;
-mod needle;
+mod evaluator;
 mod partial;
-mod passes;
 mod path;
 mod program;
 mod qest;
@@ -18,10 +19,9 @@ mod vm;
 
 pub use compile_error::CompileError;
 pub use compiler::Compiler;
-pub use language::{Language, UnknownLanguage};
 pub use partial::Partial;
 pub use path::{Path, Segment};
-pub use program::{Execution, Program};
+pub use program::Program;
 pub use qest::QestExpression;
 pub use record::{Metadata, Record};
 pub use rule_set::{RuleMatches, RuleSet, RuleSetBuilder};

@@ -1,6 +1,6 @@
 //! The places in a record that a program reads.
 
-use crate::syntax::key_text;
+use crate::quote::key_text;
 use std::fmt;
 
 /// A place in a record that a [`Program`](crate::Program) reads. With no segments it is the whole record.

@@ -1,13 +1,13 @@
 //! A compiled expression.
 
-use super::{CompileError, Compiler, Language, Path};
+use super::Path;
 use crate::bytecode::Listing;
+use crate::compile::{Compiled, Execution};
 use crate::json::Plan;
+use crate::lang::Language;
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage, Summarize};
-use crate::value::Kinds;
 use crate::value::codec::stable_hash;
-use crate::vm::Code;
 use memchr::memmem::Finder;
 use std::fmt;
 use std::sync::Arc;
@@ -27,66 +27,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Program(pub(crate) Arc<Compiled>);
 
-/// How the work of a [`Program`] can be divided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Execution {
-    /// Each record stands alone.
-    Stateless,
-    /// It aggregates. Several runs may each take some of the records, and then [merge](crate::Run::merge).
-    Mergeable,
-    /// It must see all records in one run, in order.
-    Ordered,
-}
-
-impl Execution {
-    /// The first stage with state decides, since what follows it sees merged results, in one run.
-    pub(super) fn of(stages: &[Stage]) -> Self {
-        match stages.iter().find(|stage| stage.keeps_state()) {
-            None => Self::Stateless,
-            Some(Stage { is_stateful: false, operator: Some(Operator::Summarize(_)), .. }) => Self::Mergeable,
-            Some(_) => Self::Ordered,
-        }
-    }
-}
-
-pub(crate) struct Compiled {
-    pub(super) language: Language,
-    pub(super) source: Box<str>,
-    /// The options that change what the source means.
-    pub(super) flags: [bool; 3],
-    pub(crate) limits: Limits,
-    pub(crate) stages: Box<[Stage]>,
-    pub(crate) plan: Plan,
-    pub(crate) test: Option<Test>,
-    pub(crate) normalises: bool,
-    pub(super) execution: Execution,
-    pub(super) notes: Vec<String>,
-}
-
-/// What decides whether a record matches. It often reads far less than the stages do.
-pub(crate) struct Test {
-    /// Without code of its own, it runs that of the one stage.
-    pub(super) code: Option<Code>,
-    /// The kinds of result that match.
-    pub(super) passes: Kinds,
-    pub(crate) plan: Plan,
-    pub(super) needle: Option<Finder<'static>>,
-}
-
 impl Program {
-    /// Compiles an expression with the default options. [`Compiler`] has the others.
-    ///
-    /// # Errors
-    /// When the expression is malformed, misuses a function or is past a limit.
-    pub fn compile(language: Language, source: &str) -> Result<Self, CompileError> {
-        Compiler::new(language).compile(source)
-    }
-
-    pub(super) fn new(compiled: Compiled) -> Self {
-        Self(Arc::new(compiled))
-    }
-
     /// The language that it was written in.
     pub fn language(&self) -> Language {
         self.0.language
@@ -135,7 +76,7 @@ impl Program {
 
     /// The same for the same expression and options, in any process.
     pub(super) fn fingerprint(&self) -> u64 {
-        stable_hash(format!("{} {:?} {}", self.0.language, self.0.flags, self.0.source).as_bytes())
+        stable_hash(format!("{} {:?} {}", self.0.language, self.0.dialect, self.0.source).as_bytes())
     }
 }
 

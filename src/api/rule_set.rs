@@ -1,15 +1,13 @@
 //! Many named rules, matched together.
 
-use super::{CompileError, Compiler, Language, Record, Vm};
+use super::{CompileError, Compiler};
 use crate::error::Error;
 use crate::ir::Requirement;
 use crate::json::{Plan, Selection};
+use crate::lang::Language;
 use crate::limits::Limits;
-use crate::rules::{Candidates, Index, Trigger, describe};
+use crate::rules::{Matcher, Rule};
 use crate::syntax::{SyntaxError, printable};
-use crate::value::Kinds;
-use crate::vm::{Code, Context, Frame, Machine};
-use bumpalo::Bump;
 use hashbrown::HashSet;
 use std::fmt;
 use std::sync::Arc;
@@ -34,20 +32,13 @@ use std::sync::Arc;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct RuleSet(Arc<Rules>);
+pub struct RuleSet(pub(super) Arc<NamedRules>);
 
-struct Rules {
+pub(super) struct NamedRules {
     names: Vec<Arc<str>>,
-    rules: Vec<Rule>,
-    triggers: Vec<Option<Vec<Trigger>>>,
-    index: Index,
-    plan: Plan,
-    limits: Limits,
-}
-
-pub(super) struct Rule {
-    pub(super) code: Code,
-    pub(super) normalises: bool,
+    pub(super) matcher: Matcher,
+    pub(super) plan: Plan,
+    pub(super) limits: Limits,
 }
 
 impl RuleSet {
@@ -58,12 +49,12 @@ impl RuleSet {
 
     /// The number of rules.
     pub fn len(&self) -> usize {
-        self.0.rules.len()
+        self.0.names.len()
     }
 
     /// Whether it has no rule.
     pub fn is_empty(&self) -> bool {
-        self.0.rules.is_empty()
+        self.0.names.is_empty()
     }
 
     /// The name of the rule at this place, counting from 0 in the order of adding.
@@ -83,7 +74,7 @@ impl RuleSet {
 
     /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any release.
     pub fn explain(&self, rule: usize) -> Option<String> {
-        self.0.triggers.get(rule).map(|triggers| describe(triggers.as_deref()))
+        self.0.matcher.explain(rule)
     }
 }
 
@@ -120,8 +111,9 @@ impl RuleSetBuilder {
             let error = SyntaxError::new(0..source.len(), format!("another rule is named `{}`", printable(name)));
             return Err(CompileError::new(error, source, None));
         }
-        self.compiler.language = language;
-        let (rule, requirement, selection) = self.compiler.compile_rule(source)?;
+        self.compiler.0.language = language;
+        let (rule, requirement, selection) =
+            self.compiler.0.rule(source).map_err(|error| self.compiler.report(error, source))?;
         self.names.push(self.taken.get_or_insert(name.into()).clone());
         self.rules.push(rule);
         self.requirements.push(requirement);
@@ -131,15 +123,12 @@ impl RuleSetBuilder {
 
     /// Indexes the rules.
     pub fn build(self) -> RuleSet {
-        let (index, triggers) = Index::new(&self.requirements, self.rules.iter().any(|rule| rule.normalises));
-        let plan = Plan::new(self.selection, self.compiler.assume_valid, &self.compiler.limits);
-        RuleSet(Arc::new(Rules {
+        let config = &self.compiler.0;
+        RuleSet(Arc::new(NamedRules {
             names: self.names,
-            rules: self.rules,
-            triggers,
-            index,
-            plan,
-            limits: self.compiler.limits,
+            matcher: Matcher::new(self.rules, &self.requirements),
+            plan: Plan::new(self.selection, config.assume_valid, &config.limits),
+            limits: config.limits,
         }))
     }
 }
@@ -150,12 +139,12 @@ impl fmt::Debug for RuleSetBuilder {
     }
 }
 
-/// The rules that one record matched, borrowed from the [`Vm`].
+/// The rules that one record matched, borrowed from the [`Vm`](crate::Vm).
 #[derive(Clone, Copy, Debug)]
 pub struct RuleMatches<'a> {
-    rules: &'a RuleSet,
-    matched: &'a [usize],
-    failures: &'a [(usize, Error)],
+    pub(super) rules: &'a RuleSet,
+    pub(super) matched: &'a [usize],
+    pub(super) failures: &'a [(usize, Error)],
 }
 
 impl<'a> RuleMatches<'a> {
@@ -174,80 +163,5 @@ impl<'a> RuleMatches<'a> {
     /// that it would have had alone is not here.
     pub fn failures(&self) -> &'a [(usize, Error)] {
         self.failures
-    }
-}
-
-/// What a [`Vm`] reuses when it matches rules.
-#[derive(Default)]
-pub(super) struct RuleScratch {
-    /// Emptied for each rule, so that one that runs out of memory leaves the others theirs.
-    arena: Bump,
-    candidates: Candidates,
-    matched: Vec<usize>,
-    failures: Vec<(usize, Error)>,
-}
-
-impl Vm {
-    /// All the rules that a record matches.
-    ///
-    /// # Errors
-    /// When the record is malformed, or too large or deep. A rule's own failure is no error; see
-    /// [`RuleMatches::failures`].
-    pub fn matching_rules<'a, 'r>(
-        &'a mut self,
-        rules: &'a RuleSet,
-        record: impl Into<Record<'r>>,
-    ) -> Result<RuleMatches<'a>, Error> {
-        self.match_rules(rules, &record.into(), usize::MAX)
-    }
-
-    /// Like [`matching_rules`](Self::matching_rules), but stops at the first rule that matches.
-    ///
-    /// # Errors
-    /// The same.
-    pub fn first_matching_rule<'a, 'r>(
-        &'a mut self,
-        rules: &'a RuleSet,
-        record: impl Into<Record<'r>>,
-    ) -> Result<RuleMatches<'a>, Error> {
-        self.match_rules(rules, &record.into(), 1)
-    }
-
-    fn match_rules<'a>(
-        &'a mut self,
-        set: &'a RuleSet,
-        record: &Record<'_>,
-        most: usize,
-    ) -> Result<RuleMatches<'a>, Error> {
-        let Rules { rules, index, plan, limits, .. } = &*set.0;
-        super::vm::reset(&mut self.arena);
-        let input = record.read(&mut self.parser, plan, limits, &self.arena)?;
-        let RuleScratch { arena, candidates, matched, failures } = &mut self.rules;
-        matched.clear();
-        failures.clear();
-        candidates.clear(rules.len());
-        if record.is_json() {
-            index.find(input, &self.arena, candidates);
-        } else {
-            // The index knows JSON's values only.
-            (0..rules.len() as u32).for_each(|rule| candidates.add(&[rule]));
-        }
-        for place in candidates.in_order().iter().map(|rule| *rule as usize) {
-            super::vm::reset(arena);
-            let (rule, mut context) = (&rules[place], Context::new(arena, limits, &mut self.scratch, input));
-            context.attributes = record.attributes();
-            let mut frame = Frame::of(&rule.code, input, arena);
-            if rule.normalises && record.is_json() {
-                frame.normalise(arena);
-            }
-            match Machine::new(arena).run(frame, &mut context) {
-                Ok(result) => matched.extend(result.is(Kinds::TRUE).then_some(place)),
-                Err(error) => failures.push((place, error)),
-            }
-            if matched.len() == most {
-                break;
-            }
-        }
-        Ok(RuleMatches { rules: set, matched, failures })
     }
 }

@@ -1,6 +1,8 @@
 //! Runs a program on many records as one stream.
 
-use super::{Execution, Partial, Program, Record, ValueRef, Vm};
+use super::evaluator::Evaluator;
+use super::{Partial, Program, Record, ValueRef};
+use crate::compile::Execution;
 use crate::error::Error;
 use crate::pipeline::States;
 use crate::value::Value;
@@ -24,14 +26,14 @@ use std::fmt;
 /// ```
 pub struct Run {
     program: Program,
-    vm: Vm,
+    evaluator: Evaluator,
     states: States,
 }
 
 impl Run {
     /// A run that has seen no record.
     pub fn new(program: &Program) -> Self {
-        Self { program: program.clone(), vm: Vm::new(), states: States::new(&program.0.stages) }
+        Self { program: program.clone(), evaluator: Evaluator::default(), states: States::new(&program.0.stages) }
     }
 
     /// Takes one record, and calls `result` for each result that is ready.
@@ -47,23 +49,23 @@ impl Run {
     /// [`push`](Self::push) without its copies of the record and the results, each of which stalls the processor.
     #[inline]
     pub(crate) fn results<'a>(&'a mut self, record: &Record<'a>) -> Result<&'a [Value<'a>], Error> {
-        self.vm.push(&self.program, &mut self.states, record)
+        self.evaluator.push(&self.program, &mut self.states, record)
     }
 
-    /// Takes one record, and says whether it matches. Unlike [`Vm::matches`], this counts the records before it, as
+    /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the records before it, as
     /// Zed's `head` does.
     ///
     /// # Errors
     /// As for [`push`](Self::push).
     #[inline]
     pub fn matches<'a>(&mut self, record: impl Into<Record<'a>>) -> Result<bool, Error> {
-        self.vm.test(&self.program, &mut self.states, &record.into())
+        self.evaluator.test(&self.program, &mut self.states, &record.into())
     }
 
     /// [`matches`](Self::matches) without the needle, for text that may turn out to be more than one record.
     #[inline]
     pub(crate) fn parse_and_match(&mut self, record: &Record<'_>) -> Result<bool, Error> {
-        self.vm.parse_and_test(&self.program, &mut self.states, record)
+        self.evaluator.parse_and_test(&self.program, &mut self.states, record)
     }
 
     /// Whether more records could change nothing, so that the host may stop reading.
@@ -78,8 +80,9 @@ impl Run {
     /// The first failure among those results. The others are still handed over.
     pub fn finish(mut self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
         let compiled = &self.program.0;
-        self.states
-            .finish(&compiled.stages, &compiled.limits, &mut self.vm.scratch, &mut |value| result(ValueRef(value)))
+        self.states.finish(&compiled.stages, &compiled.limits, &mut self.evaluator.scratch, &mut |value| {
+            result(ValueRef(value))
+        })
     }
 
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Gives `None` unless

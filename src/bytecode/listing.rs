@@ -1,7 +1,7 @@
 //! The disassembler.
 
+use super::{Code, Operand, Storage};
 use crate::syntax::printable;
-use crate::vm::{Code, Operand};
 use std::fmt;
 
 pub(crate) struct Listing<'a>(pub(crate) &'a Code);
@@ -31,8 +31,10 @@ impl Listing<'_> {
                 crate::zson::write(&mut text, code.constants.values()[constant as usize], false);
                 printable(&String::from_utf8_lossy(&text))
             }
-            Operand::Place(local @ 0..) => format!("${local}"),
-            Operand::Place(slot) => paths[!slot as usize].clone(),
+            Operand::Address(address) => match address.storage() {
+                Storage::Local(local) => format!("${local}"),
+                Storage::PathSlot(slot) => paths[slot as usize].clone(),
+            },
             Operand::Step(step) => printable(&code.steps[step as usize].to_string()),
             Operand::Site(site) => {
                 let site = &code.sites[site as usize];
@@ -40,8 +42,8 @@ impl Listing<'_> {
             }
             Operand::Test(test) => {
                 let test = code.tests[test as usize];
-                let [left, right] = [Operand::Place(test.place), Operand::Constant(test.constant)]
-                    .map(|side| self.operand(side, paths));
+                let left = self.operand(Operand::Address(test.address), paths);
+                let right = self.operand(Operand::Constant(test.constant), paths);
                 format!("({left} {} {right})", test.comparison.symbol())
             }
             Operand::Routine(number) | Operand::Count(number) => number.to_string(),

@@ -1,15 +1,13 @@
 //! How a front end makes IR. Methods take `&self`, so that calls nest as the expression does.
 
-use super::builtin::Purity;
-use super::expr::{Expression, Local, Site};
-use super::{Builtin, Expr, Lowered, Node, RoutineId, Stage};
+use super::{Builtin, Expr, Expression, Local, Lowered, LoweredStage, Node, Purity, RoutineId, Site};
+use crate::bytecode::{Arithmetic, Comparison, Step};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::pattern::Pattern;
+use crate::runtime::Pattern;
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
-use crate::vm::{Arithmetic, Comparison, Step};
 use bumpalo::Bump;
 use std::cell::{Cell, Ref, RefCell};
 
@@ -17,19 +15,34 @@ pub(crate) struct Builder<'c> {
     pub(crate) arena: &'c Bump,
     pub(crate) limits: &'c Limits,
     builtins: RefCell<Vec<Builtin>>,
-    routines: RefCell<Vec<Routine<'c>>>,
+    routines: RefCell<Vec<Definition<'c>>>,
     locals: Cell<usize>,
     states: Cell<usize>,
     nesting: Cell<usize>,
     pattern_bytes: Cell<usize>,
-    pub(super) steps_spent: Cell<usize>,
-    pub(super) folding: super::optimise::Budget,
+    /// By expressions that were run while compiling.
+    pub(crate) fuel_spent: Cell<usize>,
+    pub(super) folding: FoldingBudget,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Routine<'c> {
-    pub(super) parameters: &'c [Local],
-    pub(super) body: Expr<'c>,
+pub(crate) struct Definition<'c> {
+    pub(crate) parameters: &'c [Local],
+    pub(crate) body: Expr<'c>,
+}
+
+/// The work that constant folding may do for one expression. What does not fit is left to run time and its limits.
+pub(super) struct FoldingBudget {
+    pub(super) limits: Limits,
+    pub(super) units_left: Cell<usize>,
+}
+
+impl FoldingBudget {
+    fn new(limits: &Limits) -> Self {
+        const MOST: usize = 1 << 22;
+        let limits = Limits { steps: limits.steps.min(MOST), record_memory: limits.record_memory.min(MOST), ..*limits };
+        Self { limits, units_left: Cell::new(MOST) }
+    }
 }
 
 impl<'c> Builder<'c> {
@@ -43,8 +56,8 @@ impl<'c> Builder<'c> {
             states: Cell::default(),
             nesting: Cell::default(),
             pattern_bytes: Cell::default(),
-            steps_spent: Cell::default(),
-            folding: super::optimise::Budget::new(limits),
+            fuel_spent: Cell::default(),
+            folding: FoldingBudget::new(limits),
         }
     }
 
@@ -82,7 +95,7 @@ impl<'c> Builder<'c> {
 
     /// A program with one result for each record, which matches when that is of the `matching` kinds.
     pub(crate) fn single_result(&self, result: Expr<'c>, matching: Kinds) -> Lowered<'c> {
-        let stages = vec![Stage { body: self.emit(result), operator: None }];
+        let stages = vec![LoweredStage { body: self.emit(result), operator: None }];
         Lowered { stages, test: Some(self.is(result, matching)), normalises: false, notes: Vec::new() }
     }
 
@@ -227,7 +240,7 @@ impl<'c> Builder<'c> {
     pub(crate) fn declare(&self, parameters: &[Expr<'c>]) -> RoutineId {
         let parameters = self.arena.alloc_slice_fill_iter(parameters.iter().map(|variable| local_of(variable)));
         let mut routines = self.routines.borrow_mut();
-        routines.push(Routine { parameters, body: self.null() });
+        routines.push(Definition { parameters, body: self.null() });
         RoutineId(routines.len() - 1)
     }
 
@@ -244,11 +257,11 @@ impl<'c> Builder<'c> {
         self.states.replace(self.states.get() + 1)
     }
 
-    pub(super) fn routine(&self, routine: RoutineId) -> Routine<'c> {
+    pub(crate) fn routine(&self, routine: RoutineId) -> Definition<'c> {
         self.routines.borrow()[routine.0]
     }
 
-    pub(super) fn builtin(&self, site: Site) -> Ref<'_, Builtin> {
+    pub(crate) fn builtin(&self, site: Site) -> Ref<'_, Builtin> {
         Ref::map(self.builtins.borrow(), |builtins| &builtins[site.builtin])
     }
 
@@ -262,7 +275,7 @@ impl<'c> Builder<'c> {
         self.arena.alloc_slice_copy(items)
     }
 
-    pub(super) fn node(&self, node: Node<'c>) -> Expr<'c> {
+    pub(crate) fn node(&self, node: Node<'c>) -> Expr<'c> {
         let inert = |operands: &[Expr<'c>]| operands.iter().all(|operand| operand.is_inert);
         let called = |site: Site, inline: Kinds, operands: &[Expr<'c>]| {
             let builtin = self.builtin(site);

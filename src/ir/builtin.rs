@@ -1,21 +1,21 @@
 //! A native function, with what the compiler may assume about it.
 
-use super::Check;
+use super::{Check, Key};
+use crate::runtime::{Context, Function, Outcome, Pattern};
 use crate::value::{Kinds, Value};
-use crate::vm::{Context, Function, Outcome};
 use std::borrow::Cow;
 
 #[derive(Clone)]
 pub(crate) struct Builtin {
-    pub(super) function: Function,
+    pub(crate) function: Function,
     pub(super) gives: Kinds,
     pub(super) can_fail: bool,
-    pub(super) purity: Purity,
+    pub(crate) purity: Purity,
     pub(super) hint: Option<Hint>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purity {
+pub(crate) enum Purity {
     Pure,
     /// It reads something beside its arguments, such as the clock.
     Volatile,
@@ -41,6 +41,19 @@ pub(crate) enum Hint {
     ReadsAddress,
     /// It gives its first argument with some keys set from the others, and does not look at the keys that it keeps.
     SetsKeys,
+}
+
+impl Hint {
+    /// For a function that gives `true` only if `argument` equals one of `members`, when they are all plain scalars.
+    pub(crate) fn one_of<'a>(argument: usize, members: impl IntoIterator<Item = Value<'a>>) -> Option<Self> {
+        let checks = members.into_iter().map(|member| Key::of(member).map(Check::Equals));
+        Some(Self::Implies(argument, checks.collect::<Option<_>>()?))
+    }
+
+    /// For a function that gives `true` only if `pattern` matches in `argument`, when a match must hold some text.
+    pub(crate) fn matches(argument: usize, pattern: &Pattern) -> Option<Self> {
+        Some(Self::Implies(argument, pattern.required_texts()?.into_iter().map(Check::Substring).collect()))
+    }
 }
 
 impl Builtin {

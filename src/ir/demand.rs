@@ -3,12 +3,12 @@
 //! The analysis follows where each value may have come from. A value that reaches anything it does not understand,
 //! such as a function or the output, is needed whole.
 
-use super::{Builder, Expr, Hint, Node, Stage};
+use super::{Builder, Expr, Hint, LoweredStage, Node};
+use crate::bytecode::Step;
 use crate::json::{Part, Selection};
 use crate::pipeline::Passes;
 use crate::stack::deep;
 use crate::value::Kinds;
-use crate::vm::Step;
 use hashbrown::HashMap;
 use smallvec::{SmallVec, smallvec};
 
@@ -39,7 +39,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         demand.selection
     }
 
-    pub(crate) fn of_stages(ir: &'b Builder<'c>, stages: &[Stage<'c>]) -> Selection {
+    pub(crate) fn of_stages(ir: &'b Builder<'c>, stages: &[LoweredStage<'c>]) -> Selection {
         let mut demand = Self::new(ir);
         for stage in stages {
             let emitted = demand.emitted_by(stage.body);

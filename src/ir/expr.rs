@@ -1,8 +1,8 @@
 //! The nodes of the IR, and the facts that are worked out as each is built.
 
+use crate::bytecode::{Arithmetic, Comparison, Step};
 use crate::syntax::Span;
 use crate::value::{Kinds, Value};
-use crate::vm::{Arithmetic, Comparison, Step};
 
 /// A tree, not a graph: passes visit a shared node once for each use. To use a value twice, bind it.
 pub(crate) type Expr<'c> = &'c Expression<'c>;
@@ -18,7 +18,7 @@ pub(crate) struct Expression<'c> {
     pub(crate) is_path: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Local(pub(super) usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,7 +28,7 @@ pub(crate) struct RoutineId(pub(super) usize);
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
     pub(super) builtin: usize,
-    pub(super) span: Span,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,7 +117,7 @@ impl<'c> Expression<'c> {
 }
 
 /// For a test of an `Is` or an `OrNull` for `wanted`, the same test of its operand.
-pub(super) fn test_of_operand<'c>(expr: Expr<'c>, wanted: Kinds) -> Option<(Expr<'c>, Kinds)> {
+pub(crate) fn test_of_operand<'c>(expr: Expr<'c>, wanted: Kinds) -> Option<(Expr<'c>, Kinds)> {
     let when = |result: Kinds, kinds: Kinds| if wanted.meets(result) { kinds } else { Kinds::NONE };
     match expr.node {
         Node::Is(operand, kinds) => Some((operand, when(Kinds::TRUE, kinds).or(when(Kinds::FALSE, kinds.others())))),

@@ -1,47 +1,22 @@
-//! The one form that all five languages are lowered to, and the passes that turn it into bytecode.
+//! The one form that all five languages are lowered to, and the passes over it.
+//!
+//! A front end calls the [`Builder`] to make the nodes of `expr`, and hands back a [`Lowered`] program. What is
+//! peculiar to its language goes into [`Builtin`]s. `optimise` simplifies an expression. Two analyses read the result:
+//! [`Demand`] finds the parts of a record that it can observe, and [`Requirement`] the [`Check`]s that a match passes.
 
 mod builder;
 mod builtin;
+mod check;
 mod demand;
-mod emit;
 mod expr;
+mod lowered;
 mod optimise;
 mod requirement;
 
 pub(crate) use builder::Builder;
-pub(crate) use builtin::{Builtin, Hint};
+pub(crate) use builtin::{Builtin, Hint, Purity};
+pub(crate) use check::{Check, Key};
 pub(crate) use demand::Demand;
-pub(crate) use emit::Emitted;
-pub(crate) use expr::{Expr, Node, RoutineId};
-pub(crate) use requirement::{Check, Key, Requirement};
-
-use crate::pipeline::Operator;
-use crate::value::Kinds;
-
-/// What a front end makes of an expression.
-pub(crate) struct Lowered<'c> {
-    /// At least one. The input of each is a value from the one before.
-    pub(crate) stages: Vec<Stage<'c>>,
-    /// Gives `true` for a record that matches. Without it, a record matches when the stages give a value for it.
-    pub(crate) test: Option<Expr<'c>>,
-    /// Whether JSON input is read through `Value::normalise`.
-    pub(crate) normalises: bool,
-    /// Remarks for `explain`.
-    pub(crate) notes: Vec<String>,
-}
-
-pub(crate) struct Stage<'c> {
-    /// Emits rows for the operator or, without one, values.
-    pub(crate) body: Expr<'c>,
-    pub(crate) operator: Option<Operator>,
-}
-
-impl Lowered<'_> {
-    /// The kinds of result that match, if the test does nothing but ask that of the program's one result.
-    pub(crate) fn test_of_result(&self) -> Option<Kinds> {
-        let (Node::Is(tested, kinds), [Stage { body, operator: None }]) = (self.test?.node, &self.stages[..]) else {
-            return None;
-        };
-        body.only_emitted().filter(|(result, kept)| std::ptr::eq(*result, tested) && kinds.within(*kept)).map(|_| kinds)
-    }
-}
+pub(crate) use expr::{Expr, Expression, Local, Node, RoutineId, Site, test_of_operand};
+pub(crate) use lowered::{Lowered, LoweredStage};
+pub(crate) use requirement::Requirement;

@@ -1,31 +1,14 @@
 //! Folds constants, puts paths and constants in place of the variables that name them, and drops dead code.
 
-use super::builtin::Purity;
-use super::expr::{Site, test_of_operand};
-use super::{Builder, Expr, Hint, Node};
-use crate::limits::Limits;
+use super::{Builder, Expr, Hint, Node, Purity, Site, test_of_operand};
+use crate::bytecode::Step;
+use crate::runtime::{Context, Scratch};
 use crate::stack::deep;
 use crate::value::{Kinds, Value};
-use crate::vm::{Context, Scratch};
 use hashbrown::HashMap;
-use std::cell::Cell;
 
 /// A constant above this weight stays in its variable. Copying it to each use could double the code at each binding.
 const LIGHT: usize = 16;
-
-/// The work that folding may do for one expression. What does not fit is left to run time and its limits.
-pub(super) struct Budget {
-    limits: Limits,
-    units_left: Cell<usize>,
-}
-
-impl Budget {
-    pub(super) fn new(limits: &Limits) -> Self {
-        let limits =
-            Limits { steps: limits.steps.min(1 << 22), record_memory: limits.record_memory.min(1 << 22), ..*limits };
-        Self { limits, units_left: Cell::new(1 << 22) }
-    }
-}
 
 impl<'c> Builder<'c> {
     pub(crate) fn optimise(&self, expr: Expr<'c>) -> Expr<'c> {
@@ -53,7 +36,7 @@ impl<'c> Optimiser<'_, 'c> {
         let node = match node {
             Node::Const(_) | Node::Input | Node::Local(_) => node,
             Node::Step(from, step) => match self.expr(from) {
-                from if step.key().is_none() && !matches!(step, crate::vm::Step::Index(_)) => Node::Step(from, step),
+                from if step.key().is_none() && !matches!(step, Step::Index(_)) => Node::Step(from, step),
                 // Null has no more inside it than a missing value has.
                 from => Node::Step(if let Node::OrNull(inner) = from.node { inner } else { from }, step),
             },
@@ -171,7 +154,7 @@ impl<'c> Optimiser<'_, 'c> {
         let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
         let mut context = Context::new(&arena, &budget.limits, &mut scratch, &Value::Null);
         let result = builtin.function.call(&mut context, arguments);
-        budget.units_left.update(|left| left.saturating_sub(context.steps.spent()));
+        budget.units_left.update(|left| left.saturating_sub(context.fuel.spent()));
         match result {
             Ok(result) => self.affordable(result).map(|result| result.copy_into(self.ir.arena)),
             Err(error) => {

@@ -2,13 +2,10 @@
 //!
 //! A requirement may be weaker than the test, but never stronger.
 
-use super::expr::test_of_operand;
-use super::{Builder, Expr, Hint, Node};
-use crate::pattern::Pattern;
+use super::{Builder, Check, Expr, Hint, Key, Node, test_of_operand};
+use crate::bytecode::{Comparison, Step};
 use crate::stack::deep;
 use crate::value::{Kinds, Value};
-use crate::vm::{Comparison, Step};
-use ipnet::IpNet;
 
 /// Below this, conditions are not looked into. That keeps requirements shallow, and their analysis linear.
 const DEEPEST: usize = 32;
@@ -20,56 +17,6 @@ pub(crate) enum Requirement {
     /// With no parts, this never holds.
     Any(Vec<Requirement>),
     Passes(Vec<Step<Box<str>>>, Check),
-}
-
-/// A check of one value. No absent value passes any. `Prefix`, `Substring` and `Network` speak of strings only: any
-/// other value that is present may pass.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Check {
-    Equals(Key<Box<str>>),
-    /// A number that, as a float, is within these inclusive bounds.
-    Between(f64, f64),
-    Prefix(Box<str>),
-    Substring(Box<str>),
-    /// An address in this network, or text that is not an address in its usual spelling.
-    Network(IpNet),
-    Present,
-}
-
-/// A scalar as it is looked up. Numbers go by their nearest float, so 1 and 1.0 meet.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Key<S> {
-    Str(S),
-    Number(u64),
-    Bool(bool),
-}
-
-impl<'a, S: From<&'a str>> Key<S> {
-    #[inline]
-    pub(crate) fn of(value: Value<'a>) -> Option<Self> {
-        match value.bare() {
-            Value::Str(text) => Some(Self::Str(text.into())),
-            Value::Bool(truth) => Some(Self::Bool(truth)),
-            // Adding zero turns -0.0 into 0.0.
-            Value::Int(_) | Value::Uint(_) | Value::Float(_) => {
-                Some(Self::Number((value.as_number()?.to_f64() + 0.0).to_bits()))
-            }
-            _ => None,
-        }
-    }
-}
-
-impl Hint {
-    /// For a function that gives `true` only if `argument` equals one of `members`, when they are all plain scalars.
-    pub(crate) fn one_of<'a>(argument: usize, members: impl IntoIterator<Item = Value<'a>>) -> Option<Self> {
-        let checks = members.into_iter().map(|member| Key::of(member).map(Check::Equals));
-        Some(Self::Implies(argument, checks.collect::<Option<_>>()?))
-    }
-
-    /// For a function that gives `true` only if `pattern` matches in `argument`, when a match must hold some text.
-    pub(crate) fn matches(argument: usize, pattern: &Pattern) -> Option<Self> {
-        Some(Self::Implies(argument, pattern.required_texts()?.into_iter().map(Check::Substring).collect()))
-    }
 }
 
 impl Requirement {

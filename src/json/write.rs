@@ -1,8 +1,8 @@
 //! Writes JSON straight from tape and arena.
 
 use crate::error::Error;
+use crate::quote::{write_string, write_string_between};
 use crate::stack::deep;
-use crate::syntax::{write_string, write_string_between};
 use crate::value::{Member, Value};
 use crate::zson;
 

@@ -1,9 +1,10 @@
 //! Operators that mean the same in each language that has only JSON's types.
 
+use crate::bytecode::Comparison;
 use crate::error::Error;
 use crate::ir::Builtin;
+use crate::runtime::Outcome;
 use crate::value::{Kinds, Number, Value};
-use crate::vm::{Comparison, Outcome};
 use std::cmp::Ordering;
 
 /// `==` or `!=`.

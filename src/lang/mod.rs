@@ -1,4 +1,7 @@
 //! The front ends. Each parses one language and lowers it to the IR.
+//!
+//! A language's folder holds its tokens, its syntax tree, its lowering and its built-ins; its grammar is in `grammar/`.
+//! It shows itself as a [`FrontEnd`], which [`Language`] picks. The files beside the folders serve several languages.
 
 pub(crate) mod carbon;
 pub(crate) mod jmespath;
@@ -7,27 +10,36 @@ pub(crate) mod qest;
 pub(crate) mod zed;
 
 mod json_operators;
+mod language;
 mod tree;
 
+pub use language::{Language, UnknownLanguage};
+
 use crate::ir::{Builder, Builtin, Lowered};
+use crate::runtime::Function;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::Value;
-use crate::vm::Function;
 use bumpalo::Bump;
 
 #[derive(Clone, Copy)]
 pub(crate) struct FrontEnd {
     pub(crate) lower: for<'c> fn(&'c str, &Builder<'c>, &Options) -> Result<Lowered<'c>, SyntaxError>,
     pub(crate) syntax_tree: for<'c> fn(&'c str, &'c Bump, &Options) -> Result<Value<'c>, SyntaxError>,
-    /// Whether `lower` honours `Options::slurp` itself. If not, a stage that gathers the records is put before it.
+    /// Whether `lower` honours [`Dialect::slurp`] itself. If not, a stage that gathers the records is put before it.
     pub(crate) slurps: bool,
+}
+
+/// The options that change what a source means.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Dialect {
+    pub(crate) community: bool,
+    pub(crate) right_to_left: bool,
+    pub(crate) slurp: bool,
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Options {
-    pub(crate) community: bool,
-    pub(crate) right_to_left: bool,
-    pub(crate) slurp: bool,
+    pub(crate) dialect: Dialect,
     pub(crate) functions: Vec<HostFunction>,
     pub(crate) selectors: Vec<carbon::HostSelector>,
 }

@@ -2,8 +2,8 @@
 
 use super::check_state;
 use crate::error::Error;
+use crate::runtime::Function;
 use crate::value::Value;
-use crate::vm::Function;
 use bumpalo::Bump;
 
 /// The state of one aggregate for one group.

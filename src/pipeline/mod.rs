@@ -11,10 +11,12 @@ pub(crate) use hold::{Hold, Keep, Sorter};
 pub(crate) use operator::{Operator, Passes};
 pub(crate) use summarize::{Identity, Summarize, split_partial};
 
+use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::runtime::{Context, Scratch};
 use crate::value::{ArenaVec, Kinds, Value};
-use crate::vm::{Code, Context, Frame, Machine, Scratch};
+use crate::vm::{Frame, Machine};
 use bumpalo::Bump;
 use operator::State;
 

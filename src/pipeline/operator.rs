@@ -5,8 +5,8 @@ use super::summarize::Groups;
 use super::uniq::Repeats;
 use super::{Hold, Keep, Summarize};
 use crate::error::Error;
+use crate::runtime::{Context, Function};
 use crate::value::{ArenaVec, Value};
-use crate::vm::{Context, Function};
 use std::fmt;
 
 /// Each takes rows of a fixed width from the code before it, and gives values to the code after it.

@@ -27,7 +27,7 @@ fn optimising_pruning_and_trusting_change_no_answer() {
     for language in Language::ALL.iter().copied().cycle().take(2500) {
         let (source, compiler) = (random.expression(language), Compiler::new(language).community(random.0.bool()));
         let mut literal = compiler.clone();
-        literal.is_literal = true;
+        literal.0.is_literal = true;
         let [literal, optimised, trusting] =
             [literal, compiler.clone(), compiler.assume_valid(true)].map(|each| compile(&each, &source));
         for record in (0..12).map(|_| random.record()) {

@@ -3,12 +3,14 @@
 //! We have no records to go by, only the rules. A field that they compare with many different values is taken to have
 //! many values, so that each is rare.
 
-use super::Trigger;
+use crate::bytecode::Step;
 use crate::ir::{Check, Key, Requirement};
 use crate::syntax::printable;
-use crate::vm::Step;
 use hashbrown::{HashMap, HashSet};
 use ipnet::IpNet;
+
+/// A rule is a candidate if any one of its triggers passes.
+pub(super) type Trigger = (Vec<Step<Box<str>>>, Check);
 
 type Path = [Step<Box<str>>];
 
@@ -101,7 +103,7 @@ fn share(check: &Check, variety: usize) -> f64 {
 }
 
 /// How a rule is indexed, in words.
-pub(crate) fn describe(triggers: Option<&[Trigger]>) -> String {
+pub(super) fn describe(triggers: Option<&[Trigger]>) -> String {
     const SHOWN: usize = 4;
     let quoted = |text: &str| format!("\"{}\"", printable(text));
     let in_words = |(path, check): &Trigger| {

@@ -1,6 +1,6 @@
 //! Finds the intervals that hold a number.
 
-use super::{Candidates, RuleId};
+use super::candidates::{Candidates, RuleId};
 
 /// Sorted by their low ends, and read as a balanced tree whose root is in the middle.
 #[derive(Default)]

@@ -1,14 +1,13 @@
 //! Finds the networks that hold an address, with one lookup for each prefix length in use.
 
-use super::path_index::Rules;
-use super::{Candidates, RuleId};
+use super::candidates::{Candidates, RuleId, RuleIds};
 use hashbrown::HashMap;
 use ipnet::IpNet;
 use std::net::IpAddr;
 
 #[derive(Default)]
 pub(super) struct Networks {
-    rules: HashMap<IpNet, Rules>,
+    rules: HashMap<IpNet, RuleIds>,
     prefix_lengths: Vec<u8>,
 }
 

@@ -1,20 +1,17 @@
 //! All the triggers on one path.
 
+use super::candidates::{Candidates, RuleId, RuleIds};
 use super::intervals::Intervals;
 use super::networks::Networks;
 use super::texts::Texts;
-use super::{Candidates, RuleId};
 use crate::ir::{Check, Key};
 use crate::value::Value;
 use hashbrown::HashMap;
-use smallvec::SmallVec;
-
-pub(super) type Rules = SmallVec<[RuleId; 4]>;
 
 #[derive(Default)]
 pub(super) struct PathIndex {
-    strings: HashMap<Box<str>, Rules>,
-    other_scalars: HashMap<Key<&'static str>, Rules>,
+    strings: HashMap<Box<str>, RuleIds>,
+    other_scalars: HashMap<Key<&'static str>, RuleIds>,
     intervals: Intervals,
     texts: Option<Texts>,
     networks: Networks,
@@ -66,7 +63,7 @@ impl PathIndex {
             _ => {
                 candidates.add(&self.of_strings);
                 value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), candidates));
-                let other_scalars: &HashMap<Key<&str>, Rules> = &self.other_scalars;
+                let other_scalars: &HashMap<Key<&str>, RuleIds> = &self.other_scalars;
                 Key::of(*value).and_then(|key| other_scalars.get(&key))
             }
         };

@@ -1,20 +1,19 @@
 //! Finds the prefixes and substrings that a string holds, in one pass over it.
 
-use super::path_index::Rules;
-use super::{Candidates, RuleId};
+use super::candidates::{Candidates, RuleId, RuleIds};
 use aho_corasick::AhoCorasick;
 use hashbrown::HashMap;
 
 pub(super) struct Texts {
     searcher: AhoCorasick,
     /// For each text, the rules that want it anywhere and those that want it at the start.
-    rules: Vec<[Rules; 2]>,
+    rules: Vec<[RuleIds; 2]>,
 }
 
 impl Texts {
     /// Each entry is a text, whether it is a prefix, and its rule.
     pub(super) fn new(entries: &[(&str, bool, RuleId)]) -> Option<Self> {
-        let mut by_text = HashMap::<&str, [Rules; 2]>::new();
+        let mut by_text = HashMap::<&str, [RuleIds; 2]>::new();
         for &(text, is_prefix, rule) in entries {
             by_text.entry(text).or_default()[usize::from(is_prefix)].push(rule);
         }

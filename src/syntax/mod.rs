@@ -1,16 +1,17 @@
-//! What the readers and writers of text share: positions, errors, escapes and suggestions.
+//! What the front ends share for reading an expression.
+//!
+//! `lexer` feeds tokens to a LALRPOP parser, and `escape` decodes string literals. A mistake becomes a [`SyntaxError`]
+//! over a [`Span`]; `expected` words those that the parser finds.
 
 mod error;
 mod escape;
 mod expected;
 mod lexer;
-mod quote;
 
 pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
-pub(crate) use quote::{key_text, write_string, write_string_between};
 
 /// Bytes of the expression's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! The stack of one run of some code, and the ways to fill its path slots.
 
-use super::{Code, Paths};
+use crate::bytecode::{Code, Paths};
 use crate::value::Value;
 use bumpalo::Bump;
 use simd_json::Node;
@@ -37,7 +37,7 @@ impl<'a> Frame<'a> {
     #[inline(always)]
     pub(crate) fn complete(&mut self, arena: &'a Bump) {
         let (paths, slots) = (&self.code.paths, self.slots());
-        slots[Paths::place(0, slots.len())] = Value::TapeObject(&[Node::Object { len: 0, count: 0 }]);
+        slots[Paths::index_of(0, slots.len())] = Value::TapeObject(&[Node::Object { len: 0, count: 0 }]);
         paths.walk_from_members(slots, arena);
     }
 

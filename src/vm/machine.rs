@@ -3,10 +3,12 @@
 //! Instructions work on values where they lie. Copying a value that was just written field by field stalls the
 //! processor for longer than most instructions take.
 
+use super::Frame;
 use super::output::Output;
-use super::{CallSite, Code, Context, Frame, Op, Outcome, Test};
+use crate::bytecode::{Address, CallSite, Code, Op, Test};
 use crate::error::Error;
 use crate::limits::Limit;
+use crate::runtime::{Context, Outcome};
 use crate::value::{ArenaVec, Value, extent};
 use bumpalo::Bump;
 use std::hint::{cold_path, select_unpredictable};
@@ -30,31 +32,34 @@ impl<'a> Machine<'a> {
     /// Runs the verified code of a frame, and gives the place of its result.
     pub(crate) fn run(&mut self, frame: Frame<'a>, context: &mut Context<'a>) -> Result<&'a Value<'a>, Error> {
         let Frame { code, mut stack } = frame;
-        let (ops, constants) = (&*code.ops, code.constants.values());
+        let ops = &*code.ops;
+        let constants = code.constants.values();
         // The running routine's locals start at `base`, and its operands end at `top`.
-        let (mut base, mut rest) = (code.paths.slots(), ops.iter());
-        let from = |target: usize| ops[target..].iter();
+        let mut base = code.paths.slots();
         let mut top = base + code.routines[0].locals;
+        // An iterator needs one comparison for each instruction, where an index would need two.
+        let mut rest = ops.iter();
+        let from = |target: usize| ops[target..].iter();
         loop {
-            let at = move |place: i32| base.wrapping_add_signed(place as isize);
+            let at = move |address: Address| address.index(base);
             let op = rest.next().expect("verified code ends in `Return`");
             match *op {
                 Op::Const(constant) => {
                     stack[top] = constants[constant as usize];
                     top += 1;
                 }
-                Op::Load(place) => {
-                    stack[top] = stack[at(place)];
+                Op::Load(address) => {
+                    stack[top] = stack[at(address)];
                     top += 1;
                 }
-                Op::Store(place) => {
+                Op::Store(address) => {
                     top -= 1;
-                    stack[at(place)] = stack[top];
+                    stack[at(address)] = stack[top];
                 }
                 Op::Pop => top -= 1,
                 Op::Step(step) => stack[top - 1] = take_step(code, step, &stack[top - 1], context)?,
-                Op::LoadStep(place, step) => {
-                    stack[top] = take_step(code, step, &stack[at(place)], context)?;
+                Op::LoadStep(address, step) => {
+                    stack[top] = take_step(code, step, &stack[at(address)], context)?;
                     top += 1;
                 }
                 Op::OrNull => {
@@ -62,8 +67,8 @@ impl<'a> Machine<'a> {
                         stack[top - 1] = Value::Null;
                     }
                 }
-                Op::LoadOrNull(place) => {
-                    let value = &stack[at(place)];
+                Op::LoadOrNull(address) => {
+                    let value = &stack[at(address)];
                     stack[top] = *select_unpredictable(value.is_missing(), &Value::Null, value);
                     top += 1;
                 }
@@ -84,7 +89,7 @@ impl<'a> Machine<'a> {
                 }
                 Op::Test(test) => {
                     let test = &code.tests[test as usize];
-                    let left = &stack[at(test.place)];
+                    let left = &stack[at(test.address)];
                     match test.comparison.decide(left, &constants[test.constant as usize]) {
                         Some(truth) => stack[top] = Value::Bool(truth),
                         None => stack[top] = *undecided(code, test, left, context)?,
@@ -141,14 +146,14 @@ impl<'a> Machine<'a> {
                         top -= 1;
                     }
                 }
-                Op::JumpIfAt(place, kinds, target) => {
-                    if stack[at(place)].is(kinds) {
+                Op::JumpIfAt(address, kinds, target) => {
+                    if stack[at(address)].is(kinds) {
                         rest = from(target as usize);
                     }
                 }
                 Op::JumpIfTest(test, kinds, target) => {
                     let test = &code.tests[test as usize];
-                    let left = &stack[at(test.place)];
+                    let left = &stack[at(test.address)];
                     let result = match test.comparison.decide(left, &constants[test.constant as usize]) {
                         Some(truth) => Value::Bool(truth).kind(),
                         None => undecided(code, test, left, context)?.kind(),
@@ -158,9 +163,9 @@ impl<'a> Machine<'a> {
                     }
                 }
                 // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
-                Op::Next(place, target) => {
+                Op::Next(address, target) => {
                     let (frame, operands) = stack.split_at_mut(top - 1);
-                    if advance(&mut operands[0], &mut frame[at(place)]) {
+                    if advance(&mut operands[0], &mut frame[at(address)]) {
                         context.charge(ops.len() - rest.len() - target as usize)?;
                         context.reserve(0)?;
                         rest = from(target as usize);

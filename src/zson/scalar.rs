@@ -2,7 +2,7 @@
 
 use super::time::{write_duration, write_time};
 use super::{is_name_part, is_name_start};
-use crate::syntax::write_string;
+use crate::quote::write_string;
 use crate::value::Value;
 
 use std::io::Write;

@@ -4,11 +4,11 @@ use super::arguments::Arguments;
 use super::ast::{Call, Step};
 use super::matches;
 use super::selectors::{self, Position};
+use crate::bytecode;
 use crate::ir::{Builder, Expr, Lowered};
 use crate::lang::Options;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm;
 
 type Lowering<'c> = Result<Expr<'c>, SyntaxError>;
 
@@ -30,7 +30,7 @@ pub(super) fn lower<'c>(
     let (record, no_path) = (ir.input(), ir.constant(Value::Str("")));
     let (start, path, steps) = match steps {
         [Step::Index(0), rest @ ..] => (
-            ir.step(record, vm::Step::FirstOrSelf),
+            ir.step(record, bytecode::Step::FirstOrSelf),
             ir.if_is(record, Kinds::ARRAY, ir.constant(Value::Str("0")), no_path),
             rest,
         ),
@@ -79,13 +79,13 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn item(&self, found: Expr<'c>, place: i64) -> Expr<'c> {
-        self.ir.step(found, vm::Step::Index(place))
+        self.ir.step(found, bytecode::Step::Index(place))
     }
 
     fn fixed_value(&self, from: Expr<'c>, steps: &[Step<'c>]) -> Expr<'c> {
         steps.iter().fold(from, |from, step| match *step {
-            Step::Key(key) => self.ir.step(from, vm::Step::Key(key)),
-            Step::Index(index) => self.ir.step(from, vm::Step::Index(index)),
+            Step::Key(key) => self.ir.step(from, bytecode::Step::Key(key)),
+            Step::Index(index) => self.ir.step(from, bytecode::Step::Index(index)),
             Step::Call(_) => from,
         })
     }

@@ -4,10 +4,10 @@ use super::lexer::{continues_name, starts_name};
 use super::selectors::{Position, Selector};
 use crate::error::Error;
 use crate::ir::Builtin;
+use crate::quote::write_string;
+use crate::runtime::{Context, Outcome};
 use crate::stack::deep;
-use crate::syntax::write_string;
 use crate::value::{ArenaVec, Kinds, Value};
-use crate::vm::{Context, Outcome};
 use hashbrown::HashSet;
 
 /// Appends one step to the text of a path, quoting a key only if it needs it.

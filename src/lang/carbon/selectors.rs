@@ -5,10 +5,9 @@ use super::ast::Call;
 use crate::error::Error;
 use crate::ir::Builder;
 use crate::lang::Options;
-use crate::pattern::Pattern;
+use crate::runtime::{Context, Pattern};
 use crate::syntax::SyntaxError;
 use crate::value::{Value, lowercase};
-use crate::vm::Context;
 use hashbrown::HashSet;
 use std::sync::Arc;
 
@@ -99,7 +98,7 @@ fn by_pattern<'c>(arguments: Arguments<'c>, ir: &Builder<'c>) -> Result<Selector
     let pattern = ir.admit(Pattern::with_backtracking(&format!("{flags}{text}"), ir.limits), arguments.0.span)?;
     Ok(Box::new(
         move |position, context| {
-            if let Position::Key(key) = position { pattern.is_match(key, &mut context.steps) } else { Ok(false) }
+            if let Position::Key(key) = position { pattern.is_match(key, &mut context.fuel) } else { Ok(false) }
         },
     ))
 }

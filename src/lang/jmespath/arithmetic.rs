@@ -1,12 +1,12 @@
 //! Comparison and arithmetic.
 
 use super::ast::Binary;
+use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
 use crate::ir::{Builder, Builtin, Expr};
 use crate::lang::json_operators::{finite, json_equality, json_order, operand};
 use crate::syntax::Span;
 use crate::value::{Kinds, Number, Value};
-use crate::vm::{Arithmetic, Comparison};
 
 /// Any operator but the pipe and the logical ones.
 pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2], span: Span) -> Expr<'c> {

@@ -1,8 +1,8 @@
 //! A JMESPath expression as it was written.
 
+use crate::bytecode::Comparison;
 use crate::syntax::Span;
 use crate::value::Value;
-use crate::vm::Comparison;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Expr<'c> {

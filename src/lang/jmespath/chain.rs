@@ -7,10 +7,10 @@
 use super::ast::{Chain, Primary, Slice, Step};
 use super::collections;
 use super::lower::{Lowerer, Lowering};
+use crate::bytecode;
 use crate::ir::{Builder, Expr};
 use crate::syntax::Span;
 use crate::value::Kinds;
-use crate::vm;
 
 const FLATTEN: u8 = 9;
 const STAR: u8 = 20;
@@ -65,9 +65,9 @@ impl<'c> Lowerer<'_, 'c> {
     fn step(&mut self, step: Step<'c>, value: Expr<'c>, rest: &mut Rest<'c>, is_first: bool) -> Lowering<'c> {
         let ir = self.ir;
         match step {
-            Step::Member(Primary::Field(name)) => Ok(ir.step(value, vm::Step::Key(name))),
+            Step::Member(Primary::Field(name)) => Ok(ir.step(value, bytecode::Step::Key(name))),
             Step::Member(member) => ir.try_bind(value, |value| self.primary(member, value, !is_first)),
-            Step::Index(index) => Ok(ir.step(value, vm::Step::Index(index))),
+            Step::Index(index) => Ok(ir.step(value, bytecode::Step::Index(index))),
             Step::Elements => self.project(value, rest, STAR, None),
             Step::Filter(condition) => self.project(value, rest, FILTER, Some(condition)),
             Step::Flatten => self.project(flatten(ir, value), rest, FLATTEN, None),
@@ -104,7 +104,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// In the Community edition the body applies once to a slice of a string. That runs as a projection of one element.
     fn slice(&mut self, slice: Slice, value: Expr<'c>, rest: &mut Rest<'c>) -> Lowering<'c> {
-        let (ir, community) = (self.ir, self.options.community);
+        let (ir, community) = (self.ir, self.options.dialect.community);
         let sliced = ir.call(collections::slice(slice, community), &[value], rest.span);
         if !community {
             return self.project(sliced, rest, STAR, None);
@@ -113,7 +113,7 @@ impl<'c> Lowerer<'_, 'c> {
             let projected =
                 self.project(ir.if_is(sliced, Kinds::STRING, ir.array(&[sliced]), sliced), rest, STAR, None)?;
             Ok(ir.bind(projected, |projected| {
-                ir.if_is(sliced, Kinds::STRING, ir.step(projected, vm::Step::Index(0)), projected)
+                ir.if_is(sliced, Kinds::STRING, ir.step(projected, bytecode::Step::Index(0)), projected)
             }))
         })
     }

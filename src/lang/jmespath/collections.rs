@@ -4,8 +4,8 @@ use super::ast::Slice;
 use crate::error::Error;
 use crate::ir::Builtin;
 use crate::lang::json_operators::{finite, json_order};
+use crate::runtime::{Context, Outcome};
 use crate::value::{ArenaString, ArenaVec, Array, Kinds, Number, Object, ObjectBuilder, Value};
-use crate::vm::{Context, Outcome};
 use std::cmp::Ordering;
 
 pub(super) fn array<'a>(value: &Value<'a>) -> Array<'a> {

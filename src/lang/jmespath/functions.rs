@@ -4,8 +4,8 @@ use super::{collections, strings};
 use crate::error::Error;
 use crate::ir::{Builtin, Check, Hint};
 use crate::json;
+use crate::runtime::{Context, Outcome};
 use crate::value::{Kinds, Number, Value};
-use crate::vm::{Context, Outcome};
 
 type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a>;
 

@@ -1,6 +1,6 @@
 //! The tokens of JMESPath.
 
-use crate::vm::Comparison;
+use crate::bytecode::Comparison;
 use logos::{Lexer, Logos};
 
 /// Quoted tokens hold what is between their quotes, escapes untouched.

@@ -5,13 +5,13 @@
 
 use super::ast::{Binary, Binding, Call, Expr, Primary};
 use super::{arithmetic, functions};
+use crate::bytecode::Step;
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::stack::deep;
 use crate::syntax::SyntaxError;
 use crate::value::Kinds;
-use crate::vm::Step;
 use hashbrown::HashMap;
 
 pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
@@ -109,7 +109,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// With `after_dot`, `current` is the left side of a dot. The editions differ on what a null there gives.
     pub(super) fn primary(&mut self, primary: Primary<'c>, current: ir::Expr<'c>, after_dot: bool) -> Lowering<'c> {
-        let (ir, community) = (self.ir, self.options.community);
+        let (ir, community) = (self.ir, self.options.dialect.community);
         let (lowered, null_gives_null) = match primary {
             Primary::Current => return Ok(current),
             Primary::Root => return Ok(ir.input()),

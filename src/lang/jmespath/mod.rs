@@ -63,8 +63,9 @@ const PHRASES: &[Phrase] = &[
 ];
 
 fn parse<'c>(source: &'c str, arena: &'c Bump, options: &Options) -> Result<&'c ast::Expr<'c>, SyntaxError> {
-    grammar::ExpressionParser::new().parse(arena, options.community, tokens::<lexer::Token<'_>>(source)).map_err(
-        |error| {
+    grammar::ExpressionParser::new()
+        .parse(arena, options.dialect.community, tokens::<lexer::Token<'_>>(source))
+        .map_err(|error| {
             let error = SyntaxError::from_parser(error, source, PHRASES);
             match &source[error.span.range()] {
                 "=" => error.with_hint("compare with `==`"),
@@ -73,6 +74,5 @@ fn parse<'c>(source: &'c str, arena: &'c Bump, options: &Options) -> Result<&'c 
                 }
                 _ => error,
             }
-        },
-    )
+        })
 }

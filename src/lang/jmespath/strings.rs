@@ -2,8 +2,8 @@
 
 use super::collections::{array, wrong_element};
 use crate::error::Error;
+use crate::runtime::{Context, Outcome};
 use crate::value::{ArenaString, Number, Value, lowercase, uppercase};
-use crate::vm::{Context, Outcome};
 
 fn text<'a>(value: &Value<'a>) -> &'a str {
     value.bare().as_str().unwrap_or_default()

@@ -1,9 +1,9 @@
 //! A Data Prepper expression as it was written.
 
+use crate::bytecode::Comparison;
 use crate::lang::tree::{branch, leaf};
 use crate::syntax::Span;
 use crate::value::Value;
-use crate::vm::Comparison;
 use bumpalo::Bump;
 
 #[derive(Clone, Copy)]

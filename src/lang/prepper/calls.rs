@@ -6,9 +6,9 @@ use super::functions::{self, Body, Networks};
 use super::lower::{Lowerer, Lowering};
 use crate::error::Error;
 use crate::ir::{self, Builtin, Check, Hint};
+use crate::runtime::{Context, Outcome};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::{Context, Outcome};
 
 const MANY: usize = usize::MAX;
 const TEXT: Kinds = Kinds::STRING.or(Kinds::NULL);

@@ -3,9 +3,9 @@
 use super::calls::Prepared;
 use super::functions::wrong_type;
 use crate::error::Error;
+use crate::runtime::{Context, Outcome};
 use crate::syntax::printable;
 use crate::value::{ArenaString, Number, Value};
-use crate::vm::{Context, Outcome};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Timestamp, ZonedDateTime};

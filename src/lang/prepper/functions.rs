@@ -5,9 +5,9 @@ use super::text::step;
 use crate::error::Error;
 use crate::ir::{Check, Hint};
 use crate::json;
+use crate::runtime::{Context, Outcome};
 use crate::syntax::printable;
 use crate::value::{Array, Kinds, Value};
-use crate::vm::{Context, Outcome};
 use ipnet::IpNet;
 use std::net::IpAddr;
 

@@ -5,7 +5,7 @@
 use super::java_class::{Escape, WORD};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::pattern::Pattern;
+use crate::runtime::Pattern;
 
 const LINE_END: &str = r"\n\r\x{85}\x{2028}\x{2029}";
 const BOUNDARY: &str = r"(?-u:\b)";

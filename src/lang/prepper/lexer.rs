@@ -1,10 +1,10 @@
 //! The tokens of Data Prepper expressions.
 
 use super::ast::Text;
+use crate::bytecode::Comparison;
 use crate::json;
 use crate::syntax::{self, Spanned, SyntaxError};
 use crate::value::Value;
-use crate::vm::Comparison;
 use logos::{Lexer, Logos};
 
 #[derive(Clone, Copy, Debug, Logos)]

@@ -4,13 +4,13 @@
 
 use super::ast::{Binary, Expr, Node, Unary};
 use super::{operators, sets, text};
+use crate::bytecode::Comparison;
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::Comparison;
 
 pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
 

@@ -2,12 +2,13 @@
 
 use super::ast::Binary;
 use super::java_regex;
+use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
 use crate::ir::{Builder, Builtin, Expr, Hint};
 use crate::lang::json_operators::json_equality;
+use crate::runtime::Context;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{ArenaString, Kinds, Number, Value};
-use crate::vm::{Arithmetic, Comparison, Context};
 
 /// A built-in that gives a boolean, and fails only past a limit.
 pub(super) fn predicate(
@@ -125,7 +126,7 @@ pub(super) fn matches_literal(
     };
     let hint = wanted.then(|| Hint::matches(0, &pattern)).flatten();
     let builtin = predicate("matches", move |context, subjects| {
-        subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, &mut context.steps)? == wanted))
+        subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, &mut context.fuel)? == wanted))
     });
     Ok(builtin.hint(hint))
 }
@@ -136,7 +137,7 @@ pub(super) fn matches(wanted: bool) -> Builtin {
         let Some((subject, pattern)) = sides[0].as_str().zip(sides[1].as_str()) else { return Ok(false) };
         match context.pattern("java", pattern, java_regex::compile) {
             Err(error) if error.limit().is_none() => Ok(false),
-            pattern => Ok(pattern?.is_match(subject, &mut context.steps)? == wanted),
+            pattern => Ok(pattern?.is_match(subject, &mut context.fuel)? == wanted),
         }
     })
 }

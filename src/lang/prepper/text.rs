@@ -1,9 +1,9 @@
 //! What quoted text and pointers mean.
 
 use super::ast::Text;
+use crate::bytecode::Step;
 use crate::ir::{Builder, Expr};
 use crate::syntax::{SyntaxError, unescape};
-use crate::vm::Step;
 use bumpalo::Bump;
 
 impl<'c> Text<'c> {

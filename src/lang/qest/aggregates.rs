@@ -4,8 +4,8 @@ use crate::error::Error;
 use crate::ir::Builtin;
 use crate::lang::json_operators::{finite, json_order};
 use crate::pipeline::{Accumulator, Aggregate};
+use crate::runtime::Outcome;
 use crate::value::{Kinds, Number, Owned, Value};
-use crate::vm::Outcome;
 use bumpalo::Bump;
 use std::cmp::Ordering;
 

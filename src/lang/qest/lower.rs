@@ -3,12 +3,12 @@
 use super::aggregates::Reducer;
 use super::ast::Part;
 use super::transforms::{self, Transform};
-use crate::ir::{Builder, Expr, Lowered, Stage};
+use crate::bytecode::Step;
+use crate::ir::{Builder, Expr, Lowered, LoweredStage};
 use crate::lang::Options;
 use crate::pipeline::{Hold, Identity, Keep, Operator, Summarize};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
-use crate::vm::Step;
 
 /// A part with its transforms looked up, in the order in which they apply.
 struct Column<'c> {
@@ -30,7 +30,7 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
     let column = |part: &Part<'c>| {
         let pipe = part.pipe.iter().map(|(name, span)| Ok((transforms::find(name, *span, options)?, *span)));
         let mut pipe = pipe.collect::<Result<Vec<_>, SyntaxError>>()?;
-        if options.right_to_left {
+        if options.dialect.right_to_left {
             pipe.reverse();
         }
         Ok(Column { part: *part, pipe })
@@ -51,7 +51,7 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
         columns,
     };
     let mut lowered = ir.single_result(table.of_record(), Kinds::TRUTHY);
-    if options.slurp {
+    if options.dialect.slurp {
         lowered.stages = table.of_stream();
     }
     Ok(lowered)
@@ -82,14 +82,14 @@ impl<'c> Table<'_, 'c> {
     }
 
     /// The same result as for an array of all the records, holding no more than it must.
-    fn of_stream(&self) -> Vec<Stage<'c>> {
+    fn of_stream(&self) -> Vec<LoweredStage<'c>> {
         let (ir, input) = (self.ir, self.ir.input());
-        let gathered = |value| Stage {
+        let gathered = |value| LoweredStage {
             body: ir.emit(value),
             operator: Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray })),
         };
-        let given = |value| Stage { body: ir.emit(value), operator: None };
-        let grouped = || Stage { body: self.row(input), operator: Some(self.summarize()) };
+        let given = |value| LoweredStage { body: ir.emit(value), operator: None };
+        let grouped = || LoweredStage { body: self.row(input), operator: Some(self.summarize()) };
         match (self.keys, self.columns.len()) {
             (0, _) => vec![grouped(), given(self.of_group(input))],
             _ if !self.is_projection => vec![gathered(input), given(self.of_item(input))],

@@ -1,8 +1,8 @@
 //! A Zed query as it was written.
 
+use crate::bytecode::Comparison;
 use crate::syntax::Span;
 use crate::value::Value;
-use crate::vm::Comparison;
 use bumpalo::Bump;
 
 #[derive(Clone, Copy)]

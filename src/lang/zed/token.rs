@@ -1,8 +1,8 @@
 //! The tokens of Zed queries.
 
 use super::ast::SortOrder;
+use crate::bytecode::Comparison;
 use crate::value::Value;
-use crate::vm::Comparison;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Token<'c> {

@@ -2,9 +2,9 @@
 
 use crate::error::Error;
 use crate::pipeline::Accumulator;
+use crate::runtime::Outcome;
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
-use crate::vm::Outcome;
 use bumpalo::Bump;
 use hashbrown::{HashMap, HashSet};
 use std::cell::RefCell;

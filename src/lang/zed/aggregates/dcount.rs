@@ -3,9 +3,9 @@
 use super::collections::with_encoding;
 use crate::error::Error;
 use crate::pipeline::Accumulator;
+use crate::runtime::Outcome;
 use crate::value::Value;
 use crate::value::codec::stable_hash;
-use crate::vm::Outcome;
 use bumpalo::Bump;
 
 const INDEX_BITS: u32 = 14;

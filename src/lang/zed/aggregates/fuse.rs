@@ -2,10 +2,10 @@
 
 use crate::error::Error;
 use crate::pipeline::Accumulator;
+use crate::runtime::Outcome;
 use crate::stack::deep;
 use crate::value::codec::{self, Decoder};
 use crate::value::{ArenaVec, ObjectBuilder, Primitive, Type, Value};
-use crate::vm::Outcome;
 use bumpalo::Bump;
 use hashbrown::HashSet;
 

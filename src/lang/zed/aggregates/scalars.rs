@@ -4,8 +4,8 @@ use crate::error::Error;
 use crate::lang::zed::runtime::arithmetic::promote;
 use crate::lang::zed::runtime::cast;
 use crate::pipeline::Accumulator;
+use crate::runtime::Outcome;
 use crate::value::{Number, Owned, Primitive, Value};
-use crate::vm::Outcome;
 use bumpalo::Bump;
 use std::marker::PhantomData;
 

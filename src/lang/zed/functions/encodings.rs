@@ -2,8 +2,8 @@
 
 use super::{null_string, string};
 use crate::lang::zed::runtime::{Answer, Failure};
+use crate::runtime::Context;
 use crate::value::{Primitive, Value};
-use crate::vm::Context;
 use crate::zson;
 use base64::Engine;
 use base64::engine::{GeneralPurpose, GeneralPurposeConfig};

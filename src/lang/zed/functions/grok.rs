@@ -5,9 +5,8 @@ use super::{Dialect, Patterns, string};
 use crate::error::Error;
 use crate::lang::zed::runtime::{Answer, Failure, re2};
 use crate::limits::{Limit, Limits};
-use crate::pattern::Pattern;
+use crate::runtime::{Context, Pattern};
 use crate::value::{ObjectBuilder, Value};
-use crate::vm::Context;
 use crate::zson;
 use hashbrown::HashMap;
 

@@ -19,8 +19,8 @@ use super::aggregates::{Max, Min};
 use super::runtime::logic::VERDICT;
 use super::runtime::shape::{CAST, CROP, FILL, ORDER, shape};
 use super::runtime::{Answer, Failure, search};
+use crate::runtime::Context;
 use crate::value::{ArenaVec, Kinds, Primitive, Type, Value};
-use crate::vm::Context;
 use bumpalo::Bump;
 
 type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Answer<'a>;

@@ -2,8 +2,8 @@
 
 use crate::lang::zed::runtime::search::has_address_in;
 use crate::lang::zed::runtime::{Answer, Failure};
+use crate::runtime::Context;
 use crate::value::{Primitive, Value};
-use crate::vm::Context;
 use ipnet::IpNet;
 use std::net::IpAddr;
 

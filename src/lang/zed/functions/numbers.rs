@@ -2,8 +2,8 @@
 
 use crate::lang::zed::aggregates::{Combine, Total};
 use crate::lang::zed::runtime::{Answer, Failure, cast};
+use crate::runtime::Context;
 use crate::value::{Number, Primitive, Value};
-use crate::vm::Context;
 
 fn not_a_number<'a>(name: &str, argument: Value<'a>) -> Failure<'a> {
     Failure::on(format!("{name}: not a number"), argument)

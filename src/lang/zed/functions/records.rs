@@ -4,9 +4,9 @@ use super::{STRINGS, strings};
 use crate::lang::zed::runtime::records::{Setting, assign};
 use crate::lang::zed::runtime::walk::any_leaf;
 use crate::lang::zed::runtime::{Answer, ERRORS, Failure};
+use crate::runtime::Context;
 use crate::stack::deep;
 use crate::value::{ArenaVec, Kinds, Type, Value};
-use crate::vm::Context;
 use crate::zson;
 use hashbrown::HashSet;
 

@@ -4,9 +4,8 @@ use super::{STRINGS, string, strings};
 use crate::error::Error;
 use crate::lang::zed::runtime::{Answer, Failure, re2};
 use crate::limits::Limits;
-use crate::pattern::Pattern;
+use crate::runtime::{Context, Pattern};
 use crate::value::{ArenaString, Value};
-use crate::vm::Context;
 use regex::Regex;
 
 /// How some of a function's arguments make a pattern.
@@ -71,7 +70,7 @@ impl Patterns {
                 &*cached
             }
         };
-        pattern.charge_search(text, &mut context.steps)?;
+        pattern.charge_search(text, &mut context.fuel)?;
         work(pattern.linear().expect("these dialects never backtrack"), context)
     }
 }

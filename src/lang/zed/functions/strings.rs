@@ -3,8 +3,8 @@
 use super::{STRINGS, null_string, string, strings};
 use crate::lang::zed::runtime::search::{simple_lowercase, simple_uppercase};
 use crate::lang::zed::runtime::{Answer, Failure};
+use crate::runtime::Context;
 use crate::value::{ArenaString, Primitive, Type, Value};
-use crate::vm::Context;
 use bumpalo::Bump;
 
 fn change_case<'a>(text: Option<&str>, ascii: fn(&mut str), unicode: fn(char) -> char, arena: &'a Bump) -> Value<'a> {

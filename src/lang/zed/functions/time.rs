@@ -2,8 +2,8 @@
 
 use super::string;
 use crate::lang::zed::runtime::{Answer, Failure, cast};
+use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Value};
-use crate::vm::Context;
 use jiff::Timestamp;
 use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
 use jiff::tz::TimeZone;

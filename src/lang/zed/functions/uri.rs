@@ -2,8 +2,8 @@
 
 use super::{STRINGS, null_string, string, strings};
 use crate::lang::zed::runtime::{Answer, Failure};
+use crate::runtime::Context;
 use crate::value::{Primitive, Type, Value};
-use crate::vm::Context;
 use crate::zson;
 use bumpalo::Bump;
 

@@ -4,8 +4,8 @@ use crate::ir::Builtin;
 use crate::lang::zed::runtime::logic::truth;
 use crate::lang::zed::runtime::walk::any_part;
 use crate::lang::zed::runtime::{Answer, ERRORS, Failure, NO_VALUE, builtin, cast};
+use crate::runtime::Context;
 use crate::value::{Kinds, Primitive, Rank, Type, Value};
-use crate::vm::Context;
 
 pub(super) fn compare<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let nulls_last = arguments

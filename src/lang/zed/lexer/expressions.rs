@@ -1,9 +1,9 @@
 //! The mode for expressions, in which operands and operators take turns.
 
 use super::{Lexed, Lexer, Stop, after, after_space, follows_keyword};
+use crate::bytecode::Comparison;
 use crate::lang::zed::token::Token;
 use crate::syntax::SyntaxError;
-use crate::vm::Comparison;
 
 const ARITHMETIC: [(&str, Token<'static>); 5] =
     [("+", Token::Plus), ("-", Token::Minus), ("*", Token::Star), ("/", Token::Slash), ("%", Token::Percent)];

@@ -2,16 +2,16 @@
 
 use super::scope::{Binding, Callable};
 use super::{Lowerer, Lowering};
+use crate::bytecode::{Arithmetic, Step};
 use crate::ir::{self, Builtin};
 use crate::lang::zed::ast::{Binary, Expr, Kind};
 use crate::lang::zed::functions::{self, Form};
 use crate::lang::zed::runtime::logic::{self, VERDICT};
 use crate::lang::zed::runtime::{access, arithmetic, compare, construct, re2, search};
-use crate::pattern::Pattern;
+use crate::runtime::Pattern;
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
-use crate::vm::{Arithmetic, Step};
 
 impl<'c> Lowerer<'_, 'c> {
     /// An expression inside another.

@@ -1,7 +1,7 @@
 //! A pipeline as it is being lowered.
 
 use super::Lowerer;
-use crate::ir::{self, Builder, Stage};
+use crate::ir::{self, Builder, LoweredStage};
 use crate::pipeline::{Hold, Keep, Operator};
 use crate::syntax::Span;
 use crate::value::Kinds;
@@ -17,7 +17,7 @@ enum Link<'c> {
 pub(super) struct Flow<'c> {
     links: Vec<Link<'c>>,
     /// Those that are finished. A lateral scope has none, as it runs within one record.
-    stages: Option<Vec<Stage<'c>>>,
+    stages: Option<Vec<LoweredStage<'c>>>,
     /// How many operators and declarations there have been, the one being lowered included.
     pub(super) length: usize,
     /// How many of those are operators.
@@ -88,10 +88,10 @@ impl<'c> Flow<'c> {
         true
     }
 
-    pub(super) fn into_stages(mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> Vec<Stage<'c>> {
+    pub(super) fn into_stages(mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> Vec<LoweredStage<'c>> {
         let mut stages = self.stages.take().unwrap_or_default();
         if stages.is_empty() || !self.links.is_empty() {
-            stages.push(Stage { body: self.close(&[this], ir), operator: None });
+            stages.push(LoweredStage { body: self.close(&[this], ir), operator: None });
         }
         stages
     }
@@ -104,7 +104,7 @@ impl<'c> Lowerer<'_, 'c> {
         let body = flow.close(row, ir);
         self.this = match &mut flow.stages {
             Some(stages) => {
-                stages.push(Stage { body, operator: Some(operator) });
+                stages.push(LoweredStage { body, operator: Some(operator) });
                 ir.input()
             }
             None => flow.each(ir.call(operator.into_function().into(), &[ir.collect(body)], span), ir),

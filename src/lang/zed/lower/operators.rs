@@ -3,6 +3,7 @@
 use super::flow::Flow;
 use super::scope::{Binding, Callable, Op};
 use super::{Lowerer, Lowering};
+use crate::bytecode::Step;
 use crate::ir::Builtin;
 use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
@@ -10,7 +11,6 @@ use crate::limits::Limit;
 use crate::pipeline::{self, Hold, Keep, reset_running};
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
-use crate::vm::Step;
 
 impl<'c> Lowerer<'_, 'c> {
     /// Adds the query's operators to `flow`, in a scope of their own.

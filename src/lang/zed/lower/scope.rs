@@ -165,7 +165,7 @@ impl<'c> Lowerer<'_, 'c> {
             units if units > units_left => Err(Error::past(Limit::RecordMemory, "the query's constants are too large")),
             _ => Ok(values[0]),
         });
-        let value = ir.evaluate(ir.call(check, &[lowered], expr.span), expr.span)?;
+        let value = crate::codegen::evaluate(ir, ir.call(check, &[lowered], expr.span), expr.span)?;
         self.affords(value.weight().units());
         if value.is(Kinds::MISSING) {
             return Err(SyntaxError::new(expr.span, "this must be a constant, and cannot depend on the input"));

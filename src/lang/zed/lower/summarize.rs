@@ -2,13 +2,13 @@
 
 use super::flow::Flow;
 use super::{Lowerer, Lowering};
+use crate::bytecode::Step;
 use crate::lang::zed::ast::{Assignment, Kind, Summary};
 use crate::lang::zed::runtime::NO_VALUE;
 use crate::lang::zed::{aggregates, functions};
 use crate::pipeline::{Identity, Operator, Summarize};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::Kinds;
-use crate::vm::Step;
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn summarize(

@@ -2,8 +2,8 @@
 
 use super::{Answer, ERRORS, Failure, builtin, cast};
 use crate::ir::Builtin;
+use crate::runtime::Context;
 use crate::value::{Array, Kinds, Primitive, Type, Value, codec};
-use crate::vm::Context;
 use std::ops::Range;
 
 pub(crate) fn index() -> Builtin {

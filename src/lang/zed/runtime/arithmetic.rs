@@ -3,8 +3,8 @@
 use super::{Answer, Failure, builtin, first_error};
 use crate::ir::Builtin;
 use crate::lang::zed::ast::Binary;
+use crate::runtime::Context;
 use crate::value::{ArenaString, Kinds, Number, Primitive, Value};
-use crate::vm::Context;
 use crate::zson::type_text;
 
 const NO_BOOLEAN: Kinds = Kinds::BOOL.others();

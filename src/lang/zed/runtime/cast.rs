@@ -2,8 +2,8 @@
 
 use super::{Answer, ERRORS, Failure, builtin, dates};
 use crate::ir::{Builtin, Hint};
+use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Type, Value};
-use crate::vm::Context;
 use crate::zson;
 use ipnet::IpNet;
 

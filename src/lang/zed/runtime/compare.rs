@@ -3,11 +3,12 @@
 use super::logic::VERDICT;
 use super::walk::any_part;
 use super::{builtin, first_error};
+use crate::bytecode::Comparison;
 use crate::error::Error;
 use crate::ir::{Builtin, Check, Hint, Key};
+use crate::runtime::Context;
 use crate::value::codec::{self, Encoder};
 use crate::value::{Primitive, Rank, Value};
-use crate::vm::{Comparison, Context};
 use bumpalo::Bump;
 use hashbrown::HashSet;
 use std::cmp::Ordering;

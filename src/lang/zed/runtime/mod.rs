@@ -17,8 +17,8 @@ pub(super) mod walk;
 
 use crate::error::Error;
 use crate::ir::Builtin;
+use crate::runtime::{Context, Outcome};
 use crate::value::{Kinds, Value};
-use crate::vm::{Context, Outcome};
 use bumpalo::Bump;
 use std::borrow::Cow;
 

@@ -5,9 +5,8 @@ use super::walk::{any_leaf, any_part};
 use super::{Answer, Failure, builtin};
 use crate::error::Error;
 use crate::ir::{Builtin, Hint};
-use crate::pattern::Pattern;
+use crate::runtime::{Context, Pattern};
 use crate::value::{ArenaString, Kinds, Owned, Value, Weight};
-use crate::vm::Context;
 use ipnet::IpNet;
 use memchr::memmem::Finder;
 
@@ -16,7 +15,7 @@ pub(crate) fn matches(pattern: Pattern) -> Builtin {
     let hint = Hint::matches(0, &pattern);
     let builtin = builtin("~", Kinds::BOOL, move |context, texts| {
         Ok(Value::Bool(
-            texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, &mut context.steps))?,
+            texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, &mut context.fuel))?,
         ))
     });
     builtin.hint(hint)
@@ -24,7 +23,7 @@ pub(crate) fn matches(pattern: Pattern) -> Builtin {
 
 pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
     builtin("grep", Kinds::BOOL, move |context, values| {
-        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, &mut context.steps))?))
+        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, &mut context.fuel))?))
     })
 }
 

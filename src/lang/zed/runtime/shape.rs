@@ -1,9 +1,9 @@
 //! Brings values toward a type: `cast`, `crop`, `fill`, `order` and their combinations.
 
 use super::{Answer, ERRORS, Failure, cast};
+use crate::runtime::Context;
 use crate::stack::deep;
 use crate::value::{ArenaVec, Member, Object, ObjectBuilder, Primitive, Type, Value};
-use crate::vm::Context;
 use crate::zson::type_text;
 
 pub(crate) const CAST: u8 = 1;

@@ -1,6 +1,6 @@
 //! The choice of language.
 
-use crate::lang::{self, FrontEnd};
+use super::{FrontEnd, carbon, jmespath, prepper, qest, zed};
 use crate::syntax::printable;
 use std::fmt;
 use std::str::FromStr;
@@ -44,13 +44,13 @@ impl Language {
         }
     }
 
-    pub(super) fn front_end(self) -> FrontEnd {
+    pub(crate) fn front_end(self) -> FrontEnd {
         match self {
-            Self::Zed => lang::zed::FRONT_END,
-            Self::Jmespath => lang::jmespath::FRONT_END,
-            Self::Prepper => lang::prepper::FRONT_END,
-            Self::Carbon => lang::carbon::FRONT_END,
-            Self::Qest => lang::qest::FRONT_END,
+            Self::Zed => zed::FRONT_END,
+            Self::Jmespath => jmespath::FRONT_END,
+            Self::Prepper => prepper::FRONT_END,
+            Self::Carbon => carbon::FRONT_END,
+            Self::Qest => qest::FRONT_END,
         }
     }
 }

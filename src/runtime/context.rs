@@ -1,15 +1,23 @@
 //! What the machine and its functions may use while they work on one record, and the account of what they have used.
 
-use super::{Attributes, Outcome};
+use super::{Fuel, Pattern, PatternCache};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::pattern::{Pattern, PatternCache};
-use crate::steps::Steps;
-use crate::value::{Value, Weight};
+use crate::value::{Owned, Value, Weight};
 use bumpalo::Bump;
 use std::any::Any;
 use std::cell::OnceCell;
 use std::sync::Arc;
+
+pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
+
+/// What a host knows of an event beside its JSON.
+#[derive(Clone, Default)]
+pub(crate) struct Attributes {
+    pub(crate) event_type: Option<String>,
+    pub(crate) tags: Vec<String>,
+    pub(crate) values: Vec<(String, Owned)>,
+}
 
 /// Memory that is reused from one record to the next.
 #[derive(Default)]
@@ -26,7 +34,7 @@ pub(crate) struct Context<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) scratch: &'a mut Scratch,
     pub(crate) attributes: Option<&'a Attributes>,
-    pub(crate) steps: Steps,
+    pub(crate) fuel: Fuel,
     /// The input, and what the arena held at the start. A large record is no fault of the expression.
     input: &'a Value<'a>,
     first_bytes: usize,
@@ -42,7 +50,7 @@ impl<'a> Context<'a> {
             limits,
             scratch,
             attributes: None,
-            steps: Steps::new(limits),
+            fuel: Fuel::new(limits),
             input,
             first_bytes: arena.allocated_bytes(),
             given_bytes: OnceCell::new(),
@@ -58,7 +66,7 @@ impl<'a> Context<'a> {
 
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
-        self.steps.charge(steps)
+        self.fuel.charge(steps)
     }
 
     /// The pattern that `build` makes of `text`, which comes from a record.
@@ -68,7 +76,7 @@ impl<'a> Context<'a> {
         text: &str,
         build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
     ) -> Result<Arc<Pattern>, Error> {
-        self.scratch.patterns.get(dialect, text, build, self.limits, &mut self.steps)
+        self.scratch.patterns.get(dialect, text, build, self.limits, &mut self.fuel)
     }
 
     /// Checks that `bytes` more would fit. Call it before making anything that can be far larger than its inputs.
@@ -131,4 +139,14 @@ impl<'a> Context<'a> {
     fn too_deep(&self) -> Error {
         Error::past(Limit::JsonDepth, "the expression makes a value that nests too deeply")
     }
+}
+
+/// Empties an arena for the next record. One that a large record has grown is given back.
+#[inline]
+pub(crate) fn reset_arena(arena: &mut Bump) {
+    const KEPT_BYTES: usize = 64 << 20;
+    if arena.allocated_bytes() > KEPT_BYTES {
+        *arena = Bump::new();
+    }
+    arena.reset();
 }

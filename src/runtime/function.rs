@@ -1,12 +1,9 @@
 //! Native functions, which carry all that is peculiar to a language.
 
-use super::Context;
-use crate::error::Error;
+use super::{Context, Outcome};
 use crate::value::Value;
 use std::borrow::Cow;
 use std::sync::Arc;
-
-pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
 
 type Body = dyn for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a> + Send + Sync;
 

@@ -9,8 +9,7 @@ use simd_json::Node;
 /// Up to this many steps from one place, trying each beats hashing.
 const FEW_STEPS: usize = 8;
 
-/// Slot 0 is the input itself. Slots lie in memory last first, so that code can address them, below its locals,
-/// before it knows how many there are.
+/// Slot 0 is the input itself. Slots lie in memory last first, as an [`Address`](super::Address) counts them.
 #[derive(Debug)]
 pub(crate) struct Paths {
     /// A fork comes after the one that fills its slot.
@@ -45,10 +44,10 @@ struct Wanted {
 impl Wanted {
     #[inline(always)]
     fn fill<'a>(&self, slots: &mut [Value<'a>], value: Value<'a>) {
-        slots[Paths::place(self.slot, slots.len())] = value;
+        slots[Paths::index_of(self.slot, slots.len())] = value;
         for slot in &self.more_slots {
             std::hint::cold_path();
-            slots[Paths::place(*slot, slots.len())] = slots[Paths::place(self.slot, slots.len())];
+            slots[Paths::index_of(*slot, slots.len())] = slots[Paths::index_of(self.slot, slots.len())];
         }
     }
 }
@@ -108,7 +107,7 @@ impl Paths {
 
     /// Where a slot lies among so many.
     #[inline]
-    pub(crate) fn place(slot: u32, slots: usize) -> usize {
+    pub(crate) fn index_of(slot: u32, slots: usize) -> usize {
         slots.wrapping_sub(1 + slot as usize)
     }
 
@@ -120,14 +119,14 @@ impl Paths {
     /// Where the slot lies for a member of the input, if there is just one.
     pub(crate) fn place_of_member(&self, key: &str) -> Option<usize> {
         let wanted = self.forks.first()?.wanted(key)?;
-        wanted.more_slots.is_empty().then(|| Self::place(wanted.slot, self.slots()))
+        wanted.more_slots.is_empty().then(|| Self::index_of(wanted.slot, self.slots()))
     }
 
     /// Fills `slots`, which start as `Missing`.
     #[inline]
     pub(crate) fn walk<'a>(&self, input: &Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
         if self.loaded.first() == Some(&0) {
-            slots[Self::place(0, slots.len())] = *input;
+            slots[Self::index_of(0, slots.len())] = *input;
         }
         self.forks.first().inspect(|fork| fork.walk(input, slots, arena));
         self.walk_from_members(slots, arena);
@@ -135,16 +134,16 @@ impl Paths {
 
     /// Fills the slots that are more than one step from the input.
     #[inline(always)]
-    pub(super) fn walk_from_members<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
+    pub(crate) fn walk_from_members<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
         for fork in self.forks.get(1..).unwrap_or_default() {
-            fork.walk(&{ slots[Self::place(fork.from, slots.len())] }, slots, arena);
+            fork.walk(&{ slots[Self::index_of(fork.from, slots.len())] }, slots, arena);
         }
     }
 
     /// Applies [`Value::normalise`] to the slots that are used.
     #[inline]
     pub(crate) fn normalise<'a>(&self, slots: &mut [Value<'a>], arena: &'a Bump) {
-        self.loaded.iter().for_each(|slot| slots[Self::place(*slot, slots.len())].normalise(arena));
+        self.loaded.iter().for_each(|slot| slots[Self::index_of(*slot, slots.len())].normalise(arena));
     }
 
     /// The text of each slot's path. It is cut short, since a listing repeats it.
@@ -239,7 +238,7 @@ impl Fork {
             _ => value,
         };
         for (step, slot) in self.steps.iter().filter(|(step, _)| object.is_none() || step.key().is_none()) {
-            slots[Paths::place(*slot, slots.len())] = step.apply(&value, arena);
+            slots[Paths::index_of(*slot, slots.len())] = step.apply(&value, arena);
         }
     }
 }

@@ -1,6 +1,8 @@
 //! A unit of bytecode with the tables that its instructions refer to.
 
-use super::{Comparison, Function, Op, Operand, Paths, Step};
+use super::op::Arities;
+use super::{Address, Comparison, Op, Operand, Paths, Step};
+use crate::runtime::Function;
 use crate::value::{Kept, Value};
 use std::ops::Range;
 
@@ -23,10 +25,9 @@ impl Code {
 
     /// Whether the code needs of its input only some members, and what kind of value it is.
     pub(crate) fn reads_only_members(&self) -> bool {
-        const INPUT: i32 = !0;
-        let mut uses_input = self.tests.iter().any(|test| test.place == INPUT);
+        let mut uses_input = self.tests.iter().any(|test| test.address == Address::INPUT);
         for op in self.ops.iter().filter(|op| !matches!(op, Op::JumpIfAt(..))) {
-            op.for_each_operand(|operand| uses_input |= matches!(operand, Operand::Place(INPUT)));
+            op.for_each_operand(|operand| uses_input |= matches!(operand, Operand::Address(Address::INPUT)));
         }
         !uses_input && self.paths.starts_with_keys()
     }
@@ -38,6 +39,20 @@ impl Code {
             Some(Value::Array(_, keys)) => keys,
             _ => &[],
         }
+    }
+}
+
+impl Arities for Code {
+    fn of_site(&self, site: u32) -> usize {
+        self.sites[site as usize].arity
+    }
+
+    fn of_routine(&self, routine: u32) -> usize {
+        self.routines[routine as usize].parameters
+    }
+
+    fn of_keys(&self, keys: u32) -> usize {
+        self.keys(keys).len()
     }
 }
 
@@ -61,7 +76,7 @@ pub(crate) struct CallSite {
 /// A path or a local compared with a constant.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Test {
-    pub(crate) place: i32,
+    pub(crate) address: Address,
     pub(crate) comparison: Comparison,
     pub(crate) constant: u32,
     pub(crate) site: u32,

@@ -7,7 +7,7 @@ pub(crate) use cache::PatternCache;
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::steps::Steps;
+use crate::runtime::Fuel;
 use regex::{Regex, RegexBuilder};
 
 /// `regex` tells only whether a pattern fits a size, so these are tried in turn to learn roughly what it takes.
@@ -80,17 +80,17 @@ impl Pattern {
     }
 
     /// At worst, each byte of the text visits the whole pattern.
-    pub(crate) fn charge_search(&self, text: &str, steps: &mut Steps) -> Result<(), Error> {
-        steps.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))
+    pub(crate) fn charge_search(&self, text: &str, fuel: &mut Fuel) -> Result<(), Error> {
+        fuel.charge(text.len().saturating_mul(self.bytes / SIZES[0] / 16))
     }
 
-    pub(crate) fn is_match(&self, text: &str, steps: &mut Steps) -> Result<bool, Error> {
-        self.charge_search(text, steps)?;
+    pub(crate) fn is_match(&self, text: &str, fuel: &mut Fuel) -> Result<bool, Error> {
+        self.charge_search(text, fuel)?;
         match &self.engine {
             Engine::Linear(regex) => Ok(regex.is_match(text)),
             Engine::Backtracking(regexes, price) => regexes[0].is_match(text).or_else(|_| {
-                steps.charge(*price)?;
-                regexes[1].is_match(text).map_err(|_| steps.exhausted())
+                fuel.charge(*price)?;
+                regexes[1].is_match(text).map_err(|_| fuel.exhausted())
             }),
         }
     }

@@ -1,4 +1,4 @@
-//! Writes text as a JSON string, as JSON, ZSON and paths all do.
+//! Writes text as a quoted string. JSON, ZSON and paths all quote alike, so this lies below them all.
 
 /// Text up to this long is copied by a few moves, which costs less than a call.
 const SHORT: usize = 32;

@@ -82,7 +82,7 @@ impl<K: AsRef<str>> fmt::Display for Step<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Key(key) | Self::KeyOrIndex(key, _) | Self::KeyAcross(key) => {
-                write!(f, ".{}", crate::syntax::key_text(key.as_ref()))
+                write!(f, ".{}", crate::quote::key_text(key.as_ref()))
             }
             Self::Index(index) => write!(f, "[{index}]"),
             Self::FirstOrSelf => f.write_str("[0]?"),

@@ -3,7 +3,7 @@
 use super::Pattern;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::steps::Steps;
+use crate::runtime::Fuel;
 use hashbrown::HashMap;
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ impl PatternCache {
         text: &str,
         build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
         limits: &Limits,
-        steps: &mut Steps,
+        fuel: &mut Fuel,
     ) -> Built {
         if let Some(known) = self.dialects.get(dialect).and_then(|patterns| patterns.get(text)) {
             return known.clone();
@@ -35,7 +35,7 @@ impl PatternCache {
         }
         let pattern = build(text, limits).map(Arc::new);
         if pattern.as_ref().is_err_and(|error| error.limit().is_some()) {
-            return steps.charge(limits.regex_bytes).and(pattern);
+            return fuel.charge(limits.regex_bytes).and(pattern);
         }
         let bytes = text.len() + pattern.as_ref().map_or(256, |pattern| pattern.bytes());
         if self.bytes + bytes > limits.regex_bytes.min(limits.state_memory) {
@@ -43,7 +43,7 @@ impl PatternCache {
         }
         self.bytes += bytes;
         self.dialects.entry(dialect).or_default().insert(text.into(), pattern.clone());
-        steps.charge(bytes)?;
+        fuel.charge(bytes)?;
         pattern
     }
 }

@@ -3,13 +3,13 @@
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 
-/// The steps that are left for one record.
-pub(crate) struct Steps {
+/// The steps that are left for one record. Running out is an error, so no expression runs for ever.
+pub(crate) struct Fuel {
     left: usize,
     limit: usize,
 }
 
-impl Steps {
+impl Fuel {
     #[inline]
     pub(crate) fn new(limits: &Limits) -> Self {
         Self { left: limits.steps, limit: limits.steps }

@@ -1,13 +1,11 @@
 //! Turns IR into bytecode. An expression is emitted for its value, for its effect, or as a branch.
 
-use super::builtin::Purity;
-use super::expr::{Expression, Local, Site, test_of_operand};
-use super::{Builder, Expr, Node, RoutineId};
-use crate::bytecode::{Assembler, Label};
+use super::assembler::{Assembler, Label};
+use crate::bytecode::{Address, CallSite, Code, Op, Test};
+use crate::ir::{Builder, Expr, Expression, Local, Node, Purity, RoutineId, Site, test_of_operand};
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
-use crate::vm::{CallSite, Code, Context, Frame, Machine, Op, Scratch, Test};
 use hashbrown::HashMap;
 
 pub(crate) struct Emitted {
@@ -16,71 +14,50 @@ pub(crate) struct Emitted {
     pub(crate) is_stateful: bool,
 }
 
-impl<'c> Builder<'c> {
-    /// Emits `main` as it is, and the routines that it calls after passing each through `prepare`.
-    pub(crate) fn assemble(
-        &self,
-        main: Expr<'c>,
-        prepare: impl Fn(Expr<'c>) -> Expr<'c>,
-    ) -> Result<Emitted, SyntaxError> {
-        let mut emitter = Emitter {
-            ir: self,
-            out: Assembler::default(),
-            locals: HashMap::new(),
-            live_locals: 0,
-            routines: Vec::new(),
-            routine_numbers: HashMap::new(),
-            places: HashMap::new(),
-            is_stateful: false,
-        };
-        emitter.routine(&[], main);
-        let mut done = 0;
-        while let Some(routine) = emitter.routines.get(done).map(|routine| self.routine(*routine)) {
-            emitter.routine(routine.parameters, prepare(routine.body));
-            done += 1;
-        }
-        let code = emitter
-            .out
-            .finish()
-            .map_err(|flaw| SyntaxError::new(Span::default(), format!("internal error: {flaw}")))?;
-        Ok(Emitted { code, is_stateful: emitter.is_stateful })
+/// Emits `main` as it is, and the routines that it calls after passing each through `prepare`.
+pub(crate) fn emit<'c>(
+    ir: &Builder<'c>,
+    main: Expr<'c>,
+    prepare: impl Fn(Expr<'c>) -> Expr<'c>,
+) -> Result<Emitted, SyntaxError> {
+    let mut emitter = Emitter {
+        ir,
+        out: Assembler::default(),
+        locals: HashMap::new(),
+        live_locals: 0,
+        routines: Vec::new(),
+        routine_numbers: HashMap::new(),
+        entries: HashMap::new(),
+        is_stateful: false,
+    };
+    emitter.routine(&[], main);
+    // Emitting one routine may bring more onto the list.
+    let mut done = 0;
+    while let Some(routine) = emitter.routines.get(done).map(|routine| ir.routine(*routine)) {
+        emitter.routine(routine.parameters, prepare(routine.body));
+        done += 1;
     }
-
-    /// Runs an expression now, on a missing input. It must use no variable bound outside it.
-    pub(crate) fn evaluate(&self, expr: Expr<'c>, span: Span) -> Result<Value<'c>, SyntaxError> {
-        let expr = self.optimise(expr);
-        if let Some(value) = expr.as_const() {
-            return Ok(value);
-        }
-        let code = self.assemble(expr, |body| self.optimise(body))?.code;
-        let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
-        let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
-        // All such runs for one expression share the steps of one record.
-        let value = context
-            .charge(self.steps_spent.get())
-            .and_then(|()| Machine::new(&arena).run(Frame::new(&code, &arena), &mut context));
-        self.steps_spent.set(context.steps.spent());
-        value.map(|value| value.copy_into(self.arena)).map_err(|error| SyntaxError::from_error(span, &error))
-    }
+    let internal = |error| SyntaxError::new(Span::default(), format!("internal error: {error}"));
+    Ok(Emitted { code: emitter.out.finish().map_err(internal)?, is_stateful: emitter.is_stateful })
 }
 
 struct Emitter<'b, 'c> {
     ir: &'b Builder<'c>,
     out: Assembler<'c>,
-    /// The place in the frame of each variable in scope.
-    locals: HashMap<usize, i32>,
+    /// The variables in scope.
+    locals: HashMap<Local, Address>,
     live_locals: usize,
     routines: Vec<RoutineId>,
     routine_numbers: HashMap<RoutineId, u32>,
     /// The slot of each path node and the pool entry of each constant node, as these are shared among their uses.
-    places: HashMap<*const Expression<'c>, u32>,
+    entries: HashMap<*const Expression<'c>, u32>,
     is_stateful: bool,
 }
 
 impl<'c> Emitter<'_, 'c> {
     fn routine(&mut self, parameters: &[Local], body: Expr<'c>) {
         self.out.begin_routine(parameters.len());
-        self.locals = parameters.iter().map(|parameter| parameter.0).zip(0..).collect();
+        self.locals = parameters.iter().copied().zip((0..).map(Address::local)).collect();
         self.live_locals = parameters.len();
         self.value(body);
         self.out.op(Op::Return);
@@ -100,13 +77,13 @@ impl<'c> Emitter<'_, 'c> {
         }
         Some(match expr.node {
             Node::Const(value) => Op::Const(self.constant(expr, value)),
-            Node::Step(from, step) if !expr.is_path => match self.place(from) {
-                Some(place) => Op::LoadStep(place, self.out.step(step)),
+            Node::Step(from, step) if !expr.is_path => match self.address(from) {
+                Some(address) => Op::LoadStep(address, self.out.step(step)),
                 None => self.after(&[from], |this| Op::Step(this.out.step(step))),
             },
-            Node::Input | Node::Step(..) | Node::Local(_) => Op::Load(self.place(expr)?),
+            Node::Input | Node::Step(..) | Node::Local(_) => Op::Load(self.address(expr)?),
             Node::OrNull(value) => {
-                self.place(value).map_or_else(|| self.after(&[value], |_| Op::OrNull), Op::LoadOrNull)
+                self.address(value).map_or_else(|| self.after(&[value], |_| Op::OrNull), Op::LoadOrNull)
             }
             Node::Is(value, kinds) if matches!(value.node, Node::First { .. }) => {
                 let [yes, no] = [true, false].map(|truth| self.ir.constant(Value::Bool(truth)));
@@ -126,7 +103,7 @@ impl<'c> Emitter<'_, 'c> {
                     self.out.op(Op::KeepIf(stop, done.0));
                 }
                 self.value(last);
-                self.out.place(done);
+                self.out.bind(done);
                 return None;
             }
             Node::If { test, kinds, then, otherwise } => {
@@ -135,8 +112,8 @@ impl<'c> Emitter<'_, 'c> {
             }
             Node::Let { local, value, body } => {
                 self.value(value);
-                self.with_local(local, |this, place| {
-                    this.out.op(Op::Store(place));
+                self.with_local(local, |this, address| {
+                    this.out.op(Op::Store(address));
                     this.value(body);
                 });
                 return None;
@@ -181,14 +158,15 @@ impl<'c> Emitter<'_, 'c> {
             }
             Node::Sequence(actions) => actions.iter().for_each(|action| self.effect(action)),
             Node::Each { array, local, body } => {
-                let [start, next] = [(); 2].map(|()| self.out.label());
+                let start = self.out.label();
+                let next = self.out.label();
                 self.value(array);
                 self.out.op(Op::Jump(next.0));
-                self.out.place(start);
-                self.with_local(local, |this, place| {
+                self.out.bind(start);
+                self.with_local(local, |this, address| {
                     this.effect(body);
-                    this.out.place(next);
-                    this.out.op(Op::Next(place, start.0));
+                    this.out.bind(next);
+                    this.out.op(Op::Next(address, start.0));
                 });
             }
             Node::If { test, kinds, then, otherwise } if then.is_inert || otherwise.is_inert => {
@@ -196,13 +174,13 @@ impl<'c> Emitter<'_, 'c> {
                 let done = self.out.label();
                 self.branch(test, skipped, done);
                 self.effect(action);
-                self.out.place(done);
+                self.out.bind(done);
             }
             Node::If { test, kinds, then, otherwise } => self.choose(test, kinds, then, otherwise, Self::effect),
             Node::Let { local, value, body } => {
                 self.value(value);
-                self.with_local(local, |this, place| {
-                    this.out.op(Op::Store(place));
+                self.with_local(local, |this, address| {
+                    this.out.op(Op::Store(address));
                     this.effect(body);
                 });
             }
@@ -221,8 +199,8 @@ impl<'c> Emitter<'_, 'c> {
             deep(|| self.branch_on_first(others, last, stop, kinds, target));
         } else if let Some(test) = self.test(expr) {
             self.out.op(Op::JumpIfTest(test, kinds, target.0));
-        } else if let Some(place) = self.place(expr) {
-            self.out.op(Op::JumpIfAt(place, kinds, target.0));
+        } else if let Some(address) = self.address(expr) {
+            self.out.op(Op::JumpIfAt(address, kinds, target.0));
         } else {
             self.value(expr);
             self.out.op(Op::JumpIf(kinds, target.0));
@@ -248,10 +226,10 @@ impl<'c> Emitter<'_, 'c> {
         self.branch(last, kinds, target);
         if let Some(decide) = undecided {
             self.out.op(Op::Jump(done.0));
-            self.out.place(decide);
+            self.out.bind(decide);
             self.out.op(Op::JumpIf(kinds, target.0));
         }
-        self.out.place(done);
+        self.out.bind(done);
     }
 
     fn choose(
@@ -262,42 +240,43 @@ impl<'c> Emitter<'_, 'c> {
         otherwise: Expr<'c>,
         arm: fn(&mut Self, Expr<'c>),
     ) {
-        let [second, done] = [(); 2].map(|()| self.out.label());
+        let second = self.out.label();
+        let done = self.out.label();
         self.branch(test, kinds.others(), second);
         arm(self, then);
         self.out.op(Op::Jump(done.0));
-        self.out.place(second);
+        self.out.bind(second);
         arm(self, otherwise);
-        self.out.place(done);
+        self.out.bind(done);
     }
 
-    /// Gives a variable a place for as long as `scope` is being emitted.
-    fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self, i32)) {
-        let place = self.live_locals as i32;
+    /// Gives a variable an address for as long as `scope` is being emitted.
+    fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self, Address)) {
+        let address = Address::local(self.live_locals);
         self.live_locals += 1;
         self.out.need_locals(self.live_locals);
-        self.locals.insert(local.0, place);
-        scope(self, place);
-        self.locals.remove(&local.0);
+        self.locals.insert(local, address);
+        scope(self, address);
+        self.locals.remove(&local);
         self.live_locals -= 1;
     }
 
     /// Where a path or a variable is kept.
-    fn place(&mut self, expr: Expr<'c>) -> Option<i32> {
+    fn address(&mut self, expr: Expr<'c>) -> Option<Address> {
         match expr.node {
             // The verifier refuses a variable that is out of scope.
-            Node::Local(local) => Some(self.locals.get(&local.0).copied().unwrap_or(i32::MAX)),
-            _ => expr.is_path.then(|| !(self.slot(expr) as i32)),
+            Node::Local(local) => Some(self.locals.get(&local).copied().unwrap_or(Address::NOWHERE)),
+            _ => expr.is_path.then(|| Address::path_slot(self.slot(expr))),
         }
     }
 
     fn test(&mut self, expr: Expr<'c>) -> Option<u32> {
         let Node::Compare(comparison, [left, right], site) = expr.node else { return None };
-        let (value, place) = (right.as_const()?, self.place(left)?);
+        let (value, address) = (right.as_const()?, self.address(left)?);
         let on_missing = self.ir.node(Node::Compare(comparison, [self.ir.constant(Value::Missing), right], site));
         let if_missing = self.ir.optimise(on_missing).as_const().map(|result| self.out.constant(result));
         let (constant, site) = (self.constant(right, value), self.site(site, 2));
-        Some(self.out.test(Test { place, comparison, constant, site, if_missing }))
+        Some(self.out.test(Test { address, comparison, constant, site, if_missing }))
     }
 
     fn slot(&mut self, path: Expr<'c>) -> u32 {
@@ -313,11 +292,11 @@ impl<'c> Emitter<'_, 'c> {
     }
 
     fn once(&mut self, expr: Expr<'c>, make: impl FnOnce(&mut Self) -> u32) -> u32 {
-        let address = std::ptr::from_ref(expr);
-        self.places.get(&address).copied().unwrap_or_else(|| {
-            let place = make(self);
-            self.places.insert(address, place);
-            place
+        let identity = std::ptr::from_ref(expr);
+        self.entries.get(&identity).copied().unwrap_or_else(|| {
+            let entry = make(self);
+            self.entries.insert(identity, entry);
+            entry
         })
     }
 

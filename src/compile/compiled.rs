@@ -1,0 +1,55 @@
+//! All that running a program needs.
+
+use crate::bytecode::Code;
+use crate::json::Plan;
+use crate::lang::{Dialect, Language};
+use crate::limits::Limits;
+use crate::pipeline::{Operator, Stage};
+use crate::value::Kinds;
+use memchr::memmem::Finder;
+
+/// How the work of a [`Program`](crate::Program) can be divided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Execution {
+    /// Each record stands alone.
+    Stateless,
+    /// It aggregates. Several runs may each take some of the records, and then [merge](crate::Run::merge).
+    Mergeable,
+    /// It must see all records in one run, in order.
+    Ordered,
+}
+
+impl Execution {
+    /// The first stage with state decides, since what follows it sees merged results, in one run.
+    pub(super) fn of(stages: &[Stage]) -> Self {
+        match stages.iter().find(|stage| stage.keeps_state()) {
+            None => Self::Stateless,
+            Some(Stage { is_stateful: false, operator: Some(Operator::Summarize(_)), .. }) => Self::Mergeable,
+            Some(_) => Self::Ordered,
+        }
+    }
+}
+
+pub(crate) struct Compiled {
+    pub(crate) language: Language,
+    pub(crate) source: Box<str>,
+    pub(crate) dialect: Dialect,
+    pub(crate) limits: Limits,
+    pub(crate) stages: Box<[Stage]>,
+    pub(crate) plan: Plan,
+    pub(crate) test: Option<Predicate>,
+    pub(crate) normalises: bool,
+    pub(crate) execution: Execution,
+    pub(crate) notes: Vec<String>,
+}
+
+/// What decides whether a record matches. It often reads far less than the stages do.
+pub(crate) struct Predicate {
+    /// Without code of its own, it runs that of the one stage.
+    pub(crate) code: Option<Code>,
+    /// The kinds of result that match.
+    pub(crate) passes: Kinds,
+    pub(crate) plan: Plan,
+    pub(crate) needle: Option<Finder<'static>>,
+}

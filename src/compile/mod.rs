@@ -1,0 +1,12 @@
+//! The order of the passes, from source to a program or a rule.
+//!
+//! A [`Config`] runs the `passes`, and the result is [`Compiled`]. `needle` finds text that lets a filter skip records
+//! unread.
+
+mod compiled;
+mod needle;
+mod passes;
+
+pub(crate) use compiled::Compiled;
+pub use compiled::Execution;
+pub(crate) use passes::Config;

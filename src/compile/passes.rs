@@ -1,0 +1,185 @@
+//! Parses, lowers, optimises, analyses and emits.
+
+use super::compiled::{Compiled, Execution, Predicate};
+use super::needle;
+use crate::bytecode::Code;
+use crate::codegen::{self, Emitted};
+use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement};
+use crate::json::{self, Plan, Selection};
+use crate::lang::{Language, Options};
+use crate::limits::{Limit, Limits};
+use crate::pipeline::{Hold, Keep, Operator, Stage};
+use crate::rules::Rule;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::Kinds;
+use bumpalo::Bump;
+
+#[derive(Clone, Default)]
+pub(crate) struct Config {
+    pub(crate) language: Language,
+    pub(crate) options: Options,
+    pub(crate) limits: Limits,
+    pub(crate) assume_valid: bool,
+    /// Only tests turn the optimiser off, to compare answers.
+    pub(crate) is_literal: bool,
+}
+
+/// A test of a record, before it is known how records will be read for it.
+struct EmittedTest<'c> {
+    expr: Expr<'c>,
+    /// Without code of its own, it runs that of the one stage.
+    code: Option<Code>,
+    passes: Kinds,
+}
+
+impl Config {
+    pub(crate) fn program(&self, source: &str) -> Result<Compiled, SyntaxError> {
+        self.build(source, |ir, lowered| self.assemble(source, ir, lowered))
+    }
+
+    /// Compiles only what decides a match, with what a match requires and what it reads.
+    pub(crate) fn rule(&self, source: &str) -> Result<(Rule, Requirement, Selection), SyntaxError> {
+        let stateful = || {
+            SyntaxError::new(0..source.len(), "a rule cannot keep state between records")
+                .with_hint("aggregates, `sort`, `head`, `tail` and `uniq` need the whole stream")
+        };
+        self.build(source, |ir, lowered| {
+            let has_operator = lowered.stages.iter().any(|stage| stage.operator.is_some());
+            let test = lowered.test.filter(|_| !has_operator).ok_or_else(stateful)?;
+            let test = self.prepare(ir, test);
+            let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Err(stateful()) };
+            let rule = Rule { code, normalises: lowered.normalises };
+            Ok((rule, Requirement::of(ir, test), Demand::of_test(ir, test)))
+        })
+    }
+
+    /// The parse of an expression, as one line of JSON.
+    pub(crate) fn syntax_tree(&self, source: &str) -> Result<String, SyntaxError> {
+        self.check_size(source)?;
+        let arena = Bump::new();
+        let tree = (self.language.front_end().syntax_tree)(source, &arena, &self.options)?;
+        let mut text = Vec::new();
+        json::write(&mut text, tree, false).map_err(|error| SyntaxError::from_error(Span::default(), &error))?;
+        Ok(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// Another language in which the text compiles.
+    pub(crate) fn other_language(&self, source: &str) -> Option<Language> {
+        // The most particular grammars come first: Zed reads almost any words as a search.
+        const BY_PARTICULARITY: [Language; 5] =
+            [Language::Prepper, Language::Jmespath, Language::Qest, Language::Carbon, Language::Zed];
+        BY_PARTICULARITY.into_iter().filter(|language| *language != self.language).find(|language| {
+            let arena = Bump::new();
+            (language.front_end().lower)(source, &Builder::new(&arena, &self.limits), &self.options).is_ok()
+        })
+    }
+
+    fn build<T>(
+        &self,
+        source: &str,
+        finish: impl for<'c> FnOnce(&Builder<'c>, Lowered<'c>) -> Result<T, SyntaxError>,
+    ) -> Result<T, SyntaxError> {
+        self.check_size(source)?;
+        let arena = Bump::with_capacity(4096);
+        let ir = Builder::new(&arena, &self.limits);
+        finish(&ir, self.lower(source, &ir)?)
+    }
+
+    fn check_size(&self, source: &str) -> Result<(), SyntaxError> {
+        let limit = self.limits.expression_bytes;
+        if source.len() > limit {
+            let message = format!("the expression is longer than {limit} bytes");
+            return Err(SyntaxError::past(Limit::ExpressionBytes, 0..0, message));
+        }
+        Ok(())
+    }
+
+    fn lower<'c>(&self, source: &'c str, ir: &Builder<'c>) -> Result<Lowered<'c>, SyntaxError> {
+        let front_end = self.language.front_end();
+        let mut lowered = (front_end.lower)(source, ir, &self.options)?;
+        if lowered.test.is_none()
+            && let [LoweredStage { body, operator: None }] = &lowered.stages[..]
+        {
+            lowered.test = Some(ir.is(ir.collect(body), Kinds::TRUTHY));
+        }
+        if self.options.dialect.slurp && !front_end.slurps {
+            let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
+            lowered.stages.insert(0, LoweredStage { body: ir.emit(ir.input()), operator });
+        }
+        Ok(lowered)
+    }
+
+    fn prepare<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Expr<'c> {
+        if self.is_literal { expr } else { ir.optimise(expr) }
+    }
+
+    fn emit<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Result<Emitted, SyntaxError> {
+        codegen::emit(ir, expr, |routine| self.prepare(ir, routine))
+    }
+
+    fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, mut lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
+        // This compares nodes by address, so it must come before they are rebuilt.
+        let test_of_result = lowered.test_of_result();
+        for stage in &mut lowered.stages {
+            stage.body = self.prepare(ir, stage.body);
+        }
+        let test = self.test(ir, &lowered, test_of_result)?;
+        let selection = Demand::of_stages(ir, &lowered.stages);
+        let stages = lowered.stages.into_iter().map(|stage| self.stage(ir, stage)).collect::<Result<Box<[_]>, _>>()?;
+        Ok(Compiled {
+            language: self.language,
+            source: source.into(),
+            dialect: self.options.dialect,
+            limits: self.limits,
+            execution: Execution::of(&stages),
+            plan: self.plan(selection, &stages[0].code),
+            test: test.map(|test| self.predicate(ir, test, &stages[0].code)),
+            stages,
+            normalises: lowered.normalises,
+            notes: lowered.notes,
+        })
+    }
+
+    fn stage<'c>(&self, ir: &Builder<'c>, stage: LoweredStage<'c>) -> Result<Stage, SyntaxError> {
+        let only_emitted = stage.body.only_emitted();
+        let main = only_emitted.map_or_else(|| ir.sequence(&[stage.body]), |(value, _)| value);
+        let Emitted { code, is_stateful } = self.emit(ir, main)?;
+        Ok(Stage { code, is_stateful, returns: only_emitted.map(|(_, kinds)| kinds), operator: stage.operator })
+    }
+
+    fn test<'c>(
+        &self,
+        ir: &Builder<'c>,
+        lowered: &Lowered<'c>,
+        test_of_result: Option<Kinds>,
+    ) -> Result<Option<EmittedTest<'c>>, SyntaxError> {
+        // Code of its own speeds up a simple test. Beside loops and calls it would gain nothing.
+        if let Some(passes) = test_of_result
+            && let Some((result, _)) = lowered.stages[0].body.only_emitted()
+            && !result.is_inert
+        {
+            return Ok(Some(EmittedTest { expr: ir.is(result, passes), code: None, passes }));
+        }
+        let Some(expr) = lowered.test.map(|test| self.prepare(ir, test)) else { return Ok(None) };
+        let (tested, passes) = match expr.node {
+            Node::Is(tested, kinds) if !matches!(tested.node, Node::First { .. }) => (tested, kinds),
+            _ => (expr, Kinds::TRUE),
+        };
+        Ok(Some(EmittedTest { expr, code: Some(self.emit(ir, tested)?.code), passes }))
+    }
+
+    fn predicate<'c>(&self, ir: &Builder<'c>, test: EmittedTest<'c>, first_stage: &Code) -> Predicate {
+        let EmittedTest { expr, code, passes } = test;
+        // Skipping a record must not hide a failure on it.
+        let may_skip = self.assume_valid && expr.is_inert;
+        let needle = may_skip.then(|| needle::find(&Requirement::of(ir, expr))).flatten();
+        let plan = self.plan(Demand::of_test(ir, expr), code.as_ref().unwrap_or(first_stage));
+        Predicate { code, passes, plan, needle }
+    }
+
+    /// How to read records for `code`, which can observe only `selection` of them.
+    fn plan(&self, selection: Selection, code: &Code) -> Plan {
+        let plan = Plan::new(selection, self.assume_valid, &self.limits);
+        if code.reads_only_members() { plan.with_slots(|key| code.paths.place_of_member(key)) } else { plan }
+    }
+}

@@ -1,0 +1,94 @@
+//! Runs the rules that the index picks.
+
+use super::candidates::Candidates;
+use super::choose::{Trigger, describe};
+use super::index::Index;
+use crate::bytecode::Code;
+use crate::error::Error;
+use crate::ir::Requirement;
+use crate::limits::Limits;
+use crate::runtime::{Attributes, Context, Scratch, reset_arena};
+use crate::value::{Kinds, Value};
+use crate::vm::{Frame, Machine};
+use bumpalo::Bump;
+
+pub(crate) struct Rule {
+    /// Gives `true` for a record that matches.
+    pub(crate) code: Code,
+    pub(crate) normalises: bool,
+}
+
+pub(crate) struct Matcher {
+    rules: Vec<Rule>,
+    triggers: Vec<Option<Vec<Trigger>>>,
+    index: Index,
+}
+
+/// A record that has been read.
+pub(crate) struct Subject<'a> {
+    pub(crate) value: &'a Value<'a>,
+    pub(crate) is_json: bool,
+    pub(crate) attributes: Option<&'a Attributes>,
+    /// The arena that it was read into.
+    pub(crate) arena: &'a Bump,
+}
+
+/// The memory that matching reuses, and the last answer.
+#[derive(Default)]
+pub(crate) struct MatchCache {
+    /// Emptied for each rule, so that one that runs out of memory leaves the others theirs.
+    arena: Bump,
+    candidates: Candidates,
+    pub(crate) matched: Vec<usize>,
+    pub(crate) failures: Vec<(usize, Error)>,
+}
+
+impl Matcher {
+    pub(crate) fn new(rules: Vec<Rule>, requirements: &[Requirement]) -> Self {
+        let (index, triggers) = Index::new(requirements, rules.iter().any(|rule| rule.normalises));
+        Self { rules, triggers, index }
+    }
+
+    pub(crate) fn explain(&self, rule: usize) -> Option<String> {
+        self.triggers.get(rule).map(|triggers| describe(triggers.as_deref()))
+    }
+
+    /// Finds the first `most` rules that match, and leaves them in `cache`.
+    #[inline]
+    pub(crate) fn run(
+        &self,
+        subject: &Subject<'_>,
+        most: usize,
+        limits: &Limits,
+        scratch: &mut Scratch,
+        cache: &mut MatchCache,
+    ) {
+        let MatchCache { arena, candidates, matched, failures } = cache;
+        matched.clear();
+        failures.clear();
+        candidates.clear(self.rules.len());
+        if subject.is_json {
+            self.index.find(subject.value, subject.arena, candidates);
+        } else {
+            // The index knows JSON's values only.
+            (0..self.rules.len() as u32).for_each(|rule| candidates.add(&[rule]));
+        }
+        for place in candidates.in_order().iter().map(|rule| *rule as usize) {
+            reset_arena(arena);
+            let rule = &self.rules[place];
+            let mut context = Context::new(arena, limits, scratch, subject.value);
+            context.attributes = subject.attributes;
+            let mut frame = Frame::of(&rule.code, subject.value, arena);
+            if rule.normalises && subject.is_json {
+                frame.normalise(arena);
+            }
+            match Machine::new(arena).run(frame, &mut context) {
+                Ok(result) => matched.extend(result.is(Kinds::TRUE).then_some(place)),
+                Err(error) => failures.push((place, error)),
+            }
+            if matched.len() == most {
+                break;
+            }
+        }
+    }
+}
