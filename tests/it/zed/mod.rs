@@ -40,9 +40,17 @@ fn only_what_a_query_uses_is_read() {
 
 #[test]
 fn a_lone_expression_matches_when_it_is_true() {
-    for (query, wanted) in
-        [("a==1", true), ("yield a==2", false), ("a+1", false), ("const k=1 1/(a-k)>0", false), ("cut a", true)]
-    {
+    for (query, wanted) in [
+        ("a==1", true),
+        ("yield a==2", false),
+        ("a+1", false),
+        ("const k=1 1/(a-k)>0", false),
+        ("cut a", true),
+        ("a==1 | a>0", true),
+        ("a==1 | lower(s)=='x'", false),
+        ("pass | lower(s)=='x'", false),
+        ("const k=1 a==k | 1/(a-k)>0 | pass", false),
+    ] {
         assert_eq!(Vm::new().matches(&compile(query), r#"{"a":1}"#).unwrap(), wanted, "{query}");
     }
 }
@@ -89,6 +97,7 @@ fn a_rule_matches_as_its_query_does() {
         "a[0].k==1",
         "a==1ns",
         "has(a)",
+        "a=='x' | pass | lower(b)=='x'",
     ];
     let mut builder = RuleSet::builder();
     for query in queries {

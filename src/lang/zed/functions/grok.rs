@@ -26,18 +26,15 @@ pub(super) fn grok<'a>(context: &mut Context<'a>, arguments: &[Value<'a>], patte
         .transpose()?;
     patterns.with("grok()", (arguments, text), context, |regex, context| {
         let groups = regex.captures(text).ok_or(Failure::on("grok(): value does not match pattern", arguments[1]))?;
-        let (arena, mut record) = (context.arena, ObjectBuilder::new(context.arena));
-        for (name, group) in regex.capture_names().zip(groups.iter()).filter_map(|(name, group)| Some((name?, group))) {
+        let arena = context.arena;
+        let mut record = ObjectBuilder::new(arena);
+        // A group that took no part gives no field.
+        for (name, group) in regex.capture_names().zip(groups.iter()).filter_map(|(name, group)| name.zip(group)) {
             let field = name.strip_prefix(FIELD).and_then(|rest| zson::from_hex(rest.split_once('_')?.1, arena));
             let name = field.and_then(|field| std::str::from_utf8(field).ok()).unwrap_or_else(|| arena.alloc_str(name));
-            match group {
-                Some(group) => record.insert(name, Value::Str(group.as_str())),
-                None => _ = record.place(name),
-            }
+            record.insert(name, Value::Str(group.as_str()));
         }
-        let members = record.into_members();
-        members.iter_mut().filter(|member| member.1.is_missing()).for_each(|member| member.1 = Value::Str(""));
-        Ok(Value::object(members))
+        Ok(Value::object(record.into_members()))
     })
 }
 

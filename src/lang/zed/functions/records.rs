@@ -90,7 +90,34 @@ pub(super) fn nest_dotted<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]
     if deepest > context.limits.json_depth {
         return Err(Failure::on("nest_dotted: a name has too many dots", arguments[0]));
     }
+    check_nesting(record.iter().map(|(name, _)| name))
+        .map_err(|reason| Failure::on(format!("nest_dotted(): {reason}"), arguments[0]))?;
     let path = |name: &'a str| ArenaVec::from_iter_in(name.split('.').map(Value::Str), arena).into_bump_slice();
     let settings = arena.alloc_slice_fill_iter(record.iter().map(|(name, value)| Setting::new(path(name), value)));
     Ok(assign(Value::Null, settings, arena))
+}
+
+/// Refuses dotted names of which one lies inside another, or that come back to a record after leaving it.
+fn check_nesting<'a>(names: impl Iterator<Item = &'a str>) -> Result<(), String> {
+    let mut fields = HashSet::new();
+    let mut records = HashSet::new();
+    let mut previous = "";
+    for name in names {
+        let duplicate = || format!("duplicate field: {}", zson::text(Value::Str(name)));
+        let shared = name.bytes().zip(previous.bytes()).take_while(|(ours, theirs)| ours == theirs).count();
+        let entered = name.match_indices('.').filter(|(dot, _)| *dot >= shared).map(|(dot, _)| &name[..dot]);
+        for record in entered {
+            if !records.insert(record) {
+                return Err(format!("fields in record {record} must be adjacent"));
+            } else if fields.contains(record) {
+                return Err(duplicate());
+            }
+        }
+        if records.contains(name) {
+            return Err(duplicate());
+        }
+        fields.insert(name);
+        previous = name;
+    }
+    Ok(())
 }

@@ -117,7 +117,7 @@ impl<'c> Lowerer<'_, 'c> {
         if test.gives.within(VERDICT) { test } else { self.ir.call(logic::boolean(), &[test], span) }
     }
 
-    /// A whole run of `and`, or of `or`. Any error ends it, but `or` goes on past a missing value.
+    /// A whole run of `and`, or of `or`.
     fn connective(&mut self, operator: Binary, mut expr: &'c Expr<'c>) -> Lowering<'c> {
         let mut operands = Vec::new();
         while let Kind::Binary(found, left, right) = expr.kind
@@ -127,11 +127,16 @@ impl<'c> Lowerer<'_, 'c> {
             expr = left;
         }
         operands.push(expr);
-        let verdicts =
-            operands.iter().rev().map(|operand| self.expr(operand).map(|test| self.verdict(test, operand.span)));
-        let verdicts = verdicts.collect::<Lowering<'c, Vec<_>>>()?;
+        let tests = operands.iter().rev().map(|operand| Ok((self.expr(operand)?, operand.span)));
+        let tests = tests.collect::<Lowering<'c, Vec<_>>>()?;
+        Ok(self.join(operator, &tests))
+    }
+
+    /// Joins tests by `and` or by `or`. Any error ends the run, but `or` goes on past a missing value.
+    pub(super) fn join(&self, operator: Binary, tests: &[(ir::Expr<'c>, Span)]) -> ir::Expr<'c> {
+        let verdicts: Vec<_> = tests.iter().map(|&(test, span)| self.verdict(test, span)).collect();
         let passed = if operator == Binary::And { Kinds::TRUE } else { Kinds::FALSE.or(Kinds::MISSING) };
-        Ok(self.ir.first(&verdicts, passed.others()))
+        self.ir.first(&verdicts, passed.others())
     }
 
     fn binary(&mut self, operator: Binary, left: &'c Expr<'c>, right: &'c Expr<'c>, span: Span) -> Lowering<'c> {

@@ -64,7 +64,7 @@ impl<'c> Lowerer<'_, 'c> {
         let mut fields = Vec::new();
         for assignment in assignments {
             let (new, old) = (self.target(written_target(assignment)?)?, self.target(assignment.value)?);
-            let constants = |path: &Path<'c>| path.steps.iter().map(|step| step.as_const()).collect::<Option<Vec<_>>>();
+            let constants = |path: &Path<'c>| Some(path.names()?.into_iter().map(Value::Str).collect::<Vec<_>>());
             if let Some((new_names, old_names)) = constants(&new).zip(constants(&old)) {
                 records::check_rename(&new_names, &old_names).map_err(|_| {
                     SyntaxError::new(new.span.to(old.span), "a renamed field keeps its parent")
@@ -133,7 +133,8 @@ impl<'c> Lowerer<'_, 'c> {
             Kind::Index(parent, index) => (parent, self.folded(index)?),
             _ => return Ok(None),
         };
-        let is_name = step.as_const().is_none_or(|name| name.as_str().is_some());
+        // `cut a[0]` means an item, which has no name. Only in a target does a number name a field.
+        let is_name = !by_spelling || step.as_const().is_none_or(|name| name.as_str().is_some());
         let mut steps = deep(|| self.steps(parent, by_spelling))?.filter(|_| is_name);
         steps.iter_mut().for_each(|steps| steps.push(step));
         Ok(steps)

@@ -2,6 +2,8 @@
 
 use super::Lowerer;
 use crate::ir::{self, Builder, LoweredStage};
+use crate::lang::zed::ast::Binary;
+use crate::lang::zed::runtime::NO_VALUE;
 use crate::pipeline::{Hold, Keep, Operator};
 use crate::syntax::Span;
 use crate::value::Kinds;
@@ -18,11 +20,12 @@ pub(super) struct Flow<'c> {
     links: Vec<Link<'c>>,
     /// Those that are finished. A lateral scope has none, as it runs within one record.
     stages: Option<Vec<LoweredStage<'c>>>,
-    /// How many operators and declarations there have been, the one being lowered included.
-    pub(super) length: usize,
-    /// How many of those are operators.
+    /// The tests of the latest filters in a row. They wait to be joined, as Zed takes `a | b` for `a and b`.
+    pub(super) filters: Vec<(ir::Expr<'c>, Span)>,
+    pub(super) has_declarations: bool,
+    /// How many operators there have been, the one being lowered included.
     pub(super) operators: usize,
-    /// The expression of the latest filter, or `yield` of one value.
+    /// The expression of the latest `assert`, or `yield` of one value.
     pub(super) test: Option<ir::Expr<'c>>,
 }
 
@@ -31,14 +34,9 @@ impl<'c> Flow<'c> {
         Self { stages: Some(Vec::new()), ..Self::default() }
     }
 
-    /// Whether the operator being lowered opens the whole query.
-    pub(super) fn is_opening(&self) -> bool {
-        self.stages.is_some() && self.length == 1
-    }
-
-    /// The one expression that the whole query is, if it is one.
-    pub(super) fn sole_test(&self) -> Option<ir::Expr<'c>> {
-        self.test.filter(|_| self.operators == 1)
+    /// Whether nothing has yet been done to the query's input.
+    fn is_at_input(&self) -> bool {
+        self.links.is_empty() && self.stages.as_ref().is_some_and(Vec::is_empty)
     }
 
     /// Evaluates `value` once, and gives the variable that holds it.
@@ -98,6 +96,29 @@ impl<'c> Flow<'c> {
 }
 
 impl<'c> Lowerer<'_, 'c> {
+    /// Ends the whole query. Gives the one expression that it comes to, if it comes to one.
+    pub(super) fn finish(&mut self, flow: &mut Flow<'c>) -> Option<ir::Expr<'c>> {
+        let has_only_filters = flow.is_at_input();
+        let filter = self.join_filters(flow);
+        if has_only_filters { filter } else { flow.test.filter(|_| flow.operators == 1) }
+    }
+
+    /// Applies the filters that wait as one, and gives its test. If they open the query it drops all that is not true.
+    /// Later it passes errors on in place of `this`.
+    pub(super) fn join_filters(&mut self, flow: &mut Flow<'c>) -> Option<ir::Expr<'c>> {
+        let ir = self.ir;
+        let filters = std::mem::take(&mut flow.filters);
+        let &(first, span) = filters.first()?;
+        let test = if filters.len() == 1 { first } else { self.join(Binary::And, &filters) };
+        if flow.is_at_input() && !flow.has_declarations {
+            flow.only(test, Kinds::TRUE);
+        } else {
+            let verdict = flow.bind_unless(self.verdict(test, span), Kinds::FALSE, ir);
+            self.this = flow.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
+        }
+        Some(test)
+    }
+
     /// Hands `row` to an operator that keeps state. What that gives is then `this`.
     pub(super) fn feed(&mut self, operator: Operator, row: &[ir::Expr<'c>], span: Span, flow: &mut Flow<'c>) {
         let ir = self.ir;

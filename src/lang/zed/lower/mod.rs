@@ -53,7 +53,7 @@ pub(super) fn lower<'c>(
     };
     let mut flow = Flow::of_query();
     lowerer.query(query, &mut flow)?;
-    let mut test = flow.sole_test().map(|test| ir.is(test, Kinds::TRUE));
+    let mut test = lowerer.finish(&mut flow).map(|test| ir.is(test, Kinds::TRUE));
     let mut stages = flow.into_stages(lowerer.this, ir);
     if lowerer.learns_types {
         let learn = ir.call(names::learn(type_names), &[ir.input()], Span::default());

@@ -18,9 +18,9 @@ impl<'c> Lowerer<'_, 'c> {
         let outer = self.scope;
         self.enter(outer);
         self.declare(query.declarations)?;
-        flow.length += query.declarations.len();
+        flow.has_declarations |= !query.declarations.is_empty();
         for operator in query.operators {
-            (flow.length, flow.operators) = (flow.length + 1, flow.operators + 1);
+            flow.operators += 1;
             self.operator(*operator, flow)?;
         }
         self.scope = outer;
@@ -29,9 +29,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     fn operator(&mut self, Operator { kind, span }: Operator<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
         let ir = self.ir;
+        // An implied operator comes back here as what it is.
+        if !matches!(kind, OperatorKind::Filter(_) | OperatorKind::Pass | OperatorKind::Implied(_)) {
+            self.join_filters(flow);
+        }
         match kind {
             OperatorKind::Yield(values) => self.yield_values(values, flow)?,
-            OperatorKind::Filter(test) => self.filter(test, flow)?,
+            OperatorKind::Filter(test) => flow.filters.push((self.nested(test)?, test.span)),
             OperatorKind::Assert(test) => self.assert(test, flow)?,
             OperatorKind::Cut(fields) => self.this = flow.bind_unless(self.cut(fields, span)?, NO_VALUE, ir),
             OperatorKind::Drop(fields) => self.this = flow.bind_unless(self.drop(fields, span)?, NO_VALUE, ir),
@@ -62,7 +66,10 @@ impl<'c> Lowerer<'_, 'c> {
             OperatorKind::Implied(summary) => self.implied(summary, span, flow)?,
             OperatorKind::Over(sources) => self.this = flow.each(self.traversal(sources, span)?, ir),
             OperatorKind::Lateral(lateral) => self.this = flow.each(self.lateral(lateral, span)?, ir),
-            OperatorKind::Scope(query) => ir.nested(span, || self.query(query, flow))?,
+            OperatorKind::Scope(query) => {
+                ir.nested(span, || self.query(query, flow))?;
+                self.join_filters(flow);
+            }
         }
         Ok(())
     }
@@ -102,18 +109,6 @@ impl<'c> Lowerer<'_, 'c> {
             ref several => flow.each(self.ir.array(several), self.ir),
         };
         self.this = flow.bind_unless(value, Kinds::QUIET, self.ir);
-        Ok(())
-    }
-
-    /// A filter that opens the query drops all that is not true. A later one passes errors on in place of `this`.
-    fn filter(&mut self, expr: &'c Expr<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
-        let (ir, test) = (self.ir, *flow.test.insert(self.nested(expr)?));
-        if flow.is_opening() {
-            flow.only(test, Kinds::TRUE);
-        } else {
-            let verdict = flow.bind_unless(self.verdict(test, expr.span), Kinds::FALSE, ir);
-            self.this = flow.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
-        }
         Ok(())
     }
 
@@ -168,6 +163,7 @@ impl<'c> Lowerer<'_, 'c> {
             }
             this.this = flow.each(sources, ir);
             ir.nested(span, || this.query(lateral.body, &mut flow))?;
+            this.join_filters(&mut flow);
             Ok(ir.collect(flow.close(&[this.this], ir)))
         })?;
         if self.next_state > first_state {

@@ -16,7 +16,9 @@ fn look_up<'a>(container: Value<'a>, index: Value<'a>, context: &mut Context<'a>
     if !matches!(container, Value::Array(..) | Value::Set(..) | Value::Bytes(_)) {
         context.charge(breadth(container) / 4)?;
     }
-    if let Some(name) = index.underlying().as_str() {
+    if let Some(name) = index.underlying().as_str()
+        && container.stored_items().is_none()
+    {
         return Ok(container.field(name));
     } else if container.as_object().is_some() {
         return Err(Failure::on("record index is not a string", index));

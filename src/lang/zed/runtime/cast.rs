@@ -6,6 +6,7 @@ use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Type, Value};
 use crate::zson;
 use ipnet::IpNet;
+use std::net::IpAddr;
 
 /// The function that has the name of the type.
 pub(crate) fn function(ty: Primitive) -> Builtin {
@@ -40,7 +41,7 @@ pub(crate) fn to_primitive<'a>(original: Value<'a>, ty: Primitive, context: &mut
             _ => value.quantity().map(|number| Value::Bool(number != Number::Int(0))),
         },
         Primitive::Bytes => Some(Value::Bytes(text.map_or_else(|| value.binary(context.arena), str::as_bytes))),
-        Primitive::Ip => text.and_then(|text| text.parse().ok()).map(Value::Ip),
+        Primitive::Ip => text.and_then(parse_address).map(Value::Ip),
         Primitive::Net => text.and_then(|text| text.parse().ok()).map(|net: IpNet| Value::Net(net.trunc())),
         Primitive::Type => text
             .and_then(|text| parse_type(text.trim().strip_prefix('<')?.strip_suffix('>')?, context))
@@ -62,6 +63,14 @@ pub(crate) fn number(value: Value<'_>, ty: Primitive) -> Option<Number> {
 pub(crate) fn time(value: Value<'_>) -> Option<i64> {
     let nanoseconds = || Value::fitted(Primitive::Time, number(value, Primitive::Time)?)?.quantity();
     value.bare().as_str().and_then(dates::parse).or_else(|| Some(nanoseconds()?.truncated() as i64))
+}
+
+/// An IPv6 address may name a zone, as in `fe80::1%eth0`, for which the type `ip` has no room.
+fn parse_address(text: &str) -> Option<IpAddr> {
+    text.parse().ok().or_else(|| {
+        let (address, _) = text.split_once('%').filter(|(_, zone)| !zone.is_empty())?;
+        address.parse().ok().map(IpAddr::V6)
+    })
 }
 
 /// The type that all of `text` spells.

@@ -3,7 +3,8 @@
 use super::{Answer, ERRORS, Failure, builtin};
 use crate::ir::Builtin;
 use crate::stack::deep;
-use crate::value::{ArenaVec, Kinds, ObjectBuilder, Value};
+use crate::value::{ArenaVec, Kinds, ObjectBuilder, Primitive, Value};
+use crate::zson;
 use bumpalo::Bump;
 
 /// A value on its way to the end of a path.
@@ -48,13 +49,27 @@ fn name(step: Value<'_>) -> &str {
     step.bare().as_str().unwrap_or_default()
 }
 
-/// The steps of a path. Those that were computed may be no names, for which `operator` blames `this`.
+/// The names on a path. If one cannot be had, `operator` blames `this`.
 fn steps<'a>(path: Value<'a>, operator: &str, this: Value<'a>, arena: &'a Bump) -> Answer<'a, &'a [Value<'a>]> {
     let steps = path.as_array().map_or(&[][..], |steps| steps.to_slice(arena));
-    match steps.iter().find(|step| !step.is(Kinds::STRING)) {
-        None => Ok(steps),
-        Some(Value::Missing) => Err(Failure::on(format!("{operator}: missing"), this)),
-        Some(_) => Err(Failure::on(format!("{operator}: field reference is not a string"), this)),
+    if steps.iter().all(|step| step.is(Kinds::STRING)) {
+        return Ok(steps);
+    }
+    let names = arena.alloc_slice_try_fill_iter(steps.iter().map(|step| computed_name(*step, arena).map(Value::Str)));
+    Ok(names.map_err(|reason| Failure::on(format!("{operator}: {reason}"), this))?)
+}
+
+/// Any value but an error names the field that it spells as a string.
+#[cold]
+fn computed_name<'a>(step: Value<'a>, arena: &'a Bump) -> Result<&'a str, String> {
+    if let Some(payload) = step.underlying().payload() {
+        return Err(payload.as_str().map_or_else(|| zson::text(payload), String::from));
+    }
+    match step.bare() {
+        Value::Str(name) => Ok(name),
+        Value::Bytes(bytes) => std::str::from_utf8(bytes).map_err(|_| "field reference is not a string".to_owned()),
+        _ if step.primitive() == Some(Primitive::String) => Ok(""),
+        _ => Ok(arena.alloc_str(&zson::text(step.untagged()))),
     }
 }
 
@@ -173,7 +188,7 @@ fn renamed<'a>(
         let Some(inner) = deep(|| renamed(members[place].1, rest, new, arena))? else { return Ok(None) };
         members[place].1 = inner;
     } else if members[place].0 != new && record.get(new).is_some() {
-        return Err(format!("duplicate field: {}", crate::zson::text(Value::Str(new))));
+        return Err(format!("duplicate field: {}", zson::text(Value::Str(new))));
     } else {
         members[place].0 = new;
     }

@@ -1,12 +1,11 @@
 //! The order of `sort`, and its key when it is given none.
 
-use super::walk::any_leaf;
 use super::{builtin, state};
-use crate::error::Error;
 use crate::ir::Builtin;
 use crate::lang::zed::ast::SortOrder;
 use crate::pipeline::Sorter;
-use crate::value::{Kinds, Primitive, Rank, Value};
+use crate::stack::deep;
+use crate::value::{Kinds, Primitive, Rank, Type, Value};
 use std::cmp::Ordering;
 use std::sync::Arc;
 
@@ -28,30 +27,37 @@ pub(crate) fn sorter(order: SortOrder, keys: usize) -> Sorter {
 /// Gives the field of each value that suits the first. `number` is that of the state that holds its path.
 pub(crate) fn guessed_key(number: usize) -> Builtin {
     let builtin = builtin("sort key", Kinds::ANY, move |context, values| {
+        let arena = context.arena;
         let path = match state::<Option<Vec<String>>>(context, number) {
             Some(path) => path,
-            unset => unset.insert(guess(values[0])?),
+            unset => unset.insert(guess(values[0].untagged().type_of(arena))),
         };
         Ok(path.iter().fold(values[0], |value, name| value.field(name)))
     });
     builtin.stateful()
 }
 
-fn guess(first: Value<'_>) -> Result<Vec<String>, Error> {
-    const PREFERENCES: [fn(Option<Primitive>) -> bool; 4] = [
+/// The path to the first integer in a value of this type, or else to the first float, or else to the first field that
+/// is not a time, which may be a whole record. It is empty for what is no record.
+fn guess(ty: &Type<'_>) -> Vec<String> {
+    const PREFERENCES: [fn(Option<Primitive>) -> bool; 3] = [
         |ty| ty.is_some_and(Primitive::is_integer),
         |ty| ty.is_some_and(Primitive::is_float),
         |ty| ty != Some(Primitive::Time),
-        |_| true,
     ];
-    let (Some(record), mut key) = (first.as_object(), Vec::new()) else { return Ok(Vec::new()) };
-    for suits in PREFERENCES {
-        let is_found = any_leaf(record, |path, field| {
-            Ok(suits(field.primitive()).then(|| key.extend(path.iter().copied().map(String::from))).is_some())
-        })?;
-        if is_found {
-            break;
-        }
+    if !matches!(ty.unnamed(), Type::Record(_)) {
+        return Vec::new();
     }
-    Ok(key)
+    let backwards = PREFERENCES.into_iter().find_map(|suits| path_from_field(ty, suits)).unwrap_or_else(|| vec!["ts"]);
+    backwards.into_iter().rev().map(String::from).collect()
+}
+
+/// The names from the first field that suits, at any depth, out to `ty`.
+fn path_from_field<'a>(ty: &Type<'a>, suits: fn(Option<Primitive>) -> bool) -> Option<Vec<&'a str>> {
+    let Type::Record(fields) = *ty.unnamed() else { return None };
+    fields.iter().find_map(|(name, field)| {
+        let mut path = if suits(field.primitive()) { Vec::new() } else { deep(|| path_from_field(field, suits))? };
+        path.push(*name);
+        Some(path)
+    })
 }
