@@ -80,10 +80,22 @@ pub fn zson(input: &[u8]) {
             .map(|program| Vm::new().eval(program, Record::zson(text)).ok().map(|value| format!("{value:?}")))
     };
     if let printed @ [Some(text), _] = &print(input)
-        && !(input.contains(&b'-') && text.contains('|') && text.contains("0."))
+        && !(text.contains('|') && may_hold_minus_zero(input))
     {
         assert_eq!(&print(text.as_bytes()), printed);
     }
+}
+
+/// A negative number is minus zero if it is too small for its type. The narrowest is `float16`.
+fn may_hold_minus_zero(input: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(input);
+    let largest_lost = match () {
+        _ if text.contains("float16") => 2_f64.powi(-25),
+        _ if text.contains("float32") => 2_f64.powi(-150),
+        _ => 0.0,
+    };
+    let words = text.split(|character: char| !(character.is_ascii_digit() || "+-.eE".contains(character)));
+    words.filter_map(|word| word.parse::<f64>().ok()).any(|number| number.is_sign_negative() && -number <= largest_lost)
 }
 
 /// Any bytes give the same results and failures with one thread and with two. The first byte picks the options.

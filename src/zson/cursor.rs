@@ -11,6 +11,9 @@ use hashbrown::HashMap;
 /// A name can stand for a type of any size. A text may use types that weigh this much, and so much more a byte.
 const TYPE_UNITS: (usize, usize) = (1 << 20, 64);
 
+/// Finds the types whose names a text uses without defining them.
+pub(crate) type TypeNames<'a, 'n> = &'n dyn Fn(&str) -> Option<&'a Type<'a>>;
+
 pub(crate) fn is_name_start(character: char) -> bool {
     character.is_alphabetic() || matches!(character, '_' | '$')
 }
@@ -19,8 +22,13 @@ pub(crate) fn is_name_part(character: char) -> bool {
     is_name_start(character) || character.is_ascii_digit()
 }
 
-pub(super) fn is_type_name_part(character: char) -> bool {
+pub(crate) fn is_type_name_part(character: char) -> bool {
     is_name_part(character) || character == '.'
+}
+
+/// How many digits `text` starts with.
+pub(super) fn digits(text: &str) -> usize {
+    text.bytes().take_while(u8::is_ascii_digit).count()
 }
 
 pub(super) struct Cursor<'a, 'n> {
@@ -29,14 +37,14 @@ pub(super) struct Cursor<'a, 'n> {
     pub(super) arena: &'a Bump,
     /// The types that the text has named or has used.
     pub(super) names: HashMap<&'a str, &'a Type<'a>>,
-    pub(super) outer_names: super::TypeNames<'a, 'n>,
+    pub(super) outer_names: TypeNames<'a, 'n>,
     depth: usize,
     max_depth: usize,
     type_units_left: usize,
 }
 
 impl<'a, 'n> Cursor<'a, 'n> {
-    pub(super) fn new(text: &'a str, arena: &'a Bump, max_depth: usize, outer_names: super::TypeNames<'a, 'n>) -> Self {
+    pub(super) fn new(text: &'a str, arena: &'a Bump, max_depth: usize, outer_names: TypeNames<'a, 'n>) -> Self {
         let type_units_left = text.len().saturating_mul(TYPE_UNITS.1).saturating_add(TYPE_UNITS.0);
         Self { text, at: 0, arena, names: HashMap::new(), outer_names, depth: 0, max_depth, type_units_left }
     }
@@ -133,7 +141,8 @@ impl<'a, 'n> Cursor<'a, 'n> {
 
     /// The string whose opening quote is next.
     pub(super) fn string(&mut self) -> Result<&'a str, Error> {
-        let (start, bytes) = (self.at + 1, self.text.as_bytes());
+        let start = self.at + 1;
+        let bytes = self.text.as_bytes();
         let mut end = start;
         loop {
             let stop = bytes.get(end..).and_then(|rest| memchr::memchr3(b'"', b'\\', b'\n', rest));

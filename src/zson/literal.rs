@@ -1,6 +1,7 @@
 //! The scalars that are written without quotes, in ZSON and in Zed queries alike.
 
-use super::{is_name_part, time};
+use super::cursor::{digits, is_name_part};
+use super::time;
 use crate::value::Value;
 use bumpalo::Bump;
 use ipnet::IpNet;
@@ -20,11 +21,11 @@ const WORDS: [(&str, Value<'static>); 7] = [
 ];
 
 /// A scalar, or why what looks like one is none, and the length of its text.
-type Found<'a> = Option<(Result<Value<'a>, &'static str>, usize)>;
+type FoundScalar<'a> = Option<(Result<Value<'a>, &'static str>, usize)>;
 
 /// The scalar that `text` starts with. The forms overlap, so the longer are tried first.
-pub(crate) fn literal<'a>(text: &str, arena: &'a Bump) -> Found<'a> {
-    let whole = |found: Found<'a>| found.filter(|(_, length)| !text[*length..].starts_with(is_name_part));
+pub(crate) fn literal<'a>(text: &str, arena: &'a Bump) -> FoundScalar<'a> {
+    let whole = |found: FoundScalar<'a>| found.filter(|(_, length)| !text[*length..].starts_with(is_name_part));
     whole(address(text))
         .or_else(|| whole(bytes(text, arena)))
         .or_else(|| whole(time::duration(text).map(|(found, length)| (found.map(Value::Duration), length))))
@@ -33,14 +34,10 @@ pub(crate) fn literal<'a>(text: &str, arena: &'a Bump) -> Found<'a> {
         .or_else(|| whole(WORDS.iter().find(|word| text.starts_with(word.0)).map(|word| (Ok(word.1), word.0.len()))))
 }
 
-pub(super) fn digits(text: &str) -> usize {
-    text.bytes().take_while(u8::is_ascii_digit).count()
-}
-
-fn address(text: &str) -> Found<'static> {
+fn address(text: &str) -> FoundScalar<'static> {
     let run = |is_part: fn(&u8) -> bool| &text[..text.bytes().take(LONGEST_ADDRESS).take_while(is_part).count()];
-    let (six, four) =
-        (run(|byte| byte.is_ascii_hexdigit() || b":.".contains(byte)), run(|byte| b"0123456789.".contains(byte)));
+    let six = run(|byte| byte.is_ascii_hexdigit() || b":.".contains(byte));
+    let four = run(|byte| b"0123456789.".contains(byte));
     let (address, end) = (six.parse().map(|address| (IpAddr::V6(address), six.len())))
         .or_else(|_| four.parse().map(|address| (IpAddr::V4(address), four.len())))
         .ok()?;
@@ -55,21 +52,20 @@ fn address(text: &str) -> Found<'static> {
     ))
 }
 
-fn bytes<'a>(text: &str, arena: &'a Bump) -> Found<'a> {
+fn bytes<'a>(text: &str, arena: &'a Bump) -> FoundScalar<'a> {
     let rest = text.strip_prefix("0x")?;
     let hex = &rest[..rest.bytes().take_while(u8::is_ascii_hexdigit).count()];
     Some((from_hex(hex, arena).map(Value::Bytes).ok_or("bytes take an even number of hex digits"), 2 + hex.len()))
 }
 
-pub(crate) fn from_hex<'a>(hex: &str, arena: &'a Bump) -> Option<&'a [u8]> {
-    let (pairs, []) = hex.as_bytes().as_chunks() else { return None };
-    let digit = |digit: u8| char::from(digit).to_digit(16).ok_or(());
-    let bytes = pairs.iter().map(|&[high, low]| Ok::<_, ()>((digit(high)? << 4 | digit(low)?) as u8));
-    arena.alloc_slice_try_fill_iter(bytes).ok().map(|bytes| &*bytes)
+pub(crate) fn from_hex<'a>(digits: &str, arena: &'a Bump) -> Option<&'a [u8]> {
+    let bytes = arena.alloc_slice_fill_copy(digits.len() / 2, 0);
+    hex::decode_to_slice(digits, bytes).ok()?;
+    Some(bytes)
 }
 
 /// An integer is an `int64` if it fits, or else a `uint64`, or else a float.
-fn number(text: &str) -> Found<'static> {
+fn number(text: &str) -> FoundScalar<'static> {
     let sign = |text: &str| usize::from(text.starts_with(['+', '-']));
     let mut end = sign(text) + digits(&text[sign(text)..]);
     if text[end..].starts_with('.') {

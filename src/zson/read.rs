@@ -1,8 +1,9 @@
 //! Reads the syntax of one ZSON value.
 
 use super::cursor::Cursor;
+use super::literal::literal;
 use super::resolve::Syntax;
-use super::{Definitions, literal};
+use super::types::Definitions;
 use crate::error::Error;
 use crate::value::{ArenaString, Value, to_nfc};
 use bumpalo::Bump;
@@ -46,7 +47,8 @@ impl<'a> Cursor<'a, '_> {
             return Ok(syntax);
         }
         let value = if self.eat("=") {
-            let (name, value) = (self.type_name()?, self.implied(syntax)?);
+            let name = self.type_name()?;
+            let value = self.implied(syntax)?;
             self.expect(")")?;
             let inner = value.type_of(self.arena);
             let ty = self.define(name, inner);
@@ -61,7 +63,8 @@ impl<'a> Cursor<'a, '_> {
     }
 
     fn undecorated(&mut self) -> Result<Syntax<'a>, Error> {
-        let (rest, arena) = (self.rest(), self.arena);
+        let rest = self.rest();
+        let arena = self.arena;
         Ok(if rest.starts_with('"') {
             Syntax::Scalar(Value::Str(to_nfc(self.string()?, arena)))
         } else if self.eat("{") {
@@ -117,7 +120,8 @@ impl<'a> Cursor<'a, '_> {
 
 /// Drops the space after each line break, and a line break at the start.
 fn without_indents<'a>(text: &str, arena: &'a Bump) -> &'a str {
-    let (mut plain, mut rest) = (ArenaString::new_in(arena), text);
+    let mut plain = ArenaString::new_in(arena);
+    let mut rest = text;
     while let Some((line, after)) = rest.split_once('\n') {
         plain.extend([line, "\n"]);
         rest = after.trim_start();

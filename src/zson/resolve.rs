@@ -1,7 +1,7 @@
 //! Makes values of ZSON syntax. A decorator comes after its value, so until then `1` may be any kind of number.
 
 use super::cursor::Cursor;
-use super::type_text;
+use super::write::type_text;
 use crate::error::Error;
 use crate::stack::deep;
 use crate::syntax::printable;

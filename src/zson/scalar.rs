@@ -1,7 +1,7 @@
 //! The text of scalars and names.
 
+use super::cursor::{is_name_part, is_name_start};
 use super::time::{write_duration, write_time};
-use super::{is_name_part, is_name_start};
 use crate::quote::write_string;
 use crate::value::Value;
 
@@ -29,9 +29,9 @@ pub(super) fn write_scalar(out: &mut Vec<u8>, value: Value<'_>) {
 }
 
 pub(crate) fn write_hex(out: &mut Vec<u8>, bytes: &[u8]) {
-    out.extend(
-        bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|digit| b"0123456789abcdef"[usize::from(digit)]),
-    );
+    let start = out.len();
+    out.resize(start + 2 * bytes.len(), 0);
+    hex::encode_to_slice(bytes, &mut out[start..]).expect("there is room for two digits a byte");
 }
 
 /// Generic, so that a narrow float gets the shortest digits for its own width.

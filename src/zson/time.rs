@@ -1,6 +1,6 @@
 //! Times and durations as text. Both are 64-bit counts of nanoseconds.
 
-use super::literal::digits;
+use super::cursor::digits;
 use jiff::Timestamp;
 use std::io::Write;
 
@@ -13,7 +13,7 @@ const SMALL_UNITS: [(&str, u64); 4] = [("s", SECOND), ("ms", 1_000_000), ("us", 
 const WEEK: (&str, u64) = ("w", 7 * DAY);
 
 /// Nanoseconds, or why there are none, and the length of their text.
-type Found = Option<(Result<i64, &'static str>, usize)>;
+type FoundNanoseconds = Option<(Result<i64, &'static str>, usize)>;
 
 /// The duration that all of `text` spells.
 pub(crate) fn parse_duration(text: &str) -> Option<i64> {
@@ -25,11 +25,13 @@ pub(crate) fn parse_time(text: &str) -> Option<i64> {
     time(text).filter(|found| found.1 == text.len())?.0.ok()
 }
 
-pub(super) fn duration(text: &str) -> Found {
+pub(super) fn duration(text: &str) -> FoundNanoseconds {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let (mut total, mut rest) = (0_i128, unsigned);
+    let mut total = 0_i128;
+    let mut rest = unsigned;
     while let Some((nanoseconds, after)) = duration_term(rest) {
-        (total, rest) = (total.saturating_add(nanoseconds), after);
+        total = total.saturating_add(nanoseconds);
+        rest = after;
     }
     let total = i64::try_from(if text.starts_with('-') { -total } else { total });
     (rest.len() < unsigned.len()).then(|| (total.or(Err("a duration is at most 292 years")), text.len() - rest.len()))
@@ -46,7 +48,7 @@ fn duration_term(text: &str) -> Option<(i128, &str)> {
     Some((whole.parse().unwrap_or(i128::MAX).saturating_mul(unit).saturating_add(part), &rest[name.len()..]))
 }
 
-pub(super) fn time(text: &str) -> Found {
+pub(super) fn time(text: &str) -> FoundNanoseconds {
     let has_form = |at: usize, form: &str| {
         let fits = |(byte, wanted): (&u8, u8)| if wanted == b'0' { byte.is_ascii_digit() } else { *byte == wanted };
         let found = text.as_bytes().get(at..at + form.len())?;

@@ -1,14 +1,16 @@
-//! Reads the syntax of types, which ZSON and Zed queries share.
+//! Reads types, and keeps the names that a stream has given them.
 
-use super::cursor::{Cursor, is_type_name_part};
+use super::cursor::{Cursor, TypeNames, is_type_name_part};
 use crate::error::Error;
 use crate::syntax::printable;
-use crate::value::{Primitive, Type};
+use crate::value::{Primitive, Type, Value, codec};
 use bumpalo::Bump;
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
-/// Finds the types whose names a text uses without defining them.
-pub(crate) type TypeNames<'a, 'n> = &'n dyn Fn(&str) -> Option<&'a Type<'a>>;
+/// What the named types of one stream may take together.
+const MOST_BYTES: usize = 64 << 20;
+/// Roughly what an entry takes beside its name and its type.
+const OVERHEAD: usize = 64;
 
 /// The type that `text` starts with, and the length of its text.
 pub(crate) fn read_type<'a>(
@@ -23,7 +25,8 @@ pub(crate) fn read_type<'a>(
 
 impl<'a> Cursor<'a, '_> {
     pub(super) fn ty(&mut self) -> Result<&'a Type<'a>, Error> {
-        let (arena, start) = (self.arena, self.at);
+        let arena = self.arena;
+        let start = self.at;
         let ty = if self.eat("{") {
             let fields = self.list("}", |this| Ok((this.name()?, this.expect(":").and_then(|()| this.ty())?)))?;
             check_distinct(fields.iter().map(|field| field.0), start)?;
@@ -58,8 +61,10 @@ impl<'a> Cursor<'a, '_> {
 
     /// A primitive type, a name that is known, or `name=type`.
     fn named_type(&mut self) -> Result<&'a Type<'a>, Error> {
-        let (is_quoted, start) = (self.rest().starts_with('"'), self.at);
-        let (name, end) = (self.type_name()?, self.at);
+        let is_quoted = self.rest().starts_with('"');
+        let start = self.at;
+        let name = self.type_name()?;
+        let end = self.at;
         if let Some(primitive) = Primitive::named(name).filter(|_| !is_quoted) {
             return Ok(primitive.ty());
         } else if self.eat("=") {
@@ -95,5 +100,31 @@ fn check_distinct<'a>(mut names: impl Iterator<Item = &'a str>, at: usize) -> Re
     match names.find(|name| !seen.insert(*name)) {
         Some(name) => Err(Error::input(at, format!("the type has `{}` twice", printable(name)))),
         None => Ok(()),
+    }
+}
+
+/// The latest type of each name in a stream.
+#[derive(Default)]
+pub(crate) struct Definitions {
+    encoded: HashMap<Box<str>, Vec<u8>>,
+    bytes: usize,
+}
+
+impl Definitions {
+    pub(crate) fn find<'a>(&self, name: &str, arena: &'a Bump) -> Option<&'a Type<'a>> {
+        let decoded = codec::Decoder::new(arena.alloc_slice_copy(self.encoded.get(name)?), arena).value();
+        if let Some(Value::Type(ty)) = decoded { Some(ty) } else { None }
+    }
+
+    pub(crate) fn define(&mut self, name: &str, ty: &Type<'_>) -> Result<(), Error> {
+        let encoded = codec::to_bytes(Value::Type(ty));
+        let size = |encoded: &Vec<u8>| OVERHEAD + name.len() + encoded.len();
+        let bytes = self.bytes + size(&encoded) - self.encoded.get(name).map_or(0, size);
+        if bytes > MOST_BYTES {
+            return Err(Error::input(0, format!("the stream's named types take more than {MOST_BYTES} bytes")));
+        }
+        self.bytes = bytes;
+        self.encoded.insert(name.into(), encoded);
+        Ok(())
     }
 }

@@ -243,7 +243,8 @@ impl<'o, 'a> Writer<'o, 'a> {
     }
 
     fn list<T>(&mut self, [open, close]: [&str; 2], items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
-        let (outer, mut separator) = (self.level, "");
+        let outer = self.level;
+        let mut separator = "";
         self.raw(open);
         self.level = outer.map(|level| level + 1);
         for item in items {

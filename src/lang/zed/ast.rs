@@ -49,10 +49,27 @@ pub(crate) enum OperatorKind<'c> {
     Scope(Query<'c>),
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SortFlag {
+    Reverse,
+    NullsFirst,
+    NullsLast,
+}
+
+#[derive(Clone, Copy)]
 pub(crate) struct SortOrder {
     pub(super) is_reversed: bool,
     pub(super) nulls_first: bool,
+}
+
+impl SortOrder {
+    pub(super) fn from_flags(flags: &[SortFlag]) -> Self {
+        let last_for_nulls = flags.iter().rfind(|flag| **flag != SortFlag::Reverse);
+        Self {
+            is_reversed: flags.contains(&SortFlag::Reverse),
+            nulls_first: last_for_nulls == Some(&SortFlag::NullsFirst),
+        }
+    }
 }
 
 /// `items by keys`

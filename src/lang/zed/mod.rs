@@ -1,4 +1,7 @@
 //! Zed 1.14: expressions, searches and pipelines.
+//!
+//! `lexer` turns text into each `token`, and `grammar/zed.lalrpop` those into an `ast`, which `tree` shows. `lower` makes
+//! IR of it, with calls into `functions`, `aggregates` and, for the operators, `runtime`.
 
 mod aggregates;
 mod ast;
@@ -19,6 +22,7 @@ use super::FrontEnd;
 use crate::limits::Limits;
 use crate::syntax::{Phrase, SyntaxError};
 use bumpalo::Bump;
+use lexer::Vocabulary;
 
 pub(crate) const FRONT_END: FrontEnd = FrontEnd {
     lower: |source, ir, options| lower::lower(parse(source, ir.arena, ir.limits)?, source, ir, options),
@@ -26,23 +30,39 @@ pub(crate) const FRONT_END: FrontEnd = FrontEnd {
     slurps: false,
 };
 
+/// The last few phrases show a terminal as it is written, without the role that the grammar names it for.
 #[rustfmt::skip]
 const PHRASES: &[Phrase] = &[
     ("a keyword such as `yield`", &[
-        "yield", "filter", "assert", "cut", "drop", "put", "rename", "sort", "head", "tail", "uniq", "pass",
-        "summarize", "over", "by", "scope", "const", "type", "func", "op",
+        "yield", "where", "search", "implied search", "assert", "cut", "drop", "put", "rename", "sort", "head", "tail",
+        "uniq", "pass", "summarize", "over", "by", "scope (", "const", "type", "func", "op",
+    ]),
+    ("a term to search for", &[
+        "word", "glob", "regex", "search not", "search (", "search *",
+        "literal", "name", "string", "text${", "not", "unary -", "(", "[", "{", "|[", "|{", "<",
     ]),
     ("an expression", &[
-        "literal", "name", "string", "regex", "type text", "template", "term", "not", "-", "over", "...", "end",
-        "(", "[", "{", "|[", "|{",
+        "literal", "name", "string", "regex", "glob", "text${", "not", "unary -", "over", "...",
+        "(", "[", "{", "|[", "|{", "<",
     ]),
     ("an operator", &[
-        "or", "and", "comparator", "in", "~", "+", "-", "*", "/", "%", "?", ".", "[", "(", "where", "end",
+        "+", "-", "*", "/", "%", "or", "and", "comparator", "in", "~", "?", ".", "index [", "call (",
+        "aggregate where", "end of filter",
     ]),
+    ("an operator", &["or", "and", "?", "end of filter"]),
+    ("`by`", &["by", "with"]),
     ("a name", &["name", "string"]),
     ("a regular expression such as `/^a/`", &["regex"]),
-    ("a type", &["type text"]),
+    ("a type", &["error(", "enum(", "type name", "(", "[", "{", "|[", "|{"]),
+    ("a name", &["type name"]),
+    ("`}`", &["}text", "}text${"]),
+    ("`-limit` and a number", &["-limit n"]),
 ];
+
+const VOCABULARY: Vocabulary = Vocabulary {
+    is_built_in: |name| functions::is_built_in(name) || aggregates::find(name).is_some(),
+    is_aggregate: |name| aggregates::find(name).is_some(),
+};
 
 /// What users of other languages write, and what Zed has for it.
 const SLIPS: [(&str, &str); 7] = [
@@ -56,7 +76,8 @@ const SLIPS: [(&str, &str); 7] = [
 ];
 
 fn parse<'c>(source: &'c str, arena: &'c Bump, limits: &Limits) -> Result<ast::Query<'c>, SyntaxError> {
-    grammar::QueryParser::new().parse(arena, lexer::tokens(source, arena, limits.expression_depth)).map_err(|error| {
+    let tokens = lexer::tokens(source, arena, limits.expression_depth, VOCABULARY);
+    grammar::QueryParser::new().parse(source, arena, tokens).map_err(|error| {
         let error = SyntaxError::from_parser(error, source, PHRASES);
         // The first character of a slip may be an operator of its own.
         let starts = [error.span.start, error.span.start.saturating_sub(1)].map(|start| source.get(start..));

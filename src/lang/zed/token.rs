@@ -1,6 +1,5 @@
-//! The tokens of Zed queries.
+//! The tokens of Zed queries. The end of `grammar/zed.lalrpop` gives the text of each.
 
-use super::ast::SortOrder;
 use crate::bytecode::Comparison;
 use crate::value::Value;
 
@@ -9,49 +8,59 @@ pub(crate) enum Token<'c> {
     Name(&'c str),
     Literal(Value<'c>),
     String(&'c str),
-    /// A regular expression, or a glob written as one.
+    /// A string's text before its first `${`.
+    TemplateStart(&'c str),
+    TemplateMiddle(&'c str),
+    TemplateEnd(&'c str),
     Regex(&'c str),
-    /// What a type means depends on the names in scope, so lowering reads it again.
-    TypeText(&'c str),
+    /// Holds the regular expression that means the same.
+    Glob(&'c str),
+    Word(&'c str),
+    TypeName,
     Comparator(Comparison),
-    Sort(SortOrder),
-    /// With `-c`, or without.
-    Uniq(bool),
     /// Text that cannot stand where it does. The parser says what could.
     Stray,
-    /// Opens a string with `${..}` in it. Each part, text or expression, is followed by a closing brace.
-    Template,
-    /// Comes before a literal or a pattern that a search looks for.
-    Term,
-    /// The parenthesis before declarations.
-    Scope,
-    /// Closes what has no closing text of its own.
-    End,
-    /// `where` or `search`, as an operator.
-    Filter,
+
     Const,
     Type,
     Func,
     Op,
+
     Yield,
+    Where,
+    Search,
+    ImpliedSearch,
     Assert,
     Cut,
     Drop,
     Put,
     Rename,
+    Sort,
+    ReverseFlag,
+    NullsFlag,
+    First,
+    Last,
     Head,
     Tail,
+    Uniq,
+    CountFlag,
     Pass,
     Summarize,
-    Over,
     By,
+    GroupLimit,
+    Over,
     With,
+
     /// `where` after an aggregate.
-    Where,
+    Filter,
+    EndOfFilter,
     Or,
     And,
     Not,
+    SearchNot,
     In,
+    Everything,
+
     Pipe,
     Arrow,
     Assign,
@@ -64,12 +73,20 @@ pub(crate) enum Token<'c> {
     Tilde,
     Plus,
     Minus,
+    Negate,
     Star,
     Slash,
     Percent,
+
     OpenParenthesis,
+    OpenCall,
+    OpenSearch,
+    OpenScope,
+    OpenError,
+    OpenEnum,
     CloseParenthesis,
     OpenBracket,
+    OpenIndex,
     CloseBracket,
     OpenBrace,
     CloseBrace,
@@ -77,4 +94,6 @@ pub(crate) enum Token<'c> {
     CloseSet,
     OpenMap,
     CloseMap,
+    OpenAngle,
+    CloseAngle,
 }

@@ -5,7 +5,9 @@ use tapevm::{Compiler, ErrorKind, Language, Limit, Limits, Run};
 
 fn compiler() -> Compiler {
     let mut limits = Limits::default();
-    (limits.steps, limits.record_memory, limits.state_memory) = (5_000_000, 8 << 20, 1 << 20);
+    limits.steps = 5_000_000;
+    limits.record_memory = 8 << 20;
+    limits.state_memory = 1 << 20;
     Compiler::new(Language::Zed).limits(limits)
 }
 
@@ -16,6 +18,10 @@ fn limit(query: &str, record: &str) -> Option<Limit> {
 
 fn numbered(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect::<Vec<_>>().join(separator)
+}
+
+fn nested(open: &str, close: &str, depth: usize) -> String {
+    format!("{}pass{}", open.repeat(depth), close.repeat(depth))
 }
 
 #[test]
@@ -57,6 +63,26 @@ fn declarations_that_double_do_not_compile() {
     assert_eq!(limit(&format!("{ops} o64()"), "1"), Some(Limit::ExpressionBytes));
     let patterns = numbered(40, "\\n", |at| format!("P{} %{{P{at}}}%{{P{at}}}", at + 1));
     assert_eq!(limit(&format!("yield grok('%{{P40}}', this, 'P0 a\\n{patterns}')"), "1"), Some(Limit::RegexBytes));
+}
+
+#[test]
+fn text_that_is_lowered_twice_cannot_keep_doubling() {
+    let mut limits = Limits::default();
+    limits.expression_bytes = 1 << 14;
+    let compiler = Compiler::new(Language::Zed).limits(limits);
+    for (open, close) in [("cut a[len(over x | ", ")]"), ("func f(): (len(over [1] | ", ")) const c=f() yield c")] {
+        let limit = |depth| compiler.compile(&nested(open, close, depth)).err().map(|error| error.limit());
+        assert_eq!([limit(3), limit(40)], [None, Some(Some(Limit::ExpressionBytes))], "{open}");
+    }
+}
+
+#[test]
+fn subqueries_nest_up_to_the_limit() {
+    for (open, close) in [("len(over a | ", ")"), ("put x:=(over a | ", ")"), ("o([1][len(over [1] | ", ")*0])")] {
+        let at = |depth| compiler().compile(&format!("op o(x): (yield 1) {}", nested(open, close, depth)));
+        assert!(at(50).is_ok(), "{open}");
+        assert_eq!(at(300).unwrap_err().limit(), Some(Limit::ExpressionDepth), "{open}");
+    }
 }
 
 #[test]

@@ -18,7 +18,8 @@ fn zson(value: ValueRef<'_>, layout: Layout) -> String {
 
 /// The results for records of ZSON.
 fn run(program: &Program, records: &[impl AsRef<str>]) -> Result<Vec<String>, Error> {
-    let (mut run, mut results) = (Run::new(program), Vec::new());
+    let mut run = Run::new(program);
+    let mut results = Vec::new();
     let mut keep = |result: ValueRef<'_>| results.push(zson(result, Layout::Compact));
     records.iter().try_for_each(|record| run.push(Record::zson(record.as_ref()), &mut keep))?;
     run.finish(keep).map(|()| results)
@@ -65,6 +66,14 @@ fn a_mistake_is_named_with_its_remedy() {
         ("join on a=b", "the `join` operator is not supported"),
         ("fork (=> pass => pass)", "the `fork` operator is not supported"),
         ("yield 1+", "expected an expression"),
+        ("search a or", "expected a term to search for"),
+        ("yield <{a:}>", "expected a type"),
+        ("yield <{a:t,a:ip}>", "the type has `a` twice"),
+        ("yield <int64=ip>", "the name of a primitive type"),
+        ("yield '${a'", "expected an operator or `}`"),
+        ("sort -nulls a", "expected `first` or `last`"),
+        ("cut * | head", "expected an expression"),
+        ("a <> 1", "write `!=`"),
         ("a, b", "put `yield` before it"),
         ("sum(a)/count() by k", "expected a call of an aggregate"),
     ] {
@@ -103,7 +112,9 @@ fn a_rule_matches_as_its_query_does() {
     for query in queries {
         builder.add(query, Language::Zed, query).unwrap();
     }
-    let (rules, programs, mut vm) = (builder.build(), queries.map(compile), Vm::new());
+    let rules = builder.build();
+    let programs = queries.map(compile);
+    let mut vm = Vm::new();
     let values = [
         r#""x""#,
         r#"["x","y"]"#,

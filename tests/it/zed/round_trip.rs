@@ -1,7 +1,9 @@
 //! Whatever is written as ZSON reads back as the same value, of the same type.
 
 use super::{compile, run, zson};
-use fastrand::Rng;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
 use tapevm::{Layout, Record, Vm};
 
 #[rustfmt::skip]
@@ -21,60 +23,97 @@ const PRIMITIVES: &[(&str, &[&str])] = &[
 const NAMES: [&str; 5] = ["t", "u", r#""a b""#, "é", r#""int64""#];
 
 /// The text of a type, and of some values of it, in which every part is decorated.
-fn sample(random: &mut Rng, depth: usize) -> (String, Vec<String>) {
-    let mut inner = || sample(random, depth.saturating_sub(1));
-    let [(first, firsts), (second, seconds)] = if depth == 0 { Default::default() } else { [inner(), inner()] };
-    let (shape, name) = (if depth == 0 { 0 } else { random.usize(..10) }, NAMES[random.usize(..NAMES.len())]);
-    let (primitive, texts) = PRIMITIVES[random.usize(..PRIMITIVES.len())];
-    let mut value = || {
-        let [one, other, third, fourth] =
-            [&firsts, &seconds, &firsts, &seconds].map(|all| random.choice(all).cloned().unwrap_or_default());
-        let mut some = |items: [String; 2]| items[..random.usize(..=2)].join(",");
-        match shape {
-            1 => format!("{{a:{one},{name}:{other}}}"),
-            2 | 3 => format!("[{}]", some([one, third])),
-            4 => format!("|[{}]|", some([one, third])),
-            5 => format!("|{{{}}}|", some([format!("{one}: {other}"), format!("{third}: {fourth}")])),
-            6 => format!("error({one})"),
-            7 => one,
-            8 => random.choice([one, other, "%x(enum(x,y))".to_owned()]).unwrap(),
-            _ => (*random.choice(texts).unwrap()).to_owned(),
-        }
-    };
-    let values = [value(), value(), value(), "null".to_owned()];
-    let ty = match shape {
-        1 => format!("{{a:{first},{name}:{second}}}"),
-        2 | 3 => format!("[{first}]"),
-        4 => format!("|[{first}]|"),
-        5 => format!("|{{{first}:{second}}}|"),
-        6 => format!("error({first})"),
-        7 => format!("{name}={first}"),
-        8 => format!("({first},{second},enum(x,y))"),
-        _ => primitive.to_owned(),
-    };
-    let values = values.iter().map(|value| format!("{value}({ty})")).collect();
-    (ty, values)
+#[derive(Clone, Debug)]
+struct Sample {
+    ty: String,
+    values: Vec<String>,
 }
 
-#[test]
-fn a_value_reads_back_the_same() {
-    let (pass, distinct, type_of) = (compile("pass"), compile("uniq | count()"), compile("yield typeof(v)==t"));
-    let mut random = Rng::with_seed(3);
-    for _ in 0..2000 {
-        let (ty, values) = sample(&mut random, 4);
-        for (value, layout) in values.iter().zip([Layout::Compact, Layout::Compact, Layout::Pretty, Layout::Compact]) {
-            let original = format!("{{v:{value},t:<{ty}>}}");
-            let written = zson(Vm::new().eval(&pass, Record::zson(&original)).expect(&original), layout);
-            let both = [&original, &written];
-            assert_eq!(run(&distinct, &both).expect(&written), ["1(uint64)"], "{original}\n{written}");
-            assert_eq!(run(&type_of, &both).unwrap(), ["true"; 2], "{original}\n{written}");
+impl Sample {
+    fn new(ty: String, values: [String; 3]) -> Self {
+        let values = values.iter().map(String::as_str).chain(["null"]).map(|value| format!("{value}({ty})")).collect();
+        Self { ty, values }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Shape {
+    Record,
+    Array,
+    Set,
+    Map,
+    Error,
+    Named,
+    Union,
+}
+
+fn samples() -> impl Strategy<Value = Sample> {
+    use Shape::{Array, Error, Map, Named, Record, Set, Union};
+    let primitives = (select(PRIMITIVES), any::<[Index; 3]>())
+        .prop_map(|((ty, texts), picks)| Sample::new(ty.to_owned(), picks.map(|pick| (*pick.get(texts)).to_owned())));
+    primitives.prop_recursive(4, 256, 2, |parts| {
+        let shapes = select(&[Record, Array, Set, Map, Error, Named, Union][..]);
+        (shapes, select(&NAMES[..]), [parts.clone(), parts], any::<[[Index; 5]; 3]>()).prop_map(
+            |(shape, name, parts, picks)| {
+                Sample::new(type_of(shape, name, &parts), picks.map(|picks| value_of(shape, name, &parts, picks)))
+            },
+        )
+    })
+}
+
+fn type_of(shape: Shape, name: &str, parts: &[Sample; 2]) -> String {
+    let [first, second] = parts.each_ref().map(|part| &part.ty);
+    match shape {
+        Shape::Record => format!("{{a:{first},{name}:{second}}}"),
+        Shape::Array => format!("[{first}]"),
+        Shape::Set => format!("|[{first}]|"),
+        Shape::Map => format!("|{{{first}:{second}}}|"),
+        Shape::Error => format!("error({first})"),
+        Shape::Named => format!("{name}={first}"),
+        Shape::Union => format!("({first},{second},enum(x,y))"),
+    }
+}
+
+fn value_of(shape: Shape, name: &str, parts: &[Sample; 2], picks: [Index; 5]) -> String {
+    let [one, other, third, fourth] = [0, 1, 2, 3].map(|at| picks[at].get(&parts[at % 2].values).as_str());
+    let choice = picks[4].index(3);
+    match shape {
+        Shape::Record => format!("{{a:{one},{name}:{other}}}"),
+        Shape::Array => format!("[{}]", [one, third][..choice].join(",")),
+        Shape::Set => format!("|[{}]|", [one, third][..choice].join(",")),
+        Shape::Map => {
+            let entries = [format!("{one}: {other}"), format!("{third}: {fourth}")];
+            format!("|{{{}}}|", entries[..choice].join(","))
         }
+        Shape::Error => format!("error({one})"),
+        Shape::Named => one.to_owned(),
+        Shape::Union => [one, other, "%x(enum(x,y))"][choice].to_owned(),
     }
 }
 
 #[test]
+fn a_value_reads_back_the_same() {
+    let pass = compile("pass");
+    let distinct = compile("uniq | count()");
+    let has_type = compile("yield typeof(v)==t");
+    let config =
+        ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Default::default() };
+    proptest!(config, |(sample in samples())| {
+        let layouts = [Layout::Compact, Layout::Compact, Layout::Pretty, Layout::Compact];
+        for (value, layout) in sample.values.iter().zip(layouts) {
+            let original = format!("{{v:{value},t:<{}>}}", sample.ty);
+            let written = zson(Vm::new().eval(&pass, Record::zson(&original))?, layout);
+            let both = [&original, &written];
+            prop_assert_eq!(run(&distinct, &both)?, ["1(uint64)"], "{:#?}", both);
+            prop_assert_eq!(run(&has_type, &both)?, ["true"; 2], "{:#?}", both);
+        }
+    });
+}
+
+#[test]
 fn pretty_text_has_a_line_for_each_item() {
-    let (pass, mut vm) = (compile("pass"), Vm::new());
+    let pass = compile("pass");
+    let mut vm = Vm::new();
     let value = vm.eval(&pass, Record::zson("{a:[1(uint8)],b:{}}(=r)")).unwrap();
     assert_eq!(zson(value, Layout::Pretty), "{\n    a: [\n        1 (uint8)\n    ],\n    b: {}\n} (=r)");
 }

@@ -1,6 +1,6 @@
 //! Functions between values and text that stands for them.
 
-use super::{null_string, string};
+use super::strings::{null_string, string};
 use crate::lang::zed::runtime::{Answer, Failure};
 use crate::runtime::Context;
 use crate::value::{Primitive, Value};

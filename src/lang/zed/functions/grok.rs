@@ -1,7 +1,8 @@
 //! `grok`: a regular expression made of named patterns, whose captures become fields.
 
 use super::grok_patterns::PATTERNS;
-use super::{Dialect, Patterns, string};
+use super::regexp::{PatternSyntax, Patterns};
+use super::strings::string;
 use crate::error::Error;
 use crate::lang::zed::runtime::{Answer, Failure, re2};
 use crate::limits::{Limit, Limits};
@@ -10,7 +11,7 @@ use crate::value::{ObjectBuilder, Value};
 use crate::zson;
 use hashbrown::HashMap;
 
-pub(super) const DIALECT: Dialect = Dialect { name: "grok", arguments: &[0, 2], build };
+pub(super) const SYNTAX: PatternSyntax = PatternSyntax { name: "grok", arguments: &[0, 2], build };
 
 /// A field's name may hold any character and may repeat, so its group is named by this, a number, `_` and its hex.
 const FIELD: &str = "grok_";
@@ -39,7 +40,7 @@ pub(super) fn grok<'a>(context: &mut Context<'a>, arguments: &[Value<'a>], patte
 }
 
 fn build(text: &str, limits: &Limits) -> Result<Pattern, Error> {
-    let (pattern, own) = text.split_once(Dialect::SEPARATOR).unwrap_or((text, ""));
+    let (pattern, own) = text.split_once(PatternSyntax::SEPARATOR).unwrap_or((text, ""));
     let lines = PATTERNS.lines().chain(own.lines()).map(str::trim_start).filter(|line| !line.starts_with('#'));
     let definitions = lines.filter_map(|line| line.split_once(char::is_whitespace));
     let definitions = definitions.map(|(name, pattern)| (name, pattern.trim_start())).collect();
@@ -69,14 +70,10 @@ impl Expansion<'_> {
             } else if self.out.len() > self.most_bytes {
                 return Err(Error::past(Limit::RegexBytes, "the grok pattern is too large when written out"));
             }
-            let group = parts.next().map_or_else(
-                || "(?:".to_owned(),
-                |field| {
-                    let mut hex = Vec::new();
-                    zson::write_hex(&mut hex, field.as_bytes());
-                    format!("(?P<{FIELD}{}_{}>", self.out.len(), String::from_utf8_lossy(&hex))
-                },
-            );
+            let group = match parts.next() {
+                Some(field) => format!("(?P<{FIELD}{}_{}>", self.out.len(), hex::encode(field)),
+                None => "(?:".to_owned(),
+            };
             self.out.extend([plain, &group]);
             self.expand(definition, depth + 1)?;
             self.out.push(')');

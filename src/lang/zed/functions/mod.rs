@@ -1,4 +1,7 @@
 //! The table of built-in functions.
+//!
+//! Their bodies are in the files beside it, by subject. `strings` also has what the others need to take and give
+//! strings, and `grok` builds its patterns by way of `regexp`.
 
 mod encodings;
 mod grok;
@@ -12,16 +15,16 @@ mod time;
 mod uri;
 mod values;
 
-pub(super) use regexp::{Dialect, Patterns};
+pub(super) use regexp::Patterns;
 pub(super) use values::{items_to_map, mapped};
 
 use super::aggregates::{Max, Min};
 use super::runtime::logic::VERDICT;
 use super::runtime::shape::{CAST, CROP, FILL, ORDER, shape};
-use super::runtime::{Answer, Failure, search};
+use super::runtime::{Answer, search};
 use crate::runtime::Context;
-use crate::value::{ArenaVec, Kinds, Primitive, Type, Value};
-use bumpalo::Bump;
+use crate::value::{Kinds, Primitive, Value};
+use regexp::PatternSyntax;
 
 type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Answer<'a>;
 type PatternBody = for<'a> fn(&mut Context<'a>, &[Value<'a>], &Patterns) -> Answer<'a>;
@@ -41,7 +44,7 @@ pub(super) enum Form {
     /// It reads the clock or makes something up.
     Volatile(Body),
     /// It takes a regular expression.
-    Pattern(&'static Dialect, PatternBody),
+    Pattern(&'static PatternSyntax, PatternBody),
     /// Lowering makes it out of other things.
     Lowered,
 }
@@ -81,7 +84,7 @@ const ALL: &[Definition] = {
         row("flatten",        1, 1,    Value(records::flatten)),
         row("floor",          1, 1,    Value(numbers::floor)),
         row("grep",           1, 2,    Test(search::grep)),
-        row("grok",           2, 3,    Pattern(&grok::DIALECT, grok::grok)),
+        row("grok",           2, 3,    Pattern(&grok::SYNTAX, grok::grok)),
         row("has",            1, MANY, Test(values::presence::<true>)),
         row("has_error",      1, 1,    Test(values::has_error)),
         row("hex",            1, 1,    Value(encodings::hex)),
@@ -146,27 +149,6 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> {
         .map(|definition| definition.name)
         .chain(casts)
         .chain(super::aggregates::ALL.map(|aggregate| aggregate.name))
-}
-
-/// An argument that must be of type string, or else gets `complaint`. It may still be null.
-fn string<'a>(argument: Value<'a>, complaint: &'static str) -> Answer<'a, Option<&'a str>> {
-    match argument.underlying() {
-        Value::Str(text) => Ok(Some(text)),
-        other if other.primitive() == Some(Primitive::String) => Ok(None),
-        _ => Err(Failure::on(complaint, argument)),
-    }
-}
-
-fn null_string<'a>() -> Value<'a> {
-    Value::null_of(Primitive::String.ty())
-}
-
-/// `[string]`
-const STRINGS: &Type<'static> = &Type::Array(Primitive::String.ty());
-
-/// An array of strings, even if it is empty.
-fn strings<'a>(texts: impl IntoIterator<Item = Value<'a>>, arena: &'a Bump) -> Value<'a> {
-    Value::array_of(ArenaVec::from_iter_in(texts, arena).into_bump_slice_mut(), STRINGS.item(), arena)
 }
 
 #[cfg(test)]

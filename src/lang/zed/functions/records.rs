@@ -1,6 +1,6 @@
 //! Functions between nested records and flat lists of their fields.
 
-use super::{STRINGS, strings};
+use super::strings::{STRINGS, strings};
 use crate::lang::zed::runtime::records::{Setting, assign};
 use crate::lang::zed::runtime::walk::any_leaf;
 use crate::lang::zed::runtime::{Answer, ERRORS, Failure};
@@ -57,7 +57,9 @@ pub(super) fn flatten<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) ->
 
 pub(super) fn unflatten<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let (Some(pairs), arena) = (arguments[0].as_array(), context.arena) else { return Ok(arguments[0]) };
-    let (mut settings, mut names, mut last) = (ArenaVec::new_in(arena), HashSet::new(), None);
+    let mut settings = ArenaVec::new_in(arena);
+    let mut names = HashSet::new();
+    let mut last = None;
     for pair in pairs.iter() {
         let parts = pair.as_object().and_then(|pair| pair.get("key").zip(pair.get("value")));
         let (key, value) = parts.ok_or(Failure::on("unflatten: record with key and value fields required", pair))?;

@@ -1,6 +1,6 @@
 //! Functions that take a regular expression, as a literal or as a string.
 
-use super::{STRINGS, string, strings};
+use super::strings::{STRINGS, string, strings};
 use crate::error::Error;
 use crate::lang::zed::runtime::{Answer, Failure, re2};
 use crate::limits::Limits;
@@ -9,17 +9,17 @@ use crate::value::{ArenaString, Value};
 use regex::Regex;
 
 /// How some of a function's arguments make a pattern.
-pub(crate) struct Dialect {
+pub(crate) struct PatternSyntax {
     pub(super) name: &'static str,
     /// The places of those arguments. Their texts are joined by [`Self::SEPARATOR`].
     pub(super) arguments: &'static [usize],
     pub(super) build: fn(&str, &Limits) -> Result<Pattern, Error>,
 }
 
-pub(super) const FIRST: Dialect = Dialect { name: "re2", arguments: &[0], build: re2::compile };
-pub(super) const SECOND: Dialect = Dialect { arguments: &[1], ..FIRST };
+pub(super) const FIRST: PatternSyntax = PatternSyntax { name: "re2", arguments: &[0], build: re2::compile };
+pub(super) const SECOND: PatternSyntax = PatternSyntax { arguments: &[1], ..FIRST };
 
-impl Dialect {
+impl PatternSyntax {
     pub(super) const SEPARATOR: &str = "\0";
 
     fn text<'t>(&self, argument: impl Fn(usize) -> Option<&'t str>, arguments: usize) -> Option<String> {
@@ -40,7 +40,7 @@ impl Dialect {
 
 /// Where one call gets its pattern from.
 pub(crate) struct Patterns {
-    pub(crate) dialect: &'static Dialect,
+    pub(crate) syntax: &'static PatternSyntax,
     pub(crate) built: Option<Pattern>,
 }
 
@@ -57,21 +57,20 @@ impl Patterns {
         let pattern = match &self.built {
             Some(pattern) => pattern,
             None => {
-                let dialect = self.dialect;
-                let source =
-                    dialect.text(|at| Some(arguments[at].bare().as_str().unwrap_or_default()), arguments.len());
+                let syntax = self.syntax;
+                let source = syntax.text(|at| Some(arguments[at].bare().as_str().unwrap_or_default()), arguments.len());
                 cached =
-                    context.pattern(dialect.name, &source.unwrap_or_default(), dialect.build).map_err(|error| {
-                        match error.limit() {
+                    context.pattern(syntax.name, &source.unwrap_or_default(), syntax.build).map_err(
+                        |error| match error.limit() {
                             Some(_) => error.into(),
-                            None => Failure::on(format!("{name}: {error}"), arguments[dialect.arguments[0]]),
-                        }
-                    })?;
+                            None => Failure::on(format!("{name}: {error}"), arguments[syntax.arguments[0]]),
+                        },
+                    )?;
                 &*cached
             }
         };
         pattern.charge_search(text, &mut context.fuel)?;
-        work(pattern.linear().expect("these dialects never backtrack"), context)
+        work(pattern.linear().expect("these patterns never backtrack"), context)
     }
 }
 
@@ -97,7 +96,9 @@ pub(super) fn regexp_replace<'a>(
         _ => return Err(Failure::message("regexp_replace: 2nd and 3rd args cannot be null")),
     };
     patterns.with("regexp_replace", (arguments, text), context, |regex, context| {
-        let (mut replaced, mut expansion, mut done) = (ArenaString::new_in(context.arena), String::new(), 0);
+        let mut replaced = ArenaString::new_in(context.arena);
+        let mut expansion = String::new();
+        let mut done = 0;
         let references = template.matches('$').count();
         for groups in regex.captures_iter(text) {
             let whole = groups.get_match();

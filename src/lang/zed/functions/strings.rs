@@ -1,11 +1,31 @@
 //! Functions of strings.
 
-use super::{STRINGS, null_string, string, strings};
 use crate::lang::zed::runtime::search::{simple_lowercase, simple_uppercase};
 use crate::lang::zed::runtime::{Answer, Failure};
 use crate::runtime::Context;
-use crate::value::{ArenaString, Primitive, Type, Value};
+use crate::value::{ArenaString, ArenaVec, Primitive, Type, Value};
 use bumpalo::Bump;
+
+/// An argument that must be of type string, or else gets `complaint`. It may still be null.
+pub(super) fn string<'a>(argument: Value<'a>, complaint: &'static str) -> Answer<'a, Option<&'a str>> {
+    match argument.underlying() {
+        Value::Str(text) => Ok(Some(text)),
+        other if other.primitive() == Some(Primitive::String) => Ok(None),
+        _ => Err(Failure::on(complaint, argument)),
+    }
+}
+
+pub(super) fn null_string<'a>() -> Value<'a> {
+    Value::null_of(Primitive::String.ty())
+}
+
+/// `[string]`
+pub(super) const STRINGS: &Type<'static> = &Type::Array(Primitive::String.ty());
+
+/// An array of strings, even if it is empty.
+pub(super) fn strings<'a>(texts: impl IntoIterator<Item = Value<'a>>, arena: &'a Bump) -> Value<'a> {
+    Value::array_of(ArenaVec::from_iter_in(texts, arena).into_bump_slice_mut(), STRINGS.item(), arena)
+}
 
 fn change_case<'a>(text: Option<&str>, ascii: fn(&mut str), unicode: fn(char) -> char, arena: &'a Bump) -> Value<'a> {
     match text {
@@ -81,7 +101,8 @@ pub(super) fn replace<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) ->
 pub(super) fn levenshtein<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let argument =
         |at: usize| string(arguments[at], "levenshtein: string args required").map(Option::unwrap_or_default);
-    let (left, right) = (argument(0)?, argument(1)?);
+    let left = argument(0)?;
+    let right = argument(1)?;
     context.charge(left.len().saturating_mul(right.len()))?;
     Ok(Value::count(strsim::levenshtein(left, right)))
 }

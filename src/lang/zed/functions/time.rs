@@ -1,6 +1,6 @@
 //! Functions of times.
 
-use super::string;
+use super::strings::string;
 use crate::lang::zed::runtime::{Answer, Failure, cast};
 use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Value};
@@ -16,7 +16,8 @@ pub(super) fn now<'a>(_: &mut Context<'a>, _: &[Value<'a>]) -> Answer<'a> {
 }
 
 pub(super) fn bucket<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
-    let (value, span) = (arguments[0], arguments[1]);
+    let value = arguments[0];
+    let span = arguments[1];
     if value.is(Kinds::NULL) || span.is(Kinds::NULL) {
         return Ok(Value::null_of(Primitive::Time.ty()));
     }

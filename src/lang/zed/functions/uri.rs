@@ -1,6 +1,6 @@
 //! `parse_uri`. It takes a reference apart as it was written, with none of a browser's repairs.
 
-use super::{STRINGS, null_string, string, strings};
+use super::strings::{STRINGS, null_string, string, strings};
 use crate::lang::zed::runtime::{Answer, Failure};
 use crate::runtime::Context;
 use crate::value::{Primitive, Type, Value};
@@ -25,7 +25,8 @@ struct Uri<'a> {
 
 pub(super) fn parse_uri<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     const COMPLAINT: &str = "parse_uri: non-empty string arg required";
-    let (argument, arena) = (arguments[0], context.arena);
+    let argument = arguments[0];
+    let arena = context.arena;
     let text = string(argument, COMPLAINT)?.ok_or(Failure::on(COMPLAINT, argument))?;
     let uri = parse(text, arena)
         .map_err(|reason| Failure::on(format!("parse_uri: parse {}: {reason}", quoted(text)), argument))?;
@@ -85,7 +86,9 @@ impl<'a> Uri<'a> {
     fn read_authority(&mut self, mut authority: &'a str, arena: &'a Bump) -> Result<(), String> {
         if let Some((credentials, rest)) = authority.rsplit_once('@') {
             let mut parts = credentials.splitn(2, ':').map(|part| unescape(part, arena));
-            (self.user, self.password, authority) = (parts.next().transpose()?, parts.next().transpose()?, rest);
+            self.user = parts.next().transpose()?;
+            self.password = parts.next().transpose()?;
+            authority = rest;
         }
         let (host, port) = match authority.strip_prefix('[') {
             Some(rest) => rest.split_once(']').ok_or("missing ']' in host")?,
@@ -97,7 +100,8 @@ impl<'a> Uri<'a> {
         } else if let Some(odd) = host.matches([' ', '\\', '^', '`', '{', '|', '}']).next() {
             return Err(format!("invalid character {} in host name", quoted(odd)));
         }
-        (self.host, self.port) = (unescape(host, arena)?, digits.unwrap_or_default());
+        self.host = unescape(host, arena)?;
+        self.port = digits.unwrap_or_default();
         Ok(())
     }
 }

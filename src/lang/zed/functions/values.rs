@@ -76,7 +76,8 @@ pub(super) fn under<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<
 }
 
 pub(super) fn len<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
-    let (argument, value) = (arguments[0], arguments[0].underlying());
+    let argument = arguments[0];
+    let value = arguments[0].underlying();
     let octets = |is_four: bool| if is_four { 4 } else { 16 };
     let is_sized = |ty: &Type<'_>| ty.primitive().is_none_or(|ty| ty > Primitive::Bool);
     Ok(Value::count(match value {
@@ -120,7 +121,8 @@ pub(crate) fn items_to_map() -> Builtin {
 /// The result of `map`, from its list and a plain array of what its function gave.
 pub(crate) fn mapped() -> Builtin {
     builtin("map", Kinds::ANY, |context, arguments| {
-        let (list, arena) = (arguments[0], context.arena);
+        let list = arguments[0];
+        let arena = context.arena;
         let results = arguments[1].as_array().map_or(&[][..], |results| results.to_slice(arena));
         match list.stored_items() {
             None if !list.is(ERRORS) && list.underlying().null_type().and_then(Type::item).is_none() => {

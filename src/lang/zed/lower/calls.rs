@@ -1,7 +1,7 @@
 //! Lowers calls. A name means the query's own `func` first, then the host's function, then Zed's.
 
-use super::scope::{Callable, Frame};
-use super::{Lowerer, Lowering};
+use super::lowerer::{Lowerer, Lowering};
+use super::scope::{Callable, Owner};
 use crate::ir::{self, Builtin, Check, Hint};
 use crate::lang::zed::aggregates;
 use crate::lang::zed::ast::{Call, Expr, Kind, Name};
@@ -75,7 +75,7 @@ impl<'c> Lowerer<'_, 'c> {
             None => {}
         }
         if let Some(host) = self.options.host_function(text, arguments.len(), span)? {
-            if let Frame::Constant(_) = self.frame {
+            if let Owner::Constant(_) = self.owner {
                 return Err(SyntaxError::new(span, format!("a constant cannot call the host's `{}`", printable(text))));
             }
             Ok(ir.call(host, &arguments, span))
@@ -124,10 +124,10 @@ impl<'c> Lowerer<'_, 'c> {
             }
             Form::Value(body) | Form::Test(body) => builtin(definition.name, definition.form.gives(), body),
             Form::Volatile(body) => builtin(definition.name, Kinds::ANY, body).volatile(),
-            Form::Pattern(dialect, body) => {
-                let built = dialect.build_now(|at| constant(at)?.as_str(), arguments.len(), ir.limits);
+            Form::Pattern(syntax, body) => {
+                let built = syntax.build_now(|at| constant(at)?.as_str(), arguments.len(), ir.limits);
                 let built = built.filter(|built| built.as_ref().err().is_none_or(|error| error.limit().is_some()));
-                let patterns = Patterns { dialect, built: built.map(|built| ir.admit(built, span)).transpose()? };
+                let patterns = Patterns { syntax, built: built.map(|built| ir.admit(built, span)).transpose()? };
                 builtin(definition.name, Kinds::ANY, move |context, arguments| body(context, arguments, &patterns))
             }
             Form::Lowered if name == "typename" => {
@@ -144,7 +144,9 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn map_call(&mut self, list: &'c Expr<'c>, function: &'c Expr<'c>) -> Lowering<'c> {
-        let (ir, span, item) = (self.ir, function.span, self.ir.variable());
+        let ir = self.ir;
+        let span = function.span;
+        let item = self.ir.variable();
         let Kind::Name(text) = function.kind else {
             return Err(SyntaxError::new(span, "the second argument of `map` is the name of a function"));
         };

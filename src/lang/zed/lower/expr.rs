@@ -1,7 +1,7 @@
 //! Lowers names, operators and access.
 
+use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Binding, Callable};
-use super::{Lowerer, Lowering};
 use crate::bytecode::{Arithmetic, Step};
 use crate::ir::{self, Builtin};
 use crate::lang::zed::ast::{Binary, Expr, Kind};
@@ -34,7 +34,8 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn expr(&mut self, expr: &'c Expr<'c>) -> Lowering<'c> {
-        let (ir, span) = (self.ir, expr.span);
+        let ir = self.ir;
+        let span = expr.span;
         deep(|| match expr.kind {
             Kind::Literal(value) => Ok(ir.constant(value)),
             Kind::Regex(text) => Ok(ir.constant(Value::Str(text))),
@@ -54,7 +55,8 @@ impl<'c> Lowerer<'_, 'c> {
             Kind::Binary(operator @ (Binary::And | Binary::Or), ..) => self.connective(operator, expr),
             Kind::Binary(operator, left, right) => self.binary(operator, left, right, span),
             Kind::Conditional(test, then, otherwise) => {
-                let (verdict, arms) = (self.expr(test)?, [self.operand(then)?, self.expr(otherwise)?]);
+                let verdict = self.expr(test)?;
+                let arms = [self.operand(then)?, self.expr(otherwise)?];
                 Ok(self.conditional(verdict, arms, test.span))
             }
             Kind::Field(record, name) => Ok(ir.step(self.stepped_into(record)?, Step::Key(name))),
@@ -85,7 +87,7 @@ impl<'c> Lowerer<'_, 'c> {
             None => Ok(self.field(&[name])),
             Some(Binding::Path(path)) => Ok(self.field(path)),
             Some(Binding::Constant(value)) => Ok(value),
-            Some(Binding::Variable(variable, frame)) if frame == self.frame => Ok(variable),
+            Some(Binding::Variable(variable, owner)) if owner == self.owner => Ok(variable),
             Some(Binding::Variable(..)) => Err(SyntaxError::new(
                 span,
                 format!("a `func` or a constant cannot use the variable `{}`", printable(name)),
@@ -104,7 +106,9 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A step knows no strings and no errors. Neither has fields, so it will do for an index that a field follows.
     fn index(&mut self, container: &'c Expr<'c>, index: &'c Expr<'c>, is_stepped_into: bool) -> Lowering<'c> {
-        let (ir, span, index) = (self.ir, index.span, self.folded(index)?);
+        let ir = self.ir;
+        let span = index.span;
+        let index = self.folded(index)?;
         Ok(match index.as_const() {
             Some(Value::Str(name)) => ir.step(deep(|| self.stepped_into(container))?, Step::Key(name)),
             Some(Value::Int(at)) if is_stepped_into => ir.step(self.expr(container)?, Step::Index(at)),
@@ -140,7 +144,8 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn binary(&mut self, operator: Binary, left: &'c Expr<'c>, right: &'c Expr<'c>, span: Span) -> Lowering<'c> {
-        let (ir, left) = (self.ir, self.expr(left)?);
+        let ir = self.ir;
+        let left = self.expr(left)?;
         if let Kind::Regex(text) = right.kind {
             return Ok(ir.call(search::matches(self.pattern(text, right.span)?), &[left], span));
         }

@@ -1,7 +1,7 @@
 //! Lowers the operators that name fields: `cut`, `put`, `drop` and `rename`.
 
+use super::lowerer::{Lowerer, Lowering};
 use super::scope::Binding;
-use super::{Lowerer, Lowering};
 use crate::ir::{self, Hint};
 use crate::lang::zed::ast::{Assignment, Expr, Kind};
 use crate::lang::zed::runtime::records;
@@ -11,19 +11,19 @@ use crate::value::Value;
 use hashbrown::HashMap;
 
 /// The way from `this` to a field. Each step gives a name, and most are constant.
-pub(super) struct Path<'c> {
+pub(super) struct FieldPath<'c> {
     steps: Vec<ir::Expr<'c>>,
     pub(super) span: Span,
 }
 
-impl<'c> Path<'c> {
+impl<'c> FieldPath<'c> {
     /// The names, if they are all known when compiling.
     pub(super) fn names(&self) -> Option<Vec<&'c str>> {
         self.steps.iter().map(|step| step.as_const()?.as_str()).collect()
     }
 }
 
-pub(super) type Field<'c> = (Path<'c>, ir::Expr<'c>);
+pub(super) type Field<'c> = (FieldPath<'c>, ir::Expr<'c>);
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn cut(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
@@ -63,8 +63,9 @@ impl<'c> Lowerer<'_, 'c> {
     pub(super) fn rename(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
         let mut fields = Vec::new();
         for assignment in assignments {
-            let (new, old) = (self.target(written_target(assignment)?)?, self.target(assignment.value)?);
-            let constants = |path: &Path<'c>| Some(path.names()?.into_iter().map(Value::Str).collect::<Vec<_>>());
+            let new = self.target(written_target(assignment)?)?;
+            let old = self.target(assignment.value)?;
+            let constants = |path: &FieldPath<'c>| Some(path.names()?.into_iter().map(Value::Str).collect::<Vec<_>>());
             if let Some((new_names, old_names)) = constants(&new).zip(constants(&old)) {
                 records::check_rename(&new_names, &old_names).map_err(|_| {
                     SyntaxError::new(new.span.to(old.span), "a renamed field keeps its parent")
@@ -88,7 +89,10 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// Where an assignment puts its value. Without a target, a field keeps its path and a call gives its name.
-    pub(super) fn destination(&mut self, Assignment { target, mut value }: Assignment<'c>) -> Lowering<'c, Path<'c>> {
+    pub(super) fn destination(
+        &mut self,
+        Assignment { target, mut value }: Assignment<'c>,
+    ) -> Lowering<'c, FieldPath<'c>> {
         if let Some(target) = target {
             return self.target(target);
         }
@@ -102,17 +106,17 @@ impl<'c> Lowerer<'_, 'c> {
             _ => self.steps(value, true)?.filter(|steps| !steps.is_empty()),
         };
         let nameless = || SyntaxError::new(value.span, "this needs a name").with_hint("write `name := ...` before it");
-        Ok(Path { steps: steps.ok_or_else(nameless)?, span: value.span })
+        Ok(FieldPath { steps: steps.ok_or_else(nameless)?, span: value.span })
     }
 
-    fn target(&mut self, expr: &'c Expr<'c>) -> Lowering<'c, Path<'c>> {
+    fn target(&mut self, expr: &'c Expr<'c>) -> Lowering<'c, FieldPath<'c>> {
         let steps = self.steps(expr, false)?.filter(|steps| !steps.is_empty());
-        Ok(Path { steps: steps.ok_or_else(|| not_a_field(expr.span))?, span: expr.span })
+        Ok(FieldPath { steps: steps.ok_or_else(|| not_a_field(expr.span))?, span: expr.span })
     }
 
     /// The names from `this` to the field that `expr` is, if they are all known when compiling.
     pub(super) fn fixed_path(&mut self, expr: &'c Expr<'c>) -> Lowering<'c, Option<Vec<&'c str>>> {
-        Ok(self.steps(expr, false)?.and_then(|steps| Path { steps, span: expr.span }.names()))
+        Ok(self.steps(expr, false)?.and_then(|steps| FieldPath { steps, span: expr.span }.names()))
     }
 
     fn named(&self, names: &[&'c str]) -> Vec<ir::Expr<'c>> {
@@ -121,7 +125,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// With `by_spelling`, a constant or a variable counts as the field of its name.
     fn steps(&mut self, expr: &'c Expr<'c>, by_spelling: bool) -> Lowering<'c, Option<Vec<ir::Expr<'c>>>> {
-        let (parent, step) = match expr.kind {
+        let parent = match expr.kind {
             Kind::Name("this") => return Ok(Some(Vec::new())),
             Kind::Name(name) => {
                 return Ok(match self.binding(name) {
@@ -129,15 +133,28 @@ impl<'c> Lowerer<'_, 'c> {
                     binding => (by_spelling || binding.is_none()).then(|| self.named(&[name])),
                 });
             }
-            Kind::Field(parent, name) => (parent, self.ir.constant(Value::Str(name))),
-            Kind::Index(parent, index) => (parent, self.folded(index)?),
+            Kind::Field(parent, _) | Kind::Index(parent, _) => parent,
             _ => return Ok(None),
         };
-        // `cut a[0]` means an item, which has no name. Only in a target does a number name a field.
-        let is_name = !by_spelling || step.as_const().is_none_or(|name| name.as_str().is_some());
-        let mut steps = deep(|| self.steps(parent, by_spelling))?.filter(|_| is_name);
-        steps.iter_mut().for_each(|steps| steps.push(step));
-        Ok(steps)
+        // The parent comes first, so that an index of what is no field is not lowered in vain.
+        let Some(mut steps) = deep(|| self.steps(parent, by_spelling))? else { return Ok(None) };
+        match expr.kind {
+            Kind::Field(_, name) => steps.push(self.ir.constant(Value::Str(name))),
+            Kind::Index(_, index) => {
+                let step = self.folded(index)?;
+                if by_spelling {
+                    // `cut a[0]` means an item, which has no name. Only in a target does a number name a field.
+                    if step.as_const().is_some_and(|name| name.as_str().is_none()) {
+                        return Ok(None);
+                    }
+                    // The same text gives the value too.
+                    self.repeat(index.span, index.span)?;
+                }
+                steps.push(step);
+            }
+            _ => {}
+        }
+        Ok(Some(steps))
     }
 }
 
@@ -158,7 +175,8 @@ fn check_paths(fields: &[Field<'_>], stay_together: bool) -> Result<bool, Syntax
     for (at, (names, span)) in paths.iter().enumerate() {
         let mut parent = 0;
         for (depth, name) in names.iter().enumerate() {
-            let (through, number) = ((depth + 1 < names.len()).then_some(at), tree.len() + 1);
+            let through = (depth + 1 < names.len()).then_some(at);
+            let number = tree.len() + 1;
             let (own, before) = tree.entry((parent, name)).or_insert((number, through));
             match before.zip(through) {
                 _ if *own == number => {}

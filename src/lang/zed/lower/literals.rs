@@ -1,19 +1,21 @@
 //! Lowers records, arrays, sets, maps and types.
 
-use super::{Lowerer, Lowering};
+use super::lowerer::{Lowerer, Lowering};
 use crate::ir::{self, Hint};
 use crate::lang::zed::ast::{Expr, Item, Member};
 use crate::lang::zed::runtime::construct::{self, Container};
 use crate::lang::zed::runtime::names;
 use crate::limits::Limit;
 use crate::syntax::{Span, SyntaxError};
-use crate::value::{Type, Value};
-use crate::zson;
+use crate::value::{Primitive, Type, Value};
+use crate::zson::{self, TypeNames};
 use std::cell::Cell;
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn record(&mut self, members: &'c [Member<'c>], span: Span) -> Lowering<'c> {
-        let (ir, mut parts, mut fields) = (self.ir, Vec::new(), Vec::new());
+        let ir = self.ir;
+        let mut parts = Vec::new();
+        let mut fields = Vec::new();
         for member in members {
             match *member {
                 Member::Field(name, value) => fields.push((name, self.nested(value)?)),
@@ -78,10 +80,16 @@ impl<'c> Lowerer<'_, 'c> {
             is_known.set(found.is_some());
             found
         };
-        let ty = match zson::read_type(text, self.ir.arena, self.ir.limits.expression_depth, &find) {
-            Ok((ty, _)) => ty,
-            Err(error) if !is_known.get() => return Ok(Err(SyntaxError::from_error(span, &error))),
-            Err(error) => return Err(SyntaxError::from_error(span, &error)),
+        let ty = match self.read_type(text, span, &find) {
+            Err(unknown) if !is_known.get() => {
+                // The rest of the type is checked now. Each name stands for a type of its own, so that a union of
+                // names has its two members.
+                let arena = self.ir.arena;
+                let stand_in =
+                    |name: &str| Some(&*arena.alloc(Type::Named(arena.alloc_str(name), Primitive::Null.ty())));
+                return self.read_type(text, span, &stand_in).map(|_| Err(unknown));
+            }
+            read => read?,
         };
         self.charge_type(Value::Type(ty), span)?;
         ty.walk(&mut |part| {
@@ -92,11 +100,26 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(Ok(ty))
     }
 
+    fn read_type(&self, text: &'c str, span: Span, names: TypeNames<'c, '_>) -> Lowering<'c, &'c Type<'c>> {
+        match zson::read_type(text, self.ir.arena, self.ir.limits.expression_depth, names) {
+            Ok((ty, length)) if length == text.len() => Ok(ty),
+            // All that the grammar allows and the reader stops short of is `int64=...`.
+            Ok(_) => Err(SyntaxError::new(span, "the name of a primitive type cannot be given to another")),
+            Err(error) if error.limit().is_some() => {
+                Err(SyntaxError::past(Limit::ExpressionDepth, span, error.message()))
+            }
+            Err(error) => Err(SyntaxError::from_error(span, &error)),
+        }
+    }
+
     /// A record of the types that the query has named, for a built-in that looks among those of the input too.
     pub(super) fn own_types(&mut self, span: Span) -> Lowering<'c> {
         self.learns_types = true;
         let types = self.named_types.iter().map(|(name, ty)| (*name, Value::Type(ty)));
-        let types = Value::object(self.ir.arena.alloc_slice_fill_iter(types));
+        let types = self.ir.arena.alloc_slice_fill_iter(types);
+        // The table's own order differs from run to run, and would show in the listing.
+        types.sort_unstable_by_key(|(name, _)| *name);
+        let types = Value::object(types);
         self.charge_type(types, span).map(|()| self.ir.constant(types))
     }
 

@@ -1,80 +1,79 @@
 //! Lowers the operators of a pipeline.
 
-use super::flow::Flow;
+use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Binding, Callable, Op};
-use super::{Lowerer, Lowering};
+use super::sequence::Sequence;
 use crate::bytecode::Step;
 use crate::ir::Builtin;
 use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
-use crate::limits::Limit;
 use crate::pipeline::{self, Hold, Keep, reset_running};
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
 
 impl<'c> Lowerer<'_, 'c> {
-    /// Adds the query's operators to `flow`, in a scope of their own.
-    pub(super) fn query(&mut self, query: Query<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+    /// Adds the query's operators to `sequence`, in a scope of their own.
+    pub(super) fn query(&mut self, query: Query<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let outer = self.scope;
         self.enter(outer);
         self.declare(query.declarations)?;
-        flow.has_declarations |= !query.declarations.is_empty();
+        sequence.has_declarations |= !query.declarations.is_empty();
         for operator in query.operators {
-            flow.operators += 1;
-            self.operator(*operator, flow)?;
+            sequence.operators += 1;
+            self.operator(*operator, sequence)?;
         }
         self.scope = outer;
         Ok(())
     }
 
-    fn operator(&mut self, Operator { kind, span }: Operator<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+    fn operator(&mut self, Operator { kind, span }: Operator<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let ir = self.ir;
         // An implied operator comes back here as what it is.
         if !matches!(kind, OperatorKind::Filter(_) | OperatorKind::Pass | OperatorKind::Implied(_)) {
-            self.join_filters(flow);
+            self.join_filters(sequence);
         }
         match kind {
-            OperatorKind::Yield(values) => self.yield_values(values, flow)?,
-            OperatorKind::Filter(test) => flow.filters.push((self.nested(test)?, test.span)),
-            OperatorKind::Assert(test) => self.assert(test, flow)?,
-            OperatorKind::Cut(fields) => self.this = flow.bind_unless(self.cut(fields, span)?, NO_VALUE, ir),
-            OperatorKind::Drop(fields) => self.this = flow.bind_unless(self.drop(fields, span)?, NO_VALUE, ir),
-            OperatorKind::Put(fields) => self.this = flow.bind_unless(self.put(fields, span)?, NO_VALUE, ir),
-            OperatorKind::Rename(fields) => self.this = flow.bind_unless(self.rename(fields, span)?, NO_VALUE, ir),
-            OperatorKind::Sort(order, keys) => self.sort(order, keys, span, flow)?,
+            OperatorKind::Yield(values) => self.yield_values(values, sequence)?,
+            OperatorKind::Filter(test) => sequence.filters.push((self.nested(test)?, test.span)),
+            OperatorKind::Assert(test) => self.assert(test, sequence)?,
+            OperatorKind::Cut(fields) => self.this = sequence.bind_unless(self.cut(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Drop(fields) => self.this = sequence.bind_unless(self.drop(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Put(fields) => self.this = sequence.bind_unless(self.put(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Rename(fields) => self.this = sequence.bind_unless(self.rename(fields, span)?, NO_VALUE, ir),
+            OperatorKind::Sort(order, keys) => self.sort(order, keys, span, sequence)?,
             OperatorKind::Head(count) => {
                 let count = self.count(count)?;
-                if !flow.trim_sort(Keep::First(count)) {
-                    self.feed(pipeline::Operator::Head(count), &[self.this], span, flow);
+                if !sequence.trim_sort(Keep::First(count)) {
+                    self.feed(pipeline::Operator::Head(count), &[self.this], span, sequence);
                 }
             }
             OperatorKind::Tail(count) => {
                 let keep = Keep::Last(self.count(count)?);
-                if !flow.trim_sort(keep) {
-                    self.feed(pipeline::Operator::Hold(Hold { order: None, keep }), &[self.this], span, flow);
+                if !sequence.trim_sort(keep) {
+                    self.feed(pipeline::Operator::Hold(Hold { order: None, keep }), &[self.this], span, sequence);
                 }
             }
             OperatorKind::Uniq { counted } => {
-                self.feed(pipeline::Operator::Uniq { counted }, &[self.this], span, flow);
+                self.feed(pipeline::Operator::Uniq { counted }, &[self.this], span, sequence);
                 if counted {
                     let [value, count] = [0, 1].map(|at| ir.step(self.this, Step::Index(at)));
-                    self.this = flow.bind(ir.object(&[("value", value), ("count", count)]), ir);
+                    self.this = sequence.bind(ir.object(&[("value", value), ("count", count)]), ir);
                 }
             }
             OperatorKind::Pass => {}
-            OperatorKind::Summarize(summary) => self.summarize(summary, span, flow)?,
-            OperatorKind::Implied(summary) => self.implied(summary, span, flow)?,
-            OperatorKind::Over(sources) => self.this = flow.each(self.traversal(sources, span)?, ir),
-            OperatorKind::Lateral(lateral) => self.this = flow.each(self.lateral(lateral, span)?, ir),
+            OperatorKind::Summarize(summary) => self.summarize(summary, span, sequence)?,
+            OperatorKind::Implied(summary) => self.implied(summary, span, sequence)?,
+            OperatorKind::Over(sources) => self.this = sequence.each(self.traversal(sources, span)?, ir),
+            OperatorKind::Lateral(lateral) => self.this = sequence.each(self.lateral(lateral, span)?, ir),
             OperatorKind::Scope(query) => {
-                ir.nested(span, || self.query(query, flow))?;
-                self.join_filters(flow);
+                ir.nested(span, || self.query(query, sequence))?;
+                self.join_filters(sequence);
             }
         }
         Ok(())
     }
 
-    fn implied(&mut self, summary: Summary<'c>, span: Span, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+    fn implied(&mut self, summary: Summary<'c>, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let is_aggregate =
             |item: &Assignment<'c>| matches!(item.value.kind, Kind::Call(call) if self.aggregate(call).is_some());
         let (kind, mut keyword) = match summary.items {
@@ -83,7 +82,7 @@ impl<'c> Lowerer<'_, 'c> {
             }
             &[Assignment { target: None, value }] => match value.kind {
                 Kind::Call(call) if let Some(Callable::Op(op)) = self.callable(call.name.text) => {
-                    return self.expand(op, call, flow);
+                    return self.expand(op, call, sequence);
                 }
                 _ if self.is_test(value) => (OperatorKind::Filter(value), "where"),
                 _ => (OperatorKind::Yield(self.ir.arena.alloc([value])), "yield"),
@@ -95,7 +94,7 @@ impl<'c> Lowerer<'_, 'c> {
             items => (OperatorKind::Put(items), "put"),
         };
         let terms = self.terms;
-        self.operator(Operator { kind, span }, flow)?;
+        self.operator(Operator { kind, span }, sequence)?;
         if keyword == "where" && self.terms > terms {
             keyword = "search";
         }
@@ -103,34 +102,42 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(())
     }
 
-    fn yield_values(&mut self, values: &[&'c Expr<'c>], flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+    fn yield_values(&mut self, values: &[&'c Expr<'c>], sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let value = match self.all_nested(values)?[..] {
-            [only] => *flow.test.insert(only),
-            ref several => flow.each(self.ir.array(several), self.ir),
+            [only] => *sequence.test.insert(only),
+            ref several => sequence.each(self.ir.array(several), self.ir),
         };
-        self.this = flow.bind_unless(value, Kinds::QUIET, self.ir);
+        self.this = sequence.bind_unless(value, Kinds::QUIET, self.ir);
         Ok(())
     }
 
-    fn assert(&mut self, expr: &'c Expr<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
-        let (ir, span, test) = (self.ir, expr.span, self.nested(expr)?);
+    fn assert(&mut self, expr: &'c Expr<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let span = expr.span;
+        let test = self.nested(expr)?;
         let [message, text] =
             ["assertion failed", &self.source[span.range()]].map(|text| ir.constant(Value::Str(text)));
         let failure =
             self.built_in("error", vec![ir.object(&[("message", message), ("expr", text), ("on", self.this)])], span)?;
-        flow.test = Some(test);
-        self.this = flow.bind_unless(self.conditional(test, [self.this, failure], span), Kinds::QUIET, ir);
+        sequence.test = Some(test);
+        self.this = sequence.bind_unless(self.conditional(test, [self.this, failure], span), Kinds::QUIET, ir);
         Ok(())
     }
 
-    fn sort(&mut self, order: SortOrder, keys: &[&'c Expr<'c>], span: Span, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
+    fn sort(
+        &mut self,
+        order: SortOrder,
+        keys: &[&'c Expr<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
         let mut row = self.all_nested(keys)?;
         if row.is_empty() {
             row.push(self.ir.call(sort::guessed_key(self.state()), &[self.this], span));
         }
         let hold = Hold { order: Some((row.len(), sort::sorter(order, row.len()))), keep: Keep::All };
         row.insert(0, self.this);
-        self.feed(pipeline::Operator::Hold(hold), &row, span, flow);
+        self.feed(pipeline::Operator::Hold(hold), &row, span, sequence);
         Ok(())
     }
 
@@ -149,7 +156,8 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A plain array of all that the lateral scope gives for the current `this`.
     pub(super) fn lateral(&mut self, lateral: &'c Lateral<'c>, span: Span) -> Lowering<'c> {
-        let (ir, mut flow) = (self.ir, Flow::default());
+        let ir = self.ir;
+        let mut sequence = Sequence::default();
         let sources = self.traversal(lateral.sources, span)?;
         let values =
             lateral.variables.iter().map(|variable| self.nested(variable.1)).collect::<Lowering<'c, Vec<_>>>()?;
@@ -159,12 +167,12 @@ impl<'c> Lowerer<'_, 'c> {
         let mut body = self.aside(|this| {
             this.enter(this.scope);
             for ((name, _), variable) in lateral.variables.iter().zip(&variables) {
-                this.bind(*name, Binding::Variable(variable, this.frame))?;
+                this.bind(*name, Binding::Variable(variable, this.owner))?;
             }
-            this.this = flow.each(sources, ir);
-            ir.nested(span, || this.query(lateral.body, &mut flow))?;
-            this.join_filters(&mut flow);
-            Ok(ir.collect(flow.close(&[this.this], ir)))
+            this.this = sequence.each(sources, ir);
+            ir.nested(span, || this.query(lateral.body, &mut sequence))?;
+            this.join_filters(&mut sequence);
+            Ok(ir.collect(sequence.close(&[this.this], ir)))
         })?;
         if self.next_state > first_state {
             let reset = Builtin::from(reset_running(first_state..self.next_state)).stateful();
@@ -178,22 +186,25 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// Puts the body of an `op` in the place of its call.
-    fn expand(&mut self, op: Op<'c>, Call { name, arguments, .. }: Call<'c>, flow: &mut Flow<'c>) -> Lowering<'c, ()> {
-        let (ir, arity, limit) = (self.ir, op.parameters.len(), self.ir.limits.expression_bytes);
+    fn expand(
+        &mut self,
+        op: Op<'c>,
+        Call { name, arguments, .. }: Call<'c>,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let arity = op.parameters.len();
         SyntaxError::check_arity(name.span, name.text, (arity, arity), arguments.len())?;
-        self.expanded_bytes += op.body.operators.last().map_or(0, |last| last.span.end - op.name.span.start);
         if self.expanding.contains(&op.name.span) {
             return Err(SyntaxError::new(name.span, format!("the op `{}` calls itself", printable(name.text))));
-        } else if self.expanded_bytes > limit {
-            let message = format!("with its ops written out, the expression is longer than {limit} bytes");
-            return Err(SyntaxError::past(Limit::ExpressionBytes, name.span, message));
         }
+        self.repeat(op.body.operators.last().map_or(op.name.span, |last| op.name.span.to(last.span)), name.span)?;
         let bindings = arguments.iter().map(|argument| self.op_argument(argument)).collect::<Lowering<'c, Vec<_>>>()?;
         let caller = self.scope;
         self.enter(op.scope);
         op.parameters.iter().zip(bindings).try_for_each(|(name, binding)| self.bind(*name, binding))?;
         self.expanding.push(op.name.span);
-        ir.nested(name.span, || self.query(op.body, flow))?;
+        ir.nested(name.span, || self.query(op.body, sequence))?;
         self.expanding.pop();
         self.scope = caller;
         Ok(())

@@ -1,7 +1,7 @@
 //! Lowers `summarize`.
 
-use super::flow::Flow;
-use super::{Lowerer, Lowering};
+use super::lowerer::{Lowerer, Lowering};
+use super::sequence::Sequence;
 use crate::bytecode::Step;
 use crate::lang::zed::ast::{Assignment, Kind, Summary};
 use crate::lang::zed::runtime::NO_VALUE;
@@ -15,11 +15,14 @@ impl<'c> Lowerer<'_, 'c> {
         &mut self,
         Summary { items, keys }: Summary<'c>,
         span: Span,
-        flow: &mut Flow<'c>,
+        sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
-        let (ir, mut row, mut paths, mut aggregates) = (self.ir, Vec::new(), Vec::new(), Vec::new());
+        let ir = self.ir;
+        let mut row = Vec::new();
+        let mut paths = Vec::new();
+        let mut aggregates = Vec::new();
         for key in keys {
-            row.push(flow.bind_unless(self.nested(key.value)?, Kinds::QUIET, ir));
+            row.push(sequence.bind_unless(self.nested(key.value)?, Kinds::QUIET, ir));
         }
         for item in items {
             let call = if let Kind::Call(call) = item.value.kind { Some(call) } else { None };
@@ -39,12 +42,12 @@ impl<'c> Lowerer<'_, 'c> {
             aggregates: aggregates.into(),
             gives_empty_group: false,
         };
-        self.feed(Operator::Summarize(summarize), &row, span, flow);
+        self.feed(Operator::Summarize(summarize), &row, span, sequence);
 
         let fields: Vec<_> = paths.into_iter().zip((0..).map(|at| ir.step(self.this, Step::Index(at)))).collect();
         self.this = match (keys, items) {
-            ([], [Assignment { target: None, .. }]) => flow.bind(fields[0].1, ir),
-            _ => flow.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),
+            ([], [Assignment { target: None, .. }]) => sequence.bind(fields[0].1, ir),
+            _ => sequence.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),
         };
         Ok(())
     }

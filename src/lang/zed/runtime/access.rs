@@ -66,7 +66,8 @@ fn length(value: Value<'_>) -> Option<usize> {
 /// Takes what is sliced and both bounds.
 pub(crate) fn slice() -> Builtin {
     builtin("slice", Kinds::BOOL.others(), |context, operands| {
-        let (sliced, arena) = (operands[0].underlying(), context.arena);
+        let sliced = operands[0].underlying();
+        let arena = context.arena;
         let is_sliceable =
             |ty: &Type<'_>| ty.item().is_some() || matches!(ty.primitive(), Some(Primitive::String | Primitive::Bytes));
         if sliced.is(ERRORS) || sliced.null_type().is_some_and(is_sliceable) {
@@ -95,6 +96,7 @@ fn range(bounds: &[Value<'_>], length: usize) -> Option<Range<usize>> {
         let at = cast::number(bound, Primitive::Int64)?.truncated();
         Some((if at < 0 { at + length as i128 } else { at }).clamp(0, length as i128) as usize)
     };
-    let (start, end) = (place(bounds[0])?, place(bounds[1])?);
+    let start = place(bounds[0])?;
+    let end = place(bounds[1])?;
     Some(start..end.max(start))
 }

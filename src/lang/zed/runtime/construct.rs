@@ -75,7 +75,8 @@ pub(crate) fn template() -> Builtin {
 /// A plain array of the values that `over` gives for its arguments.
 pub(crate) fn traverse() -> Builtin {
     builtin("over", Kinds::ARRAY, |context, sources| {
-        let (arena, mut values) = (context.arena, ArenaVec::new_in(context.arena));
+        let arena = context.arena;
+        let mut values = ArenaVec::new_in(context.arena);
         let pair = |key, value| Value::object(arena.alloc([("key", key), ("value", value)]));
         for source in sources.iter().filter(|source| !source.is_missing()) {
             context.reserve(0)?;

@@ -1,4 +1,7 @@
 //! What Zed's operators do to values, beyond the cases that the VM decides itself.
+//!
+//! Most files give built-ins, in the form that this one defines: a mistake in the data is an error value, and only a
+//! limit fails the record. `walk`, `dates` and `re2` serve the others.
 
 pub(super) mod access;
 pub(super) mod arithmetic;

@@ -32,8 +32,9 @@ pub(crate) fn learn(number: usize) -> Builtin {
 /// Takes the text of a type and a record of the query's own named types. Gives `Missing` if a name is still unknown.
 pub(crate) fn type_value(number: usize) -> Builtin {
     let builtin = builtin("type", Kinds::OTHER.or(Kinds::MISSING), move |context, arguments| {
-        let (arena, depth, text) =
-            (context.arena, context.limits.expression_depth, arguments[0].as_str().unwrap_or_default());
+        let arena = context.arena;
+        let depth = context.limits.expression_depth;
+        let text = arguments[0].as_str().unwrap_or_default();
         let learned = &*state::<Definitions>(context, number);
         let find = |name: &str| own_type(arguments[1], name).or_else(|| learned.find(name, arena));
         Ok(zson::read_type(text, arena, depth, &find).map_or(Value::Missing, |(ty, _)| Value::Type(ty)))

@@ -12,7 +12,8 @@ pub(crate) fn compile(pattern: &str, limits: &Limits) -> Result<Pattern, Error> 
 }
 
 fn translate(mut rest: &str) -> String {
-    let (mut out, mut in_class) = (String::with_capacity(rest.len()), false);
+    let mut out = String::with_capacity(rest.len());
+    let mut in_class = false;
     while let Some(character) = rest.chars().next() {
         let mut length = character.len_utf8();
         match character {

@@ -144,12 +144,14 @@ fn without<'a>(value: Value<'a>, paths: &[Vec<Box<str>>], depth: usize, arena: &
 /// Takes `this`, and then new and old paths in turn.
 pub(crate) fn rename() -> Builtin {
     builtin("rename", Kinds::ANY, |context, arguments| {
-        let (this, arena) = (arguments[0], context.arena);
+        let this = arguments[0];
+        let arena = context.arena;
         let pairs = if this.is(Kinds::OBJECT) { arguments[1..].as_chunks().0 } else { &[] };
         pairs.iter().try_fold(this, |record, &[new, old]| {
             context.charge(this.weight().units())?;
             context.reserve(0)?;
-            let (new, old) = (steps(new, "rename", this, arena)?, steps(old, "rename", this, arena)?);
+            let new = steps(new, "rename", this, arena)?;
+            let old = steps(old, "rename", this, arena)?;
             check_rename(new, old)
                 .and_then(|()| renamed(record, old, new.last().copied().map(name).unwrap_or_default(), arena))
                 .map(|renamed| renamed.unwrap_or(record))

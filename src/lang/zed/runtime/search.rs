@@ -43,9 +43,11 @@ pub(crate) fn grep<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> An
 
 /// Finds a literal itself, or its `text` inside a string. A network finds its addresses too.
 pub(crate) fn for_literal(literal: Value<'_>, text: &str) -> Builtin {
-    let (literal, needle) = (Owned::new(literal), Needle::new(text));
+    let literal = Owned::new(literal);
+    let needle = Needle::new(text);
     builtin("search", Kinds::BOOL, move |context, values| {
-        let (searched, literal) = (values[0], literal.get().copy_into(context.arena));
+        let searched = values[0];
+        let literal = literal.get().copy_into(context.arena);
         let mut has_text = |part: Value<'_>| Ok(part.bare().as_str().is_some_and(|text| needle.is_in(text, context)));
         Ok(Value::Bool(
             any_part(searched, &mut has_text)?

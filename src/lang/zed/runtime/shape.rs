@@ -13,7 +13,9 @@ pub(crate) const ORDER: u8 = 8;
 
 /// Takes a value and a type, and makes the `CHANGES`. A cast also takes a name to give the value's type.
 pub(crate) fn shape<'a, const CHANGES: u8>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
-    let (value, target, arena) = (arguments[0], arguments[1], context.arena);
+    let value = arguments[0];
+    let target = arguments[1];
+    let arena = context.arena;
     let ty = match target.bare() {
         _ if value.is(ERRORS) => return Ok(value),
         _ if target.is(ERRORS) => return Ok(target),
@@ -50,7 +52,8 @@ impl<'a> Shaper<'_, 'a> {
 
     /// A value of the wrong shape stays as it is.
     fn value(&mut self, original: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
-        let (value, arena) = (original.underlying(), self.context.arena);
+        let value = original.underlying();
+        let arena = self.context.arena;
         // The type is walked again for each item that it is applied to.
         self.context.charge(ty.weight().units())?;
         self.context.reserve(0)?;
@@ -100,7 +103,8 @@ impl<'a> Shaper<'_, 'a> {
         let mut builder = ObjectBuilder::new(arena);
         builder.extend(record);
         let places = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.place(field.0)));
-        let (members, present) = (builder.into_members(), record.len());
+        let members = builder.into_members();
+        let present = record.len();
         // The place of each member among the type's fields.
         let ranks = arena.alloc_slice_fill_copy(members.len(), None);
         places.iter().enumerate().for_each(|(rank, place)| ranks[*place] = Some(rank));

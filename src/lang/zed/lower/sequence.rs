@@ -1,6 +1,6 @@
-//! A pipeline as it is being lowered.
+//! A sequence of operators as it is being lowered.
 
-use super::Lowerer;
+use super::lowerer::Lowerer;
 use crate::ir::{self, Builder, LoweredStage};
 use crate::lang::zed::ast::Binary;
 use crate::lang::zed::runtime::NO_VALUE;
@@ -16,7 +16,7 @@ enum Link<'c> {
 }
 
 #[derive(Default)]
-pub(super) struct Flow<'c> {
+pub(super) struct Sequence<'c> {
     links: Vec<Link<'c>>,
     /// Those that are finished. A lateral scope has none, as it runs within one record.
     stages: Option<Vec<LoweredStage<'c>>>,
@@ -29,7 +29,7 @@ pub(super) struct Flow<'c> {
     pub(super) test: Option<ir::Expr<'c>>,
 }
 
-impl<'c> Flow<'c> {
+impl<'c> Sequence<'c> {
     pub(super) fn of_query() -> Self {
         Self { stages: Some(Vec::new()), ..Self::default() }
     }
@@ -97,38 +97,38 @@ impl<'c> Flow<'c> {
 
 impl<'c> Lowerer<'_, 'c> {
     /// Ends the whole query. Gives the one expression that it comes to, if it comes to one.
-    pub(super) fn finish(&mut self, flow: &mut Flow<'c>) -> Option<ir::Expr<'c>> {
-        let has_only_filters = flow.is_at_input();
-        let filter = self.join_filters(flow);
-        if has_only_filters { filter } else { flow.test.filter(|_| flow.operators == 1) }
+    pub(super) fn finish(&mut self, sequence: &mut Sequence<'c>) -> Option<ir::Expr<'c>> {
+        let has_only_filters = sequence.is_at_input();
+        let filter = self.join_filters(sequence);
+        if has_only_filters { filter } else { sequence.test.filter(|_| sequence.operators == 1) }
     }
 
     /// Applies the filters that wait as one, and gives its test. If they open the query it drops all that is not true.
     /// Later it passes errors on in place of `this`.
-    pub(super) fn join_filters(&mut self, flow: &mut Flow<'c>) -> Option<ir::Expr<'c>> {
+    pub(super) fn join_filters(&mut self, sequence: &mut Sequence<'c>) -> Option<ir::Expr<'c>> {
         let ir = self.ir;
-        let filters = std::mem::take(&mut flow.filters);
+        let filters = std::mem::take(&mut sequence.filters);
         let &(first, span) = filters.first()?;
         let test = if filters.len() == 1 { first } else { self.join(Binary::And, &filters) };
-        if flow.is_at_input() && !flow.has_declarations {
-            flow.only(test, Kinds::TRUE);
+        if sequence.is_at_input() && !sequence.has_declarations {
+            sequence.only(test, Kinds::TRUE);
         } else {
-            let verdict = flow.bind_unless(self.verdict(test, span), Kinds::FALSE, ir);
-            self.this = flow.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
+            let verdict = sequence.bind_unless(self.verdict(test, span), Kinds::FALSE, ir);
+            self.this = sequence.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
         }
         Some(test)
     }
 
     /// Hands `row` to an operator that keeps state. What that gives is then `this`.
-    pub(super) fn feed(&mut self, operator: Operator, row: &[ir::Expr<'c>], span: Span, flow: &mut Flow<'c>) {
+    pub(super) fn feed(&mut self, operator: Operator, row: &[ir::Expr<'c>], span: Span, sequence: &mut Sequence<'c>) {
         let ir = self.ir;
-        let body = flow.close(row, ir);
-        self.this = match &mut flow.stages {
+        let body = sequence.close(row, ir);
+        self.this = match &mut sequence.stages {
             Some(stages) => {
                 stages.push(LoweredStage { body, operator: Some(operator) });
                 ir.input()
             }
-            None => flow.each(ir.call(operator.into_function().into(), &[ir.collect(body)], span), ir),
+            None => sequence.each(ir.call(operator.into_function().into(), &[ir.collect(body)], span), ir),
         };
     }
 }

@@ -1,0 +1,749 @@
+//! Decides between tokens by what came before them: a mode says what may come next, and a stack what is still open.
+//!
+//! Whether the tokens make sense together is for the parser to say. Where none fits the lexer is stuck, and the parser
+//! says what it expected there.
+
+use super::spelling::{
+    self, QUOTES, Spelled, after, after_space, ends_operator, ends_term, identifier, starts_with_keyword,
+};
+use crate::bytecode::Comparison;
+use crate::lang::zed::token::Token;
+use crate::limits::Limit;
+use crate::syntax::SyntaxError;
+use bumpalo::Bump;
+
+/// A fixed text and its token.
+type Symbol = (&'static str, Token<'static>);
+
+/// What must follow an operator's keyword. If something else does, the word is a field or a word to search for.
+#[derive(Clone, Copy, PartialEq)]
+enum Operands {
+    None,
+    Optional,
+    Required,
+}
+
+/// `put` and `rename` are not here, since without an assignment they are words to search for.
+const OPERATORS: [(Symbol, Operands); 14] = [
+    (("assert", Token::Assert), Operands::Required),
+    (("by", Token::By), Operands::Required),
+    (("cut", Token::Cut), Operands::Required),
+    (("drop", Token::Drop), Operands::Required),
+    (("head", Token::Head), Operands::Optional),
+    (("over", Token::Over), Operands::Required),
+    (("pass", Token::Pass), Operands::None),
+    (("search", Token::Search), Operands::Required),
+    (("sort", Token::Sort), Operands::Optional),
+    (("summarize", Token::Summarize), Operands::Required),
+    (("tail", Token::Tail), Operands::Optional),
+    (("uniq", Token::Uniq), Operands::Optional),
+    (("where", Token::Where), Operands::Required),
+    (("yield", Token::Yield), Operands::Required),
+];
+
+/// Operators of Zed that read other sources or split the stream.
+const UNSUPPORTED: [(&str, Operands); 15] = [
+    ("combine", Operands::Optional),
+    ("explode", Operands::Required),
+    ("file", Operands::Required),
+    ("fork", Operands::Required),
+    ("from", Operands::Required),
+    ("fuse", Operands::Optional),
+    ("get", Operands::Required),
+    ("join", Operands::Required),
+    ("load", Operands::Required),
+    ("merge", Operands::Required),
+    ("pool", Operands::Required),
+    ("sample", Operands::Optional),
+    ("shape", Operands::Optional),
+    ("switch", Operands::Required),
+    ("top", Operands::Optional),
+];
+
+const ARITHMETIC: [Symbol; 5] =
+    [("+", Token::Plus), ("-", Token::Minus), ("*", Token::Star), ("/", Token::Slash), ("%", Token::Percent)];
+
+const RELATIONS: [Symbol; 7] = [
+    ("==", Token::Comparator(Comparison::Equal)),
+    ("!=", Token::Comparator(Comparison::NotEqual)),
+    ("<=", Token::Comparator(Comparison::LessOrEqual)),
+    (">=", Token::Comparator(Comparison::GreaterOrEqual)),
+    ("<", Token::Comparator(Comparison::Less)),
+    (">", Token::Comparator(Comparison::Greater)),
+    ("in", Token::In),
+];
+
+const CONNECTIVES: [Symbol; 4] = [("and", Token::And), ("AND", Token::And), ("or", Token::Or), ("OR", Token::Or)];
+
+const COMMA: Symbol = (",", Token::Comma);
+const COLON: Symbol = (":", Token::Colon);
+const DEFINE: Symbol = ("=", Token::Define);
+const SPREAD: Symbol = ("...", Token::Spread);
+const PARENTHESES: [Symbol; 2] = [("(", Token::OpenParenthesis), (")", Token::CloseParenthesis)];
+const BRACKETS: [Symbol; 2] = [("[", Token::OpenBracket), ("]", Token::CloseBracket)];
+const BRACES: [Symbol; 2] = [("{", Token::OpenBrace), ("}", Token::CloseBrace)];
+const SET: [Symbol; 2] = [("|[", Token::OpenSet), ("]|", Token::CloseSet)];
+const MAP: [Symbol; 2] = [("|{", Token::OpenMap), ("}|", Token::CloseMap)];
+
+const TYPE_BRACKETS: [[Symbol; 2]; 7] = [
+    PARENTHESES,
+    BRACKETS,
+    BRACES,
+    SET,
+    MAP,
+    [("error(", Token::OpenError), PARENTHESES[1]],
+    [("enum(", Token::OpenEnum), PARENTHESES[1]],
+];
+
+/// The functions that take a regular expression, and which of their arguments it is.
+const PATTERN_ARGUMENTS: [(&str, usize); 3] = [("grep", 0), ("regexp", 0), ("regexp_replace", 1)];
+
+const INSIDE_INDEX: &str = "just inside the brackets of an index";
+
+/// The most enclosures that one level of nesting opens: a search, a predicate, a call and a constant, say.
+const ENCLOSURES_PER_LEVEL: usize = 4;
+
+/// What may come next.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode<'c> {
+    /// A declaration, or the first operator.
+    Query,
+    Operator,
+    /// An operator that has no keyword.
+    Implied,
+    /// A part of a search.
+    Term,
+    AfterTerm,
+    /// As after a term, but a comparison has taken all the arithmetic that it can.
+    AfterPredicate,
+    Operand,
+    /// An operand or, in some calls, a pattern.
+    Argument,
+    /// An operand, perhaps spread.
+    Item,
+    /// A field's name, or a spread.
+    Member,
+    /// Any word is a name here, even `null`.
+    Name,
+    /// The call of this function has just ended.
+    AfterCall(&'c str),
+    AfterOperand,
+    /// As after an operand, but a regular expression takes no part in arithmetic.
+    AfterRegex,
+    Type,
+    AfterType,
+}
+
+/// Something that has begun and not yet ended.
+#[derive(Clone, Copy)]
+pub(super) enum Enclosure<'c> {
+    Query,
+    Subquery,
+    /// `(over sources with variables`, which its first pipe turns into a subquery.
+    LateralHead,
+    OpBody,
+    FuncBody,
+    Const,
+    TypeDeclaration,
+    Search,
+    SearchGroup,
+    /// A comparison or a call in a search.
+    Predicate {
+        end: usize,
+    },
+    /// The `where` of an aggregate.
+    Filter,
+    Group,
+    Arguments {
+        function: &'c str,
+        commas: usize,
+    },
+    Index,
+    Array,
+    Set,
+    Record,
+    Map,
+    Template {
+        opening_quote: usize,
+    },
+    TypeValue,
+    TypeTerm,
+    TypePart {
+        closer: &'static Symbol,
+    },
+}
+
+impl<'c> Enclosure<'c> {
+    /// The text that ends it, if one does, and the mode after that.
+    fn closer(self) -> Option<(Symbol, Mode<'c>)> {
+        const ANGLE: Symbol = (">", Token::CloseAngle);
+        Some(match self {
+            Self::Subquery | Self::Group => (PARENTHESES[1], Mode::AfterOperand),
+            Self::OpBody | Self::FuncBody => (PARENTHESES[1], Mode::Query),
+            Self::SearchGroup => (PARENTHESES[1], Mode::AfterTerm),
+            Self::Arguments { function, .. } => (PARENTHESES[1], Mode::AfterCall(function)),
+            Self::Index | Self::Array => (BRACKETS[1], Mode::AfterOperand),
+            Self::Set => (SET[1], Mode::AfterOperand),
+            Self::Record => (BRACES[1], Mode::AfterOperand),
+            Self::Map => (MAP[1], Mode::AfterOperand),
+            Self::TypeValue => (ANGLE, Mode::AfterOperand),
+            Self::TypeTerm => (ANGLE, Mode::AfterTerm),
+            Self::TypePart { closer } => (*closer, Mode::AfterType),
+            _ => return None,
+        })
+    }
+}
+
+/// An enclosure, and how far the text directly inside it has come.
+pub(super) struct Level<'c> {
+    pub(super) enclosure: Enclosure<'c>,
+    /// A colon belongs to an expression only while a `?` waits for one.
+    open_conditionals: usize,
+    /// Comparisons do not chain, so a second ends the expression.
+    is_compared: bool,
+    /// Whether the operator has come to the variables after its `with`.
+    lists_variables: bool,
+}
+
+impl<'c> Level<'c> {
+    fn new(enclosure: Enclosure<'c>) -> Self {
+        Self { enclosure, open_conditionals: 0, is_compared: false, lists_variables: false }
+    }
+}
+
+pub(super) enum Stop {
+    /// No token that may come next does. The end of the query is such a place.
+    Stuck,
+    Error(SyntaxError),
+}
+
+impl From<SyntaxError> for Stop {
+    fn from(error: SyntaxError) -> Self {
+        Self::Error(error)
+    }
+}
+
+pub(super) type Lexed<T = ()> = Result<T, Stop>;
+
+pub(super) struct Lexer<'c> {
+    source: &'c str,
+    arena: &'c Bump,
+    max_depth: usize,
+    /// The end of the last token. Space can matter, so it is skipped only as the next token is taken.
+    pub(super) at: usize,
+    pub(super) mode: Mode<'c>,
+    /// The innermost is last. The first is the whole query, which nothing closes.
+    pub(super) levels: Vec<Level<'c>>,
+    pub(super) tokens: Vec<(usize, Token<'c>, usize)>,
+}
+
+impl<'c> Lexer<'c> {
+    pub(super) fn new(source: &'c str, arena: &'c Bump, max_depth: usize) -> Self {
+        let levels = vec![Level::new(Enclosure::Query)];
+        Self { source, arena, max_depth, at: 0, mode: Mode::Query, levels, tokens: Vec::new() }
+    }
+
+    /// Takes the few tokens that the mode calls for, and moves to the next mode.
+    pub(super) fn step(&mut self) -> Lexed {
+        let mode = self.mode;
+        match mode {
+            Mode::Query => self.declaration(),
+            Mode::Operator => self.operator(),
+            Mode::Implied => {
+                let mut assigning = [("put", Token::Put), ("rename", Token::Rename)].into_iter();
+                assigning.any(|keyword| self.eat_keyword(keyword));
+                self.go(Mode::Operand)
+            }
+            Mode::Term => self.term(),
+            Mode::AfterTerm | Mode::AfterPredicate => self.after_term(),
+            Mode::Operand => self.operand(),
+            Mode::Argument => self.argument(),
+            Mode::Item => {
+                self.eat(SPREAD);
+                self.go(Mode::Operand)
+            }
+            Mode::Member if self.eat(SPREAD) => self.go(Mode::Operand),
+            Mode::Member if self.rest().starts_with(QUOTES) => self.string(),
+            Mode::Member | Mode::Name => {
+                self.name().ok_or(Stop::Stuck)?;
+                self.go(Mode::AfterOperand)
+            }
+            Mode::AfterCall(_) => self.go(Mode::AfterOperand),
+            Mode::AfterOperand | Mode::AfterRegex => self.after_operand(),
+            Mode::Type => self.ty(),
+            Mode::AfterType => self.after_type(),
+        }
+    }
+
+    // Declarations and operators.
+
+    fn declaration(&mut self) -> Lexed {
+        let Some(keyword) = spelling::declaration(self.rest()) else { return self.go(Mode::Operator) };
+        self.take(keyword);
+        if self.name().is_none() {
+            let (Token::String(name), length) = self.string_start()? else { return Err(Stop::Stuck) };
+            self.take((Token::Name(name), length));
+        }
+        if self.eat(DEFINE) {
+            return match keyword.0 {
+                Token::Const => self.open(Enclosure::Const, Mode::Operand),
+                _ => self.open(Enclosure::TypeDeclaration, Mode::Type),
+            };
+        }
+        self.expect(PARENTHESES[0])?;
+        while self.name().is_some() && self.eat(COMMA) {}
+        [PARENTHESES[1], COLON, PARENTHESES[0]].into_iter().try_for_each(|symbol| self.expect(symbol))?;
+        match keyword.0 {
+            Token::Func => self.open(Enclosure::FuncBody, Mode::Operand),
+            _ => self.open(Enclosure::OpBody, Mode::Query),
+        }
+    }
+
+    fn operator(&mut self) -> Lexed {
+        let rest = self.rest();
+        if rest.strip_prefix('(').is_some_and(|inside| spelling::declaration(after_space(inside)).is_some()) {
+            self.take((Token::OpenScope, 1));
+            return self.open(Enclosure::Subquery, Mode::Query);
+        }
+        let word = identifier(rest).unwrap_or_default();
+        let is_meant = |keyword: &str, operands| {
+            keyword == word
+                && (operands != Operands::None && starts_with_keyword(rest, word)
+                    || operands != Operands::Required && ends_operator(after_space(&rest[word.len()..])))
+        };
+        let found = OPERATORS.iter().find(|((keyword, _), operands)| is_meant(keyword, *operands));
+        let token = match found {
+            Some(((_, token), _)) => *token,
+            // This star would otherwise multiply a field named `search`.
+            None if rest.starts_with("search * ") => Token::Search,
+            None => {
+                let is_unsupported = UNSUPPORTED.iter().any(|(keyword, operands)| is_meant(keyword, *operands));
+                self.check_supported(word, is_unsupported)?;
+                return self.go(Mode::Implied);
+            }
+        };
+        self.take((token, word.len()));
+        match token {
+            Token::Search => return self.open(Enclosure::Search, Mode::Term),
+            Token::Sort => self.sort_flags(),
+            Token::Uniq => _ = self.eat(("-c", Token::CountFlag)),
+            Token::Summarize => _ = self.eat_keyword(("by", Token::By)),
+            _ => {}
+        }
+        self.go(if ends_operator(self.rest()) { Mode::AfterOperand } else { Mode::Operand })
+    }
+
+    fn check_supported(&self, word: &str, is_unsupported: bool) -> Lexed {
+        let rest = &self.rest()[word.len()..];
+        let is_join = ["anti", "inner", "left", "right"].contains(&word) && after(after_space(rest), "join").is_some();
+        let is_call = rest.starts_with('(') && !["fork", "from", "switch"].contains(&word);
+        if !is_join && (is_call || !is_unsupported) {
+            return Ok(());
+        }
+        let message = format!("the `{}` operator is not supported", if is_join { "join" } else { word });
+        let error = SyntaxError::new(self.start()..self.start() + word.len(), message);
+        Err(error.with_hint(format!("to search for the word, quote it: \"{word}\"")).into())
+    }
+
+    fn sort_flags(&mut self) {
+        loop {
+            if self.eat(("-nulls", Token::NullsFlag)) {
+                self.eat_any(&[("first", Token::First), ("last", Token::Last)]);
+            } else if !self.eat(("-r", Token::ReverseFlag)) {
+                return;
+            }
+        }
+    }
+
+    /// What comes between the expressions of an operator, or after the last.
+    fn clause(&mut self) -> Lexed {
+        if spelling::starts_with_pipe(self.rest()) {
+            self.take((Token::Pipe, 1));
+            let level = self.level();
+            level.lists_variables = false;
+            if let Enclosure::LateralHead = level.enclosure {
+                level.enclosure = Enclosure::Subquery;
+                return self.go(Mode::Query);
+            }
+            self.go(Mode::Operator)
+        } else if self.eat(("=>", Token::Arrow)) {
+            self.expect(PARENTHESES[0])?;
+            self.open(Enclosure::Subquery, Mode::Query)
+        } else if self.eat(("with", Token::With)) {
+            if let Some(limit) = spelling::group_limit(self.rest()) {
+                self.take(limit);
+                return self.go(Mode::AfterOperand);
+            }
+            self.level().lists_variables = true;
+            self.go(Mode::Name)
+        } else if self.level().lists_variables && self.eat(COMMA) {
+            self.go(Mode::Name)
+        } else if self.eat_any(&[COMMA, DEFINE, (":=", Token::Assign), ("by", Token::By)]) {
+            self.go(Mode::Operand)
+        } else {
+            self.close()
+        }
+    }
+
+    // Searches.
+
+    /// Anything in a search but a predicate.
+    fn term(&mut self) -> Lexed {
+        let rest = self.rest();
+        if let Some(length) = spelling::negation(rest) {
+            self.take((Token::SearchNot, length));
+            return Ok(());
+        } else if self.eat(("(", Token::OpenSearch)) {
+            return self.open(Enclosure::SearchGroup, Mode::Term);
+        } else if self.eat(("<", Token::OpenAngle)) {
+            return self.open(Enclosure::TypeTerm, Mode::Type);
+        } else if CONNECTIVES.iter().any(|(word, _)| rest.strip_prefix(word).is_some_and(ends_term)) {
+            return Err(Stop::Stuck);
+        }
+        let term = if rest.starts_with(QUOTES) {
+            Some(self.string_start()?).filter(|(token, _)| matches!(token, Token::String(_)))
+        } else {
+            let stars = rest.len() - rest.trim_start_matches('*').len();
+            let everything = (stars > 0).then_some((Token::Everything, stars));
+            let other = everything.or_else(|| spelling::regex(rest)).or_else(|| self.literal()?.ok());
+            // `/var/log` only starts like a regular expression, and `null.x` like a literal.
+            other.filter(|(_, length)| ends_term(&rest[*length..])).or_else(|| spelling::word(rest, self.arena))
+        };
+        self.take(term.ok_or(Stop::Stuck)?);
+        self.go(Mode::AfterTerm)
+    }
+
+    fn after_term(&mut self) -> Lexed {
+        let rest = self.rest();
+        if ends_operator(rest) {
+            let is_outermost = matches!(self.level().enclosure, Enclosure::Search);
+            return if is_outermost { self.leave(Mode::AfterOperand) } else { self.close() };
+        }
+        // All of these show an expression or a `summarize`, which must not pass for words to search for.
+        let is_operation = match rest.as_bytes() {
+            [b'*', b' ', ..] if self.mode == Mode::AfterPredicate => !ends_operator(after_space(&rest[1..])),
+            bytes => matches!(bytes, [b'+' | b'-', ..] | [b'*' | b'/' | b'%' | b'~', b' ', ..]),
+        };
+        let is_grouped = self.source[..self.at].ends_with(')') && self.is_grouping_at(self.at);
+        if is_operation || is_grouped || !self.is_at_space() {
+            return Err(Stop::Stuck);
+        }
+        self.eat_any(&CONNECTIVES);
+        self.go(Mode::Term)
+    }
+
+    /// Whether the word after `offset` is one that follows the aggregates of a `summarize`.
+    pub(super) fn is_grouping_at(&self, offset: usize) -> bool {
+        ["by", "with"].iter().any(|word| after(after_space(&self.source[offset..]), word).is_some())
+    }
+
+    // Expressions.
+
+    fn operand(&mut self) -> Lexed {
+        let rest = self.rest();
+        if let Some(length) = spelling::negation(rest) {
+            self.take((Token::Not, length));
+            Ok(())
+        } else if let Some(literal) = self.literal() {
+            self.take(literal?);
+            self.go(Mode::AfterOperand)
+        } else if let Some(function) = self.name() {
+            if !self.eat(("(", Token::OpenCall)) {
+                return self.go(Mode::AfterOperand);
+            }
+            self.open_unless_lateral(Enclosure::Arguments { function, commas: 0 }, Mode::Argument)
+        } else if rest.starts_with(QUOTES) {
+            self.string()
+        } else if self.eat(("-", Token::Negate)) {
+            Ok(())
+        } else if self.eat(PARENTHESES[0]) {
+            self.open_unless_lateral(Enclosure::Group, Mode::Operand)
+        } else if self.eat(BRACES[0]) {
+            self.open_list(Enclosure::Record, Mode::Member)
+        } else if self.eat(BRACKETS[0]) {
+            self.open_list(Enclosure::Array, Mode::Item)
+        } else if self.eat(SET[0]) {
+            self.open_list(Enclosure::Set, Mode::Item)
+        } else if self.eat(MAP[0]) {
+            self.open_list(Enclosure::Map, Mode::Operand)
+        } else if !rest.starts_with("<>") && self.eat(("<", Token::OpenAngle)) {
+            self.open(Enclosure::TypeValue, Mode::Type)
+        } else {
+            Err(Stop::Stuck)
+        }
+    }
+
+    fn argument(&mut self) -> Lexed {
+        let rest = self.rest();
+        let Enclosure::Arguments { function, commas } = self.level().enclosure else { return Err(Stop::Stuck) };
+        // `a*b` is a glob only as a whole argument, and a product in `a*b+c`.
+        let is_glob = |(token, length): &Spelled<'c>| {
+            matches!(token, Token::Glob(_)) && after_space(&rest[*length..]).starts_with([',', ')'])
+        };
+        let glob = || if function == "grep" { spelling::word(rest, self.arena).filter(is_glob) } else { None };
+        if PATTERN_ARGUMENTS.contains(&(function, commas))
+            && let Some(pattern) = spelling::regex(rest).or_else(glob)
+        {
+            self.take(pattern);
+            return self.go(Mode::AfterRegex);
+        }
+        self.go(Mode::Operand)
+    }
+
+    fn string(&mut self) -> Lexed {
+        let opening_quote = self.start();
+        let part = self.string_start()?;
+        self.take(part);
+        match part.0 {
+            Token::String(_) => self.go(Mode::AfterOperand),
+            _ => self.open(Enclosure::Template { opening_quote }, Mode::Operand),
+        }
+    }
+
+    fn after_operand(&mut self) -> Lexed {
+        let at = self.at;
+        if matches!(self.level().enclosure, Enclosure::Predicate { end } if end == at) {
+            return self.leave(Mode::AfterPredicate);
+        } else if self.is_at_suffix() {
+            return self.suffix();
+        } else if self.arithmetic() || !self.level().is_compared && self.relation()? {
+            return Ok(());
+        }
+        self.level().is_compared = false;
+        if self.eat(("?", Token::Question)) {
+            self.level().open_conditionals += 1;
+        } else if self.level().open_conditionals > 0 && self.eat(COLON) {
+            self.level().open_conditionals -= 1;
+        } else if !self.eat_any(&CONNECTIVES) {
+            self.level().open_conditionals = 0;
+            return self.after_expression();
+        }
+        self.go(Mode::Operand)
+    }
+
+    /// Whether a field or an index is next. After a space, `.a` would be a word and `[1]` an array.
+    pub(super) fn is_at_suffix(&self) -> bool {
+        self.mode == Mode::AfterOperand && self.adjacent().starts_with(['.', '['])
+    }
+
+    fn suffix(&mut self) -> Lexed {
+        if self.eat((".", Token::Dot)) {
+            self.check_no_space("after `.`")?;
+            return self.go(Mode::Name);
+        }
+        self.take((Token::OpenIndex, 1));
+        self.check_no_space(INSIDE_INDEX)?;
+        let lacks_start = self.rest().starts_with(':') && self.literal().is_none();
+        self.open(Enclosure::Index, if lacks_start { Mode::AfterOperand } else { Mode::Operand })
+    }
+
+    /// Takes an arithmetic operator, if one is next.
+    pub(super) fn arithmetic(&mut self) -> bool {
+        let is_taken = self.mode == Mode::AfterOperand && self.eat_any(&ARITHMETIC);
+        if is_taken {
+            self.mode = Mode::Operand;
+        }
+        is_taken
+    }
+
+    /// Takes a comparator, or `~` and its regular expression, if one is next.
+    pub(super) fn relation(&mut self) -> Lexed<bool> {
+        if self.eat(("~", Token::Tilde)) {
+            self.take(spelling::regex(self.rest()).ok_or(Stop::Stuck)?);
+            self.mode = Mode::AfterRegex;
+        } else if self.eat_any(&RELATIONS) {
+            self.mode = Mode::Operand;
+        } else {
+            return Ok(false);
+        }
+        self.level().is_compared = true;
+        Ok(true)
+    }
+
+    /// The expression goes no further. What may follow depends on what it stands in.
+    fn after_expression(&mut self) -> Lexed {
+        let enclosure = self.level().enclosure;
+        match enclosure {
+            Enclosure::Query | Enclosure::Subquery | Enclosure::LateralHead | Enclosure::OpBody => self.clause(),
+            Enclosure::Const => self.leave(Mode::Query),
+            Enclosure::Filter => {
+                self.tokens.push((self.at, Token::EndOfFilter, self.at));
+                self.leave(Mode::AfterOperand)
+            }
+            Enclosure::Template { opening_quote } if self.rest().starts_with('}') => {
+                let part = spelling::string_part(self.source, opening_quote, self.start(), self.arena)?;
+                self.take(part);
+                if let Token::TemplateEnd(_) = part.0 { self.leave(Mode::AfterOperand) } else { self.go(Mode::Operand) }
+            }
+            Enclosure::Arguments { function, commas } if self.eat(COMMA) => {
+                self.level().enclosure = Enclosure::Arguments { function, commas: commas + 1 };
+                self.go(Mode::Argument)
+            }
+            Enclosure::Array | Enclosure::Set if self.eat(COMMA) => self.go(Mode::Item),
+            Enclosure::Record if self.eat(COMMA) => self.go(Mode::Member),
+            Enclosure::Record if self.eat(COLON) => self.go(Mode::Operand),
+            Enclosure::Map if self.eat_any(&[COMMA, COLON]) => self.go(Mode::Operand),
+            Enclosure::Index if self.eat(COLON) => {
+                self.go(if self.rest().starts_with(']') { Mode::AfterOperand } else { Mode::Operand })
+            }
+            Enclosure::Index if self.rest().starts_with(']') => {
+                self.check_no_space(INSIDE_INDEX)?;
+                self.close()
+            }
+            _ => self.close(),
+        }
+    }
+
+    // Types.
+
+    fn ty(&mut self) -> Lexed {
+        self.skip_to(spelling::after_space_in_type(self.rest()));
+        if let Some([_, closer]) = TYPE_BRACKETS.iter().find(|[opener, _]| self.eat(*opener)) {
+            return self.open(Enclosure::TypePart { closer }, Mode::Type);
+        }
+        let Some(name) = spelling::type_name(self.rest()) else {
+            // A list may be empty, and may end with a comma.
+            let may_be_list = matches!(self.level().enclosure, Enclosure::TypePart { .. });
+            return if may_be_list { self.close() } else { Err(Stop::Stuck) };
+        };
+        self.take(name);
+        self.go(Mode::AfterType)
+    }
+
+    fn after_type(&mut self) -> Lexed {
+        let rest = spelling::after_space_in_type(self.rest());
+        let enclosure = self.level().enclosure;
+        if matches!(enclosure, Enclosure::TypeDeclaration) && !rest.starts_with('=') {
+            return self.leave(Mode::Query);
+        }
+        self.skip_to(rest);
+        if self.eat_any(&[DEFINE, COMMA, COLON]) {
+            return self.go(Mode::Type);
+        }
+        self.close()?;
+        let is_cast =
+            matches!(enclosure, Enclosure::TypeValue) && !self.is_at_space() && self.eat(("(", Token::OpenCall));
+        if is_cast { self.open(Enclosure::Group, Mode::Operand) } else { Ok(()) }
+    }
+
+    // Enclosures.
+
+    fn go(&mut self, mode: Mode<'c>) -> Lexed {
+        self.mode = mode;
+        Ok(())
+    }
+
+    fn level(&mut self) -> &mut Level<'c> {
+        self.levels.last_mut().expect("nothing closes the whole query")
+    }
+
+    /// Lowering holds a query to the limit on depth exactly. This refuses one far deeper before time is spent on it.
+    pub(super) fn open(&mut self, enclosure: Enclosure<'c>, inside: Mode<'c>) -> Lexed {
+        if self.levels.len() / ENCLOSURES_PER_LEVEL > self.max_depth {
+            let message = "the expression nests too deeply";
+            return Err(SyntaxError::past(Limit::ExpressionDepth, self.at..self.at, message).into());
+        }
+        self.levels.push(Level::new(enclosure));
+        self.go(inside)
+    }
+
+    /// Opens what may be empty.
+    fn open_list(&mut self, enclosure: Enclosure<'c>, item: Mode<'c>) -> Lexed {
+        let is_empty = enclosure.closer().is_some_and(|((closer, _), _)| self.rest().starts_with(closer));
+        self.open(enclosure, if is_empty { Mode::AfterOperand } else { item })
+    }
+
+    fn open_unless_lateral(&mut self, enclosure: Enclosure<'c>, inside: Mode<'c>) -> Lexed {
+        if self.eat_keyword(("over", Token::Over)) {
+            self.open(Enclosure::LateralHead, Mode::Operand)
+        } else {
+            self.open_list(enclosure, inside)
+        }
+    }
+
+    /// Takes the text that ends the innermost enclosure.
+    fn close(&mut self) -> Lexed {
+        let (closer, next) = self.level().enclosure.closer().ok_or(Stop::Stuck)?;
+        self.expect(closer)?;
+        self.leave(next)
+    }
+
+    fn leave(&mut self, next: Mode<'c>) -> Lexed {
+        self.levels.pop();
+        self.go(next)
+    }
+
+    // The text.
+
+    /// The text right after the last token.
+    fn adjacent(&self) -> &'c str {
+        &self.source[self.at..]
+    }
+
+    /// The text from the next token on.
+    pub(super) fn rest(&self) -> &'c str {
+        after_space(self.adjacent())
+    }
+
+    /// Where the next token starts.
+    pub(super) fn start(&self) -> usize {
+        self.source.len() - self.rest().len()
+    }
+
+    pub(super) fn is_at_space(&self) -> bool {
+        self.start() > self.at
+    }
+
+    fn check_no_space(&self, place: &str) -> Lexed {
+        if self.is_at_space() && !self.rest().is_empty() {
+            return Err(SyntaxError::new(self.at..self.start(), format!("no space is allowed {place}")).into());
+        }
+        Ok(())
+    }
+
+    fn skip_to(&mut self, rest: &str) {
+        self.at = self.source.len() - rest.len();
+    }
+
+    pub(super) fn take(&mut self, (token, length): Spelled<'c>) {
+        let start = self.start();
+        self.at = start + length;
+        self.tokens.push((start, token, self.at));
+    }
+
+    /// Takes a symbol or a whole word, if it is next.
+    pub(super) fn eat(&mut self, symbol: Symbol) -> bool {
+        self.eat_any(&[symbol])
+    }
+
+    fn eat_any(&mut self, choices: &[Symbol]) -> bool {
+        let rest = self.rest();
+        let Some(&(text, token)) = choices.iter().find(|(text, _)| after(rest, text).is_some()) else { return false };
+        self.take((token, text.len()));
+        true
+    }
+
+    fn eat_keyword(&mut self, keyword: Symbol) -> bool {
+        starts_with_keyword(self.rest(), keyword.0) && self.eat(keyword)
+    }
+
+    fn expect(&mut self, symbol: Symbol) -> Lexed {
+        if self.eat(symbol) { Ok(()) } else { Err(Stop::Stuck) }
+    }
+
+    /// Takes a name, if one is next.
+    fn name(&mut self) -> Option<&'c str> {
+        let name = identifier(self.rest())?;
+        self.take((Token::Name(name), name.len()));
+        Some(name)
+    }
+
+    fn literal(&self) -> Option<Result<Spelled<'c>, SyntaxError>> {
+        spelling::literal(self.rest(), self.start(), self.arena)
+    }
+
+    /// The string whose quote is next, as far as its first `${`.
+    fn string_start(&self) -> Result<Spelled<'c>, SyntaxError> {
+        spelling::string_part(self.source, self.start(), self.start(), self.arena)
+    }
+}
