@@ -40,6 +40,7 @@ pub(crate) struct Context<'a> {
     first_bytes: usize,
     /// The larger of the two in bytes, once that is needed.
     given_bytes: OnceCell<usize>,
+    has_built_pattern: bool,
 }
 
 impl<'a> Context<'a> {
@@ -54,6 +55,7 @@ impl<'a> Context<'a> {
             input,
             first_bytes: arena.allocated_bytes(),
             given_bytes: OnceCell::new(),
+            has_built_pattern: false,
         }
     }
 
@@ -76,6 +78,9 @@ impl<'a> Context<'a> {
         text: &str,
         build: impl FnOnce(&str, &Limits) -> Result<Pattern, Error>,
     ) -> Result<Arc<Pattern>, Error> {
+        if !std::mem::replace(&mut self.has_built_pattern, true) {
+            self.scratch.patterns.start_record();
+        }
         self.scratch.patterns.get(dialect, text, build, self.limits, &mut self.fuel)
     }
 

@@ -26,7 +26,7 @@ impl Fuel {
     }
 
     #[cold]
-    pub(crate) fn exhausted(&self) -> Error {
+    fn exhausted(&self) -> Error {
         Error::past(Limit::Steps, format!("the expression takes more than {} steps on one record", self.limit))
     }
 }

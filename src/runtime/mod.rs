@@ -6,7 +6,7 @@
 mod context;
 mod fuel;
 mod function;
-mod regex;
+pub(crate) mod regex;
 
 pub(crate) use context::{Attributes, Context, Outcome, Scratch, reset_arena};
 pub(crate) use fuel::Fuel;

@@ -6,7 +6,9 @@ mod cases;
 #[cfg(all(feature = "cli", unix))]
 mod command_line;
 mod diagnostics;
+mod jdk;
 mod layers;
 mod limits;
 mod public_api;
+mod regex;
 mod zed;

@@ -16,7 +16,7 @@ pub(crate) struct Expr<'c> {
 pub(crate) enum Node<'c> {
     /// Without quotes.
     Pointer(&'c str),
-    Text(Text<'c>),
+    Text(Quoted<'c>),
     Literal(Value<'c>),
     Group(&'c Expr<'c>),
     Set(&'c [&'c Expr<'c>]),
@@ -28,7 +28,7 @@ pub(crate) enum Node<'c> {
 
 /// What stands between double quotes. Where it stands decides whether it is a string, a pointer or a pattern.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Text<'c> {
+pub(crate) struct Quoted<'c> {
     pub(crate) raw: &'c str,
     /// Where `raw` starts in the expression.
     pub(crate) start: usize,

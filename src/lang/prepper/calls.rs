@@ -2,11 +2,9 @@
 
 use super::ast::{Expr, Node};
 use super::datetime::DateFormat;
-use super::functions::{self, Body, Networks};
-use super::lower::{Lowerer, Lowering};
-use crate::error::Error;
-use crate::ir::{self, Builtin, Check, Hint};
-use crate::runtime::{Context, Outcome};
+use super::functions::{self, Body, CidrBlocks, Prepared};
+use crate::ir::{self, Builder, Builtin, Check, Hint};
+use crate::lang::Options;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
 
@@ -32,17 +30,18 @@ enum Meaning {
     Search(Body, fn(Box<str>) -> Check),
     /// It takes the record as its argument.
     OfRecord(Body),
-    Networks,
+    CidrBlocks,
     DateFormat,
 }
 
+/// The name, the fewest and the most arguments, which are pointers, and what it gives.
 struct Definition(&'static str, (usize, usize), Pointers, Kinds, Meaning);
 
 const FUNCTIONS: &[Definition] = {
     use Meaning::{OfRecord, Pure, Search, Volatile};
     use Pointers::{First, Last, None, Optional};
     &[
-        Definition("cidrContains", (2, MANY), First, Kinds::BOOL, Meaning::Networks),
+        Definition("cidrContains", (2, MANY), First, Kinds::BOOL, Meaning::CidrBlocks),
         Definition("contains", (2, 2), Optional, Kinds::BOOL, Search(functions::contains, Check::Substring)),
         Definition("formatDateTime", (2, 4), First, Kinds::STRING, Meaning::DateFormat),
         Definition("generateUuid", (0, 0), None, Kinds::STRING, Volatile(functions::generate_uuid)),
@@ -61,66 +60,72 @@ const FUNCTIONS: &[Definition] = {
     ]
 };
 
-impl<'c> Lowerer<'_, 'c> {
-    pub(super) fn call(self, name: &str, arguments: &'c [&'c Expr<'c>], span: Span) -> Lowering<'c> {
-        let (ir, inside) = (self.ir, Self { is_in_call: true, ..self });
-        if let Some(host) = self.options.host_function(name, arguments.len(), span)? {
-            let arguments = arguments.iter().map(|argument| Ok(ir.or_null(inside.nested(argument)?)));
-            return Ok(ir.call(host, &arguments.collect::<Result<Vec<_>, SyntaxError>>()?, span));
-        }
-        let Some(&Definition(name, arity, pointers, gives, meaning)) = FUNCTIONS.iter().find(|known| known.0 == name)
-        else {
-            return Err(self.options.unknown("function", name, span, FUNCTIONS.iter().map(|known| known.0)));
-        };
-        SyntaxError::check_arity(span, name, arity, arguments.len())?;
-        let lower = |(at, argument): (usize, &&'c Expr<'c>)| {
-            let must_point =
-                (pointers == Pointers::First && at == 0) || (pointers == Pointers::Last && at + 1 == arguments.len());
-            inside.argument(argument, name, (pointers != Pointers::Optional).then_some(must_point))
-        };
-        let mut arguments = arguments.iter().enumerate().map(lower).collect::<Result<Vec<_>, _>>()?;
-        let builtin = match meaning {
-            Meaning::Pure(body) => Builtin::new(name, body),
-            Meaning::Volatile(body) => Builtin::new(name, body).volatile(),
-            Meaning::Search(body, check) => {
-                let text = arguments[1].as_const().and_then(|text| text.as_str());
-                Builtin::new(name, body).hint(text.map(|text| Hint::Implies(0, vec![check(text.into())])))
-            }
-            Meaning::OfRecord(body) => {
-                arguments.push(ir.input());
-                Builtin::new(name, body)
-            }
-            Meaning::Networks => prepared::<Networks>(name, &mut arguments, span)?,
-            Meaning::DateFormat => prepared::<DateFormat>(name, &mut arguments, span)?,
-        };
-        Ok(ir.call(builtin.gives(gives), &arguments, span))
-    }
+pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
 
-    /// Whatever is not a bare pointer must give a string.
-    fn argument(self, argument: &'c Expr<'c>, name: &'static str, must_point: Option<bool>) -> Lowering<'c> {
-        let (is_pointer, value) = (matches!(argument.ungrouped().node, Node::Pointer(_)), self.nested(argument)?);
-        let wrong = |wanted| Err(SyntaxError::new(argument.span, format!("`{name}` needs {wanted} here")));
-        match must_point {
-            Some(true) if !is_pointer => wrong("a pointer"),
-            Some(false) if is_pointer => wrong("a string, not a pointer,"),
-            _ if is_pointer || value.gives.within(Kinds::STRING) => Ok(value),
-            _ if !value.gives.meets(Kinds::STRING) => wrong("a string"),
-            _ => {
-                let check = Builtin::new("string", move |_, values| functions::string(name, values[0]).map(Value::Str));
-                Ok(self.ir.call(check.gives(Kinds::STRING), &[value], argument.span))
-            }
-        }
+/// Lowers a call, with `lower` for each argument.
+pub(super) fn call<'c>(
+    ir: &Builder<'c>,
+    options: &Options,
+    name: &str,
+    arguments: &'c [&'c Expr<'c>],
+    span: Span,
+    lower: impl Fn(&'c Expr<'c>) -> Lowering<'c>,
+) -> Lowering<'c> {
+    if let Some(host) = options.host_function(name, arguments.len(), span)? {
+        let arguments = arguments.iter().map(|argument| Ok(ir.or_null(lower(argument)?)));
+        return Ok(ir.call(host, &arguments.collect::<Result<Vec<_>, SyntaxError>>()?, span));
     }
+    let Some(&Definition(name, arity, pointers, gives, meaning)) = FUNCTIONS.iter().find(|known| known.0 == name)
+    else {
+        return Err(options.unknown("function", name, span, FUNCTIONS.iter().map(|known| known.0)));
+    };
+    SyntaxError::check_arity(span, name, arity, arguments.len())?;
+    let checked = |(at, argument): (usize, &&'c Expr<'c>)| {
+        let must_point = match pointers {
+            Pointers::None => Some(false),
+            Pointers::First => Some(at == 0),
+            Pointers::Last => Some(at + 1 == arguments.len()),
+            Pointers::Optional => None,
+        };
+        check_argument(ir, name, argument, lower(argument)?, must_point)
+    };
+    let mut arguments = arguments.iter().enumerate().map(checked).collect::<Result<Vec<_>, _>>()?;
+    let builtin = match meaning {
+        Meaning::Pure(body) => Builtin::new(name, body),
+        Meaning::Volatile(body) => Builtin::new(name, body).volatile(),
+        Meaning::Search(body, check) => {
+            let text = arguments[1].as_const().and_then(|text| text.as_str());
+            Builtin::new(name, body).hint(text.map(|text| Hint::Implies(0, vec![check(text.into())])))
+        }
+        Meaning::OfRecord(body) => {
+            arguments.push(ir.input());
+            Builtin::new(name, body)
+        }
+        Meaning::CidrBlocks => prepared::<CidrBlocks>(name, &mut arguments, span)?,
+        Meaning::DateFormat => prepared::<DateFormat>(name, &mut arguments, span)?,
+    };
+    Ok(ir.call(builtin.gives(gives), &arguments, span))
 }
 
-/// A function of a value and some strings, where the strings are worth reading only once.
-pub(super) trait Prepared: Sized + Send + Sync + 'static {
-    fn prepare(strings: &[&str]) -> Result<Self, Error>;
-
-    fn apply<'a>(&self, context: &mut Context<'a>, value: Value<'a>) -> Outcome<'a>;
-
-    fn hint(&self) -> Option<Hint> {
-        None
+/// Whatever is not a bare pointer must give a string. Where that is not known now, it is checked for each record.
+fn check_argument<'c>(
+    ir: &Builder<'c>,
+    name: &'static str,
+    argument: &'c Expr<'c>,
+    value: ir::Expr<'c>,
+    must_point: Option<bool>,
+) -> Lowering<'c> {
+    let is_pointer = matches!(argument.ungrouped().node, Node::Pointer(_));
+    let wrong = |wanted| Err(SyntaxError::new(argument.span, format!("`{name}` needs {wanted} here")));
+    match must_point {
+        Some(true) if !is_pointer => wrong("a pointer"),
+        Some(false) if is_pointer => wrong("a string, not a pointer,"),
+        _ if is_pointer || value.gives.within(Kinds::STRING) => Ok(value),
+        _ if !value.gives.meets(Kinds::STRING) => wrong("a string"),
+        _ => {
+            let check = Builtin::new("string", move |_, values| functions::string(name, values[0]).map(Value::Str));
+            Ok(ir.call(check.gives(Kinds::STRING), &[value], argument.span))
+        }
     }
 }
 
@@ -133,8 +138,8 @@ fn prepared<P: Prepared>(
     let Some(strings) = arguments[1..].iter().map(|argument| argument.as_const()?.as_str()).collect::<Option<Vec<_>>>()
     else {
         return Ok(Builtin::new(name, |context, arguments| {
-            P::prepare(&arguments[1..].iter().filter_map(Value::as_str).collect::<Vec<_>>())?
-                .apply(context, arguments[0])
+            let strings: Vec<_> = arguments[1..].iter().filter_map(Value::as_str).collect();
+            P::prepare(&strings)?.apply(context, arguments[0])
         }));
     };
     let prepared = P::prepare(&strings).map_err(|error| SyntaxError::from_error(span, &error))?;

@@ -1,6 +1,5 @@
 //! The bodies of Data Prepper's functions.
 
-use super::calls::Prepared;
 use super::text::step;
 use crate::error::Error;
 use crate::ir::{Check, Hint};
@@ -12,6 +11,17 @@ use ipnet::IpNet;
 use std::net::IpAddr;
 
 pub(super) type Body = for<'a> fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a>;
+
+/// A function of a value and some strings, where the strings are worth reading only once.
+pub(super) trait Prepared: Sized + Send + Sync + 'static {
+    fn prepare(strings: &[&str]) -> Result<Self, Error>;
+
+    fn apply<'a>(&self, context: &mut Context<'a>, value: Value<'a>) -> Outcome<'a>;
+
+    fn hint(&self) -> Option<Hint> {
+        None
+    }
+}
 
 pub(super) fn wrong_type(name: &str, wanted: &str, found: Value<'_>) -> Error {
     Error::new(format!("`{name}` needs {wanted}, not {}", found.or_null().kind()))
@@ -25,6 +35,7 @@ fn string_or_null<'a>(name: &str, value: Value<'a>) -> Result<Option<&'a str>, E
     if value.is(Kinds::ABSENT) { Ok(None) } else { string(name, value).map(Some) }
 }
 
+/// Java counts a string in UTF-16 units.
 pub(super) fn length<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let value = arguments[0];
     let length = value.as_str().map(|text| if text.is_ascii() { text.len() } else { text.encode_utf16().count() });
@@ -52,7 +63,8 @@ pub(super) fn substring<'a, const AFTER: bool, const LAST: bool>(
     _: &mut Context<'a>,
     arguments: &[Value<'a>],
 ) -> Outcome<'a> {
-    let (text, delimiter) = (string_or_null("substring", arguments[0])?, string_or_null("substring", arguments[1])?);
+    let text = string_or_null("substring", arguments[0])?;
+    let delimiter = string_or_null("substring", arguments[1])?;
     let Some(text) = text else { return Ok(Value::Null) };
     let delimiter = delimiter.filter(|delimiter| !delimiter.is_empty());
     let halves =
@@ -61,12 +73,12 @@ pub(super) fn substring<'a, const AFTER: bool, const LAST: bool>(
 }
 
 pub(super) fn join<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    let (glue, value) = match arguments {
-        [Value::Str(glue), value] if glue.contains("\\,") => {
-            (&*context.arena.alloc_str(&glue.replace("\\,", ",")), *value)
-        }
-        [Value::Str(glue), value] => (*glue, *value),
-        _ => (",", arguments[arguments.len() - 1]),
+    let value = arguments[arguments.len() - 1];
+    let glue = match arguments {
+        // In Data Prepper a comma in an argument is escaped.
+        [Value::Str(glue), _] if glue.contains("\\,") => &*context.arena.alloc_str(&glue.replace("\\,", ",")),
+        [Value::Str(glue), _] => *glue,
+        _ => ",",
     };
     let joinable = |value: Value<'a>| value.as_array().filter(|items| !items.iter().any(|item| item.is(Kinds::NULL)));
     let Some(object) = value.as_object() else {
@@ -103,9 +115,9 @@ pub(super) fn now<'a>(_: &mut Context<'a>, _: &[Value<'a>]) -> Outcome<'a> {
 }
 
 pub(super) fn generate_uuid<'a>(context: &mut Context<'a>, _: &[Value<'a>]) -> Outcome<'a> {
-    Ok(Value::Str(
-        context.arena.alloc_str(uuid::Uuid::new_v4().hyphenated().encode_lower(&mut uuid::Uuid::encode_buffer())),
-    ))
+    let mut buffer = uuid::Uuid::encode_buffer();
+    let text = uuid::Uuid::new_v4().hyphenated().encode_lower(&mut buffer);
+    Ok(Value::Str(context.arena.alloc_str(text)))
 }
 
 pub(super) fn event_type<'a>(context: &mut Context<'a>, _: &[Value<'a>]) -> Outcome<'a> {
@@ -115,7 +127,8 @@ pub(super) fn event_type<'a>(context: &mut Context<'a>, _: &[Value<'a>]) -> Outc
 pub(super) fn metadata<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let path = string("getMetadata", arguments[0])?.trim();
     let mut keys = path.strip_prefix('/').unwrap_or(path).split('/');
-    let (first, values) = (keys.next(), context.attributes.map_or(&[][..], |attributes| &attributes.values));
+    let first = keys.next();
+    let values = context.attributes.map_or(&[][..], |attributes| &attributes.values);
     let attribute = values.iter().find(|(key, _)| Some(key.as_str()) == first).map(|(_, value)| value.get());
     Ok(keys.fold(attribute.into(), |value, key| step(key).apply(&value, context.arena)))
 }
@@ -129,13 +142,13 @@ pub(super) fn has_tags<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
 }
 
 /// `cidrContains`
-pub(super) struct Networks(Vec<IpNet>);
+pub(super) struct CidrBlocks(Vec<IpNet>);
 
-impl Prepared for Networks {
+impl Prepared for CidrBlocks {
     fn prepare(blocks: &[&str]) -> Result<Self, Error> {
         let network = |block: &&str| {
-            let (block, bad) =
-                (block.trim(), |_| Error::new(format!("`{}` is not an address or a CIDR block", printable(block))));
+            let bad = |_| Error::new(format!("`{}` is not an address or a CIDR block", printable(block)));
+            let block = block.trim();
             block.parse().or_else(|_| block.parse::<IpAddr>().map(IpNet::from)).map_err(bad)
         };
         blocks.iter().map(network).collect::<Result<_, _>>().map(Self)

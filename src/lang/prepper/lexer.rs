@@ -1,6 +1,6 @@
 //! The tokens of Data Prepper expressions.
 
-use super::ast::Text;
+use super::ast::Quoted;
 use crate::bytecode::Comparison;
 use crate::json;
 use crate::syntax::{self, Spanned, SyntaxError};
@@ -14,7 +14,7 @@ pub(crate) enum Token<'c> {
     Pointer(&'c str),
     #[regex(r#"(?s)"([^"\\]|\\.)*""#, text)]
     #[token(r#"""""#, triple_quoted)]
-    Text(Text<'c>),
+    Text(Quoted<'c>),
     #[regex(r"(0|[1-9][0-9]*)(\.[0-9]+)?([eE][+-]?[0-9]+)?", |lexer| json::number(lexer.slice().as_bytes()))]
     #[token("true", |_| Value::Bool(true))]
     #[token("false", |_| Value::Bool(false))]
@@ -70,8 +70,9 @@ pub(crate) enum Token<'c> {
 pub(super) fn tokens(source: &str) -> impl Iterator<Item = Spanned<Token<'_>>> {
     syntax::tokens(source).map(|token| {
         let (start, token, end) = token?;
-        let (space_before, space_after) =
-            (source[..start].ends_with(' '), source[end..].starts_with(' ') || end == source.len());
+        // Data Prepper's grammar has the space in the word's token, so a tab or a line end will not do.
+        let space_before = source[..start].ends_with(' ');
+        let space_after = source[end..].starts_with(' ') || end == source.len();
         let place = match token {
             Token::Not if !space_after => "after it",
             Token::And | Token::Or | Token::In | Token::NotIn | Token::TypeOf if !(space_before && space_after) => {
@@ -98,17 +99,18 @@ fn pointer<'c>(lexer: &mut Lexer<'c, Token<'c>>) -> &'c str {
     lexer.slice()
 }
 
-fn text<'c>(lexer: &Lexer<'c, Token<'c>>) -> Text<'c> {
+fn text<'c>(lexer: &Lexer<'c, Token<'c>>) -> Quoted<'c> {
     let quoted = lexer.slice();
-    Text { raw: &quoted[1..quoted.len() - 1], start: lexer.span().start + 1, is_triple_quoted: false }
+    Quoted { raw: &quoted[1..quoted.len() - 1], start: lexer.span().start + 1, is_triple_quoted: false }
 }
 
-fn triple_quoted<'c>(lexer: &mut Lexer<'c, Token<'c>>) -> Option<Text<'c>> {
-    let (rest, start) = (lexer.remainder(), lexer.span().end);
+fn triple_quoted<'c>(lexer: &mut Lexer<'c, Token<'c>>) -> Option<Quoted<'c>> {
+    let rest = lexer.remainder();
+    let start = lexer.span().end;
     let mut end = 0;
     while !rest.as_bytes().get(end..)?.starts_with(br#"""""#) {
         end += if rest.as_bytes().get(end) == Some(&b'\\') { 2 } else { 1 };
     }
     lexer.bump(end + 3);
-    Some(Text { raw: &rest[..end], start, is_triple_quoted: true })
+    Some(Quoted { raw: &rest[..end], start, is_triple_quoted: true })
 }

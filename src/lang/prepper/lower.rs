@@ -3,7 +3,8 @@
 //! A pointer that finds nothing stays `Missing`, which every function here takes for null, until it is given back.
 
 use super::ast::{Binary, Expr, Node, Unary};
-use super::{operators, sets, text};
+use super::calls::{self, Lowering};
+use super::{operators, text};
 use crate::bytecode::Comparison;
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
@@ -12,27 +13,27 @@ use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
 
-pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
-
 pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
     let result = Lowerer { ir, options, is_in_call: false }.expr(expr)?;
     Ok(ir.single_result(ir.or_null(result), Kinds::TRUE))
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Lowerer<'b, 'c> {
-    pub(super) ir: &'b Builder<'c>,
-    pub(super) options: &'b Options,
-    pub(super) is_in_call: bool,
+struct Lowerer<'b, 'c> {
+    ir: &'b Builder<'c>,
+    options: &'b Options,
+    /// Among a call's arguments, quoted text is never a pointer.
+    is_in_call: bool,
 }
 
 impl<'c> Lowerer<'_, 'c> {
-    pub(super) fn nested(self, expr: &'c Expr<'c>) -> Lowering<'c> {
+    fn nested(self, expr: &'c Expr<'c>) -> Lowering<'c> {
         self.ir.nested(expr.span, || self.expr(expr))
     }
 
     fn expr(self, expr: &'c Expr<'c>) -> Lowering<'c> {
-        let (ir, span) = (self.ir, expr.span);
+        let ir = self.ir;
+        let span = expr.span;
         deep(|| match expr.node {
             Node::Pointer(pointer) => Ok(text::path(ir, pointer[1..].split('/'))),
             Node::Text(quoted) if quoted.looks_like_pointer() && !self.is_in_call => {
@@ -41,11 +42,17 @@ impl<'c> Lowerer<'_, 'c> {
             Node::Text(quoted) => Ok(ir.constant(Value::Str(quoted.string(ir.arena)?))),
             Node::Literal(value) => Ok(ir.constant(value)),
             Node::Group(inner) => self.nested(inner),
-            Node::Set(members) => Ok(ir.call(sets::distinct(), &[self.members(members)?], span)),
-            Node::Call(name, arguments) => self.call(name, arguments, Span::new(span.start, span.start + name.len())),
+            Node::Set(members) => Ok(ir.call(operators::set(), &[self.members(members)?], span)),
+            Node::Call(name, arguments) => {
+                let inside = Self { is_in_call: true, ..self };
+                let name_span = Span::new(span.start, span.start + name.len());
+                calls::call(ir, self.options, name, arguments, name_span, |argument| inside.nested(argument))
+            }
             Node::Unary(Unary::Not, operand) => Ok(ir.is(self.nested(operand)?, Kinds::FALSE)),
-            Node::Unary(sign, operand) => Ok(self
-                .folded([self.nested(operand)?], |operand| ir.call(json_sign(sign == Unary::Minus), &operand, span))),
+            Node::Unary(sign, operand) => {
+                let operand = [self.nested(operand)?];
+                Ok(self.folded(operand, |operand| ir.call(json_sign(sign == Unary::Minus), &operand, span)))
+            }
             Node::TypeOf(value, name) => {
                 operators::type_of(ir, self.expr(value)?, name, Span::new(span.end - name.len(), span.end))
             }
@@ -55,17 +62,19 @@ impl<'c> Lowerer<'_, 'c> {
                 let Node::Set(members) = set.ungrouped().node else {
                     return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`"));
                 };
-                Ok(self.expecting(wanted, sets::membership(ir, self.expr(item)?, self.members(members)?, span)))
+                Ok(self.expecting(wanted, operators::membership(ir, self.expr(item)?, self.members(members)?, span)))
             }
             Node::Binary(Binary::Compare(comparison), left, right)
                 if comparison.is_equality()
                     && [left, right].iter().any(|side| matches!(side.ungrouped().node, Node::Set(_))) =>
             {
-                let same = ir.call(sets::same_members(), &[self.expr(left)?, self.expr(right)?], span);
+                let same = ir.call(operators::same_members(), &[self.expr(left)?, self.expr(right)?], span);
                 Ok(self.expecting(comparison == Comparison::Equal, same))
             }
-            Node::Binary(operator, left, right) => Ok(self
-                .folded([self.expr(left)?, self.expr(right)?], |sides| operators::binary(ir, operator, sides, span))),
+            Node::Binary(operator, left, right) => {
+                let sides = [self.expr(left)?, self.expr(right)?];
+                Ok(self.folded(sides, |sides| operators::binary(ir, operator, sides, span)))
+            }
         })
     }
 
@@ -85,7 +94,9 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A run of one operator. Data Prepper evaluates every operand, so we skip one only where that cannot show.
     fn logic(self, mut expr: &'c Expr<'c>, operator: Binary) -> Lowering<'c> {
-        let (ir, span, mut operands) = (self.ir, expr.span, Vec::new());
+        let ir = self.ir;
+        let span = expr.span;
+        let mut operands = Vec::new();
         while let Node::Binary(found, left, right) = expr.node
             && found == operator
         {
@@ -121,12 +132,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// The members of a set, as an array.
     fn members(self, members: &'c [&'c Expr<'c>]) -> Lowering<'c> {
-        let (mut lowered, mut literal_type) = (Vec::with_capacity(members.len()), None);
+        let mut lowered = Vec::with_capacity(members.len());
+        let mut first_type = None;
         for member in members {
             let value = self.ir.or_null(self.nested(member)?);
-            if let Some(found) =
-                value.as_const().filter(|literal| !literal.is(Kinds::NULL)).map(|literal| literal.json_type())
-                && let first = *literal_type.get_or_insert(found)
+            let literal = value.as_const().filter(|literal| !literal.is(Kinds::NULL));
+            if let Some(found) = literal.map(|literal| literal.json_type())
+                && let first = *first_type.get_or_insert(found)
                 && first != found
             {
                 return Err(SyntaxError::new(member.span, format!("a set cannot mix a {first} and a {found}")));

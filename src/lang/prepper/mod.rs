@@ -1,15 +1,18 @@
 //! OpenSearch Data Prepper expressions.
+//!
+//! `lexer` and `grammar/prepper.lalrpop` make the `ast`, in which `text` decides what quotes mean. `lower` walks that,
+//! taking the operators' meanings from `operators`, and handing calls to the table in `calls`, whose bodies are in
+//! `functions`. Data Prepper leaves two things to Java, and each has a folder that gives Java's answers: `regex` for
+//! `=~`, and `datetime` for `formatDateTime`.
 
 mod ast;
 mod calls;
 mod datetime;
 mod functions;
-mod java_class;
-mod java_regex;
 mod lexer;
 mod lower;
 mod operators;
-mod sets;
+mod regex;
 mod text;
 
 lalrpop_util::lalrpop_mod!(

@@ -1,17 +1,19 @@
 //! The operators' meanings. Those that give a boolean give false on a wrong type; arithmetic fails.
 
 use super::ast::Binary;
-use super::java_regex;
+use super::regex;
 use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
-use crate::ir::{Builder, Builtin, Expr, Hint};
+use crate::ir::{Builder, Builtin, Expr, Hint, Node};
 use crate::lang::json_operators::json_equality;
 use crate::runtime::Context;
 use crate::syntax::{Span, SyntaxError};
-use crate::value::{ArenaString, Kinds, Number, Value};
+use crate::value::codec::Encoder;
+use crate::value::{ArenaString, Array, Kinds, Number, Value};
+use hashbrown::HashSet;
 
 /// A built-in that gives a boolean, and fails only past a limit.
-pub(super) fn predicate(
+fn predicate(
     name: &'static str,
     holds: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Result<bool, Error> + Send + Sync + 'static,
 ) -> Builtin {
@@ -43,8 +45,8 @@ pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2
                 Ok(Value::Str(joined.into_bump_str()))
             }
             (left, right) => {
-                let (symbol, kinds) = (operator.symbol(), [left, right].map(|side| side.or_null().kind()));
-                let wrong = || Error::new(format!("`{symbol}` cannot take {} and {}", kinds[0], kinds[1]));
+                let [left_kind, right_kind] = [left, right].map(|side| side.or_null().kind());
+                let wrong = || Error::new(format!("`{}` cannot take {left_kind} and {right_kind}", operator.symbol()));
                 let (left, right) = left.as_number().zip(right.as_number()).ok_or_else(wrong)?;
                 combine(left, right).map(Value::from)
             }
@@ -88,23 +90,26 @@ fn compare(comparison: Comparison) -> Builtin {
 }
 
 pub(super) fn type_of<'c>(ir: &Builder<'c>, value: Expr<'c>, name: &str, span: Span) -> Result<Expr<'c>, SyntaxError> {
-    enum Test {
+    enum TypeTest {
         Of(Kinds),
         Number(fn(Number) -> bool),
     }
-    const TYPES: [(&str, Test); 8] = [
-        ("string", Test::Of(Kinds::STRING)),
-        ("boolean", Test::Of(Kinds::BOOL)),
-        ("map", Test::Of(Kinds::OBJECT)),
-        ("array", Test::Of(Kinds::ARRAY)),
-        ("big_decimal", Test::Of(Kinds::NONE)),
-        ("integer", Test::Number(|number| matches!(number, Number::Int(integer) if i32::try_from(integer).is_ok()))),
-        ("long", Test::Number(|number| matches!(number, Number::Int(integer) if i32::try_from(integer).is_err()))),
-        ("double", Test::Number(|number| matches!(number, Number::Float(_)))),
+    const TYPES: [(&str, TypeTest); 8] = [
+        ("string", TypeTest::Of(Kinds::STRING)),
+        ("boolean", TypeTest::Of(Kinds::BOOL)),
+        ("map", TypeTest::Of(Kinds::OBJECT)),
+        ("array", TypeTest::Of(Kinds::ARRAY)),
+        ("big_decimal", TypeTest::Of(Kinds::NONE)),
+        (
+            "integer",
+            TypeTest::Number(|number| matches!(number, Number::Int(integer) if i32::try_from(integer).is_ok())),
+        ),
+        ("long", TypeTest::Number(|number| matches!(number, Number::Int(integer) if i32::try_from(integer).is_err()))),
+        ("double", TypeTest::Number(|number| matches!(number, Number::Float(_)))),
     ];
     match TYPES.into_iter().find(|(known, _)| *known == name) {
-        Some((_, Test::Of(kinds))) => Ok(ir.is(value, kinds)),
-        Some((name, Test::Number(test))) => Ok(ir.call(
+        Some((_, TypeTest::Of(kinds))) => Ok(ir.is(value, kinds)),
+        Some((name, TypeTest::Number(test))) => Ok(ir.call(
             predicate(name, move |_, values| Ok(values[0].as_number().is_some_and(test))).constant_time(),
             &[value],
             span,
@@ -120,7 +125,7 @@ pub(super) fn matches_literal(
     wanted: bool,
     span: Span,
 ) -> Result<Builtin, SyntaxError> {
-    let pattern = match java_regex::compile(pattern, ir.limits) {
+    let pattern = match regex::compile(pattern, ir.limits) {
         Err(error) if error.limit().is_none() => return Ok(predicate("malformed pattern", |_, _| Ok(false))),
         pattern => ir.admit(pattern, span)?,
     };
@@ -135,9 +140,57 @@ pub(super) fn matches_literal(
 pub(super) fn matches(wanted: bool) -> Builtin {
     predicate("matches", move |context, sides| {
         let Some((subject, pattern)) = sides[0].as_str().zip(sides[1].as_str()) else { return Ok(false) };
-        match context.pattern("java", pattern, java_regex::compile) {
+        match context.pattern("java", pattern, regex::compile) {
             Err(error) if error.limit().is_none() => Ok(false),
             pattern => Ok(pattern?.is_match(subject, &mut context.fuel)? == wanted),
         }
     })
+}
+
+/// Members that are equal as JSON have the same bytes.
+fn identity(member: Value<'_>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    Encoder(&mut bytes).json_value(member);
+    bytes
+}
+
+fn elements<'a>(set: &Value<'a>) -> impl Iterator<Item = Value<'a>> + use<'a> {
+    set.as_array().into_iter().flat_map(Array::iter)
+}
+
+/// At run time a set is an array. This drops its repeated members, keeping the written order.
+pub(super) fn set() -> Builtin {
+    let builtin = Builtin::new("set", |context, sets| {
+        let mut seen = HashSet::new();
+        Ok(Value::array_from(elements(&sets[0]).filter(|member| seen.insert(identity(*member))), context.arena))
+    });
+    builtin.gives(Kinds::ARRAY).infallible()
+}
+
+pub(super) fn same_members() -> Builtin {
+    predicate("same members", |_, sides| {
+        let members =
+            |side: &Value<'_>| side.as_array().map(|array| array.iter().map(identity).collect::<HashSet<_>>());
+        Ok(members(&sides[0]) == members(&sides[1]))
+    })
+}
+
+/// `item in set`. A set of constants is hashed now.
+pub(super) fn membership<'c>(ir: &Builder<'c>, item: Expr<'c>, set: Expr<'c>, span: Span) -> Expr<'c> {
+    let constants = match set.node {
+        Node::Array(members) => members.iter().map(|member| member.as_const()).collect::<Option<Vec<_>>>(),
+        _ => None,
+    };
+    let Some(constants) = constants else {
+        let search = predicate("in", |_, sides| Ok(elements(&sides[1]).any(|member| member.json_equals(sides[0]))));
+        return ir.call(search, &[item, set], span);
+    };
+    let identities: HashSet<_> = constants.iter().copied().map(identity).collect();
+    let lookup = predicate("in", move |context, items| {
+        Ok(context.with_buffer(|_, bytes| {
+            Encoder(bytes).json_value(items[0]);
+            identities.contains(bytes)
+        }))
+    });
+    ir.call(lookup.hint(Hint::one_of(0, constants)), &[item], span)
 }

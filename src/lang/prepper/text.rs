@@ -1,12 +1,12 @@
 //! What quoted text and pointers mean.
 
-use super::ast::Text;
+use super::ast::Quoted;
 use crate::bytecode::Step;
 use crate::ir::{Builder, Expr};
 use crate::syntax::{SyntaxError, unescape};
 use bumpalo::Bump;
 
-impl<'c> Text<'c> {
+impl<'c> Quoted<'c> {
     /// Outside a call, quoted text that starts with a slash is a pointer.
     pub(super) fn looks_like_pointer(self) -> bool {
         !self.is_triple_quoted && self.raw.starts_with('/')
@@ -18,7 +18,7 @@ impl<'c> Text<'c> {
 
     /// An escaped slash stays inside its key, and one slash at the end is dropped.
     pub(super) fn keys(self, arena: &'c Bump) -> Result<Vec<&'c str>, SyntaxError> {
-        let (mut is_escaped, mut start) = (false, self.start + 1);
+        let mut is_escaped = false;
         let is_separator = |character| {
             let separates = character == '/' && !is_escaped;
             is_escaped = character == '\\' && !is_escaped;
@@ -28,6 +28,7 @@ impl<'c> Text<'c> {
         if matches!(segments[..], [_, .., ""]) {
             segments.pop();
         }
+        let mut start = self.start + 1;
         let key = |raw: &'c str| {
             let key = Self { raw, start, ..self }.string(arena)?;
             start += raw.len() + 1;
