@@ -33,7 +33,7 @@ mod zson;
 
 pub use api::{
     CompileError, Compiler, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression, Record, RuleMatches,
-    RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm,
+    RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm, Warning,
 };
 pub use compile::Execution;
 pub use error::{Error, ErrorKind};

@@ -1,4 +1,4 @@
-//! Why an expression does not compile, and how that is drawn.
+//! Why an expression does not compile or is doubtful, and how that is drawn.
 
 use crate::lang::Language;
 use crate::limits::Limit;
@@ -75,14 +75,14 @@ impl CompileError {
 
     /// The text that `Display` gives, with ANSI colours.
     pub fn to_colored_string(&self) -> String {
-        self.render(&Renderer::styled())
+        self.render(Level::ERROR, &Renderer::styled())
     }
 
     fn before(&self) -> &str {
         &self.0.source[..self.span().start]
     }
 
-    fn render(&self, renderer: &Renderer) -> String {
+    fn render(&self, level: Level<'_>, renderer: &Renderer) -> String {
         let (source, span) = (&self.0.source, self.span());
         let first = source.floor_char_boundary(span.start.saturating_sub(SURROUNDINGS));
         let shown = &source[first..source.ceil_char_boundary(span.start + SURROUNDINGS)];
@@ -91,14 +91,70 @@ impl CompileError {
         let marked = AnnotationKind::Primary.span(span.start - first..(span.end - first).min(shown.len()));
         let snippet = Snippet::source(&shown).line_start(source[..first].matches('\n').count() + 1).annotation(marked);
         let hint = self.hint().map(|hint| Level::HELP.message(hint));
-        renderer.render(&[Level::ERROR.primary_title(self.message()).element(snippet).elements(hint)])
+        renderer.render(&[level.primary_title(self.message()).element(snippet).elements(hint)])
     }
 }
 
 impl fmt::Display for CompileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(&Renderer::plain()))
+        f.write_str(&self.render(Level::ERROR, &Renderer::plain()))
     }
 }
 
 impl std::error::Error for CompileError {}
+
+/// Something in an expression that compiles, but is almost surely a mistake. Its `Display` shows the line with a caret.
+///
+/// ```
+/// use tapevm::{Language, Program};
+///
+/// let program = Program::compile(Language::Prepper, r#"/file =~ "*.log""#)?;
+/// let warning = &program.warnings()[0];
+/// assert_eq!(warning.message(), "bad regular expression: a `*` has nothing to repeat");
+/// assert_eq!((warning.line(), warning.column(), warning.span()), (1, 10, 9..16));
+/// # Ok::<(), tapevm::CompileError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning(CompileError);
+
+impl Warning {
+    pub(super) fn new(warning: SyntaxError, source: &str) -> Self {
+        Self(CompileError::new(warning, source, None))
+    }
+
+    /// What is doubtful, in one line.
+    pub fn message(&self) -> &str {
+        self.0.message()
+    }
+
+    /// What follows from it, or what to try instead.
+    pub fn hint(&self) -> Option<&str> {
+        self.0.hint()
+    }
+
+    /// The bytes of the expression that it is about.
+    pub fn span(&self) -> Range<usize> {
+        self.0.span()
+    }
+
+    /// The line on which they start, from 1.
+    pub fn line(&self) -> usize {
+        self.0.line()
+    }
+
+    /// The character of that line at which they start, from 1.
+    pub fn column(&self) -> usize {
+        self.0.column()
+    }
+
+    /// The text that `Display` gives, with ANSI colours.
+    pub fn to_colored_string(&self) -> String {
+        self.0.render(Level::WARNING, &Renderer::styled())
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.render(Level::WARNING, &Renderer::plain()))
+    }
+}

@@ -17,7 +17,7 @@ mod serde;
 mod value;
 mod vm;
 
-pub use compile_error::CompileError;
+pub use compile_error::{CompileError, Warning};
 pub use compiler::Compiler;
 pub use partial::Partial;
 pub use path::{Path, Segment};

@@ -1,6 +1,6 @@
 //! A compiled expression.
 
-use super::Path;
+use super::{Path, Warning};
 use crate::bytecode::Listing;
 use crate::compile::{Compiled, Execution};
 use crate::json::Plan;
@@ -36,6 +36,11 @@ impl Program {
     /// The text that it was compiled from.
     pub fn source(&self) -> &str {
         &self.0.source
+    }
+
+    /// What in it is almost surely a mistake, though its language gives it a meaning. At most the first 20 are kept.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.0.warnings.iter().map(|warning| Warning::new(warning.clone(), self.source())).collect()
     }
 
     /// The limits that it runs under.

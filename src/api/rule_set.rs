@@ -1,6 +1,6 @@
 //! Many named rules, matched together.
 
-use super::{CompileError, Compiler};
+use super::{CompileError, Compiler, Warning};
 use crate::error::Error;
 use crate::ir::Requirement;
 use crate::json::{Plan, Selection};
@@ -36,6 +36,7 @@ pub struct RuleSet(pub(super) Arc<NamedRules>);
 
 pub(super) struct NamedRules {
     names: Vec<Arc<str>>,
+    warnings: Vec<(usize, Warning)>,
     pub(super) matcher: Matcher,
     pub(super) plan: Plan,
     pub(super) limits: Limits,
@@ -72,6 +73,11 @@ impl RuleSet {
         &self.0.limits
     }
 
+    /// The [warnings](crate::Program::warnings) of all rules, in order, each with its rule's place.
+    pub fn warnings(&self) -> &[(usize, Warning)] {
+        &self.0.warnings
+    }
+
     /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any release.
     pub fn explain(&self, rule: usize) -> Option<String> {
         self.0.matcher.explain(rule)
@@ -93,6 +99,7 @@ pub struct RuleSetBuilder {
     rules: Vec<Rule>,
     requirements: Vec<Requirement>,
     selection: Selection,
+    warnings: Vec<(usize, Warning)>,
 }
 
 impl RuleSetBuilder {
@@ -112,12 +119,13 @@ impl RuleSetBuilder {
             return Err(CompileError::new(error, source, None));
         }
         self.compiler.0.language = language;
-        let (rule, requirement, selection) =
-            self.compiler.0.rule(source).map_err(|error| self.compiler.report(error, source))?;
+        let compiled = self.compiler.0.rule(source).map_err(|error| self.compiler.report(error, source))?;
+        let place = self.rules.len();
+        self.warnings.extend(compiled.warnings.into_iter().map(|warning| (place, Warning::new(warning, source))));
         self.names.push(self.taken.get_or_insert(name.into()).clone());
-        self.rules.push(rule);
-        self.requirements.push(requirement);
-        self.selection.add(&selection);
+        self.rules.push(compiled.rule);
+        self.requirements.push(compiled.requirement);
+        self.selection.add(&compiled.selection);
         Ok(self)
     }
 
@@ -126,6 +134,7 @@ impl RuleSetBuilder {
         let config = &self.compiler.0;
         RuleSet(Arc::new(NamedRules {
             names: self.names,
+            warnings: self.warnings,
             matcher: Matcher::new(self.rules, &self.requirements),
             plan: Plan::new(self.selection, config.assume_valid, &config.limits),
             limits: config.limits,

@@ -1,10 +1,13 @@
 //! All that running a program needs.
 
 use crate::bytecode::Code;
-use crate::json::Plan;
+use crate::ir::Requirement;
+use crate::json::{Plan, Selection};
 use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage};
+use crate::rules::Rule;
+use crate::syntax::SyntaxError;
 use crate::value::Kinds;
 use memchr::memmem::Finder;
 
@@ -42,6 +45,15 @@ pub(crate) struct Compiled {
     pub(crate) normalises: bool,
     pub(crate) execution: Execution,
     pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<SyntaxError>,
+}
+
+/// What decides whether a record matches a rule, with what a match requires and what it reads.
+pub(crate) struct CompiledRule {
+    pub(crate) rule: Rule,
+    pub(crate) requirement: Requirement,
+    pub(crate) selection: Selection,
+    pub(crate) warnings: Vec<SyntaxError>,
 }
 
 /// What decides whether a record matches. It often reads far less than the stages do.

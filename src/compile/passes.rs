@@ -1,6 +1,6 @@
 //! Parses, lowers, optimises, analyses and emits.
 
-use super::compiled::{Compiled, Execution, Predicate};
+use super::compiled::{Compiled, CompiledRule, Execution, Predicate};
 use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
@@ -37,8 +37,7 @@ impl Config {
         self.build(source, |ir, lowered| self.assemble(source, ir, lowered))
     }
 
-    /// Compiles only what decides a match, with what a match requires and what it reads.
-    pub(crate) fn rule(&self, source: &str) -> Result<(Rule, Requirement, Selection), SyntaxError> {
+    pub(crate) fn rule(&self, source: &str) -> Result<CompiledRule, SyntaxError> {
         let stateful = || {
             SyntaxError::new(0..source.len(), "a rule cannot keep state between records")
                 .with_hint("aggregates, `sort`, `head`, `tail` and `uniq` need the whole stream")
@@ -48,8 +47,12 @@ impl Config {
             let test = lowered.test.filter(|_| !has_operator).ok_or_else(stateful)?;
             let test = self.prepare(ir, test);
             let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Err(stateful()) };
-            let rule = Rule { code, normalises: lowered.normalises };
-            Ok((rule, Requirement::of(ir, test), Demand::of_test(ir, test)))
+            Ok(CompiledRule {
+                rule: Rule { code, normalises: lowered.normalises },
+                requirement: Requirement::of(ir, test),
+                selection: Demand::of_test(ir, test),
+                warnings: ir.take_warnings(),
+            })
         })
     }
 
@@ -137,6 +140,7 @@ impl Config {
             stages,
             normalises: lowered.normalises,
             notes: lowered.notes,
+            warnings: ir.take_warnings(),
         })
     }
 

@@ -20,6 +20,7 @@ pub(crate) struct Builder<'c> {
     states: Cell<usize>,
     nesting: Cell<usize>,
     pattern_bytes: Cell<usize>,
+    warnings: RefCell<Vec<SyntaxError>>,
     /// By expressions that were run while compiling.
     pub(crate) fuel_spent: Cell<usize>,
     pub(super) folding: FoldingBudget,
@@ -56,6 +57,7 @@ impl<'c> Builder<'c> {
             states: Cell::default(),
             nesting: Cell::default(),
             pattern_bytes: Cell::default(),
+            warnings: RefCell::default(),
             fuel_spent: Cell::default(),
             folding: FoldingBudget::new(limits),
         }
@@ -79,6 +81,20 @@ impl<'c> Builder<'c> {
         let lowered = deep(lower);
         self.nesting.set(nesting);
         lowered
+    }
+
+    /// Notes something that compiles, but is almost surely a mistake.
+    pub(crate) fn warn(&self, warning: SyntaxError) {
+        /// Each is drawn with the text before it, so more could take far more memory than the expression.
+        const MOST: usize = 20;
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < MOST {
+            warnings.push(warning);
+        }
+    }
+
+    pub(crate) fn take_warnings(&self) -> Vec<SyntaxError> {
+        self.warnings.take()
     }
 
     /// Takes a pattern that was built for this expression, unless its patterns together are then too large.

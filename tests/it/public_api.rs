@@ -179,3 +179,18 @@ fn rule_sets_and_batches() -> Outcome {
     assert_eq!((summaries.map(|summary| summary.records), seen), ([2; 3], vec![8, 1]));
     Ok(())
 }
+
+#[test]
+fn warnings() -> Result<(), CompileError> {
+    let source = "/a == 1 or \n/b == 1 or /b !~ \"[a\"";
+    let warnings: Vec<tapevm::Warning> = Program::compile(Language::Prepper, source)?.warnings();
+    let [warning] = &warnings[..] else { panic!("{warnings:?}") };
+    assert_eq!((warning.line(), warning.column(), warning.span()), (2, 18, 29..33));
+    assert!(warning.message().contains("never closed") && warning.hint().is_some());
+    assert!(warning.to_string().starts_with("warning: bad") && warning.to_colored_string().contains('\u{1b}'));
+
+    let mut builder = RuleSet::builder();
+    builder.add("good", Language::Prepper, "/a =~ \"a\"")?.add("bad", Language::Prepper, "/a =~ \"(\"")?;
+    assert!(matches!(builder.build().warnings(), [(1, _)]));
+    Ok(())
+}

@@ -95,7 +95,7 @@ fn filter(arguments: Filter) -> Outcome {
 fn check(subject: Subject) -> Outcome {
     match &subject.rules {
         Some(path) => drop(rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?),
-        None => drop(compile(subject, Compiler::compile)?),
+        None => drop(expression::warned(compile(subject, Compiler::compile)?)),
     }
     Ok(Status::Done)
 }
@@ -108,7 +108,7 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
             print(rules.names().enumerate().map(line).collect::<String>())
         }
         None if ast => print(compile(subject, Compiler::syntax_tree)? + "\n"),
-        None => print(compile(subject, Compiler::compile)?.explain()),
+        None => print(expression::warned(compile(subject, Compiler::compile)?).explain()),
     }
 }
 

@@ -30,8 +30,14 @@ pub fn compile_query(query: Query, compiling: &Compiling, compiler: &Compiler) -
         }
         (Err(error), _) if names_file => Err(Fatal::Message(error.to_colored_string()).with_hint(order())),
         (Err(error), _) => Err(explain(&error, &source, compiling.language)),
-        (Ok(program), _) => Ok((program, files)),
+        (Ok(program), _) => Ok((warned(program), files)),
     }
+}
+
+/// Prints the program's warnings, and hands it back.
+pub fn warned(program: Program) -> Program {
+    program.warnings().iter().for_each(|warning| message::say(warning.to_colored_string()));
+    program
 }
 
 pub fn explain(error: &CompileError, source: &str, language: Language) -> Fatal {

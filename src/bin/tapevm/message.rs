@@ -61,6 +61,10 @@ pub fn error(text: impl Display) -> String {
     labelled("error", AnsiColor::BrightRed, text)
 }
 
+pub fn warning(text: impl Display) -> String {
+    labelled("warning", AnsiColor::Yellow, text)
+}
+
 pub fn hint(text: impl Display) -> String {
     labelled("hint", AnsiColor::BrightCyan, text)
 }

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 const MOST_BYTES: usize = 256 << 20;
 
-/// Compiles every rule, or reports every mistake.
+/// Compiles every rule and prints its warnings, or reports every mistake.
 pub fn load(path: &Path, compiler: Compiler, language: Language) -> Outcome<RuleSet> {
     let text = files::read_text(path, MOST_BYTES)?;
     if text.len() > MOST_BYTES {
@@ -23,6 +23,7 @@ pub fn load(path: &Path, compiler: Compiler, language: Language) -> Outcome<Rule
         language,
         builder: RuleSetBuilder::new(compiler),
         first_lines: HashMap::new(),
+        expression_lines: Vec::new(),
         mistakes: Vec::new(),
     };
     match DeTable::parse(&text) {
@@ -35,10 +36,23 @@ pub fn load(path: &Path, compiler: Compiler, language: Language) -> Outcome<Rule
         }
     }
     if loader.mistakes.is_empty() {
-        return Ok(loader.builder.build());
+        let rules = loader.builder.build();
+        for (rule, warning) in rules.warnings() {
+            let place = format!("{}:{}", shown(path), loader.expression_lines[*rule]);
+            let name = rules.name(*rule).unwrap_or_default();
+            let title = message::warning(format_args!("{place}: rule `{name}`: {}", warning.message()));
+            message::say(retitled(title, &warning.to_colored_string()));
+        }
+        return Ok(rules);
     }
     loader.mistakes.sort_by_key(|(offset, _)| *offset);
     Err(Fatal::Message(loader.mistakes.into_iter().map(|(_, text)| text).collect::<Vec<_>>().join("\n")))
+}
+
+/// The first line of a drawing is its message, which `title` gives with the rule and its place.
+fn retitled(mut title: String, drawing: &str) -> String {
+    drawing.lines().skip(1).for_each(|line| title.extend(["\n", line]));
+    title
 }
 
 struct Loader<'a> {
@@ -49,6 +63,8 @@ struct Loader<'a> {
     builder: RuleSetBuilder,
     /// The line on which each name was first given.
     first_lines: HashMap<String, usize>,
+    /// For each rule that compiled.
+    expression_lines: Vec<usize>,
     mistakes: Vec<(usize, String)>,
 }
 
@@ -112,10 +128,10 @@ impl Loader<'_> {
     }
 
     fn compile(&mut self, name: &str, title: &str, language: Language, source: &str, at: usize) {
-        let Err(error) = self.builder.add(name, language, source) else { return };
-        let mut text = self.located(at, &format!("{title}: {}", error.message()));
-        // The first line of the drawing is the message again.
-        error.to_colored_string().lines().skip(1).for_each(|line| text.extend(["\n", line]));
+        let Err(error) = self.builder.add(name, language, source) else {
+            return self.expression_lines.push(self.line(at));
+        };
+        let mut text = retitled(self.located(at, &format!("{title}: {}", error.message())), &error.to_colored_string());
         let other = error
             .other_language()
             .map(|other| format!("this compiles as {other}; if you meant that, set `lang = \"{other}\"`"));

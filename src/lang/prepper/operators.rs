@@ -126,7 +126,11 @@ pub(super) fn matches_literal(
     span: Span,
 ) -> Result<Builtin, SyntaxError> {
     let pattern = match regex::compile(pattern, ir.limits) {
-        Err(error) if error.limit().is_none() => return Ok(predicate("malformed pattern", |_, _| Ok(false))),
+        Err(error) if error.limit().is_none() => {
+            let outcome = "as in Data Prepper, both `=~` and `!~` are then false for every record";
+            ir.warn(SyntaxError::from_error(span, &error).with_hint(outcome));
+            return Ok(predicate("malformed pattern", |_, _| Ok(false)));
+        }
         pattern => ir.admit(pattern, span)?,
     };
     let hint = wanted.then(|| Hint::matches(0, &pattern)).flatten();

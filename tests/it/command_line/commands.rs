@@ -167,3 +167,20 @@ fn head_stops_the_reading() {
     pipe("", "yes '{\"a\":1}' | tapevm eval -z -j 4 'head 2'").prints("{a:1}\n{a:1}\n");
     pipe("", "yes '{\"a\": 1}' | tapevm filter 'a == 1 | head 1'").prints("{\"a\": 1}\n");
 }
+
+#[test]
+fn a_malformed_constant_pattern_is_warned_of_and_gives_false() {
+    let rules = "[[rule]]\nname = 'all'\nexpr = 'true'\n[[rule]]\nname = 'logs'\nexpr = '/a !~ \"*.log\"'\n";
+    let folder = Folder::new().with("rules.toml", rules).with("in.json", r#"{"a": "x"}"#);
+    let in_expression = "warning: bad regular expression: a `*` has nothing to repeat";
+    let in_rules = "warning: rules.toml:6: rule `logs`: bad regular expression";
+    for (line, words, stdout) in [
+        (r#"tapevm check -l prepper '/a !~ "*.log"'"#, in_expression, ""),
+        (r#"tapevm eval -l prepper '/a !~ "*.log"' in.json"#, in_expression, "false\n"),
+        (r#"tapevm filter -c -l prepper '/a !~ "*.log"' in.json"#, in_expression, "0\n"),
+        ("tapevm check -l prepper --rules rules.toml", in_rules, ""),
+        ("tapevm route -c -l prepper rules.toml in.json", in_rules, "{\"all\":1,\"logs\":0}\n"),
+    ] {
+        assert_eq!(folder.run(line).says(0, words).says(0, "|       ^^^^^^^").stdout, stdout, "{line}");
+    }
+}
