@@ -13,6 +13,10 @@ pub(super) const QUOTES: [char; 2] = ['"', '\''];
 
 /// Comments count as space.
 pub(super) fn after_space(mut text: &str) -> &str {
+    // This is asked several times for each token, and mostly there is none.
+    if text.as_bytes().first().is_some_and(|byte| byte.is_ascii_graphic() && *byte != b'/') {
+        return text;
+    }
     loop {
         text = text.trim_start_matches(|character: char| character.is_whitespace() || character == '\u{feff}');
         let Some(comment) = text.strip_prefix("//") else { return text };
