@@ -52,10 +52,8 @@ pub(crate) struct Aggregate {
 /// A function that adds its argument to the aggregate kept in `state`, and gives the result so far.
 pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
     Function::new(aggregate.name, move |context, arguments| {
-        let (arena, states) = (context.arena, &mut context.scratch.states);
-        states.resize_with(states.len().max(state + 1), || None);
-        let kept = states[state].get_or_insert_with(|| Box::new((aggregate.start)()));
-        let accumulator = kept.downcast_mut::<Box<dyn Accumulator>>().expect("each state has one user");
+        let arena = context.arena;
+        let accumulator = context.scratch.state(state, aggregate.start);
         if !arguments[0].is_missing() {
             check_state(accumulator.bytes(), context.limits)?;
             accumulator.add(arguments[0], arena)?;

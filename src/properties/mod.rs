@@ -3,6 +3,7 @@
 //! `TAPEVM_SEED` chooses other cases.
 
 mod generate;
+mod growth;
 
 use crate::{Compiler, Language, OwnedValue, Program, QestExpression, Record, RuleSetBuilder, Run, Vm};
 use generate::Generator;

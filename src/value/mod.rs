@@ -221,6 +221,12 @@ pub(crate) fn extent(node: &Node<'_>) -> usize {
 }
 
 #[cfg(test)]
+thread_local! {
+    /// Counts the calls of [`same_text`], which is how a test sees a search of keys that should have been a look-up.
+    pub(crate) static TEXTS_COMPARED: std::cell::Cell<usize> = const { std::cell::Cell::new(0) };
+}
+
+#[cfg(test)]
 mod tests {
     use super::*;
 

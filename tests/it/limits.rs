@@ -50,7 +50,7 @@ fn long_chains_are_not_nesting() {
 }
 
 #[test]
-fn an_object_of_100_000_keys_takes_linear_time() {
+fn an_object_of_100_000_keys_is_answered() {
     let members = |order: fn(usize) -> usize| joined(100_000, ",", |n| format!("\"k{}\":1", order(n)));
     let record = format!(r#"{{"x":{{{}}},"y":{{{},"k5":1}}}}"#, members(|n| n), members(|n| 99_999 - n));
     assert_eq!(

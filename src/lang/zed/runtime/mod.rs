@@ -86,10 +86,3 @@ pub(super) fn builtin(
 fn first_error<'a>(operands: &[Value<'a>]) -> Option<Value<'a>> {
     operands.iter().copied().find(|operand| operand.is(ERRORS))
 }
-
-/// What a stateful built-in keeps under the number that it was given when compiling.
-fn state<'s, T: Default + Send + 'static>(context: &'s mut Context<'_>, number: usize) -> &'s mut T {
-    let states = &mut context.scratch.states;
-    states.resize_with(states.len().max(number + 1), || None);
-    states[number].get_or_insert_with(|| Box::new(T::default())).downcast_mut().expect("each state has one user")
-}

@@ -1,7 +1,7 @@
 //! Type names that the input defines. A query that uses a name it has not defined itself learns it from the records.
 
 use super::walk::any_part;
-use super::{Failure, builtin, state};
+use super::{Failure, builtin};
 use crate::ir::Builtin;
 use crate::value::{Kinds, Type, Value};
 use crate::zson::{self, Definitions};
@@ -9,7 +9,7 @@ use crate::zson::{self, Definitions};
 /// Notes the named types in a record. `number` is that of the state that holds them.
 pub(crate) fn learn(number: usize) -> Builtin {
     let builtin = Builtin::new("learn types", move |context, records| {
-        let definitions = state::<Definitions>(context, number);
+        let definitions = context.scratch.state(number, Definitions::default);
         any_part(records[0], &mut |part| {
             let mut outcome = Ok(false);
             let ty = if let Value::Type(ty) = part { Some(ty) } else { part.declared_type() };
@@ -35,7 +35,7 @@ pub(crate) fn type_value(number: usize) -> Builtin {
         let arena = context.arena;
         let depth = context.limits.expression_depth;
         let text = arguments[0].as_str().unwrap_or_default();
-        let learned = &*state::<Definitions>(context, number);
+        let learned = &*context.scratch.state(number, Definitions::default);
         let find = |name: &str| own_type(arguments[1], name).or_else(|| learned.find(name, arena));
         Ok(zson::read_type(text, arena, depth, &find).map_or(Value::Missing, |(ty, _)| Value::Type(ty)))
     });
@@ -50,7 +50,11 @@ pub(crate) fn typename(number: usize) -> Builtin {
             .as_str()
             .ok_or(Failure::on("typename: first argument not a string", arguments[0]))?;
         let arena = context.arena;
-        let found = state::<Definitions>(context, number).find(name, arena).or_else(|| own_type(arguments[1], name));
+        let found = context
+            .scratch
+            .state(number, Definitions::default)
+            .find(name, arena)
+            .or_else(|| own_type(arguments[1], name));
         Ok(found.map_or(Value::Missing, Value::Type))
     });
     builtin.stateful()

@@ -1,6 +1,6 @@
 //! The order of `sort`, and its key when it is given none.
 
-use super::{builtin, state};
+use super::builtin;
 use crate::ir::Builtin;
 use crate::lang::zed::ast::SortOrder;
 use crate::pipeline::Sorter;
@@ -28,10 +28,7 @@ pub(crate) fn sorter(order: SortOrder, keys: usize) -> Sorter {
 pub(crate) fn guessed_key(number: usize) -> Builtin {
     let builtin = builtin("sort key", Kinds::ANY, move |context, values| {
         let arena = context.arena;
-        let path = match state::<Option<Vec<String>>>(context, number) {
-            Some(path) => path,
-            unset => unset.insert(guess(values[0].untagged().type_of(arena))),
-        };
+        let path = context.scratch.state(number, || guess(values[0].untagged().type_of(arena)));
         Ok(path.iter().fold(values[0], |value, name| value.field(name)))
     });
     builtin.stateful()

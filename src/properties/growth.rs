@@ -1,0 +1,30 @@
+//! Work on a large object grows with its keys, and not with their square.
+
+use crate::value::TEXTS_COMPARED;
+use crate::{Language, Program, Vm};
+
+/// How many keys are compared, for two objects that have so many in opposite orders. One key is there twice.
+fn keys_compared(program: &Program, keys: usize) -> usize {
+    let mut members: Vec<_> = (0..keys).map(|number| format!(r#""k{number}":1"#)).collect();
+    let forwards = members.join(",");
+    members.reverse();
+    let record = format!(r#"{{"x":{{{forwards}}},"y":{{{},"k5":1}}}}"#, members.join(","));
+    TEXTS_COMPARED.set(0);
+    Vm::new().eval(program, &record).unwrap();
+    TEXTS_COMPARED.get()
+}
+
+#[test]
+fn a_large_object_takes_linear_time() {
+    for (language, source) in [
+        (Language::Jmespath, "x == y"),
+        (Language::Jmespath, "length(y)"),
+        (Language::Jmespath, "length(merge(x, y))"),
+        (Language::Zed, "yield len({...x,...y})"),
+    ] {
+        let program = Program::compile(language, source).unwrap();
+        assert!(keys_compared(&program, 100) > 0, "{source}: a small object is searched, and must be seen to be");
+        let [few, many] = [1000, 4000].map(|keys| keys_compared(&program, keys));
+        assert!(many <= 5 * few, "{source}: {few} comparisons grew to {many}");
+    }
+}
