@@ -97,7 +97,8 @@ fn evaluating((program, tapes): (&Program, &[simd_json::Tape<'_>])) -> usize {
 #[library_benchmark]
 #[bench::count_and_average(job(Dataset::Dns, (Language::Zed, ZED_AGGREGATE)))]
 fn aggregating((program, records): Job) -> usize {
-    let (mut run, mut groups) = (Run::new(program), 0);
+    let mut run = Run::new(program);
+    let mut groups = 0;
     records.iter().for_each(|record| run.push(record, |_| {}).unwrap());
     run.finish(|_| groups += 1).unwrap();
     groups

@@ -38,7 +38,8 @@ type Side<'s> = &'s mut dyn FnMut() -> usize;
 
 /// The best time of each side in nanoseconds an item, and its count.
 fn time<const N: usize>(items: usize, mut sides: [Side<'_>; N]) -> [(f64, usize); N] {
-    let (mut best, started) = ([(f64::INFINITY, 0); N], Instant::now());
+    let mut best = [(f64::INFINITY, 0); N];
+    let started = Instant::now();
     for round in 0.. {
         if round >= 5 && started.elapsed() > Duration::from_secs(1) {
             break;
@@ -69,9 +70,12 @@ fn header(columns: &str) {
 fn bytes_to_answer() {
     header("data | predicate | baseline, ns | tapevm, ns | times as fast | with `assume_valid`, ns");
     for predicate in PREDICATES {
-        let (records, program) = (predicate.dataset.load(), compile(Language::Jmespath, predicate.source));
+        let records = predicate.dataset.load();
+        let program = compile(Language::Jmespath, predicate.source);
         let trusting = Compiler::new(Language::Jmespath).assume_valid(true).compile(predicate.source).unwrap();
-        let (mut baseline, mut vm, mut other_vm) = (Baseline::default(), Vm::new(), Vm::new());
+        let mut baseline = Baseline::default();
+        let mut vm = Vm::new();
+        let mut other_vm = Vm::new();
         let [theirs, ours, unchecked] = race(
             records.len(),
             [
@@ -80,7 +84,8 @@ fn bytes_to_answer() {
                 &mut || count(&records, |record| other_vm.matches(&trusting, record).unwrap()),
             ],
         );
-        let (data, name) = (predicate.dataset.name(), predicate.name);
+        let data = predicate.dataset.name();
+        let name = predicate.name;
         println!("| {data} | {name} | {theirs:.0} | {ours:.0} | {:.2} | {unchecked:.0} |", theirs / ours);
     }
 }
@@ -90,9 +95,10 @@ fn whole_record() {
         "data | baseline's parse, ns | the same, then tapevm on its tape, ns | tapevm from bytes, ns | share of the first | of the second",
     );
     for dataset in [Dataset::Dns, Dataset::Tweets] {
-        let (records, program) = (dataset.load(), compile(Language::Jmespath, WHOLE_RECORD));
-        let ([mut first, mut second], [mut vm, mut other_vm]) =
-            ([(); 2].map(|()| Baseline::default()), [(); 2].map(|()| Vm::new()));
+        let records = dataset.load();
+        let program = compile(Language::Jmespath, WHOLE_RECORD);
+        let [mut first, mut second] = [(); 2].map(|()| Baseline::default());
+        let [mut vm, mut other_vm] = [(); 2].map(|()| Vm::new());
         let [parse, on_tape, ours] = race(
             records.len(),
             [
@@ -125,9 +131,12 @@ fn evaluation() {
         let records: Vec<_> = queries[0].0.load().into_iter().take(100).collect();
         let mut copies: Vec<_> = records.iter().map(|record| record.clone().into_bytes()).collect();
         let values: Vec<_> = records.iter().map(|record| support::peer_value(record)).collect();
-        let (tapes, mut vm, mut product) = (tapes(&mut copies), Vm::new(), 1.0);
+        let tapes = tapes(&mut copies);
+        let mut vm = Vm::new();
+        let mut product = 1.0;
         for (dataset, name, source) in queries {
-            let (program, search) = (compile(Language::Jmespath, source), support::peer_search(source));
+            let program = compile(Language::Jmespath, source);
+            let search = support::peer_search(source);
             for (tape, value) in tapes.iter().zip(&values) {
                 let expected = tapevm::OwnedValue::from_json(search(value).to_string()).unwrap();
                 assert_eq!(vm.eval(&program, tape).unwrap(), expected.as_ref());
@@ -147,9 +156,12 @@ fn evaluation() {
 
 fn zed() {
     header("zeek-dns | compared with | theirs, ns | Zed, ns | share");
-    let (records, mut baseline, mut vm, mut other_vm) =
-        (Dataset::Dns.load(), Baseline::default(), Vm::new(), Vm::new());
-    let (filter, prepper) = (compile(Language::Zed, ZED_FILTER), compile(Language::Prepper, PREPPER_FILTER));
+    let records = Dataset::Dns.load();
+    let mut baseline = Baseline::default();
+    let mut vm = Vm::new();
+    let mut other_vm = Vm::new();
+    let filter = compile(Language::Zed, ZED_FILTER);
+    let prepper = compile(Language::Prepper, PREPPER_FILTER);
     let [theirs, ours] = race(
         records.len(),
         [&mut || count(&records, |record| vm.matches(&prepper, record).unwrap()), &mut || {
@@ -162,7 +174,8 @@ fn zed() {
     let [(theirs, _), (ours, _)] = time(
         records.len(),
         [&mut || count(&records, |record| baseline.with_tape(record, PREDICATES[0].by_hand)), &mut || {
-            let (mut run, mut groups) = (Run::new(&aggregate), 0);
+            let mut run = Run::new(&aggregate);
+            let mut groups = 0;
             records.iter().for_each(|record| run.push(record, |_| {}).unwrap());
             run.finish(|_| groups += 1).unwrap();
             groups
@@ -194,12 +207,16 @@ fn resident_memory() -> Option<usize> {
 }
 
 fn rule_sets() {
-    let (records, mut vm, mut other_vm) = (Dataset::Dns.load(), Vm::new(), Vm::new());
+    let records = Dataset::Dns.load();
+    let mut vm = Vm::new();
+    let mut other_vm = Vm::new();
     let names = rules::names(&records, 100_000);
     header("equality rules | compiling, s | memory, MB");
     // Each set is kept, so that the next cannot reuse its memory.
     let kept = [10_000, 100_000].map(|size| {
-        let (sources, before, start) = (rules::equalities(&names[..size]), resident_memory(), Instant::now());
+        let sources = rules::equalities(&names[..size]);
+        let before = resident_memory();
+        let start = Instant::now();
         let set = rules::rule_set(&sources);
         let memory = resident_memory()
             .zip(before)
@@ -208,7 +225,8 @@ fn rule_sets() {
         set
     });
 
-    let (few, many) = (rules::rule_set(&rules::equalities(&names[..10])), &kept[0]);
+    let few = rules::rule_set(&rules::equalities(&names[..10]));
+    let many = &kept[0];
     let mut quamina = quamina::QuaminaBuilder::<usize>::new().with_arena_byte_budget(1 << 32).build().unwrap();
     for (at, name) in names[..10_000].iter().enumerate() {
         quamina.add_pattern(at, &serde_json::json!({ "query": [name], "qtype_name": ["A"] }).to_string()).unwrap();
@@ -226,7 +244,8 @@ fn rule_sets() {
     println!("| equalities | quamina | {theirs:.0} | {ours:.0} | {:.2} times as fast |", theirs / ours);
 
     let sources = rules::mixed(&names[..10_000]);
-    let (set, mut baseline) = (rules::rule_set(&sources), Baseline::default());
+    let set = rules::rule_set(&sources);
+    let mut baseline = Baseline::default();
     let programs: Vec<_> = sources.iter().map(|(language, source)| compile(*language, source)).collect();
     let sample: Vec<_> = records.iter().step_by(records.len() / 200).cloned().collect();
     let [theirs, ours] = race(

@@ -21,22 +21,28 @@ fn compiling(criterion: &mut Criterion) {
 
 fn evaluating(criterion: &mut Criterion) {
     for (dataset, name, source) in QUERIES {
-        let (record, program, mut vm) = (dataset.load().swap_remove(0), compile(Language::Jmespath, source), Vm::new());
+        let record = dataset.load().swap_remove(0);
+        let program = compile(Language::Jmespath, source);
+        let mut vm = Vm::new();
         let mut group = criterion.benchmark_group(format!("evaluate/{}/{name}", dataset.name()));
         Baseline::default().with_tape(&record, |tape| {
             group.bench_function("tapevm", |bencher| {
                 bencher.iter(|| vm.eval(&program, black_box(tape)).unwrap().is_null())
             });
         });
-        let (value, search) = (support::peer_value(&record), support::peer_search(source));
+        let value = support::peer_value(&record);
+        let search = support::peer_search(source);
         group.bench_function("jmespath.rs", |bencher| bencher.iter(|| search(black_box(&value))));
     }
 }
 
 fn bytes_to_answer(criterion: &mut Criterion) {
     for predicate in PREDICATES {
-        let (records, program) = (predicate.dataset.load(), compile(Language::Jmespath, predicate.source));
-        let (mut vm, mut baseline, search) = (Vm::new(), Baseline::default(), support::peer_search(predicate.source));
+        let records = predicate.dataset.load();
+        let program = compile(Language::Jmespath, predicate.source);
+        let mut vm = Vm::new();
+        let mut baseline = Baseline::default();
+        let search = support::peer_search(predicate.source);
         let mut group = criterion.benchmark_group(format!("bytes/{}/{}", predicate.dataset.name(), predicate.name));
         group.throughput(Throughput::Bytes(records.iter().map(|record| record.len() as u64).sum())).sample_size(10);
         let mut side = |name, matches: &mut dyn FnMut(&str) -> bool| {

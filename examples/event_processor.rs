@@ -8,7 +8,8 @@ use tapevm::{Compiler, Error, Language, Partial, Program, Run, Vm};
 const WORKERS: usize = 3;
 
 fn work(events: Receiver<&str>, is_alert: &Program, statistics: &Program) -> Result<Option<Partial>, Error> {
-    let (mut vm, mut run) = (Vm::new(), Run::new(statistics));
+    let mut vm = Vm::new();
+    let mut run = Run::new(statistics);
     for event in events {
         if vm.matches(is_alert, event)? {
             println!("alert: {event}");

@@ -14,7 +14,9 @@ fn compile(rules: &[(&str, Language, &str)]) -> Result<RuleSet, CompileError> {
 
 /// Routes batches of events until one is routed by the rule `slow`.
 fn work(current: &RwLock<RuleSet>) -> Result<usize, Error> {
-    let (mut vm, mut batches, mut is_done) = (Vm::new(), 0, false);
+    let mut vm = Vm::new();
+    let mut batches = 0;
+    let mut is_done = false;
     while !is_done {
         // A clone only counts a reference, so the lock is held for an instant, once a batch.
         let rules = current.read().expect("no holder of the lock panics").clone();

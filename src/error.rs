@@ -36,7 +36,7 @@ pub enum ErrorKind {
     Input,
     /// The expression has no value for this record: an operand has the wrong type, for instance.
     Evaluation,
-    /// One of the [`Limits`](struct@crate::Limits) was passed.
+    /// One of the [`Limits`](struct@crate::Limits) was passed, or the system has no more memory to give.
     Limit,
 }
 
@@ -66,6 +66,13 @@ impl Error {
     #[cold]
     pub(crate) fn too_long(limits: &Limits) -> Self {
         Self::past(Limit::RecordBytes, format!("the record is longer than {} bytes", limits.record_bytes))
+    }
+
+    #[cold]
+    pub(crate) fn out_of_memory(bytes: usize) -> Self {
+        let mut error = Self::new(format!("there is not enough memory: the system refused {bytes} more bytes"));
+        error.0.kind = ErrorKind::Limit;
+        error
     }
 
     pub(crate) fn at_offset(mut self, offset: usize) -> Self {

@@ -18,6 +18,7 @@ mod ir;
 mod json;
 mod lang;
 mod limits;
+mod memory;
 mod pipeline;
 #[cfg(test)]
 mod properties;
@@ -27,6 +28,8 @@ mod runtime;
 mod stack;
 mod stream;
 mod syntax;
+#[cfg(test)]
+mod testing;
 mod value;
 mod vm;
 mod zson;

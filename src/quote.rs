@@ -17,7 +17,8 @@ pub(crate) fn write_string_between<const B: usize, const A: usize>(
     after: [u8; A],
 ) {
     const ROOM: usize = SHORT + 16;
-    let (bytes, start) = (text.as_bytes(), out.len());
+    let bytes = text.as_bytes();
+    let start = out.len();
     out.extend_from_slice(&[b'"'; ROOM]);
     let room = &mut out[start..][..ROOM];
     room[..B].copy_from_slice(&before);
@@ -127,8 +128,8 @@ mod tests {
     fn any_character_anywhere_in_text_of_any_length_is_written_as_serde_json_does() {
         for (len, character) in (1..=40).flat_map(|len| ('\0'..='\u{a3}').map(move |character| (len, character))) {
             for at in 0..len {
-                let (text, mut out) =
-                    (format!("{}{character}{}", " ".repeat(at), "]".repeat(len - at - 1)), vec![b'[']);
+                let text = format!("{}{character}{}", " ".repeat(at), "]".repeat(len - at - 1));
+                let mut out = vec![b'['];
                 super::write_string_between(&mut out, *b",", &text, *b":");
                 assert_eq!(out, format!("[,{}:", serde_json::to_string(&text).unwrap()).as_bytes());
             }

@@ -1,8 +1,9 @@
 //! The properties that the fuzz targets check. Each also checks that nothing panics, hangs or runs out of memory.
 
+use std::io::Read;
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
-use tapevm::{Batch, Compiler, ErrorKind, Event, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm};
+use tapevm::{Batch, Compiler, ErrorKind, Event, Format, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm};
 
 const RECORD: &str =
     r#"{"a":1,"b":[2.5,"x",null,{"a":[[]]}],"s":"é10.0.0.1","o":{"a":{"b":true}},"t":"2024-02-29T12:00:00Z"}"#;
@@ -10,8 +11,10 @@ const RECORD: &str =
 /// Limits so low that the fuzzer's own, on time and memory, show any that is not enforced.
 fn compiler(language: Language) -> Compiler {
     let mut limits = Limits::default();
-    (limits.steps, limits.record_memory, limits.state_memory, limits.regex_bytes) =
-        (1 << 18, 1 << 20, 1 << 20, 1 << 16);
+    limits.steps = 1 << 18;
+    limits.record_memory = 1 << 20;
+    limits.state_memory = 1 << 20;
+    limits.regex_bytes = 1 << 16;
     Compiler::new(language).limits(limits)
 }
 
@@ -57,7 +60,8 @@ pub fn pruning(input: &[u8]) {
             [false, true].map(|trusts| Compiler::new(Language::Jmespath).assume_valid(trusts).compile(source).unwrap())
         })
     });
-    let (mut vm, [checking, trusting]) = (Vm::new(), &PROGRAMS[input.len() % 2]);
+    let mut vm = Vm::new();
+    let [checking, trusting] = &PROGRAMS[input.len() % 2];
     if let Some(end) = input.iter().position(|byte| *byte == 0).filter(|end| *end < 256) {
         (0..REHEARSALS).all(|_| vm.eval(checking, &input[..end]).is_ok());
     }
@@ -98,26 +102,37 @@ fn may_hold_minus_zero(input: &[u8]) -> bool {
     words.filter_map(|word| word.parse::<f64>().ok()).any(|number| number.is_sign_negative() && -number <= largest_lost)
 }
 
-/// Any bytes give the same results and failures with one thread and with two. The first byte picks the options.
+/// A pipe that gives so many bytes at a time. A batch cuts a chunk after each read.
+struct Trickle<'a>(&'a [u8], usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let most = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..most])
+    }
+}
+
+/// Any bytes give the same results and failures whether they come at once, or in small pieces for two threads. The
+/// first byte picks the options and the size of a piece.
 pub fn framing(input: &[u8]) {
-    static PROGRAMS: LazyLock<[Program; 2]> = LazyLock::new(|| {
-        [(Language::Jmespath, "a"), (Language::Zed, "pass")]
-            .map(|(language, source)| compiler(language).compile(source).unwrap())
-    });
+    static PROGRAM: LazyLock<Program> = LazyLock::new(|| compiler(Language::Jmespath).compile("@").unwrap());
     let Some((options, bytes)) = input.split_first() else { return };
-    let events = |threads| {
-        let (batch, mut output, mut failures) =
-            (Batch::new().threads(threads).each(options & 2 != 0), Vec::new(), Vec::new());
+    let format = if options & 1 == 0 { Format::Json } else { Format::Zson };
+    let batch = Batch::new().format(format).each(options & 2 != 0);
+    let events = |threads, piece| {
+        let mut output = Vec::new();
+        let mut failures = Vec::new();
         let write = |result: tapevm::ValueRef<'_>, out: &mut Vec<u8>| result.write_json(out, Layout::Compact);
-        let summary = batch.eval(&PROGRAMS[usize::from(options & 1)], [Input::reader(bytes)], write, |event| {
+        let summary = batch.threads(threads).eval(&PROGRAM, [Input::reader(Trickle(bytes, piece))], write, |event| {
             match event {
                 Event::Output(text) => output.extend_from_slice(text),
-                Event::Failure(failure) => failures.push(format!("{failure:?}")),
+                Event::Failure(failure) => failures.push(failure.record.trim_ascii().to_vec()),
                 _ => {}
             }
             Ok(())
         });
         (summary.ok().map(|summary| summary.records), output, failures)
     };
-    assert_eq!(events(NonZeroUsize::MIN), events(NonZeroUsize::new(2).unwrap()));
+    let piece = 1 + usize::from(options >> 2);
+    assert_eq!(events(NonZeroUsize::MIN, usize::MAX), events(NonZeroUsize::new(2).unwrap(), piece));
 }

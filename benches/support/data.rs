@@ -41,7 +41,8 @@ impl Dataset {
     }
 
     pub fn made_up(self, count: usize) -> Vec<String> {
-        let (make, mut random) = ([dns, ssl, weird, tweet, github_event][self as usize], Rng::with_seed(7));
+        let make = [dns, ssl, weird, tweet, github_event][self as usize];
+        let mut random = Rng::with_seed(7);
         (0..count).map(|_| make(&mut random).to_string()).collect()
     }
 }
@@ -84,7 +85,8 @@ fn connection(random: &mut Rng, log: &str, port: u16) -> Option<Value> {
 }
 
 fn dns(random: &mut Rng) -> Value {
-    let (port, answers) = (pick(random, &[53, 53, 53, 137]), pick(random, &[1, 0, 2, 4]));
+    let port = pick(random, &[53, 53, 53, 137]);
+    let answers = pick(random, &[1, 0, 2, 4]);
     let name = format!("host{}.example.org", (random.f64().powi(6) * 1200.0) as u32);
     let code = if random.u8(..25) == 0 { "NXDOMAIN" } else { "NOERROR" };
     joined([
@@ -105,7 +107,8 @@ fn dns(random: &mut Rng) -> Value {
 }
 
 fn ssl(random: &mut Rng) -> Value {
-    let (port, established) = (pick(random, &[443, 3389, 8089]), random.u8(..3) > 0);
+    let port = pick(random, &[443, 3389, 8089]);
+    let established = random.u8(..3) > 0;
     joined([
         connection(random, "ssl", port),
         established.then(|| json!({ "version": pick(random, &["TLSv12", "TLSv10"]), "cipher": "TLS_ECDHE_RSA_WITH_AES_256_CBC_SHA" })),

@@ -20,6 +20,7 @@ pub fn peer_value(record: &str) -> jmespath::Rcvar {
 
 /// A query in jmespath.rs. This calls its interpreter, as `Expression::search` would copy the value first.
 pub fn peer_search(source: &str) -> impl Fn(&jmespath::Rcvar) -> jmespath::Rcvar {
-    let (ast, runtime) = (jmespath::parse(source).unwrap(), &*jmespath::DEFAULT_RUNTIME);
+    let ast = jmespath::parse(source).unwrap();
+    let runtime = &*jmespath::DEFAULT_RUNTIME;
     move |value| jmespath::interpret(value, &ast, &mut jmespath::Context::new(source, runtime)).unwrap()
 }

@@ -22,7 +22,8 @@ pub fn equalities(names: &[String]) -> Vec<(Language, String)> {
 /// Equalities, ranges, substrings, regexes and networks, of which a record matches a few.
 pub fn mixed(names: &[String]) -> Vec<(Language, String)> {
     let rule = |(at, name): (usize, &String)| {
-        let (number, plain) = (at / 5, name.replace(|character: char| !character.is_ascii_alphanumeric(), "."));
+        let number = at / 5;
+        let plain = name.replace(|character: char| !character.is_ascii_alphanumeric(), ".");
         match at % 5 {
             0 => (Language::Zed, format!(r#"where query=="{plain}" and qtype_name=="A""#)),
             1 => (Language::Prepper, format!("/trans_id >= {} and /trans_id < {}", number * 32, number * 32 + 20)),

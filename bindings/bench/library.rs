@@ -7,8 +7,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<_> = std::env::args().collect();
     let text = std::fs::read_to_string(&arguments[1])?;
     let records: Vec<_> = text.lines().collect();
-    let (program, mut vm) = (Program::compile(Language::Jmespath, &arguments[2])?, Vm::new());
-    let (mut count, mut best) = (0, f64::MAX);
+    let program = Program::compile(Language::Jmespath, &arguments[2])?;
+    let mut vm = Vm::new();
+    let mut count = 0;
+    let mut best = f64::MAX;
     for _ in 0..arguments[3].parse()? {
         let start = Instant::now();
         count = records.iter().map(|record| vm.matches(&program, *record).map(usize::from)).sum::<Result<_, _>>()?;

@@ -83,7 +83,8 @@ impl CompileError {
     }
 
     fn render(&self, level: Level<'_>, renderer: &Renderer) -> String {
-        let (source, span) = (&self.0.source, self.span());
+        let source = &self.0.source;
+        let span = self.span();
         let first = source.floor_char_boundary(span.start.saturating_sub(SURROUNDINGS));
         let shown = &source[first..source.ceil_char_boundary(span.start + SURROUNDINGS)];
         // The renderer makes the other control characters visible. These take as many bytes as their stand-in.

@@ -3,7 +3,7 @@
 use super::op::Arities;
 use super::{Address, Comparison, Op, Operand, Paths, Step};
 use crate::runtime::Function;
-use crate::value::{Kept, Value};
+use crate::value::{Pool, Value};
 use std::ops::Range;
 
 pub(crate) struct Code {
@@ -11,7 +11,7 @@ pub(crate) struct Code {
     /// The first is where a run starts.
     pub(crate) routines: Box<[Routine]>,
     pub(crate) paths: Paths,
-    pub(crate) constants: Kept,
+    pub(crate) constants: Pool,
     pub(crate) steps: Box<[Step<Box<str>>]>,
     pub(crate) sites: Box<[CallSite]>,
     pub(crate) tests: Box<[Test]>,

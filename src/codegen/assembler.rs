@@ -1,7 +1,7 @@
 //! Collects instructions and their tables, resolves labels and threads jumps.
 
 use crate::bytecode::{CallSite, Code, Op, Operand, Paths, Routine, Step, Storage, Test, VerifyError, verify};
-use crate::value::{Kept, Value};
+use crate::value::{Pool, Value};
 
 /// A place in the code. Until [`Assembler::finish`], a jump's target is a label's number.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +76,7 @@ impl<'c> Assembler<'c> {
             ops: self.ops.into(),
             routines: self.routines.into(),
             paths: self.paths,
-            constants: Kept::new(&self.constants),
+            constants: Pool::new(&self.constants),
             steps: self.steps.into(),
             sites: self.sites.into(),
             tests: self.tests.into(),

@@ -272,10 +272,12 @@ impl<'c> Emitter<'_, 'c> {
 
     fn test(&mut self, expr: Expr<'c>) -> Option<u32> {
         let Node::Compare(comparison, [left, right], site) = expr.node else { return None };
-        let (value, address) = (right.as_const()?, self.address(left)?);
+        let value = right.as_const()?;
+        let address = self.address(left)?;
         let on_missing = self.ir.node(Node::Compare(comparison, [self.ir.constant(Value::Missing), right], site));
         let if_missing = self.ir.optimise(on_missing).as_const().map(|result| self.out.constant(result));
-        let (constant, site) = (self.constant(right, value), self.site(site, 2));
+        let constant = self.constant(right, value);
+        let site = self.site(site, 2);
         Some(self.out.test(Test { address, comparison, constant, site, if_missing }))
     }
 

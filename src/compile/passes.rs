@@ -8,7 +8,7 @@ use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement}
 use crate::json::{self, Plan, Selection};
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
-use crate::pipeline::{Hold, Keep, Operator, Stage};
+use crate::pipeline::{Operator, Stage};
 use crate::rules::Rule;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::Kinds;
@@ -106,7 +106,7 @@ impl Config {
             lowered.test = Some(ir.is(ir.collect(body), Kinds::TRUTHY));
         }
         if self.options.dialect.slurp && !front_end.slurps {
-            let operator = Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray }));
+            let operator = Some(Operator::Slurp);
             lowered.stages.insert(0, LoweredStage { body: ir.emit(ir.input()), operator });
         }
         Ok(lowered)

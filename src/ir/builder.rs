@@ -69,7 +69,8 @@ impl<'c> Builder<'c> {
         span: Span,
         lower: impl FnOnce() -> Result<T, SyntaxError>,
     ) -> Result<T, SyntaxError> {
-        let (nesting, limit) = (self.nesting.get(), self.limits.expression_depth);
+        let nesting = self.nesting.get();
+        let limit = self.limits.expression_depth;
         if nesting > limit {
             return Err(SyntaxError::past(
                 Limit::ExpressionDepth,
@@ -208,7 +209,9 @@ impl<'c> Builder<'c> {
 
     /// A repeated key has its first place and its last value. The values that it loses are not evaluated.
     pub(crate) fn object(&self, members: &[(&'c str, Expr<'c>)]) -> Expr<'c> {
-        let (mut places, mut keys, mut values) = (ObjectBuilder::new(self.arena), Vec::new(), Vec::new());
+        let mut places = ObjectBuilder::new(self.arena);
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
         for &(key, value) in members {
             if let Some(earlier) = values.get_mut(places.place(key)) {
                 *earlier = value;

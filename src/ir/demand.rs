@@ -96,7 +96,8 @@ impl<'b, 'c> Demand<'b, 'c> {
             Node::Collect(body) => wrap(self.emitted_by(body)),
             Node::Emit(row) => {
                 let (value, keys) = row.split_at(row.len().min(1));
-                let (value, before) = (self.any_of(value), std::mem::take(&mut self.emitted));
+                let value = self.any_of(value);
+                let before = std::mem::take(&mut self.emitted);
                 self.emitted = self.either(before, value);
                 self.consume(keys)
             }
@@ -128,7 +129,8 @@ impl<'b, 'c> Demand<'b, 'c> {
             Step::KeyAcross(_) => (self.need_if_array(from), Origins::new()),
             Step::FirstOrSelf => return self.need_if_array(from),
         };
-        let (key, selection) = (step.key().unwrap_or_default(), &mut self.selection);
+        let key = step.key().unwrap_or_default();
+        let selection = &mut self.selection;
         let members = here.iter().filter(|origin| origin.wrapped == 0);
         let members = members.map(|origin| Origin { part: selection.member(origin.part, key), wrapped: 0 }).collect();
         self.either(members, elements)

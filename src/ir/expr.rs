@@ -106,7 +106,8 @@ impl<'c> Expression<'c> {
 
     /// The steps from the input, if this is a path.
     pub(super) fn path(&self) -> Option<Vec<Step<&'c str>>> {
-        let (mut steps, mut node) = (Vec::new(), self.is_path.then_some(&self.node)?);
+        let mut steps = Vec::new();
+        let mut node = self.is_path.then_some(&self.node)?;
         while let Node::Step(from, step) = node {
             steps.push(*step);
             node = &from.node;

@@ -97,7 +97,8 @@ impl<'c> Optimiser<'_, 'c> {
             test = simpler;
         }
         let (value, kinds) = test;
-        let (can_pass, can_miss) = (value.gives.meets(kinds), !value.gives.within(kinds));
+        let can_pass = value.gives.meets(kinds);
+        let can_miss = !value.gives.within(kinds);
         if value.is_inert && can_pass != can_miss { Err(can_pass) } else { Ok(test) }
     }
 
@@ -147,11 +148,13 @@ impl<'c> Optimiser<'_, 'c> {
 
     /// A call that fails is left in place, to fail only for the records that reach it.
     fn call(&self, site: Site, arguments: &[Value<'c>]) -> Option<Value<'c>> {
-        let (builtin, budget) = (self.ir.builtin(site), &self.ir.folding);
+        let builtin = self.ir.builtin(site);
+        let budget = &self.ir.folding;
         if builtin.purity != Purity::Pure || budget.units_left.get() == 0 {
             return None;
         }
-        let (arena, mut scratch) = (bumpalo::Bump::new(), Scratch::default());
+        let arena = bumpalo::Bump::new();
+        let mut scratch = Scratch::default();
         let mut context = Context::new(&arena, &budget.limits, &mut scratch, &Value::Null);
         let result = builtin.function.call(&mut context, arguments);
         budget.units_left.update(|left| left.saturating_sub(context.fuel.spent()));

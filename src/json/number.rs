@@ -6,7 +6,8 @@ use simd_json::StaticNode;
 /// For each number of decimal places, what divides by its power of ten: 64 bits of the reciprocal, rounded down, and
 /// the power of two that scales them.
 const RECIPROCALS: [(u64, i32); 28] = {
-    let (mut reciprocals, mut places) = ([(0, 0); _], 1);
+    let mut reciprocals = [(0, 0); _];
+    let mut places = 1;
     while places < reciprocals.len() {
         let fives = 5_u128.pow(places as u32);
         let bits = u64::BITS + fives.ilog2();
@@ -47,7 +48,7 @@ pub(super) fn convert(text: &[u8]) -> Option<StaticNode> {
         unsigned.get(point).is_none_or(|next| *next == b'.' && unsigned[point + 1..].iter().all(u8::is_ascii_digit));
     match is_plain.then(|| convert_plain(unsigned, point)).flatten() {
         Some(size) if unsigned.len() == text.len() => Some(size),
-        Some(StaticNode::F64(size)) => Some(StaticNode::F64(-size)),
+        Some(StaticNode::F64(size)) => Some(StaticNode::from(-f64::from(size))),
         Some(StaticNode::U64(size)) => Some(StaticNode::I64(-(size as i64))),
         _ => convert_any(text),
     }
@@ -60,7 +61,7 @@ pub(super) fn convert_plain(text: &[u8], point: usize) -> Option<StaticNode> {
     let whole = digits(0, whole)?;
     Some(match rest {
         [] => StaticNode::U64(i64::try_from(whole).ok()? as u64),
-        [_, fraction @ ..] => StaticNode::F64(scale_down(digits(whole, fraction)?, fraction.len())?),
+        [_, fraction @ ..] => StaticNode::from(scale_down(digits(whole, fraction)?, fraction.len())?),
     })
 }
 
@@ -73,7 +74,8 @@ fn scale_down(mantissa: u64, places: usize) -> Option<f64> {
         return Some(0.0);
     }
     // The true quotient lies between `low` and two more, so it rounds as they do if they agree.
-    let (raised, dropped) = (mantissa.leading_zeros(), u64::BITS + 1);
+    let raised = mantissa.leading_zeros();
+    let dropped = u64::BITS + 1;
     let low = ((u128::from(mantissa << raised) * u128::from(reciprocal)) >> dropped) as i64;
     let nearest = low as f64;
     (nearest == low.checked_add(2)? as f64).then(|| nearest * two_to(exponent + dropped as i32 - raised as i32))
@@ -109,7 +111,7 @@ fn eight_digits(word: u64) -> u64 {
 fn convert_any(text: &[u8]) -> Option<StaticNode> {
     let text = std::str::from_utf8(text).ok()?;
     let integer = || text.parse().map(StaticNode::U64).or_else(|_| text.parse().map(StaticNode::I64)).ok();
-    let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::F64);
+    let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::from);
     if text.bytes().any(|byte| byte == b'.') { float() } else { integer().or_else(float) }
 }
 
@@ -124,7 +126,8 @@ mod tests {
             // Half of these lie on, or next to, the midpoint of two floats.
             let midpoint = ((random.u64(..) >> 10 | 1) << random.u32(..10)).wrapping_add_signed(random.i64(-1..=1));
             let digits = if random.bool() { midpoint } else { random.u64(..) >> random.u32(..64) };
-            let (sign, places) = (if random.bool() { "-" } else { "" }, random.usize(..30));
+            let sign = if random.bool() { "-" } else { "" };
+            let places = random.usize(..30);
             let digits = u128::from(digits) * if random.bool() { 5_u128.pow(places.min(3) as u32) } else { 1 };
             let mut text = format!("{sign}{digits:0width$}", width = places + 1);
             if places > 0 {

@@ -51,7 +51,8 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(selection: Selection, assume_valid: bool, limits: &Limits) -> Self {
         static PLANS: AtomicU64 = AtomicU64::new(0);
-        let (max_depth, identity) = (limits.json_depth.min(scan::DEEPEST), PLANS.fetch_add(1, Ordering::Relaxed));
+        let max_depth = limits.json_depth.min(scan::DEEPEST);
+        let identity = PLANS.fetch_add(1, Ordering::Relaxed);
         Self { selection, assume_valid, max_depth, places: None, identity }
     }
 

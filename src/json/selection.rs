@@ -105,7 +105,8 @@ impl Selection {
     }
 
     fn child(&mut self, parent: Part, key: &str, link: impl FnOnce(&mut Needs, Part)) -> Part {
-        let (child, needs) = (Part(self.parts.len() as u32), &mut self.parts[parent.index()]);
+        let child = Part(self.parts.len() as u32);
+        let needs = &mut self.parts[parent.index()];
         needs.whole |= needs.depth == DEEPEST;
         if needs.whole {
             return parent;

@@ -4,6 +4,7 @@ use super::tape_store::TapeStore;
 use super::{Reason, diagnose};
 use crate::error::Error;
 use crate::limits::Limit;
+use crate::memory;
 use crate::syntax::json_escape;
 use bumpalo::Bump;
 use simd_json::{Buffers, Node};
@@ -29,6 +30,9 @@ impl TapeParser {
         if std::mem::replace(&mut self.last_length, bytes.len()) > KEPT_BYTES {
             (self.buffers, self.nodes) = Default::default();
         }
+        if bytes.len() > memory::SMALL {
+            memory::ensure(most_memory(bytes))?;
+        }
         self.buffers.take_if(|(depth, _)| *depth != max_depth);
         let (_, buffers) =
             self.buffers.get_or_insert_with(|| (max_depth, Buffers::with_max_depth(bytes.len(), max_depth)));
@@ -43,6 +47,15 @@ impl TapeParser {
         }
         Ok(self.nodes.keep(tape))
     }
+}
+
+/// The most that simd-json takes for a record: three copies of the text, and an offset and a node for each token.
+#[cold]
+fn most_memory(bytes: &[u8]) -> usize {
+    // Strings are not told apart here, so this may count too many. A value follows each mark at most.
+    let marks = bytes.iter().filter(|byte| matches!(byte, b'{' | b'}' | b'[' | b']' | b',' | b':')).count();
+    let for_each_token = 2 * size_of::<u32>() + size_of::<Node<'_>>();
+    bytes.len().saturating_mul(3).saturating_add(marks.saturating_mul(2 * for_each_token))
 }
 
 /// simd-json's messages are unfit to show, and it refuses lone surrogates, which we accept. This gives the reason why a

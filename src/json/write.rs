@@ -118,7 +118,8 @@ impl Writer<'_> {
         items: impl ExactSizeIterator<Item = T>,
         write: impl Fn(&mut Self, T) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (outer, is_empty) = (self.level, items.len() == 0);
+        let outer = self.level;
+        let is_empty = items.len() == 0;
         self.out.push(*open);
         self.level = outer.map(|level| level + 1);
         for (at, item) in items.enumerate() {

@@ -1,6 +1,6 @@
 //! What an aggregate function must provide, and its use inside an expression.
 
-use super::check_state;
+use super::budget::Budget;
 use crate::error::Error;
 use crate::runtime::Function;
 use crate::value::Value;
@@ -53,9 +53,13 @@ pub(crate) struct Aggregate {
 pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
     Function::new(aggregate.name, move |context, arguments| {
         let arena = context.arena;
-        let accumulator = context.scratch.state(state, aggregate.start);
+        let states = &mut context.scratch.states;
+        states.resize_with(states.len().max(state + 1), || None);
+        let kept = states[state].get_or_insert_with(|| Box::new(((aggregate.start)(), Budget::default())));
+        let (accumulator, budget) =
+            kept.downcast_mut::<(Box<dyn Accumulator>, Budget)>().expect("each state has one user");
         if !arguments[0].is_missing() {
-            check_state(accumulator.bytes(), context.limits)?;
+            budget.check(accumulator.bytes(), context.limits)?;
             accumulator.add(arguments[0], arena)?;
         }
         let result = accumulator.result(arena)?.copy_into(arena);

@@ -1,7 +1,7 @@
-//! Holds values until the input ends: to sort them, to keep the last few, or to make one array of them.
+//! Holds values until the input ends: to sort them, or to keep the last few.
 
-use super::check_state;
-use super::operator::Drain;
+use super::Drain;
+use super::budget::Budget;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::value::Value;
@@ -26,8 +26,6 @@ pub(crate) enum Keep {
     All,
     First(usize),
     Last(usize),
-    /// All, given as one array, even if that is empty.
-    OneArray,
 }
 
 impl fmt::Display for Hold {
@@ -37,7 +35,6 @@ impl fmt::Display for Hold {
             Keep::All => Ok(()),
             Keep::First(count) => write!(f, ", keeping the first {count}"),
             Keep::Last(count) => write!(f, ", keeping the last {count}"),
-            Keep::OneArray => f.write_str(", giving one array"),
         }
     }
 }
@@ -50,11 +47,12 @@ pub(super) struct Held {
     /// What the rows will take when they are decoded, beyond their text.
     decoded_bytes: usize,
     value: Vec<u8>,
+    budget: Budget,
 }
 
 impl Held {
     pub(super) fn new(hold: Hold) -> Self {
-        Self { hold, bytes: Vec::new(), rows: 0, decoded_bytes: 0, value: Vec::new() }
+        Self { hold, bytes: Vec::new(), rows: 0, decoded_bytes: 0, value: Vec::new(), budget: Budget::default() }
     }
 
     fn keys(&self) -> usize {
@@ -63,13 +61,12 @@ impl Held {
 
     pub(super) fn push(&mut self, rows: &[Value<'_>], limits: &Limits) -> Result<(), Error> {
         for row in rows.chunks_exact(1 + self.keys()) {
-            check_state(self.bytes.len() + self.decoded_bytes, limits)?;
+            self.budget.check(self.bytes.len() + self.decoded_bytes, limits)?;
             self.value.clear();
             Encoder(&mut self.value).value(row[0]);
             append(&mut self.bytes, &row[1..], Value::Bytes(&self.value));
             self.rows += 1;
-            let decoded = if self.hold.keep == Keep::OneArray { row[0].weight().units() } else { row.len() + 1 };
-            self.decoded_bytes += decoded * size_of::<Value<'_>>();
+            self.decoded_bytes += (row.len() + 1) * size_of::<Value<'_>>();
             // Letting twice as many gather spreads the cost of sorting them.
             if matches!(self.hold.keep, Keep::First(count) | Keep::Last(count) if self.rows / 2 > count) {
                 self.compact();
@@ -79,7 +76,8 @@ impl Held {
     }
 
     fn compact(&mut self) {
-        let (arena, mut bytes) = (Bump::new(), Vec::with_capacity(self.bytes.len()));
+        let arena = Bump::new();
+        let mut bytes = Vec::with_capacity(self.bytes.len());
         let kept = self.kept(&arena);
         kept.iter().for_each(|row| append(&mut bytes, &row[..self.keys()], row[self.keys()]));
         let rows = kept.len();
@@ -97,7 +95,7 @@ impl Held {
             sort(rows, arena);
         }
         match self.hold.keep {
-            Keep::All | Keep::OneArray => rows,
+            Keep::All => rows,
             Keep::First(count) => &rows[..count.min(self.rows)],
             Keep::Last(count) => &rows[self.rows.saturating_sub(count)..],
         }
@@ -106,15 +104,11 @@ impl Held {
     pub(super) fn drain(self, drain: &mut Drain<'_>) {
         let arena = Bump::new();
         let rows = self.kept(&arena);
-        if self.hold.keep == Keep::OneArray {
-            drain(Ok(Value::array_from(rows.iter().map(|row| value_of(row, &arena)), &arena)));
-        } else {
-            let mut each = Bump::new();
-            rows.iter().all(|row| {
-                each.reset();
-                drain(Ok(value_of(row, &each)))
-            });
-        }
+        let mut each = Bump::new();
+        rows.iter().all(|row| {
+            each.reset();
+            drain(Ok(value_of(row, &each)))
+        });
     }
 }
 

@@ -1,9 +1,10 @@
 //! The operators that keep state between records.
 
 use super::hold::Held;
+use super::slurp::Slurped;
 use super::summarize::Groups;
 use super::uniq::Repeats;
-use super::{Hold, Keep, Summarize};
+use super::{Drain, Hold, Summarize};
 use crate::error::Error;
 use crate::runtime::{Context, Function};
 use crate::value::{ArenaVec, Value};
@@ -19,6 +20,8 @@ pub(crate) enum Operator {
         counted: bool,
     },
     Hold(Hold),
+    /// Gives all values as one array, even if that is empty.
+    Slurp,
     Summarize(Summarize),
 }
 
@@ -35,16 +38,14 @@ pub(super) enum State {
     Head { left: usize },
     Uniq(Repeats),
     Hold(Held),
+    Slurp(Slurped),
     Summarize(Groups),
 }
-
-/// Takes one value that an operator held, and says whether it wants more.
-pub(super) type Drain<'d> = dyn FnMut(Result<Value<'_>, Error>) -> bool + 'd;
 
 impl Operator {
     pub(crate) fn passes(&self) -> Passes {
         match self {
-            Self::Hold(Hold { keep: Keep::OneArray, .. }) => Passes::OneArray,
+            Self::Slurp => Passes::OneArray,
             Self::Head(_) | Self::Hold(_) => Passes::Values,
             Self::Uniq { .. } | Self::Summarize(_) => Passes::Nothing,
         }
@@ -55,6 +56,7 @@ impl Operator {
             Self::Head(count) => State::Head { left: *count },
             Self::Uniq { counted } => State::Uniq(Repeats::new(*counted)),
             Self::Hold(hold) => State::Hold(Held::new(hold.clone())),
+            Self::Slurp => State::Slurp(Slurped::default()),
             Self::Summarize(summarize) => State::Summarize(Groups::new(summarize.clone())),
         }
     }
@@ -83,6 +85,7 @@ impl fmt::Display for Operator {
             Self::Head(count) => write!(f, "head {count}"),
             Self::Uniq { .. } => f.write_str("uniq"),
             Self::Hold(hold) => hold.fmt(f),
+            Self::Slurp => f.write_str("hold, giving one array"),
             Self::Summarize(summarize) => summarize.fmt(f),
         }
     }
@@ -104,6 +107,7 @@ impl State {
             }
             Self::Uniq(repeats) => Ok(repeats.push(rows, context.arena)),
             Self::Hold(held) => held.push(rows, context.limits).map(|()| &[][..]),
+            Self::Slurp(slurped) => slurped.push(rows, context.limits).map(|()| &[][..]),
             Self::Summarize(groups) => groups.push(rows, context).map(|()| &[][..]),
         }
     }
@@ -117,6 +121,7 @@ impl State {
             Self::Head { .. } => {}
             Self::Uniq(repeats) => _ = repeats.counted_run(&bumpalo::Bump::new()).map(|run| drain(Ok(run))),
             Self::Hold(held) => held.drain(drain),
+            Self::Slurp(slurped) => slurped.drain(drain),
             Self::Summarize(groups) => groups.drain(drain),
         }
     }

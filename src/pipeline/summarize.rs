@@ -1,12 +1,13 @@
 //! Groups rows by their keys and aggregates each group.
 
 use super::accumulator::counting;
-use super::operator::Drain;
-use super::{Accumulator, Aggregate, check_state};
+use super::budget::Budget;
+use super::{Accumulator, Aggregate, Drain};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::memory;
 use crate::runtime::Context;
-use crate::value::codec::{Decoder, Encoder, short_string_head};
+use crate::value::codec::{DECODED_GROWTH, Decoder, Encoder, short_string_head};
 use crate::value::{ArenaVec, Value, same_bytes};
 use bumpalo::Bump;
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -60,6 +61,7 @@ pub(crate) struct Groups {
     identity: Vec<u8>,
     /// The group of the last row.
     latest: usize,
+    budget: Budget,
 }
 
 struct Group {
@@ -79,6 +81,7 @@ impl Groups {
             accumulated_bytes: 0,
             identity: Vec::new(),
             latest: 0,
+            budget: Budget::default(),
         }
     }
 
@@ -104,9 +107,9 @@ impl Groups {
     }
 
     #[inline]
-    fn check(&self, limits: &Limits) -> Result<(), Error> {
+    fn check(&mut self, limits: &Limits) -> Result<(), Error> {
         let counted = (self.groups.len() + self.accumulators.len()) * OVERHEAD;
-        check_state(counted + self.keys.len() + self.accumulated_bytes, limits)
+        self.budget.check(counted + self.keys.len() + self.accumulated_bytes, limits)
     }
 
     /// Finds or starts the group of these keys.
@@ -186,6 +189,7 @@ impl Groups {
         let mut keys = Decoder::new(&self.keys[self.groups[group].spelling.clone()], arena);
         let mut row = ArenaVec::from_iter_in(std::iter::from_fn(|| keys.value()), arena);
         for accumulator in &self.accumulators[self.own(group)] {
+            memory::ensure(accumulator.bytes().saturating_mul(DECODED_GROWTH))?;
             row.push(accumulator.result(arena)?);
         }
         Ok(Value::array(row.into_bump_slice()))
@@ -193,7 +197,8 @@ impl Groups {
 
     /// Moves the groups to the end of `out`. Each is three runs of bytes: identity, spelling and partial states.
     pub(crate) fn take_partial(&mut self, out: &mut Vec<u8>) {
-        let (mut arena, mut states) = (Bump::new(), Vec::new());
+        let mut arena = Bump::new();
+        let mut states = Vec::new();
         for (at, group) in self.groups.iter().enumerate() {
             arena.reset();
             states.clear();
@@ -252,7 +257,8 @@ fn hash(hasher: &DefaultHashBuilder, (head, rest): Halves<'_>) -> u64 {
 fn next_group<'p>(partial: &mut &'p [u8], arena: &Bump) -> Option<[&'p [u8]; 3]> {
     let mut next = || {
         let mut decoder = Decoder::new(partial, arena);
-        let (length, rest) = (decoder.bytes()?.len(), decoder.rest().len());
+        let length = decoder.bytes()?.len();
+        let rest = decoder.rest().len();
         let whole = partial.split_off(..partial.len() - rest)?;
         Some(&whole[whole.len() - length..])
     };

@@ -1,7 +1,7 @@
 //! Seeded random records and expressions, over so few keys and values that they often meet.
 
 use crate::Language;
-use fastrand::Rng;
+use crate::testing::Dice;
 
 /// A grammar. In a template, `E`, `P`, `L` and `K` in angle brackets stand for an expression, a path, a literal and
 /// a key.
@@ -181,20 +181,14 @@ const QEST: Templates = Templates {
     compounds: &["<E>, <E>"],
 };
 
-pub(super) struct Generator(pub(super) Rng);
-
-impl Generator {
-    pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.usize(..choices.len())]
-    }
-
+impl Dice {
     pub(super) fn record(&mut self) -> String {
         self.json(0)
     }
 
     fn json(&mut self, depth: usize) -> String {
-        let length = self.0.usize(..5);
-        match self.0.usize(..if depth == 0 { 6 } else { 6 + 6 * depth }) {
+        let length = self.below(5);
+        match self.below(if depth == 0 { 6 } else { 6 + 6 * depth }) {
             0 | 6 if depth < 3 => {
                 format!("[{}]", (0..length).map(|_| self.json(depth + 1)).collect::<Vec<_>>().join(","))
             }
@@ -223,7 +217,7 @@ impl Generator {
             return template.to_owned();
         };
         let choices = match &template[at..at + 3] {
-            "<E>" if depth > 0 && self.0.bool() => templates.compounds,
+            "<E>" if depth > 0 && self.bool() => templates.compounds,
             "<E>" => templates.tests,
             "<P>" => templates.paths,
             "<L>" => templates.literals,

@@ -21,7 +21,9 @@ impl Index {
     /// Also gives each rule's triggers, or `None` for one that must always run.
     pub(super) fn new(requirements: &[Requirement], normalises: bool) -> (Self, Vec<Option<Vec<Trigger>>>) {
         let chosen = choose::triggers(requirements);
-        let (mut paths, mut checks, mut unindexed) = (Paths::default(), HashMap::<u32, Vec<_>>::new(), Vec::new());
+        let mut paths = Paths::default();
+        let mut checks = HashMap::<u32, Vec<_>>::new();
+        let mut unindexed = Vec::new();
         for (rule, triggers) in (0..).zip(&chosen) {
             unindexed.extend(triggers.is_none().then_some(rule));
             for (path, check) in triggers.iter().flatten() {

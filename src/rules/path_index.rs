@@ -22,7 +22,9 @@ pub(super) struct PathIndex {
 
 impl PathIndex {
     pub(super) fn new(checks: &[(&Check, RuleId)]) -> Self {
-        let (mut index, mut intervals, mut texts) = (Self::default(), Vec::new(), Vec::new());
+        let mut index = Self::default();
+        let mut intervals = Vec::new();
+        let mut texts = Vec::new();
         for &(check, rule) in checks {
             match check {
                 Check::Equals(Key::Str(text)) => index.strings.entry(text.clone()).or_default().push(rule),

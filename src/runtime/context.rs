@@ -3,10 +3,11 @@
 use super::{Fuel, Pattern, PatternCache};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::memory::{self, Headroom};
 use crate::value::{Owned, Value, Weight};
 use bumpalo::Bump;
 use std::any::Any;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
 pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
@@ -50,6 +51,9 @@ pub(crate) struct Context<'a> {
     /// The larger of the two in bytes, once that is needed.
     given_bytes: OnceCell<usize>,
     has_built_pattern: bool,
+    /// Less than this needs no check, of the limit or of what the system can give.
+    unchecked_bytes: usize,
+    headroom: Cell<Headroom>,
 }
 
 impl<'a> Context<'a> {
@@ -65,6 +69,8 @@ impl<'a> Context<'a> {
             first_bytes: arena.allocated_bytes(),
             given_bytes: OnceCell::new(),
             has_built_pattern: false,
+            unchecked_bytes: limits.record_memory.min(memory::SMALL),
+            headroom: Cell::default(),
         }
     }
 
@@ -78,6 +84,15 @@ impl<'a> Context<'a> {
     #[inline]
     pub(crate) fn charge(&mut self, steps: usize) -> Result<(), Error> {
         self.fuel.charge(steps)
+    }
+
+    /// Charges for walking a value, which may make something a few times its size.
+    #[inline]
+    pub(crate) fn charge_walk(&mut self, value: &Value<'_>) -> Result<(), Error> {
+        let units = value.weight().units();
+        self.charge(units)?;
+        let bytes = units.saturating_mul(Weight::UNIT);
+        if bytes > memory::SMALL { self.check_headroom(bytes) } else { Ok(()) }
     }
 
     /// The pattern that `build` makes of `text`, which comes from a record.
@@ -133,20 +148,24 @@ impl<'a> Context<'a> {
 
     #[inline]
     fn check_memory(&self, bytes: usize) -> Result<(), Error> {
-        if bytes > self.limits.record_memory { self.check_much_memory(bytes) } else { Ok(()) }
+        if bytes > self.unchecked_bytes { self.check_much_memory(bytes) } else { Ok(()) }
     }
 
     #[cold]
     fn check_much_memory(&self, bytes: usize) -> Result<(), Error> {
+        let limit = self.limits.record_memory;
         let given = || self.first_bytes.max(self.input.weight().units().saturating_mul(Weight::UNIT));
-        let (limit, given) = (self.limits.record_memory, *self.given_bytes.get_or_init(given));
-        if bytes - limit <= given {
-            return Ok(());
+        if bytes > limit && bytes - limit > *self.given_bytes.get_or_init(given) {
+            let message = format!("the expression makes more than {limit} bytes of values from one record");
+            return Err(Error::past(Limit::RecordMemory, message));
         }
-        Err(Error::past(
-            Limit::RecordMemory,
-            format!("the expression makes more than {limit} bytes of values from one record"),
-        ))
+        self.check_headroom(bytes)
+    }
+
+    #[cold]
+    fn check_headroom(&self, bytes: usize) -> Result<(), Error> {
+        let mut headroom = self.headroom.get();
+        headroom.check(bytes).inspect(|()| self.headroom.set(headroom))
     }
 
     #[cold]

@@ -26,7 +26,7 @@ impl Function {
     #[inline]
     pub(crate) fn call<'a>(&self, context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
         if self.walks_arguments {
-            arguments.iter().try_for_each(|argument| context.charge(argument.weight().units()))?;
+            arguments.iter().try_for_each(|argument| context.charge_walk(argument))?;
         }
         let result = (self.body)(context, arguments);
         result.as_ref().map_or(Ok(()), |value| context.admit(value)).and(result)

@@ -109,8 +109,8 @@ impl Batch {
         write: impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        let (execution, mut settings) =
-            (program.execution(), self.settings(program.limits(), Some(program.language())));
+        let execution = program.execution();
+        let mut settings = self.settings(program.limits(), Some(program.language()));
         let threads = if execution == Execution::Ordered { 1 } else { self.thread_count() };
         let is_part = execution == Execution::Mergeable && threads > 1;
         if is_part {
@@ -139,7 +139,8 @@ impl Batch {
         let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
         let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
         let new_job = || Filter { program, run: Run::new(program), invert: self.invert };
-        let (mut delivery, mut has_held_back) = (Delivery::new(&mut host, None), false);
+        let mut delivery = Delivery::new(&mut host, None);
+        let mut has_held_back = false;
         let job = pool::run(reader, threads, *program.limits(), &new_job, &mut delivery)?;
         if !delivery.is_out_of_memory && (job.run.finish(|_| has_held_back = true).is_err() || has_held_back) {
             let message = "the query holds its results until the end, so it selects no records; use `eval`";
@@ -188,8 +189,10 @@ fn finish(
     write: &impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>,
     delivery: &mut Delivery<'_>,
 ) -> io::Result<()> {
-    let (no_chunk, mut report) = (Chunk::default(), Report::default());
-    let (mut written, mut delivered) = (Ok(()), Ok(()));
+    let no_chunk = Chunk::default();
+    let mut report = Report::default();
+    let mut written = Ok(());
+    let mut delivered = Ok(());
     let finished = run.finish(|result| {
         if delivered.is_ok() {
             write_result(write, result, &mut report, &mut written);

@@ -1,8 +1,8 @@
 //! Turns reports, taken in input order, into events for the host.
 
-use super::framing::Position;
+use super::framing::Distance;
 use super::read::{Chunk, Content};
-use super::report::{Note, Report};
+use super::report::{Note, Report, Stored};
 use super::{Event, Failure, Place, Summary};
 use crate::Run;
 use crate::error::Error;
@@ -19,7 +19,7 @@ pub(super) struct Delivery<'a> {
     /// The state has outgrown its limit, so that every further record would fail and no aggregate would be right.
     pub(super) is_out_of_memory: bool,
     /// The input of the last chunk, and where that chunk ended.
-    end: (usize, Position),
+    end: (usize, Distance),
 }
 
 impl<'a> Delivery<'a> {
@@ -33,7 +33,7 @@ impl<'a> Delivery<'a> {
         match &chunk.content {
             Content::Overflow => (self.host)(Event::Overflow(chunk.text()))?,
             Content::Unreadable(error) => (self.host)(Event::Unreadable(chunk.input, error))?,
-            Content::Frames | Content::TooLong => {}
+            Content::Records | Content::TooLong(_) => {}
         }
         if let (Some(merged), Some(partial), false) = (&mut self.merged, report.partial.take(), self.is_out_of_memory)
             && let Err(error) = merged.merge(&partial)
@@ -48,7 +48,8 @@ impl<'a> Delivery<'a> {
 
     /// Delivers what a report holds so far, and empties it.
     pub(super) fn deliver(&mut self, chunk: &Chunk, report: &mut Report) -> io::Result<()> {
-        let (text, mut written) = (chunk.text(), 0);
+        let text = chunk.text();
+        let mut written = 0;
         self.summary.records += report.records;
         self.summary.arrays += report.arrays;
         self.summary.matches += report.matches;
@@ -60,9 +61,13 @@ impl<'a> Delivery<'a> {
                 }
                 Note::Failure { after, record, position, error, rule } => {
                     self.output(&report.output[std::mem::replace(&mut written, *after)..*after])?;
-                    let Position { lines, columns } = self.start(chunk).then(*position);
+                    let Distance { lines, columns } = self.start(chunk).then(*position);
                     let place = Some(Place { input: chunk.input, line: lines + 1, column: columns + 1 });
-                    self.fail(Failure { error, place, record: &report.failed[record.clone()], rule: *rule })?;
+                    let record = match record {
+                        Stored::InChunk(range) => &text[range.clone()],
+                        Stored::InReport(range) => &report.failed[range.clone()],
+                    };
+                    self.fail(Failure { error, place, record, rule: *rule })?;
                 }
             }
         }
@@ -85,7 +90,7 @@ impl<'a> Delivery<'a> {
         if text.is_empty() { Ok(()) } else { (self.host)(Event::Output(text)) }
     }
 
-    fn start(&self, chunk: &Chunk) -> Position {
-        if self.end.0 == chunk.input { self.end.1 } else { Position::default() }
+    fn start(&self, chunk: &Chunk) -> Distance {
+        if self.end.0 == chunk.input { self.end.1 } else { Distance::default() }
     }
 }

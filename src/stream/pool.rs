@@ -3,7 +3,7 @@
 
 use super::cores::Core;
 use super::delivery::Delivery;
-use super::framing::{Cursor, Frame};
+use super::framing::{LineCounter, Region};
 use super::job::Job;
 use super::read::{Chunk, Reader};
 use super::report::Report;
@@ -66,7 +66,8 @@ pub(super) fn run<J: Job>(
 impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> J {
         let _guard = OnPanic(|| self.stop(&lock(&self.queue)));
-        let (mut job, mut work) = ((self.new_job)(), Work::default());
+        let mut job = (self.new_job)();
+        let mut work = Work::default();
         while !job.is_done()
             && let Some(number) = self.read(&mut work.0)
         {
@@ -99,11 +100,11 @@ impl<'a, 'h, J: Job> Pool<'a, '_, 'h, J> {
     }
 
     fn process(&self, job: &mut J, number: usize, chunk: &Chunk, report: &mut Report) {
-        let mut zson = matches!(chunk.frames.first(), Some(Frame::Zson(_))).then(|| self.zson_in_turn(number, chunk));
+        let mut zson = matches!(chunk.regions.first(), Some(Region::Zson(_))).then(|| self.zson_in_turn(number, chunk));
         let zson = zson.as_deref_mut();
         let deliver_early = &mut |report: &mut Report| self.deliver_early(number, chunk, report);
-        let cursor = Cursor::after(report.reach);
-        Worker { job, chunk, report, limits: &self.limits, zson, cursor, deliver_early }.work();
+        let line_counter = LineCounter::after(report.reach);
+        Worker { job, chunk, report, limits: &self.limits, zson, line_counter, deliver_early }.work();
     }
 
     /// A ZSON value may use a type that an earlier one named, so chunks of ZSON are read one after another.

@@ -1,6 +1,6 @@
 //! What came of one chunk, kept until its turn to be delivered.
 
-use super::framing::Position;
+use super::framing::Distance;
 use crate::Partial;
 use crate::error::Error;
 use std::ops::Range;
@@ -8,7 +8,14 @@ use std::ops::Range;
 /// A worker that holds this much waits for its turn and delivers early, since results may be far larger than records.
 const MOST_BYTES: usize = 4 << 20;
 
-/// Records are ranges of the chunk's text, or for a failure, of [`Report::failed`].
+/// Where the text of a record that failed is.
+pub(super) enum Stored {
+    InChunk(Range<usize>),
+    /// In [`Report::failed`], as a chunk that is read in parts keeps only its last.
+    InReport(Range<usize>),
+}
+
+/// Records are ranges of the chunk's text.
 pub(super) enum Note {
     Match(Range<usize>),
     /// With a range of [`Report::rules`].
@@ -16,8 +23,8 @@ pub(super) enum Note {
     /// After so many bytes of [`Report::output`].
     Failure {
         after: usize,
-        record: Range<usize>,
-        position: Position,
+        record: Stored,
+        position: Distance,
         error: Error,
         rule: Option<usize>,
     },
@@ -28,7 +35,6 @@ pub(super) struct Report {
     pub(super) output: Vec<u8>,
     pub(super) notes: Vec<Note>,
     pub(super) rules: Vec<usize>,
-    /// The records that failed. They are copied, as a chunk that is read in parts keeps only its last.
     pub(super) failed: Vec<u8>,
     /// The rules that failed on the current record.
     pub(super) rule_failures: Vec<(usize, Error)>,
@@ -38,7 +44,7 @@ pub(super) struct Report {
     pub(super) matches: u64,
     /// How much of the chunk has been worked through, and how far that reaches.
     pub(super) bytes: u64,
-    pub(super) reach: Position,
+    pub(super) reach: Distance,
 }
 
 impl Report {
@@ -55,6 +61,8 @@ impl Report {
         self.rules.clear();
         self.failed.clear();
         self.failed.shrink_to(2 * MOST_BYTES);
-        (self.records, self.arrays, self.matches) = (0, 0, 0);
+        self.records = 0;
+        self.arrays = 0;
+        self.matches = 0;
     }
 }

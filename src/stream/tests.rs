@@ -1,8 +1,8 @@
 //! Seeded properties of the framing, with chunks so small that cuts fall everywhere.
 
 use super::{Batch, Event, Format, Input};
+use crate::testing::{Dice, check};
 use crate::{Compiler, Language, Layout, Program};
-use fastrand::Rng;
 use serde_json::{Value, json};
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
@@ -16,12 +16,15 @@ struct Found {
 }
 
 /// A pipe whose reads end anywhere.
-struct Trickle<'a>(&'a [u8], Rng);
+struct Trickle<'a> {
+    text: &'a [u8],
+    lengths: std::iter::Cycle<std::array::IntoIter<usize, 3>>,
+}
 
 impl Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let most = self.1.usize(1..=buffer.len());
-        self.0.read(&mut buffer[..most])
+        let most = self.lengths.next().unwrap().min(buffer.len());
+        self.text.read(&mut buffer[..most])
     }
 }
 
@@ -35,16 +38,17 @@ fn everything() -> Program {
     Program::compile(Language::Jmespath, "`true`").unwrap()
 }
 
-fn read(mut batch: Batch, program: &Program, text: &[u8], random: &mut Rng) -> Found {
-    batch = batch.threads(NonZeroUsize::new(random.usize(1..4)).unwrap());
-    batch.chunk_bytes = random.choice([1, 7, 60, 500, 1 << 16]);
+fn read(mut batch: Batch, program: &Program, text: &[u8], dice: &mut Dice) -> Found {
+    batch = batch.threads(NonZeroUsize::new(dice.within(1..4)).unwrap());
+    batch.chunk_bytes = Some(dice.pick(&[1, 7, 60, 500, 1 << 16]));
     let file = file_of(text);
-    let input = match random.usize(..3) {
+    let input = match dice.below(3) {
         0 => Input::reader(text),
-        1 => Input::reader(Trickle(text, random.fork())),
+        1 => Input::reader(Trickle { text, lengths: [(); 3].map(|()| dice.within(1..40)).into_iter().cycle() }),
         _ => Input::file(file.path()),
     };
-    let (mut found, text) = (Found::default(), |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned());
+    let mut found = Found::default();
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     let summary = batch.filter(program, [input], |event| {
         match event {
             Event::Match(record) => found.records.push(text(record)),
@@ -58,22 +62,22 @@ fn read(mut batch: Batch, program: &Program, text: &[u8], random: &mut Rng) -> F
     found
 }
 
-fn value(random: &mut Rng, depth: usize) -> Value {
-    match random.usize(..if depth == 0 { 3 } else { 5 }) {
-        0 => json!(random.i16(..)),
-        1 => json!(random.choice([None, Some(true), Some(false)])),
-        2 => json!(random.choice(["", "needle", "}\n{", "\\", "\"]", "é,", "// `"])),
-        3 => (0..random.usize(..4)).map(|_| value(random, depth - 1)).collect(),
-        _ => object(random, depth),
+fn value(dice: &mut Dice, depth: usize) -> Value {
+    match dice.below(if depth == 0 { 3 } else { 5 }) {
+        0 => json!(dice.below(2000) as i64 - 1000),
+        1 => json!(dice.pick(&[None, Some(true), Some(false)])),
+        2 => json!(dice.pick(&["", "needle", "}\n{", "\\", "\"]", "é,", "// `"])),
+        3 => (0..dice.below(4)).map(|_| value(dice, depth - 1)).collect(),
+        _ => object(dice, depth),
     }
 }
 
-fn object(random: &mut Rng, depth: usize) -> Value {
-    ["a", "b", "{c"][..random.usize(..4)].iter().map(|key| (*key, value(random, depth - 1))).collect()
+fn object(dice: &mut Dice, depth: usize) -> Value {
+    ["a", "b", "{c"][..dice.below(4)].iter().map(|key| (*key, value(dice, depth - 1))).collect()
 }
 
-fn laid_out(value: &Value, random: &mut Rng) -> String {
-    match random.usize(..6) {
+fn laid_out(value: &Value, dice: &mut Dice) -> String {
+    match dice.below(6) {
         0 => format!("{value:#}"),
         1 => format!("{value:#}").replace("  ", "").replace('\n', "\r\n"),
         _ => value.to_string(),
@@ -81,12 +85,12 @@ fn laid_out(value: &Value, random: &mut Rng) -> String {
 }
 
 /// Valid values in every layout, and the stream of them.
-fn valid_stream(random: &mut Rng, separators: &[&str]) -> (Vec<String>, String) {
-    let records: Vec<_> = (0..random.usize(..20)).map(|_| laid_out(&value(random, 3), random)).collect();
+fn valid_stream(dice: &mut Dice, separators: &[&str]) -> (Vec<String>, String) {
+    let records: Vec<_> = (0..dice.below(20)).map(|_| laid_out(&value(dice, 3), dice)).collect();
     let mut text = String::new();
     for record in &records {
-        let separator = random.choice(separators).unwrap();
-        let is_needed = !record.ends_with(['}', ']']) && matches!(*separator, "" | "\u{feff}");
+        let separator = dice.pick(separators);
+        let is_needed = !record.ends_with(['}', ']']) && matches!(separator, "" | "\u{feff}");
         text.extend([record.as_str(), if is_needed { " " } else { "" }, separator]);
     }
     (records, text)
@@ -96,22 +100,20 @@ const SEPARATORS: [&str; 10] = ["\n", "\n", "\n", "\r\n", "\r", "", " ", "\n\n\t
 
 #[test]
 fn valid_values_are_found_in_any_layout() {
-    for seed in 0..600 {
-        let random = &mut Rng::with_seed(seed);
-        let (records, text) = valid_stream(random, &SEPARATORS);
-        let found = read(Batch::new(), &everything(), text.as_bytes(), random);
-        assert_eq!(found, Found { records, failures: Vec::new() }, "seed {seed}: {text:?}");
-    }
+    check(600, 400, |dice| {
+        let (records, text) = valid_stream(dice, &SEPARATORS);
+        let found = read(Batch::new(), &everything(), text.as_bytes(), dice);
+        assert_eq!(found, Found { records, failures: Vec::new() }, "{text:?}");
+    });
 }
 
 #[test]
 fn zson_framing_finds_json_values_too() {
-    for seed in 0..200 {
-        let random = &mut Rng::with_seed(seed);
-        let (records, text) = valid_stream(random, &["\n", "\r\n", " ", " // {\"\n", " /* ] */ "]);
-        let found = read(Batch::new().format(Format::Zson), &everything(), text.as_bytes(), random);
-        assert_eq!(found, Found { records, failures: Vec::new() }, "seed {seed}: {text:?}");
-    }
+    check(200, 400, |dice| {
+        let (records, text) = valid_stream(dice, &["\n", "\r\n", " ", " // {\"\n", " /* ] */ "]);
+        let found = read(Batch::new().format(Format::Zson), &everything(), text.as_bytes(), dice);
+        assert_eq!(found, Found { records, failures: Vec::new() }, "{text:?}");
+    });
 }
 
 #[test]
@@ -120,64 +122,63 @@ fn assuming_validity_changes_no_answer() {
     let checking = compiler.compile("a == 'needle'").unwrap();
     let assuming = compiler.assume_valid(true).compile("a == 'needle'").unwrap();
     assert!(assuming.needle().is_some());
-    for seed in 0..600 {
-        let random = &mut Rng::with_seed(seed);
-        let (batch, (_, text)) = (Batch::new().invert(random.bool()), valid_stream(random, &SEPARATORS));
-        let [checked, assumed] = [&checking, &assuming].map(|program| read(batch, program, text.as_bytes(), random));
-        assert_eq!(assumed, checked, "seed {seed}: {text:?}");
-    }
+    check(600, 400, |dice| {
+        let batch = Batch::new().invert(dice.bool());
+        let (_, text) = valid_stream(dice, &SEPARATORS);
+        let [checked, assumed] = [&checking, &assuming].map(|program| read(batch, program, text.as_bytes(), dice));
+        assert_eq!(assumed, checked, "{text:?}");
+    });
 }
 
 #[test]
 fn the_elements_of_arrays_are_found_in_any_layout() {
-    for seed in 0..300 {
-        let random = &mut Rng::with_seed(seed);
-        let elements: Vec<_> = (0..random.usize(..20)).map(|_| value(random, 3)).collect();
-        let (first, second) = elements.split_at(random.usize(..=elements.len()));
-        let text = [first, second].map(|array| laid_out(&array.into(), random)).join("\n");
-        let found = read(Batch::new().each(true), &everything(), text.as_bytes(), random);
+    check(300, 400, |dice| {
+        let elements: Vec<_> = (0..dice.below(20)).map(|_| value(dice, 3)).collect();
+        let (first, second) = elements.split_at(dice.below(elements.len() + 1));
+        let text = [first, second].map(|array| laid_out(&array.into(), dice)).join("\n");
+        let found = read(Batch::new().each(true), &everything(), text.as_bytes(), dice);
         let parsed: Vec<Value> = found.records.iter().map(|record| record.parse().unwrap()).collect();
-        assert_eq!((parsed, found.failures), (elements, Vec::new()), "seed {seed}: {text:?}");
-    }
+        assert_eq!((parsed, found.failures), (elements, Vec::new()), "{text:?}");
+    });
 }
 
 #[test]
 fn a_bad_line_costs_that_line_alone() {
     const JUNK: [&str; 6] = ["404 not found", "[INFO] it's \"on", "```json", "{'a': None}", "{\"a\":1},", "# {"];
-    for seed in 0..1000 {
-        let random = &mut Rng::with_seed(seed);
-        let (mut text, mut wanted) = ("\n".to_owned(), Found::default());
-        for number in 2..random.u64(2..30) {
-            let (mut line, line_end) = (object(random, 3).to_string(), random.choice(["\n", "\r\n"]).unwrap());
-            let kind = random.usize(..6);
+    check(1000, 400, |dice| {
+        let mut text = "\n".to_owned();
+        let mut wanted = Found::default();
+        for number in 2..dice.within(2..30) as u64 {
+            let mut line = object(dice, 3).to_string();
+            let line_end = dice.pick(&["\n", "\r\n"]);
+            let kind = dice.below(6);
             match kind {
-                0 | 1 => line.truncate(line.ceil_char_boundary(random.usize(1..line.len()))),
-                2 => line = random.choice(JUNK).unwrap().to_owned(),
+                0 | 1 => line.truncate(line.ceil_char_boundary(dice.within(1..line.len()))),
+                2 => line = dice.pick(&JUNK).to_owned(),
                 _ => wanted.records.push(line.clone()),
             }
             line += line_end;
             wanted.failures.extend((kind < 3).then(|| (number, line.clone())));
             text += &line;
         }
-        let found = read(Batch::new(), &everything(), text.as_bytes(), random);
-        assert_eq!(found, wanted, "seed {seed}: {text:?}");
-    }
+        let found = read(Batch::new(), &everything(), text.as_bytes(), dice);
+        assert_eq!(found, wanted, "{text:?}");
+    });
 }
 
 #[test]
 fn a_record_past_the_limit_is_passed_on_whole_and_costs_no_other() {
     let limits = crate::Limits { record_bytes: 40, ..Default::default() };
     let program = Compiler::new(Language::Jmespath).limits(limits).compile("`true`").unwrap();
-    for seed in 0..300 {
-        let random = &mut Rng::with_seed(seed);
-        let records: Vec<_> = (0..20).map(|_| object(random, 3).to_string().replace('é', "e")).collect();
-        let each = random.bool();
+    check(300, 400, |dice| {
+        let records: Vec<_> = (0..20).map(|_| object(dice, 3).to_string().replace('é', "e")).collect();
+        let each = dice.bool();
         let text = if each { format!("[{}]", records.join(",")) } else { records.join("\n") };
-        let found = read(Batch::new().each(each), &program, text.as_bytes(), random);
+        let found = read(Batch::new().each(each), &program, text.as_bytes(), dice);
         let (short, long): (Vec<_>, Vec<_>) = records.into_iter().partition(|record| record.len() <= 40);
         let refused: Vec<_> = found.failures.iter().map(|(_, record)| record.trim_end().to_owned()).collect();
-        assert_eq!((found.records, refused), (short, long), "seed {seed}: {text:?}");
-    }
+        assert_eq!((found.records, refused), (short, long), "{text:?}");
+    });
 }
 
 #[test]
@@ -185,22 +186,34 @@ fn no_byte_of_any_soup_is_lost_or_seen_twice() {
     const PIECES: [&str; 20] =
         ["{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\n", "\r", " ", "1", "a", "\x1e", "{}", "(", ")", "/", "*"];
     let weigh = |text: &str| text.bytes().filter(|byte| !b" \r\n\x1e".contains(byte)).count();
-    for seed in 0..1000 {
-        let random = &mut Rng::with_seed(seed);
-        let text: String = (0..random.usize(..60)).filter_map(|_| random.choice(PIECES)).collect();
-        let Found { records, failures } = read(Batch::new(), &everything(), text.as_bytes(), random);
+    check(1000, 400, |dice| {
+        let text: String = (0..dice.below(60)).map(|_| dice.pick(&PIECES)).collect();
+        let Found { records, failures } = read(Batch::new(), &everything(), text.as_bytes(), dice);
         let kept: usize = records.iter().chain(failures.iter().map(|(_, text)| text)).map(|text| weigh(text)).sum();
-        assert_eq!(kept, weigh(&text), "seed {seed}: {text:?}");
+        assert_eq!(kept, weigh(&text), "{text:?}");
         for batch in [Batch::new().each(true), Batch::new().format(Format::Zson)] {
-            let found = read(batch, &everything(), text.as_bytes(), random);
-            assert!(found.failures.is_sorted_by_key(|(line, _)| *line), "seed {seed}: {text:?}");
+            let found = read(batch, &everything(), text.as_bytes(), dice);
+            assert!(found.failures.is_sorted_by_key(|(line, _)| *line), "{text:?}");
         }
-    }
+    });
+}
+
+#[test]
+fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
+    const PIECES: [&str; 16] =
+        ["{}", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r", " ", "1", "a", "{\"a\":"];
+    check(1500, 100, |dice| {
+        let batch = Batch::new().each(dice.bool());
+        let text = dice.several(40, |dice| dice.pick(&PIECES)).concat();
+        let [one, other] = [(); 2].map(|()| read(batch, &everything(), text.as_bytes(), dice));
+        assert_eq!(one, other, "{batch:?} on {text:?}");
+    });
 }
 
 #[test]
 fn a_panic_of_the_host_reaches_it_from_any_thread() {
-    let (text, mut batch) = ("{}\n".repeat(1000), Batch::new().threads(NonZeroUsize::new(3).unwrap()));
+    let text = "{}\n".repeat(1000);
+    let mut batch = Batch::new().threads(NonZeroUsize::new(3).unwrap());
     batch.chunk_bytes = Some(10);
     let outcome = std::panic::catch_unwind(|| {
         batch.filter(&everything(), [Input::reader(text.as_bytes())], |event| match event {
@@ -213,18 +226,18 @@ fn a_panic_of_the_host_reaches_it_from_any_thread() {
 
 #[test]
 fn an_aggregate_that_reads_a_file_in_parts_gives_what_one_thread_does() {
-    let (mut random, program) =
-        (Rng::with_seed(9), Program::compile(Language::Zed, "count(), collect(n) by k").unwrap());
-    for _ in 0..20 {
-        let line = |n| match random.usize(..30) {
-            0 => "{\"k\": oops}\n".to_owned(),
-            1 => format!("{:#}\n", json!({"k": "long".repeat(random.usize(..200)), "n": n})),
-            _ => format!("{}\n", json!({"k": random.usize(..20), "n": n})),
+    let program = Program::compile(Language::Zed, "count(), collect(n) by k").unwrap();
+    check(20, 4000, |dice| {
+        let line = |n| match if n == 7 { 2 } else { dice.below(30) } {
+            2 => "{\"k\": oops}\n".to_owned(),
+            1 => format!("{:#}\n", json!({"k": "long".repeat(dice.below(200)), "n": n})),
+            _ => format!("{}\n", json!({"k": dice.below(20), "n": n})),
         };
         let file = file_of((0..2000).map(line).collect::<String>().as_bytes());
         let [alone, shared] = [1, 3].map(|threads| {
-            let (mut batch, mut events) = (Batch::new().threads(NonZeroUsize::new(threads).unwrap()), Vec::new());
-            batch.chunk_bytes = random.choice([30, 100, 700]);
+            let mut batch = Batch::new().threads(NonZeroUsize::new(threads).unwrap());
+            let mut events = Vec::new();
+            batch.chunk_bytes = Some(dice.pick(&[30, 100, 700]));
             let summary = batch.eval(
                 &program,
                 [Input::file(file.path())],
@@ -238,5 +251,5 @@ fn an_aggregate_that_reads_a_file_in_parts_gives_what_one_thread_does() {
         });
         assert!(alone.0.failures > 0 && alone.0.records == 2000);
         assert_eq!(alone, shared);
-    }
+    });
 }

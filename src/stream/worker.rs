@@ -1,9 +1,9 @@
 //! Frames one chunk, and gives its records to a job.
 
-use super::framing::{Cursor, Frame, Lines, last_seam, with_line_end};
+use super::framing::{LineCounter, Lines, Region, last_seam, with_line_end};
 use super::job::Job;
 use super::read::{Chunk, Content};
-use super::report::{Note, Report};
+use super::report::{Note, Report, Stored};
 use super::zson::ZsonReader;
 use crate::Record;
 use crate::error::Error;
@@ -17,7 +17,7 @@ pub(super) struct Worker<'a, J> {
     pub(super) limits: &'a Limits,
     /// Present if the chunk is ZSON.
     pub(super) zson: Option<&'a mut ZsonReader>,
-    pub(super) cursor: Cursor,
+    pub(super) line_counter: LineCounter,
     /// Delivers and empties a report that is full. It breaks if the batch has stopped.
     pub(super) deliver_early: &'a mut dyn FnMut(&mut Report) -> ControlFlow<()>,
 }
@@ -25,26 +25,26 @@ pub(super) struct Worker<'a, J> {
 impl<J: Job> Worker<'_, J> {
     pub(super) fn work(mut self) {
         let text = self.chunk.text();
-        if let Content::TooLong = self.chunk.content {
+        if let Content::TooLong(reason) = &self.chunk.content {
             self.report.records += 1;
-            self.fail(0..text.len(), Error::too_long(self.limits), None);
+            self.fail(0..text.len(), reason.clone(), None);
         }
-        _ = self.chunk.frames.iter().try_for_each(|frame| self.frame(frame));
+        _ = self.chunk.regions.iter().try_for_each(|region| self.region(region));
         self.report.bytes += text.len() as u64;
-        self.report.reach = self.cursor.seek(text, text.len());
+        self.report.reach = self.line_counter.seek(text, text.len());
     }
 
-    fn frame(&mut self, frame: &Frame) -> ControlFlow<()> {
+    fn region(&mut self, region: &Region) -> ControlFlow<()> {
         let text = self.chunk.text();
-        match frame {
-            Frame::Lines(range) => self.lines(&text[..range.end], range.start),
-            Frame::Json(range) | Frame::Zson(range) => {
+        match region {
+            Region::Lines(range) => self.lines(&text[..range.end], range.start),
+            Region::Json(range) | Region::Zson(range) => {
                 let bytes = &text[range.clone()];
                 let record = self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, self.limits));
                 let outcome = record.and_then(|record| self.job.take(&record, range.clone(), self.report));
                 self.settle(text, range.clone(), outcome)
             }
-            Frame::Flaw(offset, reason) => {
+            Region::Flaw(offset, reason) => {
                 let offset = text.len().min(*offset);
                 self.fail(offset..offset, Error::input(0, reason.to_string()), None);
                 ControlFlow::Continue(())
@@ -64,7 +64,7 @@ impl<J: Job> Worker<'_, J> {
             loop {
                 let Err(error) = self.job.take(&Record::within(text, range.clone()), range.clone(), self.report) else {
                     self.settle(text, range, Ok(()))?;
-                    break lines.advance(&mut self.cursor);
+                    break lines.advance(&mut self.line_counter);
                 };
                 match is_refusal(&error).then(|| lines.retry()).flatten() {
                     Some(another) => range = another,
@@ -87,8 +87,8 @@ impl<J: Job> Worker<'_, J> {
         let seam = if hits.first() == usize::MAX { Some(text.len()) } else { last_seam(text, from..hits.first()) };
         if let Some(seam) = seam {
             let next_line = from + usize::from(rest.starts_with(b"\n")) + 2 * usize::from(rest.starts_with(b"\r\n"));
-            let before = self.cursor.seek(text, next_line);
-            let after = self.cursor.seek(text, seam);
+            let before = self.line_counter.seek(text, next_line);
+            let after = self.line_counter.seek(text, seam);
             self.report.records += after.lines - before.lines + u64::from(after.columns > 0 && seam > from);
             lines.jump(seam);
         }
@@ -121,11 +121,15 @@ impl<J: Job> Worker<'_, J> {
 
     fn fail(&mut self, record: Range<usize>, error: Error, rule: Option<usize>) {
         let text = self.chunk.text();
-        let position = self.cursor.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));
+        let position = self.line_counter.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));
         let record = if record.is_empty() { record } else { with_line_end(text, record) };
-        let kept = self.report.failed.len();
-        self.report.failed.extend_from_slice(&text[record]);
-        let record = kept..self.report.failed.len();
+        let record = if self.chunk.has_more_parts() {
+            let start = self.report.failed.len();
+            self.report.failed.extend_from_slice(&text[record]);
+            Stored::InReport(start..self.report.failed.len())
+        } else {
+            Stored::InChunk(record)
+        };
         self.report.notes.push(Note::Failure { after: self.report.output.len(), record, position, error, rule });
     }
 }

@@ -1,6 +1,7 @@
 //! A mistake in an expression, as a front end reports it.
 
 use super::Span;
+use super::terminal::escape_controls;
 use crate::error::Error;
 use crate::limits::Limit;
 
@@ -64,16 +65,8 @@ impl SyntaxError {
 /// A user's text as a message may quote it: short, and with nothing that a terminal would act on.
 pub(crate) fn printable(text: &str) -> String {
     const LONGEST: usize = 60;
-    let mut shown = String::new();
-    for character in text.chars().take(LONGEST) {
-        if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => escape_controls(&text[..end]) + "…",
+        None => escape_controls(text),
     }
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push('…');
-    }
-    shown
 }

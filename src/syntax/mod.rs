@@ -7,6 +7,7 @@ mod error;
 mod escape;
 mod expected;
 mod lexer;
+mod terminal;
 
 pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};

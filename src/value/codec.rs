@@ -5,6 +5,7 @@ use super::{ArenaVec, Number, Primitive, Type, Value};
 use crate::stack::deep;
 use bumpalo::Bump;
 use ipnet::IpNet;
+use std::hash::Hasher;
 use std::net::IpAddr;
 
 mod tag {
@@ -36,6 +37,9 @@ mod tag {
     pub(super) const ENUM: u8 = 24;
     pub(super) const NAMED: u8 = 25;
 }
+
+/// Values of everyday data take up to about this many times their encoding, while they are decoded.
+pub(crate) const DECODED_GROWTH: usize = 8;
 
 pub(crate) fn to_bytes(value: Value<'_>) -> Vec<u8> {
     let mut bytes = Vec::new();
@@ -286,12 +290,13 @@ impl<'a> Decoder<'a> {
     }
 }
 
-/// A hash that is the same in every process: FNV-1a, then MurmurHash3's finish to spread its low bits.
+/// A hash that is the same in every process. FNV-1a mixes its high bits poorly, so MurmurHash3's `fmix64` follows it.
 pub(crate) fn stable_hash(bytes: &[u8]) -> u64 {
-    let hash =
-        bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
-    let hash = [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53]
-        .iter()
-        .fold(hash, |hash, odd| (hash ^ hash >> 33).wrapping_mul(*odd));
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(bytes);
+    let mut hash = hasher.finish();
+    for multiplier in [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53] {
+        hash = (hash ^ hash >> 33).wrapping_mul(multiplier);
+    }
     hash ^ hash >> 33
 }

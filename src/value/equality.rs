@@ -6,7 +6,8 @@ use crate::stack::deep;
 impl<'a> Value<'a> {
     /// `Missing` equals `Null` here, as the languages that compare this way do not tell them apart.
     pub(crate) fn json_equals(self, other: Value<'a>) -> bool {
-        let (left, right) = (self.bare().or_null(), other.bare().or_null());
+        let left = self.bare().or_null();
+        let right = other.bare().or_null();
         match (left, right) {
             (Self::Str(left), Self::Str(right)) => same_text(left, right),
             (Self::Bool(left), Self::Bool(right)) => left == right,

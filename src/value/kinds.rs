@@ -107,7 +107,8 @@ impl fmt::Display for Kinds {
 impl fmt::Debug for Kinds {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names = |kinds: Self| kinds.parts().map(|part| part.0).collect::<Vec<_>>();
-        let (inside, outside) = (names(*self), names(self.others()));
+        let inside = names(*self);
+        let outside = names(self.others());
         if outside.len() < inside.len() {
             write!(f, "not {}", outside.join("|"))
         } else {

@@ -1,34 +1,40 @@
 //! The values that programs compute with. They are `Copy`, and borrow from a tape or an arena.
+//!
+//! [`Value`] is defined here, and the other files each add one aspect of it:
+//!
+//! - JSON's side: `array`, `object`, `number`, `text` and `equality`;
+//! - Zed's side: `types`, `typed` values, typed `containers`, and the total `order`, which needs the `binary` encoding;
+//! - for the compiler and the limits: `kinds` and `weight`;
+//! - for outliving a record: `codec` and `owned`.
 
 mod array;
 mod binary;
-mod case;
 pub(crate) mod codec;
 mod containers;
 mod equality;
 mod kinds;
-mod normalise;
 mod number;
 mod object;
 mod order;
 mod owned;
+mod text;
 mod typed;
 mod types;
 mod weight;
 
 pub(crate) use array::Array;
-pub(crate) use case::{lowercase, uppercase};
 pub(crate) use kinds::Kinds;
-pub(crate) use normalise::to_nfc;
 pub(crate) use number::Number;
-pub(crate) use object::{Member, Object, ObjectBuilder, last_member, same_bytes, same_text, search_members};
+pub(crate) use object::{Member, Object, ObjectBuilder, last_member, search_members};
 pub(crate) use order::Rank;
-pub(crate) use owned::{Kept, Owned};
+pub(crate) use owned::{Owned, Pool};
+pub(crate) use text::{lowercase, same_bytes, same_text, to_nfc, uppercase};
 pub(crate) use types::{Primitive, Type};
 pub(crate) use weight::Weight;
 
 use bumpalo::Bump;
 use ipnet::IpNet;
+use simd_json::prelude::ValueAsScalar;
 use simd_json::{Node, StaticNode};
 use std::net::IpAddr;
 
@@ -138,7 +144,8 @@ impl<'a> Value<'a> {
             StaticNode::Bool(truth) => Self::Bool(truth),
             StaticNode::I64(integer) => Self::Int(integer),
             StaticNode::U64(integer) => i64::try_from(integer).map_or(Self::Uint(integer), Self::Int),
-            StaticNode::F64(float) => Self::Float(float),
+            // The other variants depend on the features that a host turns on in simd-json.
+            other => other.cast_f64().map_or(Self::Null, Self::Float),
         }
     }
 

@@ -1,6 +1,6 @@
 //! One view of an object, whether it is on the tape or was built. A repeated key has its first place and last value.
 
-use super::{ArenaVec, Value, extent};
+use super::{ArenaVec, Value, extent, same_text};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
@@ -26,28 +26,6 @@ impl<'a> Value<'a> {
             _ => None,
         }
     }
-}
-
-/// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
-#[inline(always)]
-pub(crate) fn same_text(left: &str, right: &str) -> bool {
-    #[cfg(test)]
-    super::TEXTS_COMPARED.set(super::TEXTS_COMPARED.get() + 1);
-    same_bytes(left.as_bytes(), right.as_bytes())
-}
-
-#[inline(always)]
-pub(crate) fn same_bytes(left: &[u8], right: &[u8]) -> bool {
-    let len = left.len();
-    len == right.len()
-        && match len {
-            0 => true,
-            1..4 => left[0] == right[0] && left[len / 2] == right[len / 2] && left[len - 1] == right[len - 1],
-            4..8 => left[..4] == right[..4] && left[len - 4..] == right[len - 4..],
-            8..=16 => left[..8] == right[..8] && left[len - 8..] == right[len - 8..],
-            17..=32 => left[..16] == right[..16] && left[len - 16..] == right[len - 16..],
-            _ => left[..8] == right[..8] && left == right,
-        }
 }
 
 /// Every key on the tape, repeated ones too, each with the nodes from its value on.
@@ -129,7 +107,8 @@ impl<'a> Object<'a> {
 
     /// Whether both have the same keys, in any order, and `same` holds for the two values of each.
     pub(crate) fn pairs_with(self, other: Self, same: impl Fn(Value<'a>, Value<'a>) -> bool) -> bool {
-        let (mut ours, theirs) = (self.iter(), other.iter());
+        let mut ours = self.iter();
+        let theirs = other.iter();
         if ours.len() != theirs.len() {
             false
         } else if ours.len() <= FEW_KEYS {
@@ -150,7 +129,8 @@ fn repeats_a_key(nodes: &[Node<'_>]) -> bool {
         let sample =
             bytes.len() as u32 ^ byte(0) << 8 ^ byte(bytes.len() / 2) << 16 ^ byte(bytes.len().wrapping_sub(1)) << 24;
         let hash = sample.wrapping_mul(0x9E37_79B1) >> 22;
-        let (word, bit) = (&mut seen[hash as usize / 64], 1 << (hash % 64));
+        let word = &mut seen[hash as usize / 64];
+        let bit = 1 << (hash % 64);
         let suspect = *word & bit != 0;
         *word |= bit;
         suspect && TapePairs(nodes).take(earlier).any(|pair| same_text(pair.0, key))

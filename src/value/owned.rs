@@ -1,8 +1,11 @@
 //! Values that outlive the record they came from.
 
 use super::{Value, codec};
+use crate::stack::deep;
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
+
+const SMALLEST_ARENA: usize = 512;
 
 impl Value<'_> {
     /// The same value, if it borrows nothing.
@@ -27,6 +30,13 @@ impl Value<'_> {
     pub(crate) fn copy_into<'b>(self, arena: &'b Bump) -> Value<'b> {
         match self {
             Self::Str(text) => Value::Str(arena.alloc_str(text)),
+            Self::TapeArray(_) | Self::Array(..) if let Some(array) = self.as_array() => {
+                Value::array(deep(|| arena.alloc_slice_fill_iter(array.iter().map(|item| item.copy_into(arena)))))
+            }
+            Self::TapeObject(_) | Self::Object(..) if let Some(object) = self.as_object() => {
+                let members = object.iter().map(|(key, value)| (&*arena.alloc_str(key), value.copy_into(arena)));
+                Value::object(deep(|| arena.alloc_slice_fill_iter(members)))
+            }
             _ => self.unborrowed().unwrap_or_else(|| {
                 let bytes = arena.alloc_slice_copy(&codec::to_bytes(self));
                 codec::Decoder::new(bytes, arena).value().expect("what was encoded decodes")
@@ -35,7 +45,10 @@ impl Value<'_> {
     }
 }
 
-type Values<'a> = Vec<Value<'a>>;
+struct Values<'a> {
+    values: Vec<Value<'a>>,
+    bytes: usize,
+}
 
 self_cell!(
     /// `MutBorrow` keeps the arena out of reach, which is what makes this `Sync`.
@@ -46,20 +59,40 @@ self_cell!(
     }
 );
 
-/// A fixed list of values with the memory that they borrow.
-pub(crate) struct Kept(Frozen);
+/// A list of values with the memory that they borrow.
+pub(crate) struct Pool(Frozen);
 
-impl Kept {
+impl Pool {
     pub(crate) fn new(values: &[Value<'_>]) -> Self {
+        Self::filled(|arena| values.iter().map(|value| value.copy_into(arena)).collect())
+    }
+
+    /// The values that an [`Encoder`](codec::Encoder) wrote.
+    pub(crate) fn decode(encoded: &[u8]) -> Self {
+        Self::filled(|arena| {
+            let mut decoder = codec::Decoder::new(arena.alloc_slice_copy(encoded), arena);
+            std::iter::from_fn(|| decoder.value()).collect()
+        })
+    }
+
+    fn filled(fill: impl for<'a> FnOnce(&'a Bump) -> Vec<Value<'a>>) -> Self {
         Self(Frozen::new(MutBorrow::new(Bump::new()), |arena| {
             let arena = &*arena.borrow_mut();
-            values.iter().map(|value| value.copy_into(arena)).collect()
+            let values = fill(arena);
+            // Room that the arena has not touched yet takes no memory.
+            let bytes = arena.allocated_bytes() - arena.chunk_capacity() + size_of_val(&values[..]);
+            Values { values, bytes }
         }))
+    }
+
+    /// The memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.borrow_dependent().bytes
     }
 
     #[inline]
     pub(crate) fn values(&self) -> &[Value<'_>] {
-        self.0.borrow_dependent()
+        &self.0.borrow_dependent().values
     }
 }
 
@@ -67,14 +100,14 @@ impl Kept {
 pub(crate) enum Owned {
     Scalar(Value<'static>),
     Str(Box<str>),
-    Other(Kept),
+    Other(Pool),
 }
 
 impl Owned {
     pub(crate) fn new(value: Value<'_>) -> Self {
         match value {
             Value::Str(text) => Self::Str(text.into()),
-            _ => value.unborrowed().map_or_else(|| Self::Other(Kept::new(&[value])), Self::Scalar),
+            _ => value.unborrowed().map_or_else(|| Self::Other(Pool::new(&[value])), Self::Scalar),
         }
     }
 
@@ -83,7 +116,7 @@ impl Owned {
         match self {
             Self::Scalar(value) => *value,
             Self::Str(text) => Value::Str(text),
-            Self::Other(kept) => kept.values()[0],
+            Self::Other(pool) => pool.values()[0],
         }
     }
 
@@ -92,7 +125,7 @@ impl Owned {
         match self {
             Self::Scalar(_) => 0,
             Self::Str(text) => text.len(),
-            Self::Other(_) => 512 + self.get().weight().units() * 4 * super::Weight::UNIT,
+            Self::Other(pool) => SMALLEST_ARENA + pool.bytes(),
         }
     }
 }

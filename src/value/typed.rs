@@ -152,7 +152,8 @@ impl<'a> Value<'a> {
 
     /// A number of the numeric type `ty`. A float is rounded or truncated to fit, and an integer wraps around.
     pub(crate) fn wrapped(ty: Primitive, number: Number) -> Self {
-        let (whole, spare) = (number.truncated() as i64, 64 - ty.bits());
+        let whole = number.truncated() as i64;
+        let spare = 64 - ty.bits();
         match ty {
             Primitive::Float64 => Self::Float(number.to_f64()),
             Primitive::Float32 => Self::NarrowFloat(ty, (number.to_f64() as f32).into()),

@@ -65,10 +65,12 @@ impl Weight {
 
     #[inline(always)]
     fn holding_each<T>(items: impl IntoIterator<Item = T>, weigh: impl Fn(T) -> (Self, usize)) -> Self {
-        let (mut units, mut depth) = (1, 0);
+        let mut units = 1;
+        let mut depth = 0;
         for item in items {
             let (weight, more) = weigh(item);
-            (units, depth) = (units + u64::from(weight.units) + more as u64, weight.depth.max(depth));
+            units = units + u64::from(weight.units) + more as u64;
+            depth = weight.depth.max(depth);
             // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
             if units >= u32::MAX.into() {
                 break;

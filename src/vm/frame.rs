@@ -36,7 +36,8 @@ impl<'a> Frame<'a> {
     /// Fills the other slots, once those that [`Paths::place_of_member`] gives hold the members of an object.
     #[inline(always)]
     pub(crate) fn complete(&mut self, arena: &'a Bump) {
-        let (paths, slots) = (&self.code.paths, self.slots());
+        let paths = &self.code.paths;
+        let slots = self.slots();
         slots[Paths::index_of(0, slots.len())] = Value::TapeObject(&[Node::Object { len: 0, count: 0 }]);
         paths.walk_from_members(slots, arena);
     }

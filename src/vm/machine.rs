@@ -105,7 +105,8 @@ impl<'a> Machine<'a> {
                 Op::Invoke(routine) => {
                     self.enter(code, routine as usize, Caller { resume: ops.len() - rest.len(), base }, context)?;
                     let routine = &code.routines[routine as usize];
-                    (rest, base) = (from(routine.entry), top - routine.parameters);
+                    rest = from(routine.entry);
+                    base = top - routine.parameters;
                     top = base + routine.locals;
                     if stack.len() < top + routine.depth {
                         stack = grown(stack, top + routine.depth, context.arena);
@@ -114,7 +115,9 @@ impl<'a> Machine<'a> {
                 Op::Return => {
                     let Some(caller) = self.callers.pop() else { return Ok(&stack[top - 1]) };
                     stack[base] = stack[top - 1];
-                    (top, rest, base) = (base + 1, from(caller.resume), caller.base);
+                    top = base + 1;
+                    rest = from(caller.resume);
+                    base = caller.base;
                 }
                 Op::Array(count) => {
                     top -= count as usize;

@@ -60,7 +60,9 @@ fn predicates_and_projections_allocate_nothing() {
         (Language::Carbon, "items.$tail().s"),
         (Language::Qest, "user.name, total=sum:items.n"),
     ] {
-        let (program, mut vm, mut out) = (Program::compile(language, source).unwrap(), Vm::new(), Vec::new());
+        let program = Program::compile(language, source).unwrap();
+        let mut vm = Vm::new();
+        let mut out = Vec::new();
         let allocations = allocations_once_warm(|record| {
             vm.matches(&program, record).unwrap();
             out.clear();
@@ -82,7 +84,8 @@ fn known_groups_allocate_nothing() {
 
 #[test]
 fn matching_rules_allocates_nothing() {
-    let (mut builder, mut vm) = (RuleSet::builder(), Vm::new());
+    let mut builder = RuleSet::builder();
+    let mut vm = Vm::new();
     let sources = [
         "/code == \"NOERROR\"",
         "/rtt > 1",

@@ -47,7 +47,8 @@ impl Case {
     pub fn json_records(&self) -> Option<Vec<&str>> {
         let input = if self.has("-n") { "null" } else { self.text("input") };
         let mut values = serde_json::Deserializer::from_str(input).into_iter::<serde::de::IgnoredAny>();
-        let (mut records, mut start) = (Vec::new(), 0);
+        let mut records = Vec::new();
+        let mut start = 0;
         while let Some(value) = values.next() {
             value.ok().filter(|_| !self.has("zson"))?;
             records.push(input[start..values.byte_offset()].trim());
@@ -67,7 +68,8 @@ impl Case {
             return compiler.syntax_tree(self.text("expr")).map(|tree| tree + "\n").map_err(|_| "compile");
         }
         let mut run = Run::new(&compiler.compile(self.text("expr")).map_err(|_| "compile")?);
-        let (mut out, mut is_printable) = (Vec::new(), true);
+        let mut out = Vec::new();
+        let mut is_printable = true;
         for text in records {
             let mut copy = text.as_bytes().to_vec();
             let tape = simd_json::to_tape(&mut copy).ok().filter(|_| matches!(reading, Reading::WholeTape));
@@ -128,7 +130,8 @@ fn same(found: &Value, wanted: &Value) -> bool {
                 && found.iter().all(|(key, found)| wanted.get(key).is_some_and(|wanted| same(found, wanted)))
         }
         (Value::Number(a), Value::Number(b)) if a.is_f64() || b.is_f64() => {
-            let (a, b) = (a.as_f64().unwrap(), b.as_f64().unwrap());
+            let a = a.as_f64().unwrap();
+            let b = b.as_f64().unwrap();
             (a - b).abs() <= 1e-14 * a.abs().max(b.abs())
         }
         _ => found == wanted,
@@ -137,7 +140,8 @@ fn same(found: &Value, wanted: &Value) -> bool {
 
 #[test]
 fn every_case_with_json_input_passes_however_it_is_read() {
-    let (mut ran, mut failures) = (0, Vec::new());
+    let mut ran = 0;
+    let mut failures = Vec::new();
     for case in all().iter().filter(|case| !case.has("--each")) {
         let Some(records) = case.json_records() else { continue };
         ran += 1;

@@ -23,6 +23,21 @@ fn each_slip_is_named_and_placed() {
         (Prepper, "/a in {1, \"x\"}", 11, "a set cannot mix a number and a string", None),
         (Carbon, "$tail(skipp: 1)", 1, "unknown argument `skipp`", Some("did you mean `skip`?")),
         (Carbon, "a..b", 3, "expected a name, an index or a function, found `.`", None),
+        (
+            Jmespath,
+            "a[0][b]",
+            5,
+            "expected an index, a slice or `*` between these brackets",
+            Some("a key is written `.name`, and a list of values `.[a, b]`"),
+        ),
+        (
+            Qest,
+            "n = count:x",
+            2,
+            "unexpected ` `",
+            Some("qest allows blanks only around commas and inside `['key']`: write `n=count:x`"),
+        ),
+        (Qest, "first name", 6, "unexpected ` `", Some("qest allows blanks only around commas and inside `['key']`")),
         (Qest, "cuont:a", 1, "unknown transform `cuont`", Some("did you mean `count`?")),
     ] {
         let error = error(language, source);

@@ -83,8 +83,11 @@ fn nesting_works_up_to_its_limit() {
 #[test]
 fn runaway_work_is_refused() {
     let mut small = Limits::default();
-    (small.steps, small.record_memory, small.regex_bytes, small.expression_bytes, small.record_bytes) =
-        (1 << 20, 1 << 20, 1 << 16, 1 << 16, 1 << 10);
+    small.steps = 1 << 20;
+    small.record_memory = 1 << 20;
+    small.regex_bytes = 1 << 16;
+    small.expression_bytes = 1 << 16;
+    small.record_bytes = 1 << 10;
     let numbers = format!("[{}]", joined(100, ",", |n| n.to_string()));
     for (limits, language, source, record, limit) in [
         (Limits::default(), Jmespath, format!("@{}", " | [@, @]".repeat(60)), "1", Limit::RecordMemory),
@@ -104,7 +107,8 @@ fn runaway_work_is_refused() {
 
 #[test]
 fn long_strings_count_wherever_they_lie() {
-    let (long, mut limits) = ("x".repeat(100_000), Limits::default());
+    let long = "x".repeat(100_000);
+    let mut limits = Limits::default();
     limits.steps = 1 << 22;
     let record = format!(
         r#"{{"a":["{long}"],"b":["{long}"],"n":[{}],"{}":0}}"#,
@@ -119,6 +123,18 @@ fn long_strings_count_wherever_they_lie() {
         (Carbon, r#"$regex(pattern: "^(a|a?)+\\1c")"#.into(), limits, Limit::Steps),
     ] {
         assert_eq!(eval_within(limits, language, source.clone(), record.clone()), Err(Some(limit)), "{source:.50}");
+    }
+}
+
+#[test]
+fn held_text_counts_once() {
+    let mut limits = Limits::default();
+    limits.state_memory = 1_200_000;
+    let record = format!(r#"{{"a":"{}"}}"#, "x".repeat(1000));
+    for (source, slurp) in [("len(this)", true), ("collect(this)", false)] {
+        let mut run = Run::new(&Compiler::new(Zed).limits(limits).slurp(slurp).compile(source).unwrap());
+        let taken = (0..2000).take_while(|_| run.push(&record, |_| {}).is_ok()).count();
+        assert!((1000..1200).contains(&taken), "{source} took {taken}");
     }
 }
 

@@ -71,16 +71,16 @@ fn errors() -> Outcome {
 
 #[test]
 fn records_and_values() -> Outcome {
-    let (program, mut vm) = (
-        Program::compile(
-            Language::Prepper,
-            r#"getMetadata("/k/0") == /a and getEventType() == "LOG" and hasTags("t")"#,
-        )?,
-        Vm::new(),
-    );
+    let program = Program::compile(
+        Language::Prepper,
+        r#"getMetadata("/k/0") == /a and getEventType() == "LOG" and hasTags("t")"#,
+    )?;
+    let mut vm = Vm::new();
     let metadata = Metadata::new().event_type("LOG").tag("t").attribute("k", OwnedValue::array([1.5]));
-    let (text, mut bytes) = (String::from(r#"{"a": 1.5}"#), br#"{"a": 1.5}"#.to_vec());
-    let (copy, owned) = (bytes.clone(), OwnedValue::from_json(&text)?);
+    let text = String::from(r#"{"a": 1.5}"#);
+    let mut bytes = br#"{"a": 1.5}"#.to_vec();
+    let copy = bytes.clone();
+    let owned = OwnedValue::from_json(&text)?;
     let tape = simd_json::to_tape(&mut bytes)?;
     for record in [
         Record::from(&text),
@@ -121,7 +121,9 @@ fn records_and_values() -> Outcome {
 #[test]
 fn runs_and_partials() -> Outcome {
     let program = Compiler::new(Language::Qest).slurp(true).compile("k, n=count:")?;
-    let (mut part, mut whole, mut results) = (Run::new(&program), Run::new(&program), Vec::new());
+    let mut part = Run::new(&program);
+    let mut whole = Run::new(&program);
+    let mut results = Vec::new();
     part.push(r#"{"k": 1}"#, |_| {})?;
     assert!(part.matches("1")? && !part.is_done() && !program.finishes_in_parts());
     let pieces = part.take_partial().unwrap().split(NonZeroUsize::new(3).unwrap());
@@ -157,7 +159,8 @@ fn rule_sets_and_batches() -> Outcome {
     assert!(RuleSet::builder().build().is_empty());
 
     let batch = Batch::new().threads(NonZeroUsize::MIN).format(Format::Json).each(true).invert(false).first_rule(true);
-    let (program, input) = (Program::compile(Language::Carbon, "a")?, || [Input::reader(&br#"[{"a": 1}, 2]"#[..])]);
+    let program = Program::compile(Language::Carbon, "a")?;
+    let input = || [Input::reader(&br#"[{"a": 1}, 2]"#[..])];
     let mut seen = Vec::new();
     let mut note = |event: Event<'_>| {
         seen.extend(match event {

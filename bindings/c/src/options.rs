@@ -24,7 +24,8 @@ const SWITCHES: [(&str, Switch); 3] = [
 
 /// `options` must be null or point to `count` valid options.
 pub(crate) unsafe fn compiler(options: *const TapevmOption, count: usize) -> Outcome<Compiler> {
-    let (mut compiler, mut limits) = (Compiler::default(), Limits::default());
+    let mut compiler = Compiler::default();
+    let mut limits = Limits::default();
     // SAFETY: the caller vouches for the array.
     for option in unsafe { array(options, count, "options") }? {
         // SAFETY: and for each name in it.

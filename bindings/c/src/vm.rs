@@ -14,6 +14,8 @@ pub struct TapevmVm {
     json: Vec<u8>,
     /// The next result is written here, because its record may be the last result.
     spare: Vec<u8>,
+    /// The rules that failed in the last call of `tapevm_vm_matching_rules`.
+    failures: Vec<(usize, Box<TapevmError>)>,
 }
 
 /// Makes a VM. It never gives NULL.
@@ -61,7 +63,8 @@ pub unsafe extern "C" fn tapevm_vm_eval(
                 array(record.cast::<u8>(), record_length, "record")?,
             )
         };
-        let (json, TapevmVm { vm, json: last, spare, .. }) = (json?, required(vm, "vm")?);
+        let json = json?;
+        let TapevmVm { vm, json: last, spare, .. } = required(vm, "vm")?;
         let result = vm.eval(&required(program, "program")?.0, record)?;
         if !result.is_missing() {
             spare.clear();
@@ -76,7 +79,7 @@ pub unsafe extern "C" fn tapevm_vm_eval(
 }
 
 /// Gives the places of the rules that the record matches, in order, or with `first_only` at most one. They last until
-/// the VM's next call. A rule that fails on the record does not match.
+/// the VM's next call. A rule that fails on the record does not match, and `tapevm_vm_rule_failure` tells of it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tapevm_vm_matching_rules(
     vm: Option<&mut TapevmVm>,
@@ -96,12 +99,34 @@ pub unsafe extern "C" fn tapevm_vm_matching_rules(
                 array(record.cast::<u8>(), record_length, "record")?,
             )
         };
-        let (indices, vm, rules) = (indices?, &mut required(vm, "vm")?.vm, &required(rule_set, "rule_set")?.0);
+        let indices = indices?;
+        let TapevmVm { vm, failures, .. } = required(vm, "vm")?;
+        failures.clear();
+        let rules = &required(rule_set, "rule_set")?.0;
         let found = if first_only { vm.first_matching_rule(rules, record) } else { vm.matching_rules(rules, record) };
-        let found = found?.indices();
-        (*indices, *index_count) = (found.as_ptr(), found.len());
+        let found = found?;
+        *indices = found.indices().as_ptr();
+        *index_count = found.indices().len();
+        failures.extend(found.failures().iter().map(|(rule, error)| (*rule, error.clone().into())));
         Ok(())
     })
+}
+
+/// Gives the `nth` failure, from 0, among the rules that the last `tapevm_vm_matching_rules` ran, or NULL after the
+/// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match of
+/// rules; do not free it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_rule_failure(
+    vm: Option<&TapevmVm>,
+    nth: usize,
+    rule: *mut usize,
+) -> Option<&TapevmError> {
+    let (place, error) = vm?.failures.get(nth)?;
+    // SAFETY: by the header's contract, the pointer is null or valid.
+    if let Ok(rule) = unsafe { output(rule, "rule") } {
+        *rule = *place;
+    }
+    Some(error)
 }
 
 /// Frees a VM and its last result.

@@ -46,6 +46,21 @@ static void missing_differs_from_null(TapevmVm *vm) {
     tapevm_program_free(program);
 }
 
+static void tells_of_rules_that_fail(TapevmVm *vm) {
+    TapevmRule rules[] = {{"any", "jmespath", "a"}, {"far", "jmespath", "abs(a) > `1`"}};
+    TapevmRuleSet *set;
+    assert(!tapevm_rule_set_compile(rules, COUNT(rules), NULL, 0, &set));
+    const size_t *indices;
+    size_t count, rule;
+    assert(!tapevm_vm_matching_rules(vm, set, TEXT("{\"a\": \"x\"}"), false, &indices, &count) && count == 1);
+    const TapevmError *failure = tapevm_vm_rule_failure(vm, 0, &rule);
+    assert(rule == 1 && tapevm_error_kind(failure) == TAPEVM_ERROR_KIND_EVALUATION);
+    assert(strstr(tapevm_error_message(failure), "abs") && !tapevm_vm_rule_failure(vm, 1, NULL));
+    assert(!tapevm_vm_matching_rules(vm, set, TEXT("{\"a\": 2}"), false, &indices, &count) && count == 2);
+    assert(!tapevm_vm_rule_failure(vm, 0, NULL) && !tapevm_vm_rule_failure(NULL, 0, NULL));
+    tapevm_rule_set_free(set);
+}
+
 static void matches_rules(TapevmVm *vm) {
     TapevmRule rules[] = {
         {"errors", "prepper", "/status >= 500"},
@@ -163,6 +178,7 @@ static void threads_share_a_program(TapevmVm *vm) {
 
 int main(void) {
     void (*tests[])(TapevmVm *) = {
+        tells_of_rules_that_fail,
         matches_and_evaluates, missing_differs_from_null, matches_rules,           errors_say_where,
         takes_options,         refuses_bad_arguments,     threads_share_a_program,
     };

@@ -2,7 +2,9 @@
 
 use crate::capsule::{self, Column};
 use crate::error::{describe, record_error};
-use arrow_array::builder::{ArrayBuilder, BooleanBuilder, LargeListBuilder, LargeStringBuilder};
+use arrow_array::builder::{
+    ArrayBuilder, BooleanBuilder, LargeListBuilder, LargeStringBuilder, MapBuilder, StringBuilder,
+};
 use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, StructArray};
 use arrow_schema::{DataType, Field};
@@ -13,8 +15,13 @@ use tapevm::{Error, Layout, Limit, ValueRef};
 pub(crate) type Lists = LargeListBuilder<LargeStringBuilder>;
 
 /// A column of answers in the making.
-pub(crate) trait Answers: ArrayBuilder + Default {
+pub(crate) trait Answers: Default + Send {
     fn null(&mut self);
+
+    fn rows(&self) -> usize;
+
+    /// The first is named `value`.
+    fn columns(&mut self) -> Vec<(&'static str, ArrayRef)>;
 }
 
 macro_rules! answers {
@@ -23,11 +30,46 @@ macro_rules! answers {
             fn null(&mut self) {
                 self.append_null();
             }
+
+            fn rows(&self) -> usize {
+                self.len()
+            }
+
+            fn columns(&mut self) -> Vec<(&'static str, ArrayRef)> {
+                vec![("value", ArrayBuilder::finish(self))]
+            }
         }
     )*};
 }
 
 answers!(BooleanBuilder, LargeStringBuilder, Lists);
+
+/// The names of the rules that matched, and by name the message of each that failed.
+pub(crate) struct Routes {
+    pub(crate) names: Lists,
+    pub(crate) failures: MapBuilder<StringBuilder, StringBuilder>,
+}
+
+impl Default for Routes {
+    fn default() -> Self {
+        Self { names: Lists::default(), failures: MapBuilder::new(None, StringBuilder::new(), StringBuilder::new()) }
+    }
+}
+
+impl Answers for Routes {
+    fn null(&mut self) {
+        self.names.null();
+        self.failures.append(false).expect("each key has its value");
+    }
+
+    fn rows(&self) -> usize {
+        self.names.rows()
+    }
+
+    fn columns(&mut self) -> Vec<(&'static str, ArrayRef)> {
+        vec![("value", Arc::new(self.names.finish())), ("failures", Arc::new(self.failures.finish()))]
+    }
+}
 
 /// Gives a row for each record. `answer` appends that row, or else fails and appends nothing.
 ///
@@ -38,14 +80,15 @@ pub(crate) fn map<A: Answers>(
     mut answer: impl FnMut(&[u8], &mut A) -> Result<(), Error> + Send,
 ) -> PyResult<Column> {
     let chunks = capsule::import(column)?;
-    let (mut answers, mut errors) = (A::default(), LargeStringBuilder::new());
+    let mut answers = A::default();
+    let mut errors = LargeStringBuilder::new();
     let mut take = |record: Option<&[u8]>| {
         match record.map(|record| answer(record, &mut answers)) {
             Some(Ok(())) => {}
             None => answers.null(),
             // A full state is not the record's fault, and going on would give a wrong aggregate.
             Some(Err(error)) if keep_errors && error.limit() != Some(Limit::StateMemory) => {
-                errors.append_nulls(answers.len() - errors.len());
+                errors.append_nulls(answers.rows() - errors.len());
                 errors.append_value(describe(&error));
                 answers.null();
             }
@@ -61,14 +104,18 @@ pub(crate) fn map<A: Answers>(
             _ => (0..chunk.len()).try_for_each(|_| take(None)),
         })
     });
-    outcome.map_err(|error| record_error(&error, Some(answers.len())))?;
+    outcome.map_err(|error| record_error(&error, Some(answers.rows())))?;
     if !keep_errors {
-        return Ok(Column(answers.finish()));
+        let mut columns = answers.columns();
+        return Ok(Column(if columns.len() == 1 { columns.remove(0).1 } else { structs(columns) }));
     }
-    errors.append_nulls(answers.len() - errors.len());
-    let fields = [("value", answers.finish()), ("error", Arc::new(errors.finish()) as ArrayRef)]
-        .map(|(name, array)| (Arc::new(Field::new(name, array.data_type().clone(), true)), array));
-    Ok(Column(Arc::new(StructArray::from(Vec::from(fields)))))
+    errors.append_nulls(answers.rows() - errors.len());
+    Ok(Column(structs(answers.columns().into_iter().chain([("error", Arc::new(errors.finish()) as ArrayRef)]))))
+}
+
+fn structs(columns: impl IntoIterator<Item = (&'static str, ArrayRef)>) -> ArrayRef {
+    let field = |(name, array): (&str, ArrayRef)| (Arc::new(Field::new(name, array.data_type().clone(), true)), array);
+    Arc::new(StructArray::from(Vec::from_iter(columns.into_iter().map(field))))
 }
 
 /// A result as JSON text, written over `buffer`. A missing one has none.

@@ -42,7 +42,8 @@ impl Column {
 pub(crate) fn import(column: &Bound<'_, PyAny>) -> PyResult<Vec<ArrayRef>> {
     if let Some(export) = column.getattr_opt("__arrow_c_array__")? {
         let (schema, array): (Capsule<'_>, Capsule<'_>) = export.call0()?.extract()?;
-        let (schema, array) = (schema.pointer_checked(Some(SCHEMA))?, array.pointer_checked(Some(ARRAY))?);
+        let schema = schema.pointer_checked(Some(SCHEMA))?;
+        let array = array.pointer_checked(Some(ARRAY))?;
         // SAFETY: a capsule's name says which struct it holds. The schema is only read while its capsule lives, and
         // `from_raw` leaves a released array behind.
         let (schema, array) = unsafe { (schema.cast().as_ref(), FFI_ArrowArray::from_raw(array.cast().as_ptr())) };
@@ -68,7 +69,8 @@ fn chunks(mut stream: FFI_ArrowArrayStream) -> PyResult<Vec<ArrayRef>> {
     let mut schema = FFI_ArrowSchema::empty();
     // SAFETY: the stream is not released, and this is its own callback.
     check(unsafe { get_schema(&mut stream, &mut schema) }, &mut stream)?;
-    let (data_type, mut chunks) = (as_binary(&schema)?, Vec::new());
+    let data_type = as_binary(&schema)?;
+    let mut chunks = Vec::new();
     loop {
         let mut array = FFI_ArrowArray::empty();
         // SAFETY: as above.

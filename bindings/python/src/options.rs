@@ -10,7 +10,8 @@ pub(crate) fn language(name: &str) -> PyResult<Language> {
 }
 
 pub(crate) fn compiler(options: Option<&Bound<'_, PyDict>>) -> PyResult<Compiler> {
-    let (mut compiler, mut limits) = (Compiler::default(), Limits::default());
+    let mut compiler = Compiler::default();
+    let mut limits = Limits::default();
     for (name, value) in options.into_iter().flatten() {
         match name.extract()? {
             "assume_valid" => compiler = compiler.assume_valid(value.extract()?),

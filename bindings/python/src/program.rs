@@ -67,7 +67,8 @@ impl Program {
         record: &Bound<'py, PyAny>,
         missing: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let (py, record) = (record.py(), json(record)?);
+        let py = record.py();
+        let record = json(record)?;
         with_vm(|vm| to_python(py, vm.eval(&self.0, record)?, missing)).map_err(raise)
     }
 
@@ -79,7 +80,8 @@ impl Program {
     }
 
     fn _eval_batch(&self, column: &Bound<'_, PyAny>, keep_errors: bool) -> PyResult<Column> {
-        let (mut vm, mut buffer) = (Vm::new(), Vec::new());
+        let mut vm = Vm::new();
+        let mut buffer = Vec::new();
         batch::map(column, keep_errors, |record, answers: &mut LargeStringBuilder| {
             batch::json_text(vm.eval(&self.0, record)?, &mut buffer).map(|text| answers.append_option(text))
         })

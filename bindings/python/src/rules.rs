@@ -1,6 +1,6 @@
 //! The base of `tapevm.RuleSet`.
 
-use crate::batch::{self, Lists};
+use crate::batch::{self, Lists, Routes};
 use crate::capsule::Column;
 use crate::error::{compile_error, raise};
 use crate::options;
@@ -53,10 +53,12 @@ impl RuleSet {
     }
 
     /// The message of each rule that ran on the record and failed, and so did not match, by name.
-    fn failures<'py>(&self, record: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyDict>> {
-        let (failures, record) = (PyDict::new(record.py()), json(record)?);
+    #[pyo3(signature = (record, *, first = false))]
+    fn failures<'py>(&self, record: &Bound<'py, PyAny>, first: bool) -> PyResult<Bound<'py, PyDict>> {
+        let failures = PyDict::new(record.py());
+        let record = json(record)?;
         with_vm(|vm| {
-            for (rule, error) in self.find(vm, record, false).map_err(raise)?.failures() {
+            for (rule, error) in self.find(vm, record, first).map_err(raise)?.failures() {
                 failures.set_item(self.0.name(*rule), error.message())?;
             }
             Ok(failures)
@@ -67,6 +69,19 @@ impl RuleSet {
         let mut vm = Vm::new();
         batch::map(column, keep_errors, |record, answers: &mut Lists| {
             self.find(&mut vm, record, first).map(|found| answers.append_value(found.names().map(Some)))
+        })
+    }
+
+    fn _routes_batch(&self, column: &Bound<'_, PyAny>, keep_errors: bool, first: bool) -> PyResult<Column> {
+        let mut vm = Vm::new();
+        batch::map(column, keep_errors, |record, routes: &mut Routes| {
+            let found = self.find(&mut vm, record, first)?;
+            routes.names.append_value(found.names().map(Some));
+            for (rule, error) in found.failures() {
+                routes.failures.keys().append_option(self.0.name(*rule));
+                routes.failures.values().append_value(error.message());
+            }
+            routes.failures.append(true).map_err(|error| Error::new(error.to_string()))
         })
     }
 }

@@ -42,7 +42,8 @@ fn gather<T>(
     produce: impl FnOnce(&mut dyn FnMut(ValueRef<'_>)) -> Result<(), Error>,
     mut convert: impl FnMut(ValueRef<'_>) -> Result<T, Error>,
 ) -> (Vec<T>, Option<Error>) {
-    let (mut results, mut failure) = (Vec::new(), None);
+    let mut results = Vec::new();
+    let mut failure = None;
     let outcome = produce(&mut |result| match convert(result) {
         Ok(result) => results.push(result),
         Err(error) => _ = failure.get_or_insert(error),
@@ -77,7 +78,8 @@ impl Run {
         row: usize,
         missing: &Bound<'py, PyAny>,
     ) -> PyResult<Values<'py>> {
-        let (run, record) = (self.going()?, json(record)?);
+        let run = self.going()?;
+        let record = json(record)?;
         if record.trim_ascii_start().is_empty() {
             return Ok(Vec::new());
         }
@@ -96,7 +98,8 @@ impl Run {
 
     /// For each record, the list of the results that are ready after it, as JSON.
     fn push_batch(&mut self, column: &Bound<'_, PyAny>, keep_errors: bool) -> PyResult<Column> {
-        let (run, mut buffer) = (self.going()?, Vec::new());
+        let run = self.going()?;
+        let mut buffer = Vec::new();
         batch::map(column, keep_errors, |record, answers: &mut Lists| {
             gather_json(|take| run.push(record, take), &mut buffer).map(|texts| answers.append_value(texts))
         })

@@ -31,3 +31,14 @@ def test_a_batch_gives_lists():
     column = pa.array(['{"status": 503}', None, '{"status": 1}'])
     assert RULES.matches_batch(column).to_pylist() == [["errors", "odd"], None, []]
     assert RULES.matches_batch(column, first=True).to_pylist() == [["errors"], None, []]
+
+
+def test_a_batch_tells_of_rules_that_fail_when_asked():
+    column = pa.array(['{"status": []}', None, '{"status": 503}', "{"])
+    failed, null, fine, bad = RULES.matches_batch(column, errors="null", failures=True).to_pylist()
+    [(rule, message)] = failed["failures"]
+    assert (failed["value"], rule, failed["error"]) == ([], "odd", None) and "abs" in message
+    assert null == {"value": None, "failures": None, "error": None}
+    assert fine == {"value": ["errors", "odd"], "failures": [], "error": None}
+    assert bad["value"] is None and bad["error"]
+    assert RULES.matches_batch(column[:1], failures=True).type.names == ["value", "failures"]

@@ -49,6 +49,14 @@ def test_route_equals_the_command(frame, command, tmp_path):
     assert list(filter(None, values(tapevm.spark.route(frame, "json", RULES), "rules"))) == list(filter(None, expected))
 
 
+def test_route_tells_of_rules_that_fail_when_asked(spark):
+    rules = tapevm.RuleSet({"any": "a", "far": "abs(a) > `1`"}, "jmespath")
+    frame = spark.createDataFrame([('{"a": "x"}',), ('{"a": 2}',)], "json string")
+    failed, fine = tapevm.spark.route(frame, "json", rules, failures=True).collect()
+    assert (failed.rules, list(failed.rules_failures)) == (["any"], ["far"])
+    assert (fine.rules, fine.rules_failures) == (["any", "far"], {})
+
+
 def test_a_zed_query_gives_a_row_for_each_result(frame, command):
     assert values(tapevm.spark.evaluate(frame, "json", "over tags")) == command("eval", "over tags")
 

@@ -1,8 +1,9 @@
 //! What each command does, but for `route`.
 
 use crate::arguments::{Command, Eval, Explain, Filter, Subject};
-use crate::message::{Fatal, Status, printable};
+use crate::message::{Fatal, Status};
 use crate::session::Session;
+use crate::terminal::escape_controls;
 use crate::{Outcome, expression, route, rules_file};
 use clap::CommandFactory;
 use std::io::{self, Write};
@@ -26,8 +27,8 @@ pub fn run(command: Command) -> Outcome {
 
 fn eval(arguments: Eval) -> Outcome {
     let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, reading, compiling } = arguments;
-    let (script, compiler) =
-        (query.from_file.clone(), compiling.compiler().slurp(slurp).assume_valid(reading.assume_valid));
+    let script = query.from_file.clone();
+    let compiler = compiling.compiler().slurp(slurp).assume_valid(reading.assume_valid);
     let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
     if null_input {
         if !files.is_empty() {
@@ -69,7 +70,8 @@ fn eval(arguments: Eval) -> Outcome {
 
 fn filter(arguments: Filter) -> Outcome {
     let Filter { query, count, invert, reading, compiling } = arguments;
-    let (script, compiler) = (query.from_file.clone(), compiling.compiler().assume_valid(reading.assume_valid));
+    let script = query.from_file.clone();
+    let compiler = compiling.compiler().assume_valid(reading.assume_valid);
     let (program, files) = expression::compile_query(query, &compiling, &compiler)?;
     if program.execution() == Execution::Mergeable {
         return Err(
@@ -104,7 +106,8 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
     match &subject.rules {
         Some(path) => {
             let rules = rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?;
-            let line = |(rule, name)| printable(&format!("{name}: {}", rules.explain(rule).unwrap_or_default())) + "\n";
+            let line =
+                |(rule, name)| escape_controls(&format!("{name}: {}", rules.explain(rule).unwrap_or_default())) + "\n";
             print(rules.names().enumerate().map(line).collect::<String>())
         }
         None if ast => print(compile(subject, Compiler::syntax_tree)? + "\n"),
@@ -121,7 +124,8 @@ fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileEr
 
 /// One page, with a section for each command.
 fn manual() -> io::Result<Vec<u8>> {
-    let (mut command, mut page) = (Command::command().disable_help_subcommand(true), Vec::new());
+    let mut command = Command::command().disable_help_subcommand(true);
+    let mut page = Vec::new();
     command.build();
     let top = clap_mangen::Man::new(command.clone());
     top.render_title(&mut page)?;

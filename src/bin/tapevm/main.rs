@@ -1,4 +1,8 @@
 //! The `tapevm` command. It uses only the library's public API.
+//!
+//! `arguments` and `limits` declare the flags, and `commands` and `route` act on them. `expression` and `rules_file`
+//! compile what is to run. A `session` then holds the inputs and outputs of the run (`stdout`, `files`, `out_dir`), and
+//! speaks on stderr through `message` and `progress`.
 
 mod arguments;
 mod commands;
@@ -12,6 +16,8 @@ mod route;
 mod rules_file;
 mod session;
 mod stdout;
+#[path = "../../syntax/terminal.rs"]
+mod terminal;
 
 use clap::Parser;
 use message::{Fatal, Status};

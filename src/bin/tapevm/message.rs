@@ -1,5 +1,6 @@
 //! What the command says on stderr, and how it ends.
 
+use crate::terminal::escape_controls;
 use clap::builder::styling::{AnsiColor, Style};
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -71,24 +72,11 @@ pub fn hint(text: impl Display) -> String {
 
 fn labelled(label: &str, colour: AnsiColor, text: impl Display) -> String {
     let style = Style::new().bold().fg_color(Some(colour.into()));
-    format!("{style}{label}{style:#}: {}", printable(&text.to_string()))
-}
-
-/// The text with nothing in it that a terminal would act on.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::new();
-    for character in text.chars() {
-        if character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
-            shown.extend(character.escape_default());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
+    format!("{style}{label}{style:#}: {}", escape_controls(&text.to_string()))
 }
 
 pub fn shown(path: &Path) -> String {
-    if path == "-" { "<stdin>".to_owned() } else { printable(&path.to_string_lossy()) }
+    if path == "-" { "<stdin>".to_owned() } else { escape_controls(&path.to_string_lossy()) }
 }
 
 /// The system's words, without its number.

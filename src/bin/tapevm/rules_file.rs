@@ -92,7 +92,8 @@ impl Loader<'_> {
         let title = text("name").map_or_else(|| "a rule".to_owned(), |(_, name)| format!("rule `{name}`"));
         let mut problems = Vec::new();
         for (key, value) in table {
-            let (at, key) = (key.span().start, key.get_ref().as_ref());
+            let at = key.span().start;
+            let key = key.get_ref().as_ref();
             if !["name", "lang", "expr"].contains(&key) {
                 problems.push((at, format!("unknown key `{key}`; the keys are `name`, `lang` and `expr`")));
             } else if !value.get_ref().is_str() {

@@ -138,7 +138,8 @@ impl<'a> Session<'a> {
     }
 
     fn stats(&self, summary: Option<Summary>) -> String {
-        let (seconds, failures) = (self.progress.started.elapsed().as_secs_f64(), counted(self.failures, "failure"));
+        let seconds = self.progress.started.elapsed().as_secs_f64();
+        let failures = counted(self.failures, "failure");
         let Some(Summary { records, matches, bytes, .. }) = summary else {
             return format!("stopped early, with {failures} in {seconds:.3} s");
         };

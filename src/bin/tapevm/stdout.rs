@@ -84,7 +84,8 @@ mod tests {
 
     #[test]
     fn writes_end_at_whole_blocks_even_after_a_flush() {
-        let ((sender, writes), text) = (channel(), Vec::from_iter((0..=250).cycle().take(4 * BLOCK + 7)));
+        let (sender, writes) = channel();
+        let text = Vec::from_iter((0..=250).cycle().take(4 * BLOCK + 7));
         let mut stdout = Stdout::over(Box::new(Writes(sender)));
         stdout.print(&text[..100]).and_then(|()| stdout.flush()).unwrap();
         [100..BLOCK, BLOCK..BLOCK + 1, BLOCK + 1..text.len()]

@@ -105,7 +105,8 @@ impl<'c> Lexer<'c> {
     }
 
     fn string(&mut self) -> Result<&'c str, SyntaxError> {
-        let (start, mut is_escaped) = (self.at + 1, false);
+        let start = self.at + 1;
+        let mut is_escaped = false;
         let is_end = |character| {
             let was_escaped = is_escaped;
             is_escaped = character == '\\' && !was_escaped;
@@ -124,7 +125,8 @@ impl<'c> Iterator for Lexer<'c> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let ends_line = self.skip_blanks();
-        let (start, first) = (self.at, self.rest().chars().next()?);
+        let start = self.at;
+        let first = self.rest().chars().next()?;
         let stands_for_comma = ends_line && self.is_in_arguments && self.follows_value && !",:)]}".contains(first);
         let token = if stands_for_comma { Ok(Token::Mark(',')) } else { self.token(first) };
         self.follows_value = matches!(token, Ok(Token::String(_) | Token::Word(_) | Token::Mark(']' | '}')));

@@ -27,7 +27,8 @@ pub(super) fn lower<'c>(
     options: &Options,
 ) -> Result<Lowered<'c>, SyntaxError> {
     let mut lowerer = Lowerer { ir, options, has_descended: false, may_be_out_of_order: false };
-    let (record, no_path) = (ir.input(), ir.constant(Value::Str("")));
+    let record = ir.input();
+    let no_path = ir.constant(Value::Str(""));
     let (start, path, steps) = match steps {
         [Step::Index(0), rest @ ..] => (
             ir.step(record, bytecode::Step::FirstOrSelf),
@@ -38,7 +39,8 @@ pub(super) fn lower<'c>(
     };
     let mut result = lowerer.fixed_value(start, steps);
     if steps.iter().any(is_call) {
-        let (mut found, each) = (lowerer.matches(start, path, steps)?, ir.variable());
+        let mut found = lowerer.matches(start, path, steps)?;
+        let each = ir.variable();
         if lowerer.may_be_out_of_order {
             found = ir.call(matches::in_document_order(), &[ir.array(&[record, no_path]), found], Span::default());
         }
@@ -91,7 +93,8 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn emit_fixed(&self, value: Expr<'c>, path: Expr<'c>, steps: &[Step<'c>]) -> Expr<'c> {
-        let (ir, mut text) = (self.ir, Vec::new());
+        let ir = self.ir;
+        let mut text = Vec::new();
         for step in steps {
             match *step {
                 Step::Key(key) => matches::write_step(&mut text, Position::Key(key)),
@@ -156,7 +159,8 @@ impl<'c> Lowerer<'_, 'c> {
         name: &str,
         from: Expr<'c>,
     ) -> Result<Option<Expr<'c>>, SyntaxError> {
-        let (ir, span) = (self.ir, arguments.0.span);
+        let ir = self.ir;
+        let span = arguments.0.span;
         let lower = |text| {
             ir.nested(span, || self.matches(self.item(from, 0), self.item(from, 1), super::parse(text, ir.arena)?))
         };

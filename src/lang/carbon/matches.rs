@@ -103,7 +103,8 @@ pub(super) fn in_document_order() -> Builtin {
 /// From a match to the object that reports it.
 pub(super) fn report() -> Builtin {
     let builtin = Builtin::new("report", |context, found| {
-        let (value, path) = (found[0].element(0), path_of(found[0]));
+        let value = found[0].element(0);
+        let path = path_of(found[0]);
         // `0` is the record itself, unless that is an array, which no path selects.
         let path = if path.is_empty() && !value.is(Kinds::ARRAY) { "0" } else { path };
         let members = [("value", value), ("type", Value::Str(value.json_type())), ("path", Value::Str(path))];

@@ -1,4 +1,7 @@
 //! Carbon dot paths.
+//!
+//! The `lexer` and the grammar make an `ast`, and `lower` turns that into IR. A function reads its `arguments` when
+//! compiling, and most become one of the `selectors`. At run time, `matches` carry each value along with its path.
 
 mod arguments;
 mod ast;

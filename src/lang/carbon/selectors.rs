@@ -66,9 +66,14 @@ fn by_index(wanted: impl Fn(usize, usize) -> bool + Send + Sync + 'static) -> Se
 }
 
 fn indexes(arguments: Arguments<'_>) -> Result<Selector, SyntaxError> {
-    let at = arguments
-        .get("at", "an array of integers", |at| at.as_array()?.iter().map(integer).collect::<Option<HashSet<_>>>())?;
-    let (from, to, step) = (arguments.integer("from")?, arguments.integer("to")?, arguments.count("step", 1)?);
+    let one_or_many = |at: Value<'_>| match at.as_array() {
+        Some(indexes) => indexes.iter().map(integer).collect(),
+        None => integer(at).map(|index| HashSet::<_>::from_iter([index])),
+    };
+    let at = arguments.get("at", "an integer or an array of integers", one_or_many)?;
+    let from = arguments.integer("from")?;
+    let to = arguments.integer("to")?;
+    let step = arguments.count("step", 1)?;
     match at {
         Some(_) if arguments.0.arguments.as_object().is_some_and(|given| given.len() > 1) => {
             Err(arguments.error("takes either `at` or a range, not both"))
@@ -85,7 +90,8 @@ fn indexes(arguments: Arguments<'_>) -> Result<Selector, SyntaxError> {
 }
 
 fn by_name(arguments: Arguments<'_>, passes: fn(&str, &str) -> bool) -> Result<Selector, SyntaxError> {
-    let (name, ignores_case) = (arguments.required_text("name")?, arguments.flag("ignore_case")?);
+    let name = arguments.required_text("name")?;
+    let ignores_case = arguments.flag("ignore_case")?;
     let name = if ignores_case { name.to_lowercase() } else { name.to_owned() };
     Ok(Box::new(move |position, context| {
         let Position::Key(key) = position else { return Ok(false) };
@@ -94,7 +100,8 @@ fn by_name(arguments: Arguments<'_>, passes: fn(&str, &str) -> bool) -> Result<S
 }
 
 fn by_pattern<'c>(arguments: Arguments<'c>, ir: &Builder<'c>) -> Result<Selector, SyntaxError> {
-    let (text, flags) = (arguments.required_text("pattern")?, if arguments.flag("ignore_case")? { "(?i)" } else { "" });
+    let text = arguments.required_text("pattern")?;
+    let flags = if arguments.flag("ignore_case")? { "(?i)" } else { "" };
     let pattern = ir.admit(Pattern::with_backtracking(&format!("{flags}{text}"), ir.limits), arguments.0.span)?;
     Ok(Box::new(
         move |position, context| {

@@ -57,7 +57,8 @@ fn floor_divide(left: Number, right: Number) -> Option<(Number, Number)> {
         _ if right == Number::Int(0) => return None,
         (Number::Int(left), Number::Int(right)) => (Number::Int(left / right), Number::Int(left % right)),
         _ => {
-            let (left, right) = (left.to_f64(), right.to_f64());
+            let left = left.to_f64();
+            let right = right.to_f64();
             (Number::Float((left - left % right) / right).whole(f64::round), Number::Float(left % right))
         }
     };

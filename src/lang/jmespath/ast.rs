@@ -1,7 +1,7 @@
 //! A JMESPath expression as it was written.
 
 use crate::bytecode::Comparison;
-use crate::syntax::Span;
+use crate::syntax::{Span, SyntaxError};
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -63,6 +63,25 @@ pub(crate) enum Step<'c> {
     Flatten,
     Filter(&'c Expr<'c>),
     Slice(Slice),
+    /// `[a, b]` without a dot, which Python accepts straight after a projection.
+    List(&'c [&'c Expr<'c>], Span),
+}
+
+impl Chain<'_> {
+    /// Refuses a list without a dot wherever it does not open the body of a projection.
+    pub(crate) fn check_lists(&self) -> Result<(), SyntaxError> {
+        let mut is_projecting = false;
+        for step in self.steps {
+            if let Step::List(_, span) = step
+                && !is_projecting
+            {
+                let error = SyntaxError::new(*span, "expected an index, a slice or `*` between these brackets");
+                return Err(error.with_hint("a key is written `.name`, and a list of values `.[a, b]`"));
+            }
+            is_projecting = !matches!(step, Step::Member(_) | Step::Index(_) | Step::List(..));
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -70,7 +70,8 @@ fn sort_keys<'a>(context: &Context<'a>, arguments: &[Value<'a>]) -> Result<&'a [
 }
 
 pub(super) fn sort<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    let (keys, items) = (sort_keys(context, arguments)?, array(&arguments[0]).to_slice(context.arena));
+    let keys = sort_keys(context, arguments)?;
+    let items = array(&arguments[0]).to_slice(context.arena);
     // The stable sort would allocate, so ties are broken by place.
     let places = context.arena.alloc_slice_fill_with(keys.len(), |place| place);
     places.sort_unstable_by(|left, right| {
@@ -91,7 +92,8 @@ pub(super) fn extreme<'a, const LARGEST: bool>(context: &mut Context<'a>, argume
 
 pub(super) fn group_by<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let arena = context.arena;
-    let (mut names, mut groups) = (ObjectBuilder::new(arena), ArenaVec::new_in(arena));
+    let mut names = ObjectBuilder::new(arena);
+    let mut groups = ArenaVec::new_in(arena);
     for (item, key) in
         array(&arguments[0]).iter().zip(array(&arguments[1]).iter()).filter(|(_, key)| !key.is(Kinds::NULL))
     {
@@ -174,7 +176,8 @@ pub(super) fn slice(slice: Slice, slices_strings: bool) -> Builtin {
 impl Slice {
     /// As in Python.
     fn of<T: Copy>(self, items: &[T]) -> impl Iterator<Item = T> {
-        let (len, forwards) = (items.len() as i64, self.step > 0);
+        let len = items.len() as i64;
+        let forwards = self.step > 0;
         let (lowest, highest) = if forwards { (0, len) } else { (-1, len - 1) };
         let place = |bound: i64| (if bound < 0 { bound + len } else { bound }).clamp(lowest, highest);
         let start = self.start.map_or(if forwards { lowest } else { highest }, place);

@@ -120,7 +120,9 @@ impl Definition {
             for (at, argument) in arguments.iter().enumerate() {
                 let wanted = self.parameters[at.min(self.parameters.len() - 1)];
                 if !argument.is(wanted) {
-                    let (place, name, found) = (at + 1, self.name, argument.kind());
+                    let place = at + 1;
+                    let name = self.name;
+                    let found = argument.kind();
                     return Err(Error::new(format!("argument {place} of `{name}` must be {wanted}, not {found}")));
                 }
             }

@@ -66,18 +66,20 @@ pub(super) fn upper<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> O
 }
 
 pub(super) fn find<'a, const LAST: bool>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    let (whole, part) = (text(&arguments[0]), text(&arguments[1]));
+    let whole = text(&arguments[0]);
+    let part = text(&arguments[1]);
     let len = whole.chars().count() as i128;
     let place = |bound: i128| offset(whole, (if bound < 0 { bound + len } else { bound }).clamp(0, len) as usize);
-    let (start, end) =
-        (integer(arguments.get(2))?.map_or(0, place), integer(arguments.get(3))?.map_or(whole.len(), place));
+    let start = integer(arguments.get(2))?.map_or(0, place);
+    let end = integer(arguments.get(3))?.map_or(whole.len(), place);
     let within = whole.get(start..end).filter(|_| !part.is_empty());
     let found = within.and_then(|within| if LAST { within.rfind(part) } else { within.find(part) });
     Ok(found.map(|at| Value::count(whole[..start + at].chars().count())).into())
 }
 
 pub(super) fn pad<'a, const LEFT: bool>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    let (whole, filler) = (text(&arguments[0]), arguments.get(2).map_or(" ", text));
+    let whole = text(&arguments[0]);
+    let filler = arguments.get(2).map_or(" ", text);
     if filler.chars().count() != 1 {
         return Err(Error::new("needs exactly one character to pad with"));
     }
@@ -94,7 +96,9 @@ pub(super) fn replace<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) ->
 }
 
 pub(super) fn split<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    let (whole, separator, splits) = (text(&arguments[0]), text(&arguments[1]), count(arguments.get(2))?);
+    let whole = text(&arguments[0]);
+    let separator = text(&arguments[1]);
+    let splits = count(arguments.get(2))?;
     context.reserve(whole.matches(separator).take(splits).count().saturating_mul(size_of::<Value<'_>>()))?;
     Ok(if separator.is_empty() {
         let (single, rest) = whole.split_at(offset(whole, splits));
@@ -111,7 +115,8 @@ pub(super) fn trim<'a, const START: bool, const END: bool>(
     context: &mut Context<'a>,
     arguments: &[Value<'a>],
 ) -> Outcome<'a> {
-    let (mut whole, characters) = (text(&arguments[0]), arguments.get(1).map_or("", text));
+    let mut whole = text(&arguments[0]);
+    let characters = arguments.get(1).map_or("", text);
     context.charge(whole.len().saturating_mul(characters.len() / 64))?;
     let is_cut = |character: char| {
         if characters.is_empty() { character.is_whitespace() } else { characters.contains(character) }

@@ -49,6 +49,7 @@ fn primary<'c>(tree: Primary<'c>, arena: &'c Bump) -> Value<'c> {
 fn step<'c>(tree: Step<'c>, arena: &'c Bump) -> Value<'c> {
     match tree {
         Step::Member(member) => primary(member, arena),
+        Step::List(items, _) => primary(Primary::List(items), arena),
         Step::Index(index) => leaf(arena, "index", Value::Int(index)),
         Step::Elements => Value::Str("[*]"),
         Step::Values => Value::Str("*"),

@@ -6,7 +6,7 @@ use super::transforms::{self, Transform};
 use crate::bytecode::Step;
 use crate::ir::{Builder, Expr, Lowered, LoweredStage};
 use crate::lang::Options;
-use crate::pipeline::{Hold, Identity, Keep, Operator, Summarize};
+use crate::pipeline::{Identity, Operator, Summarize};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
 
@@ -36,9 +36,11 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
         Ok(Column { part: *part, pipe })
     };
     // As in any object, a repeated key has its first place and its last value.
-    let (mut keys, mut columns) = (ObjectBuilder::new(ir.arena), Vec::new());
+    let mut keys = ObjectBuilder::new(ir.arena);
+    let mut columns = Vec::new();
     for part in parts {
-        let (place, column) = (keys.place(part.key()), column(part)?);
+        let place = keys.place(part.key());
+        let column = column(part)?;
         match columns.get_mut(place) {
             Some(earlier) => *earlier = column,
             None => columns.push(column),
@@ -67,14 +69,17 @@ struct Table<'b, 'c> {
 
 impl<'c> Table<'_, 'c> {
     fn of_record(&self) -> Expr<'c> {
-        let (ir, record, item) = (self.ir, self.ir.input(), self.ir.variable());
+        let ir = self.ir;
+        let record = self.ir.input();
+        let item = self.ir.variable();
         if self.keys == 0 || !self.is_projection {
             return self.of_item(record);
         }
         let rows = if self.keys == self.columns.len() {
             ir.collect(ir.each(item, record, ir.emit(self.of_item(item))))
         } else {
-            let (rows, group) = (ir.collect(ir.each(item, record, self.row(item))), ir.variable());
+            let rows = ir.collect(ir.each(item, record, self.row(item)));
+            let group = ir.variable();
             let groups = ir.call(self.summarize().into_function().into(), &[rows], Span::default());
             ir.collect(ir.each(group, groups, ir.emit(self.of_group(group))))
         };
@@ -83,11 +88,9 @@ impl<'c> Table<'_, 'c> {
 
     /// The same result as for an array of all the records, holding no more than it must.
     fn of_stream(&self) -> Vec<LoweredStage<'c>> {
-        let (ir, input) = (self.ir, self.ir.input());
-        let gathered = |value| LoweredStage {
-            body: ir.emit(value),
-            operator: Some(Operator::Hold(Hold { order: None, keep: Keep::OneArray })),
-        };
+        let ir = self.ir;
+        let input = self.ir.input();
+        let gathered = |value| LoweredStage { body: ir.emit(value), operator: Some(Operator::Slurp) };
         let given = |value| LoweredStage { body: ir.emit(value), operator: None };
         let grouped = || LoweredStage { body: self.row(input), operator: Some(self.summarize()) };
         match (self.keys, self.columns.len()) {
@@ -114,7 +117,8 @@ impl<'c> Table<'_, 'c> {
 
     /// `group` is what [`Self::summarize`] gives: the keys, then the aggregates.
     fn of_group(&self, group: Expr<'c>) -> Expr<'c> {
-        let (mut keys, mut aggregates) = (0.., self.keys as i64..);
+        let mut keys = 0..;
+        let mut aggregates = self.keys as i64..;
         let item = |place: Option<i64>| self.ir.step(group, Step::Index(place.unwrap_or_default()));
         self.result(|column| match column.reducer() {
             Some((at, _)) => self.piped(item(aggregates.next()), &column.pipe[at + 1..]),

@@ -1,4 +1,7 @@
 //! Metreeca qest expressions.
+//!
+//! The `lexer` and the grammar make an `ast`, and `lower` turns that into IR. `transforms` is the table of what may
+//! stand before a colon, and `aggregates` has the bodies of those that reduce.
 
 mod aggregates;
 mod ast;
@@ -15,9 +18,10 @@ lalrpop_util::lalrpop_mod!(
 pub(crate) use ast::Part;
 
 use super::FrontEnd;
-use crate::syntax::{Phrase, SyntaxError, tokens};
+use crate::syntax::{Phrase, SyntaxError, printable, tokens};
 use crate::value::Value;
 use bumpalo::Bump;
+use logos::Logos;
 
 pub(crate) const FRONT_END: FrontEnd = FrontEnd {
     lower: |source, ir, options| lower::lower(&parse(source, ir.arena)?, ir, options),
@@ -42,7 +46,26 @@ pub(crate) fn parse<'c>(source: &'c str, arena: &'c Bump) -> Result<Vec<Part<'c>
             "[" | "-" | "@" => error.with_hint(
                 r"a key that is not a plain name is written `['key']`, with `\'` and `\\` as its only escapes",
             ),
+            " " | "\t" | "\r" | "\n" => error.with_hint(advice_on_blanks(source, arena)),
             _ => error,
         }
     })
+}
+
+/// Shows the expression without its blanks, if that is all that is wrong with it.
+fn advice_on_blanks(source: &str, arena: &Bump) -> String {
+    const RULE: &str = "qest allows blanks only around commas and inside `['key']`";
+    let is_sign = |character: Option<char>| character.is_none_or(|character| "=:.,[]".contains(character));
+    let mut mended = String::new();
+    let mut lexer = lexer::Token::lexer(source);
+    while let Some(token) = lexer.next() {
+        let is_blank = token.is_err() && lexer.slice().trim_ascii().is_empty();
+        // A blank between two words is a part of a key, and taking it out would name another.
+        let is_spare = is_sign(mended.chars().next_back()) || is_sign(lexer.remainder().trim_ascii().chars().next());
+        if !(is_blank && is_spare) {
+            mended.push_str(lexer.slice());
+        }
+    }
+    let parsed = grammar::ProjectionParser::new().parse(arena, &mended, tokens::<lexer::Token<'_>>(&mended));
+    if parsed.is_ok() { format!("{RULE}: write `{}`", printable(&mended)) } else { RULE.to_owned() }
 }

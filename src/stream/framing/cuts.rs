@@ -36,14 +36,16 @@ impl Cuts {
     pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
         let mut cut = last_seam(text, self.walk.at..text.len());
         if let Some(seam) = cut {
-            (self.walk, self.within_line) = (Walk { at: seam, open: None }, None);
+            self.walk = Walk { at: seam, open: None };
+            self.within_line = None;
         }
         loop {
             if self.walk.open.is_none() {
                 let gap = self.walk.at;
                 let next = self.walk.next_start(text, false);
                 if let Some(line_end) = memchr::memrchr(b'\n', &text[gap..self.walk.at]) {
-                    (cut, self.within_line) = (Some(gap + line_end + 1), None);
+                    cut = Some(gap + line_end + 1);
+                    self.within_line = None;
                 }
                 if next.is_none() {
                     break;

@@ -27,8 +27,11 @@ impl Detector {
     /// Looks at more whole records. They are ZSON if more of them need ZSON than are bad in either format, so that a
     /// title with a date in it does not count.
     pub(crate) fn finds_zson(&mut self, text: &[u8], max_depth: usize) -> bool {
-        let (window, mut values) = (&text[..text.len().min(WINDOW)], ZsonValues::default());
-        let (arena, mut definitions, mut balance) = (Bump::new(), Definitions::default(), 0);
+        let window = &text[..text.len().min(WINDOW)];
+        let mut values = ZsonValues::default();
+        let arena = Bump::new();
+        let mut definitions = Definitions::default();
+        let mut balance = 0;
         while self.values_left > 0
             && let Some(value) = values.next(window, true)
         {

@@ -1,6 +1,6 @@
 //! Frames the elements of top-level arrays, holding one element at a time.
 
-use super::Frame;
+use super::Region;
 use super::scanner::{Scanner, Walk};
 use super::text::{indent, trimmed_end};
 use crate::json::Reason;
@@ -25,27 +25,27 @@ pub(crate) struct Elements {
 }
 
 impl Elements {
-    /// The next frame that is complete in `text`. A top-level value that is not an array is a record as it stands.
-    pub(crate) fn next(&mut self, text: &[u8], is_whole: bool) -> Option<Frame> {
+    /// The next region that is complete in `text`. A top-level value that is not an array is a record as it stands.
+    pub(crate) fn next(&mut self, text: &[u8], is_whole: bool) -> Option<Region> {
         while self.walk.open.is_none() {
             let gap = self.walk.at;
             let Some(byte) = self.walk.next_start(text, is_whole) else {
                 let is_cut_off = is_whole && !matches!(std::mem::take(&mut self.after), After::Nothing | After::Damage);
-                return is_cut_off.then_some(Frame::Flaw(gap, Reason::CutOff("an array")));
+                return is_cut_off.then_some(Region::Flaw(gap, Reason::CutOff("an array")));
             };
             if let Some(reason) = self.take(text, byte) {
-                return Some(Frame::Flaw(gap, reason));
+                return Some(Region::Flaw(gap, reason));
             }
         }
         let (value, is_closed) = self.walk.close(text, is_whole)?;
         let value = value.start..trimmed_end(&text[..value.end]);
         if self.after == After::Nothing {
-            return Some(Frame::Lines(value));
+            return Some(Region::Lines(value));
         }
         if !is_closed {
             self.after = After::Damage;
         }
-        Some(Frame::Json(value))
+        Some(Region::Json(value))
     }
 
     /// Takes a bracket or a comma, or opens the value that starts with `byte`.

@@ -3,8 +3,8 @@
 
 use super::scanner::{End, Scanner};
 use super::text::{
-    BYTE_ORDER_MARK, Cursor, RECORD_SEPARATOR, awaits_more, continues, indent, line_end, skip_separators, skip_spaces,
-    trimmed_end,
+    BYTE_ORDER_MARK, LineCounter, RECORD_SEPARATOR, awaits_more, continues, indent, line_end, skip_separators,
+    skip_spaces, trimmed_end,
 };
 use crate::json::{LineEnds, diagnose};
 use std::ops::Range;
@@ -66,7 +66,9 @@ impl<'t> Lines<'t> {
             && let Some(end) = self.ends.find(self.text, start)
             && let Some(b"}\n{") = self.text[end - 1..].first_chunk()
         {
-            (self.guess, self.record, self.next_line) = (Guess::Line, start..end, end + 1);
+            self.guess = Guess::Line;
+            self.record = start..end;
+            self.next_line = end + 1;
             return Some(start..end);
         }
         self.next_of_any_layout()
@@ -85,7 +87,8 @@ impl<'t> Lines<'t> {
             // On valid JSON this makes the guess safe even for a parser that checks nothing.
             let following = text[self.next_line..].trim_ascii_start().first();
             if !awaits_more(text[end - 1]) && !following.is_some_and(|byte| continues(*byte)) {
-                (self.guess, self.record.end) = (Guess::Line, end);
+                self.guess = Guess::Line;
+                self.record.end = end;
                 return Some(start..end);
             }
         }
@@ -107,11 +110,11 @@ impl<'t> Lines<'t> {
         Some(self.record.clone())
     }
 
-    /// Moves a cursor over the last record if that is free of cost.
+    /// Moves a counter over the last record if that is free of cost.
     #[inline]
-    pub(crate) fn advance(&self, cursor: &mut Cursor) {
+    pub(crate) fn advance(&self, line_counter: &mut LineCounter) {
         if self.guess == Guess::Line && self.text[self.next_line - 1] == b'\n' {
-            cursor.pass_line(self.record.start..self.next_line);
+            line_counter.pass_line(self.record.start..self.next_line);
         }
     }
 
@@ -122,7 +125,8 @@ impl<'t> Lines<'t> {
         }
         match scanner.finish(self.text, self.record.start) {
             End::Closed(end) if self.is_followed_well(end) => {
-                (self.guess, self.record.end) = (Guess::Value(End::Closed(end)), end);
+                self.guess = Guess::Value(End::Closed(end));
+                self.record.end = end;
             }
             end => self.guess_damage(end),
         }
@@ -148,18 +152,21 @@ impl<'t> Lines<'t> {
     }
 
     fn guess_damage(&mut self, brackets: End) {
-        let (text, start) = (self.text, self.record.start);
+        let text = self.text;
+        let start = self.record.start;
         let end = match brackets {
             End::Closed(end) if self.is_between_objects(end) => end,
             _ => self.damaged_lines_end(brackets.offset()),
         };
         self.rescanned += brackets.offset().saturating_sub(end);
         self.checked = self.checked.min(end);
-        (self.guess, self.record.end) = (Guess::Damage, start + trimmed_end(&text[start..end]));
+        self.guess = Guess::Damage;
+        self.record.end = start + trimmed_end(&text[start..end]);
     }
 
     fn is_between_objects(&self, end: usize) -> bool {
-        let (text, start) = (self.text, self.record.start);
+        let text = self.text;
+        let start = self.record.start;
         text[start] == b'{' && text.get(skip_spaces(text, end)) == Some(&b'{') && line_end(&text[..end], start) == end
     }
 

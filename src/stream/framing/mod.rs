@@ -1,4 +1,8 @@
 //! Finds where records begin and end in text, without parsing them.
+//!
+//! While text arrives, one of `cuts` (JSON), `elements` (of an array) and `zson` finds what is complete, and `detect`
+//! chooses between JSON and ZSON. A worker then finds the records among the `lines` of its chunk. All follow brackets
+//! with the `scanner`, and share the notions of `text`.
 
 mod cuts;
 mod detect;
@@ -13,14 +17,14 @@ pub(super) use detect::Detector;
 pub(super) use elements::Elements;
 pub(super) use lines::Lines;
 pub(super) use scanner::{Scanner, Walk};
-pub(super) use text::{BYTE_ORDER_MARK, Cursor, Position, with_line_end};
+pub(super) use text::{BYTE_ORDER_MARK, Distance, LineCounter, with_line_end};
 pub(super) use zson::ZsonValues;
 
 use std::ops::Range;
 
 /// A piece of a chunk, as the reader found it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Frame {
+pub(super) enum Region {
     /// Any number of JSON records, for [`Lines`] to find.
     Lines(Range<usize>),
     Json(Range<usize>),

@@ -94,7 +94,8 @@ impl Scanner {
             return at + length;
         }
         let end = trimmed_end(&text[..at + length]);
-        (self.mode, self.last) = (Mode::Structure, text[end - 1]);
+        self.mode = Mode::Structure;
+        self.last = text[end - 1];
         end
     }
 
@@ -125,7 +126,8 @@ impl Scanner {
             self.blanks = if ends_line { Some(0) } else { self.blanks.map(|blanks| blanks + 1) };
             return (ends_line && self.keeps_to_line).then_some(End::Broken(at));
         }
-        let (last, blanks) = (std::mem::replace(&mut self.last, byte), self.blanks.take());
+        let last = std::mem::replace(&mut self.last, byte);
+        let blanks = self.blanks.take();
         match (byte, self.is_zson) {
             (b'"', _) => self.enter(Mode::String),
             (b'{' | b'[', _) if blanks.is_some_and(|blanks| blanks <= self.indent) && !self.awaits_value(last) => {
@@ -163,7 +165,8 @@ impl Scanner {
     }
 
     fn leave(&mut self, last: u8, end: usize) -> Option<End> {
-        (self.mode, self.last) = (Mode::Structure, last);
+        self.mode = Mode::Structure;
+        self.last = last;
         (self.depth == 0).then_some(End::Closed(end))
     }
 }

@@ -84,12 +84,12 @@ pub(crate) fn with_line_end(text: &[u8], record: Range<usize>) -> Range<usize> {
 
 /// How far some text reaches: whole lines, and then characters.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Position {
+pub(crate) struct Distance {
     pub(crate) lines: u64,
     pub(crate) columns: u64,
 }
 
-impl Position {
+impl Distance {
     /// The reach of this text with `later` text after it.
     pub(crate) fn then(self, later: Self) -> Self {
         let columns = if later.lines == 0 { self.columns + later.columns } else { later.columns };
@@ -99,19 +99,20 @@ impl Position {
 
 /// Turns offsets, asked for in rising order, into positions.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Cursor {
+pub(crate) struct LineCounter {
     offset: usize,
-    position: Position,
+    position: Distance,
 }
 
-impl Cursor {
+impl LineCounter {
     /// At the start of a text that follows so much other text.
-    pub(crate) fn after(position: Position) -> Self {
+    pub(crate) fn after(position: Distance) -> Self {
         Self { offset: 0, position }
     }
 
-    pub(crate) fn seek(&mut self, text: &[u8], offset: usize) -> Position {
-        let (start, end) = (self.offset, offset.max(self.offset));
+    pub(crate) fn seek(&mut self, text: &[u8], offset: usize) -> Distance {
+        let start = self.offset;
+        let end = offset.max(self.offset);
         let passed = &text[start..end];
         let mut lines = memchr::memchr_iter(b'\n', passed).count();
         let mut last_end = memchr::memrchr(b'\n', passed);
@@ -123,7 +124,7 @@ impl Cursor {
         let last_line = last_line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(last_line);
         let columns = last_line.iter().filter(|byte| !matches!(byte, 0x80..0xC0)).count();
         self.offset = end;
-        self.position = self.position.then(Position { lines: lines as u64, columns: columns as u64 });
+        self.position = self.position.then(Distance { lines: lines as u64, columns: columns as u64 });
         self.position
     }
 
@@ -131,7 +132,7 @@ impl Cursor {
     #[inline]
     pub(super) fn pass_line(&mut self, line: Range<usize>) {
         if self.offset == line.start {
-            *self = Self { offset: line.end, position: Position { lines: self.position.lines + 1, columns: 0 } };
+            *self = Self { offset: line.end, position: Distance { lines: self.position.lines + 1, columns: 0 } };
         }
     }
 }

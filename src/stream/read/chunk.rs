@@ -1,15 +1,16 @@
 //! The unit of work: some whole records of one input.
 
-use super::stretch::Stretch;
-use crate::stream::framing::Frame;
+use super::stretch::{Stretch, start_of};
+use crate::error::Error;
+use crate::stream::framing::Region;
 use std::io;
 
 #[derive(Default)]
 pub(crate) enum Content {
     #[default]
-    Frames,
-    /// The start of a record that is too long to hold.
-    TooLong,
+    Records,
+    /// The start of a record that is too long to hold, and why.
+    TooLong(Error),
     /// More of that record.
     Overflow,
     /// No text. The input could not be read any further.
@@ -24,7 +25,7 @@ pub(crate) struct Chunk {
     /// Text that [`load`](Self::load) has yet to read.
     pub(super) stretch: Option<Stretch>,
     pub(crate) content: Content,
-    pub(crate) frames: Vec<Frame>,
+    pub(crate) regions: Vec<Region>,
     pub(crate) input: usize,
     /// How much of all the inputs had been read, before decoding.
     pub(crate) stored_bytes: u64,
@@ -39,11 +40,11 @@ impl Chunk {
     pub(crate) fn load(&mut self) -> bool {
         let Some(mut stretch) = self.stretch.take() else { return false };
         self.length = 0;
-        self.frames.clear();
+        self.regions.clear();
         match stretch.read_part(&mut self.buffer) {
             Ok(length) => {
                 self.length = length;
-                self.frames.push(Frame::Lines(0..length));
+                self.regions.push(Region::Lines(0..length));
                 self.stretch = (stretch.length > 0).then_some(stretch);
             }
             Err(error) => self.content = Content::Unreadable(error),
@@ -51,18 +52,13 @@ impl Chunk {
         self.stretch.is_some()
     }
 
-    /// Room for so many more bytes.
-    pub(super) fn room(&mut self, bytes: usize) -> &mut [u8] {
-        &mut start_of(&mut self.buffer, self.length + bytes)[self.length..]
+    /// Whether its text will be replaced by more before it is delivered.
+    pub(crate) fn has_more_parts(&self) -> bool {
+        self.stretch.is_some()
     }
-}
 
-/// The first bytes of a buffer, which grows if it has too few.
-pub(super) fn start_of(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
-    if buffer.is_empty() {
-        *buffer = vec![0; length];
-    } else if buffer.len() < length {
-        buffer.resize(length, 0);
+    /// Room for so many more bytes.
+    pub(super) fn room(&mut self, bytes: usize) -> io::Result<&mut [u8]> {
+        Ok(&mut start_of(&mut self.buffer, self.length + bytes)?[self.length..])
     }
-    &mut buffer[..length]
 }

@@ -1,11 +1,12 @@
 //! Cuts one input into chunks.
 
+use super::Settings;
 use super::chunk::{Chunk, Content};
 use super::decode::decode;
-use super::reader::Settings;
 use super::splitter::Splitter;
 use super::stretch::Stretch;
-use crate::stream::framing::{Cuts, Detector, Elements, Frame, Scanner, ZsonValues};
+use crate::error::Error;
+use crate::stream::framing::{Cuts, Detector, Elements, Region, Scanner, ZsonValues};
 use crate::stream::input::Bytes;
 use crate::stream::{Format, Input};
 use std::fs::File;
@@ -31,6 +32,8 @@ pub(super) struct Source<'a> {
     detector: Option<Detector>,
     /// Looks for the end of a record that is too long.
     overflow: Option<Scanner>,
+    /// The chunk's buffer could not grow.
+    is_starved: bool,
 }
 
 impl<'a> Source<'a> {
@@ -61,6 +64,7 @@ impl<'a> Source<'a> {
             splitter,
             detector,
             overflow: None,
+            is_starved: false,
         }
     }
 
@@ -69,17 +73,20 @@ impl<'a> Source<'a> {
         if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings) {
             return true;
         }
-        if !self.carried.is_empty() {
-            chunk.room(self.carried.len()).copy_from_slice(&self.carried);
-            chunk.length = self.carried.len();
+        match chunk.room(self.carried.len()) {
+            Ok(room) => {
+                room.copy_from_slice(&self.carried);
+                chunk.length = self.carried.len();
+            }
+            Err(error) => self.end(Some(error)),
         }
         // Most of a file will be claimed in stretches. Its start and its end go in small chunks, so no thread waits.
         let is_prompt = settings.sharers == 1 || self.may_claim();
         loop {
             let is_whole = self.bytes.is_none();
-            if is_whole || is_prompt || chunk.length >= settings.gathered_bytes() {
+            if is_whole || is_prompt || self.is_starved || chunk.length >= settings.gathered_bytes() {
                 let cut = self.cut(chunk, is_whole, settings);
-                if cut > 0 || !chunk.frames.is_empty() {
+                if cut > 0 || !chunk.regions.is_empty() {
                     self.carried.clear();
                     self.carried.extend(&chunk.text()[cut..]);
                     self.splitter.forget(cut);
@@ -115,12 +122,19 @@ impl<'a> Source<'a> {
 
     fn read_more(&mut self, chunk: &mut Chunk, chunk_bytes: usize) {
         let Some(bytes) = &mut self.bytes else { return };
-        match bytes.read(chunk.room(chunk_bytes - chunk.length % chunk_bytes)) {
-            Ok(0) => self.bytes = None,
+        let is_empty = chunk.length == 0;
+        match chunk.room(chunk_bytes - chunk.length % chunk_bytes).and_then(|room| bytes.read(room)) {
+            Ok(0) => self.end(None),
             Ok(count) => chunk.length += count,
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => (self.bytes, self.error) = (None, Some(error)),
+            Err(error) if error.kind() == ErrorKind::OutOfMemory && !is_empty => self.is_starved = true,
+            Err(error) => self.end(Some(error)),
         }
+    }
+
+    fn end(&mut self, error: Option<io::Error>) {
+        self.bytes = None;
+        self.error = error;
     }
 
     /// How much of the chunk's text can go out now.
@@ -134,27 +148,31 @@ impl<'a> Source<'a> {
                 return end.unwrap_or(text.len());
             }
         }
-        let mut cut = self.splitter.split(text, is_whole, &mut chunk.frames);
+        let mut cut = self.splitter.split(text, is_whole, &mut chunk.regions);
         if let Some(detector) = &mut self.detector {
             if detector.finds_zson(&text[..cut], settings.limits.json_depth) {
-                (self.splitter, self.detector) = (Splitter::Zson(ZsonValues::default()), None);
-                chunk.frames.clear();
-                cut = self.splitter.split(text, is_whole, &mut chunk.frames);
+                self.splitter = Splitter::Zson(ZsonValues::default());
+                self.detector = None;
+                chunk.regions.clear();
+                cut = self.splitter.split(text, is_whole, &mut chunk.regions);
             }
             self.detector.take_if(|detector| detector.has_seen_enough());
         }
-        if cut > 0 || text.len() <= settings.limits.record_bytes.max(settings.gathered_bytes()) {
+        let is_starved = std::mem::take(&mut self.is_starved);
+        let is_too_long = text.len() > settings.limits.record_bytes.max(settings.gathered_bytes());
+        if cut > 0 || !(is_starved || is_too_long) {
             return cut;
         }
-        self.force_cut(chunk)
+        let reason = if is_too_long { Error::too_long(&settings.limits) } else { Error::out_of_memory(text.len() / 4) };
+        self.force_cut(chunk, reason)
     }
 
     /// Makes room when more than a record's worth of text has come without a good place to cut.
     #[cold]
-    fn force_cut(&mut self, chunk: &mut Chunk) -> usize {
+    fn force_cut(&mut self, chunk: &mut Chunk, reason: Error) -> usize {
         let settled = self.splitter.settled();
         if settled > 0 {
-            chunk.frames.extend(matches!(self.splitter, Splitter::Json(_)).then_some(Frame::Lines(0..settled)));
+            chunk.regions.extend(matches!(self.splitter, Splitter::Json(_)).then_some(Region::Lines(0..settled)));
             return settled;
         }
         self.overflow = self.splitter.walk().open.take().map(|(_, mut scanner)| {
@@ -163,7 +181,7 @@ impl<'a> Source<'a> {
             }
             scanner
         });
-        chunk.content = Content::TooLong;
+        chunk.content = Content::TooLong(reason);
         chunk.length
     }
 }

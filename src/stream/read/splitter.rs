@@ -1,6 +1,6 @@
 //! Decides how much of the text that has come can go out as a chunk.
 
-use crate::stream::framing::{Cuts, Elements, Frame, Walk, ZsonValues};
+use crate::stream::framing::{Cuts, Elements, Region, Walk, ZsonValues};
 
 pub(super) enum Splitter {
     Json(Cuts),
@@ -9,22 +9,22 @@ pub(super) enum Splitter {
 }
 
 impl Splitter {
-    /// Adds the frames that are complete, and gives the length of the text that is done with. `text` has only grown
+    /// Adds the regions that are complete, and gives the length of the text that is done with. `text` has only grown
     /// since the last call, but for what was forgotten.
-    pub(super) fn split(&mut self, text: &[u8], is_whole: bool, frames: &mut Vec<Frame>) -> usize {
+    pub(super) fn split(&mut self, text: &[u8], is_whole: bool, regions: &mut Vec<Region>) -> usize {
         match self {
             Self::Json(cuts) => {
                 let cut = if is_whole { text.len() } else { cuts.last(text).unwrap_or(0) };
-                frames.extend((cut > 0).then_some(Frame::Lines(0..cut)));
+                regions.extend((cut > 0).then_some(Region::Lines(0..cut)));
                 return cut;
             }
-            Self::Elements(elements) => frames.extend(std::iter::from_fn(|| elements.next(text, is_whole))),
-            Self::Zson(values) => frames.extend(std::iter::from_fn(|| values.next(text, is_whole).map(Frame::Zson))),
+            Self::Elements(elements) => regions.extend(std::iter::from_fn(|| elements.next(text, is_whole))),
+            Self::Zson(values) => regions.extend(std::iter::from_fn(|| values.next(text, is_whole).map(Region::Zson))),
         }
         // The indent of an unfinished value goes with it.
         let settled = self.settled();
         let indent = text[..settled].iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-        if frames.is_empty() && !is_whole { 0 } else { settled - if is_whole { 0 } else { indent } }
+        if regions.is_empty() && !is_whole { 0 } else { settled - if is_whole { 0 } else { indent } }
     }
 
     /// All before this belongs to no unfinished value.

@@ -1,8 +1,8 @@
 //! Lets threads read one file at the same time. Finding where a chunk ends takes only a glance at the file, and the
 //! rest of the reading is then done without the reader's lock.
 
-use super::chunk::start_of;
-use super::reader::Settings;
+use super::Settings;
+use crate::memory;
 use crate::stream::framing::last_seam;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
@@ -41,8 +41,9 @@ impl Stretch {
             settings.chunk_bytes
         };
         let length = GLANCES.into_iter().find_map(|glance| {
-            let (glance, skipped) = (glance.min(most), most.saturating_sub(glance));
-            let text = &mut start_of(buffer, settings.chunk_bytes.max(glance))[..glance];
+            let glance = glance.min(most);
+            let skipped = most - glance;
+            let text = &mut start_of(buffer, settings.chunk_bytes.max(glance)).ok()?[..glance];
             read_at(file, text, start + skipped as u64).ok()?;
             Some(skipped + last_seam(text, 0..glance)?)
         })?;
@@ -54,16 +55,32 @@ impl Stretch {
     pub(super) fn read_part(&mut self, buffer: &mut Vec<u8>) -> io::Result<usize> {
         let mut most = self.part_bytes;
         let length = loop {
-            let text = start_of(buffer, most.min(self.length));
+            let text = start_of(buffer, most.min(self.length))?;
             read_at(&self.file, text, self.start)?;
             match if most < self.length { last_seam(text, 0..most) } else { Some(self.length) } {
                 Some(length) => break length,
                 None => most *= 2,
             }
         };
-        (self.start, self.length) = (self.start + length as u64, self.length - length);
+        self.start = self.start + length as u64;
+        self.length = self.length - length;
         Ok(length)
     }
+}
+
+/// The first bytes of a buffer, which grows if it has too few.
+pub(super) fn start_of(buffer: &mut Vec<u8>, length: usize) -> io::Result<&mut [u8]> {
+    if buffer.is_empty() && (1..=memory::SMALL).contains(&length) {
+        // Fresh pages are zero already.
+        *buffer = vec![0; length];
+    } else if let Some(more) = length.checked_sub(buffer.len()) {
+        // Growing by a quarter is as linear as doubling, and leaves less idle.
+        if buffer.capacity() < length {
+            buffer.try_reserve_exact(more.max(buffer.len() / 4))?;
+        }
+        buffer.resize(length, 0);
+    }
+    Ok(&mut buffer[..length])
 }
 
 #[cfg(unix)]

@@ -57,7 +57,8 @@ fn output_comes_as_soon_as_input_pauses() {
     let mut command = tapevm();
     command.args(["eval", "-j", "3", "-l", "jmespath", "a"]).stdin(Stdio::piped()).stdout(Stdio::piped());
     let mut child = command.stderr(Stdio::null()).spawn().unwrap();
-    let (mut stdin, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut stdin = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     let steps = ["{\"a\":0}", "{\"a\":1}\n", "{\"a\":\"cut\n{\"a\":2}\n", "{\"a\":0,\n{\"a\":3}\n{\n", "\"a\":4\n}\n"];
     for (number, step) in steps.iter().enumerate() {
         stdin.write_all(step.as_bytes()).unwrap();

@@ -21,7 +21,8 @@ fn examples(page: &str) -> Vec<(String, String)> {
 #[test]
 fn every_example_prints_what_the_manual_says() {
     let mut pages: Vec<PathBuf> = vec!["README.md".into(), "docs".into()];
-    let (mut ran, mut failures) = (0, Vec::new());
+    let mut ran = 0;
+    let mut failures = Vec::new();
     while let Some(path) = pages.pop() {
         pages.extend(path.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path()));
         let is_page = |path: &Path| path.is_file() && path.extension().is_some_and(|extension| extension == "md");

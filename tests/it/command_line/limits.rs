@@ -50,6 +50,29 @@ fn a_record_larger_than_memory_is_refused_and_kept() {
 }
 
 #[test]
+fn memory_that_cannot_be_had_costs_one_record() {
+    // The first is too large to read, the second to parse, and the third to work on.
+    let records = [
+        r#"printf '["'; head -c 150000000 /dev/zero | tr '\0' x; echo '"]'"#,
+        r"printf '['; yes 1, | head -n 5000000 | tr -d '\n'; echo '1]'",
+        "echo '[90000000]'",
+    ];
+    for record in records {
+        let line =
+            format!("{{ echo '[1]'; {record}; echo '[2]'; }} | tapevm eval -j 1 -l jmespath \"pad_left('', max(@))\"");
+        assert_eq!(capped("", &line).says(1, ":2:1: there is not enough memory").stdout, "\" \"\n\"  \"\n");
+    }
+}
+
+#[test]
+fn state_that_cannot_grow_ends_the_run() {
+    let input = r#"yes "\"$(printf %05000d 0)\"" | head -n 30000"#;
+    for query in ["--slurp 'len(this)'", "'sort this'", "'collect(this)'"] {
+        capped("", &format!("{input} | tapevm eval -j 1 {query}")).says(1, "there is not enough memory");
+    }
+}
+
+#[test]
 fn an_array_larger_than_memory_is_read_with_each() {
     let input = r#"{ printf '['; yes "\"$(printf %05000d 0)\"," | head -n 30000; echo '1]'; }"#;
     capped("", &format!("{input} | tapevm filter -c -j 2 --each -l jmespath '`true`'")).prints("30001\n");

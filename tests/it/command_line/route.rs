@@ -34,7 +34,8 @@ fn counts_include_zeros() {
 
 #[test]
 fn files_are_written_and_never_silently_replaced() {
-    let (folder, command) = (folder(), "tapevm route -l jmespath --out-dir out/deep --unmatched rest rules in");
+    let folder = folder();
+    let command = "tapevm route -l jmespath --out-dir out/deep --unmatched rest rules in";
     folder.run(command).prints("");
     folder.run(command).says(2, "rest exists").says(2, "--overwrite");
     folder.run(&format!("rm rest; {command}")).says(2, "failed-lookups.ndjson exists");
@@ -60,8 +61,8 @@ fn nothing_is_written_outside_the_folder() {
 
 #[test]
 fn there_may_be_more_rules_than_file_descriptors() {
-    let (lines, rules) =
-        (numbered(5000), (0..300).map(|n| rule(&format!("r{n}"), &format!("n == `{n}` || n == `{}`", 4999 - n))));
+    let lines = numbered(5000);
+    let rules = (0..300).map(|n| rule(&format!("r{n}"), &format!("n == `{n}` || n == `{}`", 4999 - n)));
     let folder = Folder::new().with("rules", rules.collect::<String>()).with("in", lines.concat());
     folder.run("ulimit -n 20; tapevm route -j 3 --out-dir out rules in").prints("");
     (0..300).for_each(|n| assert_eq!(folder.read(&format!("out/r{n}.ndjson")), lines[n].clone() + &lines[4999 - n]));

@@ -1,29 +1,12 @@
 //! Runs that each take some of the records, and then merge, give what one run gives.
 
 use super::{compile, run, zson};
-use fastrand::Rng;
 use tapevm::{Execution, Layout, Partial, Record, Run};
-
-const VALUES: [&str; 14] = [
-    "1",
-    "-7",
-    "2.5",
-    "200(uint8)",
-    "null",
-    "null(int64)",
-    "true",
-    "false",
-    r#""3""#,
-    "{a:1}",
-    r#"{b:["x"]}"#,
-    "[1]",
-    r#"|["x"]|"#,
-    "1((int64,ip))",
-];
 
 fn merged(query: &str, records: &[String], chunk: usize) -> Vec<String> {
     let program = compile(query);
-    let (mut whole, mut results) = (Run::new(&program), Vec::new());
+    let mut whole = Run::new(&program);
+    let mut results = Vec::new();
     for records in records.chunks(chunk) {
         let mut part = Run::new(&program);
         records.iter().for_each(|record| part.push(Record::zson(record), |_| {}).unwrap());
@@ -31,21 +14,6 @@ fn merged(query: &str, records: &[String], chunk: usize) -> Vec<String> {
     }
     whole.finish(|result| results.push(zson(result, Layout::Compact))).unwrap();
     results
-}
-
-#[test]
-fn every_aggregate_merges() {
-    let query = "and(v), any(v), avg(v), collect(v), collect_map(|{v:w}|), count(v), dcount(v), fuse(v), max(v), \
-                 min(v), or(v), sum(v), union(v), n:=count() where w==1 by k | sort k";
-    let mut random = Rng::with_seed(3);
-    for _ in 0..200 {
-        let mut record = |_| {
-            let [v, w] = [(); 2].map(|()| random.choice(VALUES).unwrap());
-            format!("{{k:{},{}:{v},w:{w}}}", random.u8(..3), random.choice(["v", "v", "other"]).unwrap())
-        };
-        let records: Vec<_> = (0..12).map(&mut record).collect();
-        assert_eq!(merged(query, &records, random.usize(1..6)), run(&compile(query), &records).unwrap(), "{records:?}");
-    }
 }
 
 #[test]

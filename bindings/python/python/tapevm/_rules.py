@@ -35,6 +35,13 @@ class RuleSet(_native.RuleSet):
     def __repr__(self) -> str:
         return f"<tapevm.RuleSet of {len(self)}>"
 
-    def matches_batch(self, column: ArrowColumn, *, first: bool = False, errors: Errors = "raise") -> Any:
-        """Like `Program.matches_batch`, but gives a list of names for each record."""
-        return like(column, self._matches_batch(column, keeps_errors(errors), first))
+    def matches_batch(
+        self, column: ArrowColumn, *, first: bool = False, errors: Errors = "raise", failures: bool = False
+    ) -> Any:
+        """Like `Program.matches_batch`, but gives a list of names for each record.
+
+        With `failures`, each row is a struct of that `value` and of `failures`, which maps the name of each rule that
+        failed, and so did not match, to its message.
+        """
+        batch = self._routes_batch if failures else self._matches_batch
+        return like(column, batch(column, keeps_errors(errors), first))

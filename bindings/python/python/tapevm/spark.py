@@ -40,7 +40,7 @@ def filter(
 ) -> DataFrame:
     """The rows whose record matches. A bad record fails the job, or with `errors="skip"` is left out."""
     program, skips = _checked(program, "stateless"), keeps_errors(errors, "skip")
-    matches = _call(column, lambda records, keep: program._matches_batch(records, keep), "boolean", skips)
+    matches = _call(column, lambda records, keep: program._matches_batch(records, keep), {"value": "boolean"}, skips)
     return frame.where(matches["value"] if skips else matches)
 
 
@@ -67,9 +67,15 @@ def route(
     first: bool = False,
     output: str = "rules",
     errors: Errors = "raise",
+    failures: bool = False,
 ) -> DataFrame:
-    """Add the names of the matching rules as an array in `output`. `errors` is as for `evaluate`."""
-    return _with_lists(frame, column, lambda records, keep: rules._matches_batch(records, keep, first), output, errors)
+    """Add the names of the matching rules as an array in `output`. `errors` is as for `evaluate`.
+
+    With `failures`, the column `<output>_failures` maps the name of each rule that failed to its message.
+    """
+    batch = rules._routes_batch if failures else rules._matches_batch
+    more = {"failures": "map<string,string>"} if failures else {}
+    return _with_lists(frame, column, lambda records, keep: batch(records, keep, first), output, errors, **more)
 
 
 def aggregate(
@@ -129,24 +135,28 @@ def _answers(answer: _Answer, records: pa.Array, keep_errors: bool) -> pa.Array:
         raise
 
 
-def _call(column: Column | str, answer: _Answer, value_type: str, keep_errors: bool) -> Column:
+def _call(column: Column | str, answer: _Answer, types: dict[str, str], keep_errors: bool) -> Column:
     """Only `column` goes to Python; the frame's other columns stay in the JVM."""
 
     def tapevm(records: pa.Array) -> pa.Array:
         return _answers(answer, records, keep_errors)
 
-    answer_type = f"value {value_type}, error string" if keep_errors else value_type
+    fields = {**types, "error": "string"} if keep_errors else types
+    answer_type = ", ".join(map(" ".join, fields.items())) if len(fields) > 1 else fields["value"]
     # The stubs of pyspark ask for a third argument, which pyspark itself warns against.
     answers: Column = arrow_udf(tapevm, answer_type)(column)  # type: ignore[call-overload]
     return answers
 
 
-def _with_lists(frame: DataFrame, column: Column | str, answer: _Answer, output: str, errors: Errors) -> DataFrame:
+def _with_lists(
+    frame: DataFrame, column: Column | str, answer: _Answer, output: str, errors: Errors, **more_types: str
+) -> DataFrame:
+    """Adds `output`, and `<output>_<field>` for each further field of the answers."""
     keep_errors = keeps_errors(errors)
-    lists = _call(column, answer, "array<string>", keep_errors)
-    return frame.withColumns(
-        {output: lists["value"], f"{output}_error": lists["error"]} if keep_errors else {output: lists}
-    )
+    answers = _call(column, answer, {"value": "array<string>", **more_types}, keep_errors)
+    fields = [*more_types, "error"] if keep_errors else [*more_types]
+    columns = {output: answers["value"] if fields else answers}
+    return frame.withColumns(columns | {f"{output}_{field}": answers[field] for field in fields})
 
 
 def _partial_states(

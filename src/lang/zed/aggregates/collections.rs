@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use std::cell::RefCell;
 
 /// Roughly what a place in a hash table and an allocation take.
-const OVERHEAD: usize = 48;
+pub(super) const OVERHEAD: usize = 48;
 
 type Encoded = Box<[u8]>;
 
@@ -30,11 +30,6 @@ pub(super) fn with_encoding<T>(value: Value<'_>, use_bytes: impl FnOnce(&[u8]) -
     })
 }
 
-/// The memory that a value takes while it is held, and when it is decoded for the result.
-fn footprint(value: Value<'_>) -> usize {
-    value.weight().units() * 2 * size_of::<Value<'_>>()
-}
-
 fn items(partial: Value<'_>) -> impl Iterator<Item = Value<'_>> {
     partial.as_array().into_iter().flat_map(|items| items.iter())
 }
@@ -42,14 +37,12 @@ fn items(partial: Value<'_>) -> impl Iterator<Item = Value<'_>> {
 #[derive(Default)]
 pub(super) struct Collect {
     encoded: Vec<u8>,
-    bytes: usize,
 }
 
 impl Accumulator for Collect {
     fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
         if value.null_type().is_none() {
             Encoder(&mut self.encoded).value(value.untagged());
-            self.bytes += footprint(value);
         }
         Ok(())
     }
@@ -60,7 +53,6 @@ impl Accumulator for Collect {
 
     fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
         items(partial).for_each(|item| Encoder(&mut self.encoded).value(item));
-        self.bytes += footprint(partial);
         Ok(())
     }
 
@@ -70,7 +62,7 @@ impl Accumulator for Collect {
     }
 
     fn bytes(&self) -> usize {
-        self.bytes
+        self.encoded.len()
     }
 }
 
@@ -91,7 +83,7 @@ impl Accumulator for Union {
         with_encoding(value, |encoded| {
             if value.null_type().is_none() && !self.members.contains(encoded) {
                 self.members.insert(encoded.into());
-                self.bytes += OVERHEAD + footprint(value);
+                self.bytes += OVERHEAD + encoded.len();
             }
         });
         Ok(())
@@ -117,25 +109,27 @@ impl Accumulator for Union {
 /// The last value of each key wins.
 #[derive(Default)]
 pub(super) struct CollectMap {
-    /// Each value comes with its footprint.
-    entries: HashMap<Encoded, (Encoded, usize)>,
+    entries: HashMap<Encoded, Encoded>,
     bytes: usize,
 }
 
 impl Accumulator for CollectMap {
     fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
         for (key, value) in value.entries(arena).into_iter().flatten() {
-            let bytes = 2 * OVERHEAD + footprint(key) + footprint(value);
-            let [key, value] = [key, value].map(|part| with_encoding(part, |encoded| Box::from(encoded)));
-            self.bytes += bytes;
-            self.bytes -= self.entries.insert(key, (value, bytes)).map_or(0, |replaced| replaced.1);
+            let [key, value] = [key, value].map(|part| with_encoding(part, |encoded| Encoded::from(encoded)));
+            let key_bytes = 2 * OVERHEAD + key.len();
+            self.bytes += value.len();
+            match self.entries.insert(key, value) {
+                Some(replaced) => self.bytes -= replaced.len(),
+                None => self.bytes += key_bytes,
+            }
         }
         Ok(())
     }
 
     fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
         let one = |encoded: &'a [u8]| decode(encoded, arena).next().into();
-        Value::map(arena.alloc_slice_fill_iter(self.entries.iter().map(|(key, value)| (one(key), one(&value.0)))))
+        Value::map(arena.alloc_slice_fill_iter(self.entries.iter().map(|(key, value)| (one(key), one(value)))))
     }
 
     fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error> {

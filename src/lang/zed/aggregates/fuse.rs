@@ -1,5 +1,6 @@
 //! The one type that all values fit: records pool their fields, and what else differs becomes a union.
 
+use super::collections::{OVERHEAD, with_encoding};
 use crate::error::Error;
 use crate::pipeline::Accumulator;
 use crate::runtime::Outcome;
@@ -8,8 +9,6 @@ use crate::value::codec::{self, Decoder};
 use crate::value::{ArenaVec, ObjectBuilder, Primitive, Type, Value};
 use bumpalo::Bump;
 use hashbrown::HashSet;
-
-use super::collections::with_encoding;
 
 /// Types wait until they take this much more than the fused type does, which spreads the cost of fusing them.
 const SLACK: usize = 64 << 10;
@@ -64,7 +63,8 @@ impl Accumulator for Fuse {
     }
 
     fn bytes(&self) -> usize {
-        8 * self.types.len()
+        // Each is held twice, and `seen` has its table and an allocation for each.
+        2 * self.types.len() + self.seen.len() * OVERHEAD
     }
 }
 
@@ -111,7 +111,8 @@ fn fuse_alike<'a>(types: &[&'a Type<'a>], arena: &'a Bump) -> Type<'a> {
 }
 
 fn fuse_records<'a>(records: &[&'a Type<'a>], arena: &'a Bump) -> Type<'a> {
-    let (mut names, mut fields) = (ObjectBuilder::new(arena), Vec::new());
+    let mut names = ObjectBuilder::new(arena);
+    let mut fields = Vec::new();
     for record in records {
         let Type::Record(own) = record.unnamed() else { continue };
         for &(name, ty) in *own {

@@ -1,4 +1,6 @@
 //! The aggregate functions. The state of each can be merged, with the same result as one run would give.
+//!
+//! `scalars` keep one value, and `collections` all of theirs. `dcount` and `fuse` each have a method of their own.
 
 mod collections;
 mod dcount;
@@ -25,7 +27,7 @@ pub(super) const ALL: [Aggregate; 13] = [
     aggregate::<Total<Max>>("max"),
     aggregate::<Total<Min>>("min"),
     aggregate::<scalars::Logic<true>>("or"),
-    aggregate::<Total<scalars::Sum>>("sum"),
+    aggregate::<Total<scalars::Add>>("sum"),
     aggregate::<collections::Union>("union"),
 ];
 

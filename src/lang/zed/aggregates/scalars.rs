@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::lang::zed::runtime::arithmetic::promote;
 use crate::lang::zed::runtime::cast;
-use crate::pipeline::Accumulator;
+use crate::pipeline::{Accumulator, Sum};
 use crate::runtime::Outcome;
 use crate::value::{Number, Owned, Primitive, Value};
 use bumpalo::Bump;
@@ -47,27 +47,26 @@ impl Accumulator for Count {
 
 #[derive(Default)]
 pub(super) struct Average {
-    sum: f64,
+    sum: Sum,
     count: f64,
 }
 
 impl Accumulator for Average {
     fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
         if let Some(number) = value.as_number().or_else(|| cast::number(value, Primitive::Float64)) {
-            self.sum += number.to_f64();
+            self.sum.add(Number::Float(number.to_f64()));
             self.count += 1.0;
         }
         Ok(())
     }
 
     fn partial<'a>(&self, arena: &'a Bump) -> Value<'a> {
-        Value::array_from([self.sum, self.count].map(Value::Float), arena)
+        Value::array_from([self.sum.to_partial(arena), Value::Float(self.count)], arena)
     }
 
     fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
-        let [sum, count] = [0, 1].map(|at| partial.element(at).as_number().unwrap_or_default().to_f64());
-        self.sum += sum;
-        self.count += count;
+        self.sum.merge(Sum::from_partial(partial.element(0)).unwrap_or_default());
+        self.count += partial.element(1).as_number().unwrap_or_default().to_f64();
         Ok(())
     }
 
@@ -75,18 +74,18 @@ impl Accumulator for Average {
         Ok(if self.count == 0.0 {
             Value::null_of(Primitive::Float64.ty())
         } else {
-            Value::Float(self.sum / self.count)
+            Value::Float(self.sum.total().to_f64() / self.count)
         })
     }
 }
 
-/// How two numbers come to one.
+/// How the totals of earlier and later numbers come to one.
 pub(crate) trait Combine: Default + Send {
-    fn combine(left: Number, right: Number) -> Number;
+    fn combine(earlier: &mut Sum, later: Sum);
 }
 
 #[derive(Default)]
-pub(crate) struct Sum;
+pub(crate) struct Add;
 
 #[derive(Default)]
 pub(crate) struct Min;
@@ -94,34 +93,42 @@ pub(crate) struct Min;
 #[derive(Default)]
 pub(crate) struct Max;
 
-impl Combine for Sum {
-    fn combine(left: Number, right: Number) -> Number {
-        left.plus(right)
+impl Combine for Add {
+    fn combine(earlier: &mut Sum, later: Sum) {
+        earlier.merge(later);
     }
 }
 
 impl Combine for Min {
-    fn combine(left: Number, right: Number) -> Number {
-        if right < left || left.to_f64().is_nan() { right } else { left }
+    fn combine(earlier: &mut Sum, later: Sum) {
+        if later.total() < earlier.total() || earlier.total().to_f64().is_nan() {
+            *earlier = later;
+        }
     }
 }
 
 impl Combine for Max {
-    fn combine(left: Number, right: Number) -> Number {
-        if right > left || left.to_f64().is_nan() { right } else { left }
+    fn combine(earlier: &mut Sum, later: Sum) {
+        if later.total() > earlier.total() || earlier.total().to_f64().is_nan() {
+            *earlier = later;
+        }
     }
 }
 
 /// Combines numbers in the 64-bit type in which they all meet. A typed null has a say in the type only.
+///
+/// The total takes that type, and so may wrap around, only when it is given: a later float would have needed it whole.
 #[derive(Default)]
 pub(crate) struct Total<C> {
-    ty: Option<Primitive>,
-    total: Option<Number>,
+    /// A bit for each [`Primitive`] that has come. Promoting them as they come would depend on their order.
+    types: u16,
+    total: Option<Sum>,
     combine: PhantomData<C>,
 }
 
 impl<C: Combine> Total<C> {
     /// Passes over what is not a number.
+    #[inline]
     pub(crate) fn take(&mut self, value: Value<'_>) {
         let wide = match value.primitive() {
             Some(ty) if ty.is_unsigned() => Primitive::Uint64,
@@ -130,14 +137,24 @@ impl<C: Combine> Total<C> {
             Some(ty) if ty.is_number() => ty,
             _ => return,
         };
-        self.ty = Some(self.ty.map_or(wide, |ty| promote(ty, wide)));
-        if let Some(number) = value.quantity() {
-            self.total = Some(self.total.map_or(number, |total| C::combine(total, number)));
+        self.absorb(1 << wide as u16, value.quantity().map(Sum::from));
+    }
+
+    #[inline]
+    fn absorb(&mut self, types: u16, later: Option<Sum>) {
+        self.types |= types;
+        match (&mut self.total, later) {
+            (Some(total), Some(later)) => C::combine(total, later),
+            (None, _) => self.total = later,
+            (_, None) => {}
         }
     }
 
     pub(crate) fn value(&self) -> Value<'static> {
-        self.ty.map(|ty| self.total.map_or(Value::null_of(ty.ty()), |total| Value::wrapped(ty, total))).into()
+        let numeric = Primitive::ALL.iter().copied().filter(|ty| ty.is_number());
+        let seen = numeric.filter(|ty| self.types >> *ty as u16 & 1 == 1);
+        let Some(ty) = seen.rev().reduce(promote) else { return Value::Null };
+        self.total.map_or(Value::null_of(ty.ty()), |total| Value::wrapped(ty, total.total()))
     }
 }
 
@@ -147,11 +164,20 @@ impl<C: Combine> Accumulator for Total<C> {
         Ok(())
     }
 
-    fn partial(&self, _: &Bump) -> Value<'_> {
-        self.value()
+    fn partial<'a>(&self, arena: &'a Bump) -> Value<'a> {
+        let total = self.total.map(|total| total.to_partial(arena));
+        Value::array_from([Value::Int(self.types.into()), total.into()], arena)
     }
 
-    merges_by_adding!();
+    fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
+        let types = partial.element(0).as_number().unwrap_or_default().truncated();
+        self.absorb(types as u16, Sum::from_partial(partial.element(1)));
+        Ok(())
+    }
+
+    fn result(&self, _: &Bump) -> Outcome<'_> {
+        Ok(self.value())
+    }
 }
 
 /// `and` or `or`, by the value that `SETTLES` it.

@@ -1,7 +1,9 @@
-//! Lowers JMESPath's operators, variables and calls.
+//! Lowers JMESPath's operators, variables and calls. `chain` lowers its paths and projections.
 //!
 //! A path that finds nothing stays `Missing` while it is only tested or stepped into, and becomes null where it is
 //! stored or passed on.
+
+mod chain;
 
 use super::ast::{Binary, Binding, Call, Expr, Primary};
 use super::{arithmetic, functions};
@@ -9,12 +11,13 @@ use crate::bytecode::Step;
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
+use crate::lang::tree::run_of;
 use crate::stack::deep;
 use crate::syntax::SyntaxError;
 use crate::value::Kinds;
 use hashbrown::HashMap;
 
-pub(super) type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
+type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
 
 pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
     let result = Lowerer { ir, options, variables: HashMap::new() }.value(expr, ir.input())?;
@@ -22,15 +25,15 @@ pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options)
 }
 
 /// Each method takes `current`, the value of `@`, as an expression that is free to repeat.
-pub(super) struct Lowerer<'b, 'c> {
-    pub(super) ir: &'b Builder<'c>,
-    pub(super) options: &'b Options,
+struct Lowerer<'b, 'c> {
+    ir: &'b Builder<'c>,
+    options: &'b Options,
     variables: HashMap<&'c str, ir::Expr<'c>>,
 }
 
 impl<'c> Lowerer<'_, 'c> {
     /// An expression inside another.
-    pub(super) fn nested(&mut self, expr: &'c Expr<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
+    fn nested(&mut self, expr: &'c Expr<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
         self.ir.nested(expr.span(), || self.expr(expr, current))
     }
 
@@ -69,19 +72,15 @@ impl<'c> Lowerer<'_, 'c> {
     /// The operands of a run of one operator.
     fn operands(
         &mut self,
-        mut expr: &'c Expr<'c>,
+        expr: &'c Expr<'c>,
         operator: Binary,
         current: ir::Expr<'c>,
     ) -> Result<Vec<ir::Expr<'c>>, SyntaxError> {
-        let mut operands = Vec::new();
-        while let Expr::Binary(found, _, left, right) = *expr
-            && found == operator
-        {
-            operands.push(right);
-            expr = left;
-        }
-        operands.push(expr);
-        operands.iter().rev().map(|operand| self.expr(operand, current)).collect()
+        let operands = run_of(expr, |expr| match *expr {
+            Expr::Binary(found, _, left, right) if found == operator => Some((left, right)),
+            _ => None,
+        });
+        operands.into_iter().map(|operand| self.expr(operand, current)).collect()
     }
 
     /// The values are evaluated in the outer scope, so they do not see each other.
@@ -108,8 +107,9 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// With `after_dot`, `current` is the left side of a dot. The editions differ on what a null there gives.
-    pub(super) fn primary(&mut self, primary: Primary<'c>, current: ir::Expr<'c>, after_dot: bool) -> Lowering<'c> {
-        let (ir, community) = (self.ir, self.options.dialect.community);
+    fn primary(&mut self, primary: Primary<'c>, current: ir::Expr<'c>, after_dot: bool) -> Lowering<'c> {
+        let ir = self.ir;
+        let community = self.options.dialect.community;
         let (lowered, null_gives_null) = match primary {
             Primary::Current => return Ok(current),
             Primary::Root => return Ok(ir.input()),
@@ -135,7 +135,8 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A function that takes `&expression` gets, in its place, an array of its value for each element.
     fn call(&mut self, call: Call<'c>, current: ir::Expr<'c>) -> Lowering<'c> {
-        let (ir, Call { name, arguments }) = (self.ir, call);
+        let ir = self.ir;
+        let Call { name, arguments } = call;
         let host = self.options.host_function(name.text, arguments.len(), name.span)?;
         let definition = functions::find(name.text).filter(|_| host.is_none());
         if let Some(definition) = definition {
@@ -167,7 +168,8 @@ fn check_references(call: Call<'_>, reference: Option<usize>) -> Result<(), Synt
     let misplaced =
         call.arguments.iter().enumerate().find(|(at, argument)| argument.is_reference != (reference == Some(*at)));
     let Some((at, argument)) = misplaced else { return Ok(()) };
-    let (span, name) = (argument.value.span(), call.name.text);
+    let span = argument.value.span();
+    let name = call.name.text;
     let wanted = if argument.is_reference { "a value, written without `&`" } else { "an expression, written with `&`" };
     Err(SyntaxError::new(span, format!("argument {} of `{name}` must be {wanted}", at + 1)))
 }

@@ -4,11 +4,11 @@
 //! and then further steps while their power is above the floor. These numbers give the answers of the Python and
 //! JavaScript libraries, surprises included.
 
-use super::ast::{Chain, Primary, Slice, Step};
-use super::collections;
-use super::lower::{Lowerer, Lowering};
+use super::{Lowerer, Lowering};
 use crate::bytecode;
 use crate::ir::{Builder, Expr};
+use crate::lang::jmespath::ast::{self, Chain, Primary, Slice, Step};
+use crate::lang::jmespath::collections;
 use crate::syntax::Span;
 use crate::value::Kinds;
 
@@ -24,7 +24,7 @@ fn power(step: &Step<'_>) -> u8 {
         Step::Flatten => FLATTEN,
         Step::Filter(_) => FILTER,
         Step::Member(_) | Step::Values => DOT,
-        Step::Index(_) | Step::Elements | Step::Slice(_) => BRACKET,
+        Step::Index(_) | Step::Elements | Step::Slice(_) | Step::List(..) => BRACKET,
     }
 }
 
@@ -67,6 +67,7 @@ impl<'c> Lowerer<'_, 'c> {
         match step {
             Step::Member(Primary::Field(name)) => Ok(ir.step(value, bytecode::Step::Key(name))),
             Step::Member(member) => ir.try_bind(value, |value| self.primary(member, value, !is_first)),
+            Step::List(items, _) => self.primary(Primary::List(items), value, false),
             Step::Index(index) => Ok(ir.step(value, bytecode::Step::Index(index))),
             Step::Elements => self.project(value, rest, STAR, None),
             Step::Filter(condition) => self.project(value, rest, FILTER, Some(condition)),
@@ -84,9 +85,10 @@ impl<'c> Lowerer<'_, 'c> {
         array: Expr<'c>,
         rest: &mut Rest<'c>,
         floor: u8,
-        condition: Option<&'c super::ast::Expr<'c>>,
+        condition: Option<&'c ast::Expr<'c>>,
     ) -> Lowering<'c> {
-        let (ir, element) = (self.ir, self.ir.variable());
+        let ir = self.ir;
+        let element = self.ir.variable();
         let condition = condition.map(|condition| self.nested(condition, element)).transpose()?;
         let action = ir.emit_unless(ir.nested(rest.span, || self.body(element, rest, floor))?, Kinds::ABSENT);
         let action = condition.map_or(action, |condition| ir.if_is(condition, Kinds::TRUTHY, action, ir.nothing()));
@@ -104,7 +106,8 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// In the Community edition the body applies once to a slice of a string. That runs as a projection of one element.
     fn slice(&mut self, slice: Slice, value: Expr<'c>, rest: &mut Rest<'c>) -> Lowering<'c> {
-        let (ir, community) = (self.ir, self.options.dialect.community);
+        let ir = self.ir;
+        let community = self.options.dialect.community;
         let sliced = ir.call(collections::slice(slice, community), &[value], rest.span);
         if !community {
             return self.project(sliced, rest, STAR, None);
@@ -125,7 +128,8 @@ fn gather<'c>(ir: &Builder<'c>, array: Expr<'c>, element: Expr<'c>, action: Expr
 }
 
 fn flatten<'c>(ir: &Builder<'c>, array: Expr<'c>) -> Expr<'c> {
-    let (element, inner) = (ir.variable(), ir.variable());
+    let element = ir.variable();
+    let inner = ir.variable();
     gather(
         ir,
         array,

@@ -1,9 +1,47 @@
-//! A stricter reading of JSON: string values are in Unicode NFC, and an integer above `i64::MAX` is a float.
+//! Strings: their equality, their case, and their normal form.
 
 use super::Value;
 use bumpalo::Bump;
 use simd_json::{Node, StaticNode};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+/// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
+#[inline(always)]
+pub(crate) fn same_text(left: &str, right: &str) -> bool {
+    same_bytes(left.as_bytes(), right.as_bytes())
+}
+
+#[inline(always)]
+pub(crate) fn same_bytes(left: &[u8], right: &[u8]) -> bool {
+    let len = left.len();
+    len == right.len()
+        && match len {
+            0 => true,
+            1..4 => left[0] == right[0] && left[len / 2] == right[len / 2] && left[len - 1] == right[len - 1],
+            4..8 => left[..4] == right[..4] && left[len - 4..] == right[len - 4..],
+            8..=16 => left[..8] == right[..8] && left[len - 8..] == right[len - 8..],
+            17..=32 => left[..16] == right[..16] && left[len - 16..] == right[len - 16..],
+            _ => left[..8] == right[..8] && left == right,
+        }
+}
+
+pub(crate) fn lowercase<'a>(text: &str, arena: &'a Bump) -> &'a str {
+    change_case(text, arena, str::make_ascii_lowercase, str::to_lowercase)
+}
+
+pub(crate) fn uppercase<'a>(text: &str, arena: &'a Bump) -> &'a str {
+    change_case(text, arena, str::make_ascii_uppercase, str::to_uppercase)
+}
+
+/// By Unicode's full rules. ASCII text needs no heap.
+fn change_case<'a>(text: &str, arena: &'a Bump, ascii: fn(&mut str), unicode: fn(&str) -> String) -> &'a str {
+    if !text.is_ascii() {
+        return arena.alloc_str(&unicode(text));
+    }
+    let copy = arena.alloc_str(text);
+    ascii(copy);
+    copy
+}
 
 #[inline]
 fn is_normal(text: &str) -> bool {
@@ -16,7 +54,8 @@ pub(crate) fn to_nfc<'a>(text: &'a str, arena: &'a Bump) -> &'a str {
 }
 
 impl<'a> Value<'a> {
-    /// Applies the stricter reading to a value that was read from JSON. It copies only what changes.
+    /// Applies a stricter reading to a value that was read from JSON: string values are in Unicode NFC, and an integer
+    /// above `i64::MAX` is a float. It copies only what changes.
     #[inline]
     pub(crate) fn normalise(&mut self, arena: &'a Bump) {
         match self {
@@ -50,7 +89,7 @@ fn normalised_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a [Node<'a>]
             }
             Node::String(text) if !is_key[at] => *node = Node::String(to_nfc(text, arena)),
             Node::Static(StaticNode::U64(integer)) if !is_unchanged(node) => {
-                *node = Node::Static(StaticNode::F64(integer as f64));
+                *node = Node::Static(StaticNode::from(integer as f64));
             }
             _ => {}
         }

@@ -1,0 +1,49 @@
+//! Gathers all values into one array. They are kept as they will be given, so what is counted is all that is held.
+
+use super::Drain;
+use super::budget::Budget;
+use crate::error::Error;
+use crate::limits::Limits;
+use crate::memory;
+use crate::value::codec::{DECODED_GROWTH, Encoder};
+use crate::value::{Pool, Value};
+
+const POOL_BYTES: usize = 256 << 10;
+
+#[derive(Default)]
+pub(super) struct Slurped {
+    /// Each pool has an arena that cannot grow, so values wait, encoded, until there are enough to fill one.
+    waiting: Vec<u8>,
+    pools: Vec<Pool>,
+    pooled_bytes: usize,
+    budget: Budget,
+}
+
+impl Slurped {
+    pub(super) fn push(&mut self, values: &[Value<'_>], limits: &Limits) -> Result<(), Error> {
+        for value in values {
+            self.budget.check(self.pooled_bytes + self.waiting.len(), limits)?;
+            Encoder(&mut self.waiting).value(*value);
+            if self.waiting.len() >= POOL_BYTES {
+                self.pool()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pool(&mut self) -> Result<(), Error> {
+        memory::ensure(self.waiting.len().saturating_mul(DECODED_GROWTH))?;
+        let pool = Pool::decode(&self.waiting);
+        // Each value will have a second place, in the one array.
+        self.pooled_bytes += pool.bytes() + size_of_val(pool.values());
+        self.pools.push(pool);
+        self.waiting.clear();
+        Ok(())
+    }
+
+    pub(super) fn drain(mut self, drain: &mut Drain<'_>) {
+        let pooled = self.pool();
+        let values: Vec<_> = self.pools.iter().flat_map(Pool::values).copied().collect();
+        drain(pooled.map(|()| Value::array(&values)));
+    }
+}
