@@ -19,10 +19,8 @@ def add(target: str, seed: str) -> None:
 
 
 def main() -> None:
-    # A record that is long enough for a stencil, and then another of its layout. The length picks the program.
-    record = '{"a":1.5,"s":"some text","n":120,"b":[{"a":"x"}],"w":[true,null],"e":"\\n","o":{"a":{"b":7}},"z":0}'
-    add("pruning", f"{record}\0{record}\0")
-    add("pruning", f"{record}\0{record}")
+    # Long enough for keys to be searched for, with an escape and a word.
+    add("index", '{"a":1.5,"s":"some text","n":120,"b":[{"a":"x"}],"w":[true,null],"e":"\\n","o":{"a":{"b":7}},"z":0}')
     for file in (HERE.parent / "tests" / "cases").glob("*.jsonl"):
         for line in file.read_bytes().splitlines():
             case = json.loads(line)
@@ -35,7 +33,7 @@ def main() -> None:
                 add("zson", first)
                 add("zson", case.get("text", "").split("\n")[0])
             else:
-                add("pruning", records.replace("\n", "\0"))
+                add("index", first)
 
 
 if __name__ == "__main__":

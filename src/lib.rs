@@ -25,6 +25,7 @@ mod properties;
 mod quote;
 mod rules;
 mod runtime;
+mod simd;
 mod stack;
 mod stream;
 mod syntax;
@@ -43,6 +44,7 @@ pub use error::{Error, ErrorKind};
 pub use lang::carbon::Position;
 pub use lang::{Language, UnknownLanguage};
 pub use limits::{Limit, Limits};
+pub use simd::kernel;
 /// The parser whose tapes a program runs on.
 pub use simd_json;
 pub use stream::{Batch, Event, Failure, Format, Input, Place, Summary};

@@ -4,6 +4,7 @@
 //! as the next steps could take, and give it back untouched.
 
 use crate::error::Error;
+use bumpalo::Bump;
 
 /// A process that cannot get this little is beyond help, and asking costs a system call.
 pub(crate) const SMALL: usize = 4 << 20;
@@ -45,4 +46,14 @@ impl Headroom {
         }
         Ok(())
     }
+}
+
+/// Empties an arena for the next record. One that a large record has grown is given back.
+#[inline]
+pub(crate) fn reset_arena(arena: &mut Bump) {
+    const KEPT_BYTES: usize = 64 << 20;
+    if arena.allocated_bytes() > KEPT_BYTES {
+        *arena = Bump::new();
+    }
+    arena.reset();
 }

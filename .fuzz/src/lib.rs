@@ -50,26 +50,19 @@ pub fn running(input: &[u8]) {
     assert!(may_differ || answers[0] == answers[1], "{answers:?}");
 }
 
-/// The pruned tape accepts the records that the whole one does, and gives the same answers. Zero bytes part several
-/// records, so that each meets the predictions of those before. The first is repeated until its pieces are fused.
-pub fn pruning(input: &[u8]) {
-    const REHEARSALS: usize = 400;
-    // The first fills slots, and the second needs a tape.
-    static PROGRAMS: LazyLock<[[Program; 2]; 2]> = LazyLock::new(|| {
-        ["[a, b[*].a, o.a.b]", "[a, b[*].a, o.a.b, [0].s]"].map(|source| {
-            [false, true].map(|trusts| Compiler::new(Language::Jmespath).assume_valid(trusts).compile(source).unwrap())
-        })
+/// The index accepts the records that simd-json does, and gives the same answers. `TAPEVM_KERNEL` picks the kernel.
+pub fn index(text: &[u8]) {
+    // They fill slots, build pruned values, walk over all the keys of an object, and make a tape.
+    static PROGRAMS: LazyLock<[Program; 4]> = LazyLock::new(|| {
+        ["[a, b[*].a, o.a.b]", "[a, b[*].a, o.a.b, [0].s]", "[a, b, c, d, e, f, s, t]", "@"]
+            .map(|source| Program::compile(Language::Jmespath, source).unwrap())
     });
     let mut vm = Vm::new();
-    let [checking, trusting] = &PROGRAMS[input.len() % 2];
-    if let Some(end) = input.iter().position(|byte| *byte == 0).filter(|end| *end < 256) {
-        (0..REHEARSALS).all(|_| vm.eval(checking, &input[..end]).is_ok());
-    }
-    for text in input.split(|byte| *byte == 0) {
-        let mut eval = |program, record: Record<'_>| vm.eval(program, record).ok().map(|result| format!("{result:?}"));
-        let expected = OwnedValue::from_json(text).ok().and_then(|whole| eval(checking, whole.as_ref().into()));
-        assert_eq!(eval(checking, text.into()), expected);
-        assert!(eval(trusting, text.into()) == expected || expected.is_none());
+    let mut eval = |program, record: Record<'_>| vm.eval(program, record).ok().map(|result| format!("{result:?}"));
+    let whole = OwnedValue::from_json(text).ok();
+    for program in &*PROGRAMS {
+        let expected = whole.as_ref().and_then(|whole| eval(program, whole.as_ref().into()));
+        assert_eq!(eval(program, text.into()), expected);
     }
 }
 
@@ -123,7 +116,10 @@ pub fn framing(input: &[u8]) {
         let mut output = Vec::new();
         let mut failures = Vec::new();
         let write = |result: tapevm::ValueRef<'_>, out: &mut Vec<u8>| result.write_json(out, Layout::Compact);
-        let summary = batch.threads(threads).eval(&PROGRAM, [Input::reader(Trickle(bytes, piece))], write, |event| {
+        // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
+        let (first_line, rest) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(bytes.len(), |end| end + 1));
+        let input = Input::reader(first_line.chain(Trickle(rest, piece)));
+        let summary = batch.threads(threads).eval(&PROGRAM, [input], write, |event| {
             match event {
                 Event::Output(text) => output.extend_from_slice(text),
                 Event::Failure(failure) => failures.push(failure.record.trim_ascii().to_vec()),

@@ -48,8 +48,8 @@ impl Compiler {
         Self(Config { limits, ..self.0 })
     }
 
-    /// Lets programs skip what they do not need of a record without checking it. On valid JSON the answers are the
-    /// same. On anything else they are unspecified, but safe.
+    /// Lets a test of whether a record matches skip, unchecked, one that lacks text which every match has. On valid JSON
+    /// the answers are the same. On anything else they are unspecified, but safe.
     pub fn assume_valid(self, assume_valid: bool) -> Self {
         Self(Config { assume_valid, ..self.0 })
     }

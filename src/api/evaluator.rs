@@ -4,9 +4,10 @@ use super::{Program, Record};
 use crate::bytecode::Code;
 use crate::compile::Compiled;
 use crate::error::Error;
-use crate::json::{Kept, Parser, Plan, Text};
+use crate::json::{Document, Parser, Plan};
+use crate::memory::reset_arena;
 use crate::pipeline::States;
-use crate::runtime::{Context, Scratch, reset_arena};
+use crate::runtime::{Context, Scratch};
 use crate::value::Value;
 use crate::vm::{Frame, Machine};
 use bumpalo::Bump;
@@ -21,9 +22,8 @@ pub(super) struct Evaluator {
 impl Evaluator {
     #[inline]
     pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
-        if let (Some(needle), Some(json)) = (program.needle(), record.json().map(Text::bytes))
-            && needle.find(json).is_none()
-            && memchr::memchr(b'\\', json).is_none()
+        if let (Some(needle), Some(json)) = (program.needle(), record.json())
+            && needle.first_suspect(json).is_none()
         {
             return Ok(false);
         }
@@ -77,19 +77,20 @@ impl Evaluator {
         reset_arena(&mut self.arena);
         let arena = &self.arena;
         let limits = &compiled.limits;
-        let (mut context, mut frame, is_normal) = if let Some(json) = record.json()
-            && plan.has_slots()
-            && json.bytes().len() <= limits.record_bytes
-            && let mut frame = Frame::new(code, arena)
-            && let Some(kept) = self.parser.fields(json, plan, arena, frame.slots())
-        {
-            let context = Context::new(arena, limits, &mut self.scratch, &Value::Null).given_text(json.bytes());
-            frame.complete(arena);
-            (context, frame, kept == Kept::Plain)
-        } else {
-            let input = record.read(&mut self.parser, plan, limits, arena)?;
-            (Context::new(arena, limits, &mut self.scratch, input), Frame::of(code, input, arena), !record.is_json())
+        let document = record.parse(&mut self.parser, limits, arena)?;
+        let (input, mut frame, is_normal) = match &document {
+            Document::Indexed(indexed) if indexed.fills_slots(plan) => {
+                let mut frame = Frame::new(code, arena);
+                let is_normal = indexed.fill(plan, frame.slots())?;
+                frame.complete(arena);
+                (&Value::Null, frame, is_normal)
+            }
+            _ => {
+                let input = &*arena.alloc(document.value(plan)?);
+                (input, Frame::of(code, input, arena), !record.is_json())
+            }
         };
+        let mut context = Context::new(arena, limits, &mut self.scratch, input).given(document.bytes());
         if compiled.normalises && !is_normal {
             frame.normalise(arena);
         }

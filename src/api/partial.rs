@@ -17,7 +17,8 @@ const GROUPS_START: usize = HEADER.len() + size_of::<u64>();
 /// use tapevm::{Language, Partial, Program, Run};
 ///
 /// let program = Program::compile(Language::Zed, "count()")?;
-/// let (mut here, mut there) = (Run::new(&program), Run::new(&program));
+/// let mut here = Run::new(&program);
+/// let mut there = Run::new(&program);
 /// here.push("1", |_| {})?;
 /// there.push("2", |_| {})?;
 /// let bytes = there.take_partial().expect("count() merges").into_bytes();

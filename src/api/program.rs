@@ -2,13 +2,12 @@
 
 use super::{Path, Warning};
 use crate::bytecode::Listing;
-use crate::compile::{Compiled, Execution};
+use crate::compile::{Compiled, Execution, Needle};
 use crate::json::Plan;
 use crate::lang::Language;
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage, Summarize};
 use crate::value::codec::stable_hash;
-use memchr::memmem::Finder;
 use std::fmt;
 use std::sync::Arc;
 
@@ -75,7 +74,7 @@ impl Program {
     }
 
     /// Text without which a valid JSON record that has no backslash cannot match.
-    pub(crate) fn needle(&self) -> Option<&Finder<'static>> {
+    pub(crate) fn needle(&self) -> Option<&Needle> {
         self.0.test.as_ref()?.needle.as_ref()
     }
 

@@ -2,14 +2,13 @@
 
 use super::{OwnedValue, ValueRef};
 use crate::error::Error;
-use crate::json::{Parser, Plan, Text};
+use crate::json::{Document, Parser};
 use crate::limits::Limits;
 use crate::runtime::Attributes;
 use crate::value::Value;
 use bumpalo::Bump;
 use simd_json::{Node, Tape};
 use std::fmt;
-use std::ops::Range;
 
 /// One event. Methods that take a record also take JSON text (as bytes or a string), a tape as simd-json filled it,
 /// or a [`ValueRef`], so this type is named only for ZSON and for metadata.
@@ -31,7 +30,7 @@ pub struct Record<'a> {
 
 #[derive(Clone, Copy, Debug)]
 enum Source<'a> {
-    Json(Text<'a>),
+    Json(&'a [u8]),
     Zson(&'a [u8]),
     Tape(&'a [Node<'a>]),
     Value(Value<'a>),
@@ -49,19 +48,13 @@ impl<'a> Record<'a> {
         Self { metadata: Some(metadata), ..self }
     }
 
-    /// The JSON at `record` of a longer text.
-    #[inline]
-    pub(crate) fn within(text: &'a [u8], record: Range<usize>) -> Self {
-        Self::new(Source::Json(Text::within(text, record)))
-    }
-
     #[inline]
     fn new(source: Source<'a>) -> Self {
         Self { source, metadata: None }
     }
 
     #[inline]
-    pub(super) fn json(&self) -> Option<Text<'a>> {
+    pub(super) fn json(&self) -> Option<&'a [u8]> {
         if let Source::Json(text) = self.source { Some(text) } else { None }
     }
 
@@ -76,28 +69,21 @@ impl<'a> Record<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn read(
+    pub(super) fn parse(
         &self,
         parser: &'a mut Parser,
-        plan: &'a Plan,
         limits: &Limits,
         arena: &'a Bump,
-    ) -> Result<&'a Value<'a>, Error> {
+    ) -> Result<Document<'a>, Error> {
         match self.source {
-            Source::Json(text) if text.bytes().len() > limits.record_bytes => Err(Error::too_long(limits)),
+            Source::Json(text) => parser.parse(text, limits),
             Source::Zson(bytes) if bytes.len() > limits.record_bytes => Err(Error::too_long(limits)),
-            Source::Json(text) => parser.parse(text, plan, limits, arena).map(|nodes| on_tape(nodes, arena)),
-            Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(|value| &*arena.alloc(value)),
+            Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(Document::Whole),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
-            Source::Tape(nodes) => Ok(on_tape(nodes, arena)),
-            Source::Value(value) => Ok(arena.alloc(value)),
+            Source::Tape(nodes) => Ok(Document::Whole(Value::from_tape(nodes))),
+            Source::Value(value) => Ok(Document::Whole(value)),
         }
     }
-}
-
-#[inline(always)]
-fn on_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a Value<'a> {
-    arena.alloc_with(|| Value::from_tape(nodes))
 }
 
 macro_rules! from_json_text {
@@ -105,7 +91,7 @@ macro_rules! from_json_text {
         impl<'a> From<&'a $text> for Record<'a> {
             #[inline]
             fn from(json: &'a $text) -> Self {
-                Self::new(Source::Json(Text::alone(json.as_ref())))
+                Self::new(Source::Json(json.as_ref()))
             }
         }
     )*};

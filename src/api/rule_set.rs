@@ -131,13 +131,12 @@ impl RuleSetBuilder {
 
     /// Indexes the rules.
     pub fn build(self) -> RuleSet {
-        let config = &self.compiler.0;
         RuleSet(Arc::new(NamedRules {
             names: self.names,
             warnings: self.warnings,
             matcher: Matcher::new(self.rules, &self.requirements),
-            plan: Plan::new(self.selection, config.assume_valid, &config.limits),
-            limits: config.limits,
+            plan: Plan::new(self.selection),
+            limits: self.compiler.0.limits,
         }))
     }
 }

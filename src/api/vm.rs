@@ -4,15 +4,14 @@ use super::evaluator::Evaluator;
 use super::{Program, Record, RuleMatches, RuleSet, Run, ValueRef};
 use crate::compile::Execution;
 use crate::error::Error;
+use crate::memory::reset_arena;
 use crate::pipeline::{Stage, States};
 use crate::rules::{MatchCache, Subject};
-use crate::runtime::reset_arena;
 use crate::value::{ArenaVec, Value};
 use std::fmt;
 
 /// The working memory for running programs. Keep one for each thread and use it again and again: once warm, it
-/// allocates nothing. It runs any program. It keeps text of earlier records to read later ones faster, which changes
-/// no answer.
+/// allocates nothing. It runs any program.
 ///
 /// ```
 /// use tapevm::{Language, Program, Vm};
@@ -108,7 +107,7 @@ impl Vm {
         let Evaluator { arena, parser, scratch } = &mut self.evaluator;
         let limits = &set.0.limits;
         reset_arena(arena);
-        let value = record.read(parser, &set.0.plan, limits, arena)?;
+        let value = &record.parse(parser, limits, arena)?.value(&set.0.plan)?;
         let subject = Subject { value, is_json: record.is_json(), attributes: record.attributes(), arena };
         set.0.matcher.run(&subject, most, limits, scratch, &mut self.rules);
         Ok(RuleMatches { rules: set, matched: &self.rules.matched, failures: &self.rules.failures })

@@ -2,6 +2,7 @@
 
 use super::op::Arities;
 use super::{Address, Comparison, Op, Operand, Paths, Step};
+use crate::json::{Plan, Selection, Slot};
 use crate::runtime::Function;
 use crate::value::{Pool, Value};
 use std::ops::Range;
@@ -23,13 +24,20 @@ impl Code {
         self.routines[routine].entry..self.routines.get(routine + 1).map_or(self.ops.len(), |following| following.entry)
     }
 
+    /// How to read records for this code, which can observe only `selection` of them.
+    pub(crate) fn plan(&self, selection: Selection) -> Plan {
+        let input =
+            Slot { index: Paths::index_of(0, self.paths.slots()), is_passed_through: self.reads_only_members() };
+        Plan::with_slots(selection, input, &|index, key| self.paths.slot_of_member(index, key))
+    }
+
     /// Whether the code needs of its input only some members, and what kind of value it is.
-    pub(crate) fn reads_only_members(&self) -> bool {
+    fn reads_only_members(&self) -> bool {
         let mut uses_input = self.tests.iter().any(|test| test.address == Address::INPUT);
         for op in self.ops.iter().filter(|op| !matches!(op, Op::JumpIfAt(..))) {
             op.for_each_operand(|operand| uses_input |= matches!(operand, Operand::Address(Address::INPUT)));
         }
-        !uses_input && self.paths.starts_with_keys()
+        !uses_input && self.paths.has_only_keys(0)
     }
 
     /// The keys of an `Object` instruction, as strings.

@@ -1,6 +1,7 @@
 //! The paths that some code reads from its input, as a trie. One walk of the input fills a slot for each.
 
 use super::Step;
+use crate::json::Slot;
 use crate::value::{Object, Value, same_text, search_members};
 use bumpalo::Bump;
 use hashbrown::HashMap;
@@ -27,21 +28,21 @@ struct Fork {
     steps: HashMap<Step<Box<str>>, u32>,
     has_keyless_steps: bool,
     sieve: Sieve,
-    keys: Vec<Wanted>,
+    keys: Vec<KeyStep>,
     /// The place of each key in `keys`, once there are many.
     places: HashMap<Box<str>, usize>,
 }
 
 /// A key of some steps, with their slots.
 #[derive(Debug)]
-struct Wanted {
+struct KeyStep {
     key: Box<str>,
     slot: u32,
     /// Rarely, several kinds of step read one key.
     more_slots: Vec<u32>,
 }
 
-impl Wanted {
+impl KeyStep {
     #[inline(always)]
     fn fill<'a>(&self, slots: &mut [Value<'a>], value: Value<'a>) {
         slots[Paths::index_of(self.slot, slots.len())] = value;
@@ -111,15 +112,22 @@ impl Paths {
         slots.wrapping_sub(1 + slot as usize)
     }
 
-    /// Whether every step from the input has a key.
-    pub(super) fn starts_with_keys(&self) -> bool {
-        self.forks.first().is_none_or(|fork| !fork.has_keyless_steps)
+    /// Whether every step from a slot has a key.
+    pub(super) fn has_only_keys(&self, slot: u32) -> bool {
+        self.fork(slot).is_none_or(|fork| !fork.has_keyless_steps)
     }
 
-    /// Where the slot lies for a member of the input, if there is just one.
-    pub(crate) fn place_of_member(&self, key: &str) -> Option<usize> {
-        let wanted = self.forks.first()?.wanted(key)?;
-        wanted.more_slots.is_empty().then(|| Self::index_of(wanted.slot, self.slots()))
+    /// The slot for a member of what lies at this index, if there is just one.
+    pub(crate) fn slot_of_member(&self, index: usize, key: &str) -> Option<Slot> {
+        // Counting from the other end is its own inverse.
+        let from = Self::index_of(index as u32, self.slots()) as u32;
+        let KeyStep { slot, .. } = *self.fork(from)?.wanted(key).filter(|wanted| wanted.more_slots.is_empty())?;
+        let is_passed_through = self.has_only_keys(slot) && self.loaded.binary_search(&slot).is_err();
+        Some(Slot { index: Self::index_of(slot, self.slots()), is_passed_through })
+    }
+
+    fn fork(&self, slot: u32) -> Option<&Fork> {
+        self.fork_of_slot[slot as usize].map(|fork| &self.forks[fork as usize])
     }
 
     /// Fills `slots`, which start as `Missing`.
@@ -178,7 +186,7 @@ impl Fork {
             return self.keys[place].more_slots.push(slot);
         }
         self.sieve.admit(key);
-        self.keys.push(Wanted { key: key.into(), slot, more_slots: Vec::new() });
+        self.keys.push(KeyStep { key: key.into(), slot, more_slots: Vec::new() });
         if self.keys.len() > FEW_STEPS {
             let unplaced = self.keys.iter().enumerate().skip(self.places.len());
             self.places.extend(unplaced.map(|(place, wanted)| (wanted.key.clone(), place)));
@@ -187,7 +195,7 @@ impl Fork {
 
     #[inline(always)]
     #[allow(clippy::manual_find, reason = "`find` is not inlined here")]
-    fn wanted(&self, key: &str) -> Option<&Wanted> {
+    fn wanted(&self, key: &str) -> Option<&KeyStep> {
         if self.keys.len() > FEW_STEPS {
             return self.wanted_among_many(key);
         }
@@ -200,7 +208,7 @@ impl Fork {
     }
 
     #[inline(never)]
-    fn wanted_among_many(&self, key: &str) -> Option<&Wanted> {
+    fn wanted_among_many(&self, key: &str) -> Option<&KeyStep> {
         self.places.get(key).map(|place| &self.keys[*place])
     }
 
@@ -209,6 +217,11 @@ impl Fork {
         match *from {
             Value::Missing => {}
             Value::TapeObject([_, nodes @ ..]) if !self.has_keyless_steps => self.walk_tape(nodes, slots),
+            Value::Object(_, members) if !self.has_keyless_steps => {
+                for (key, member) in members {
+                    self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, *member));
+                }
+            }
             value => self.walk_other(value, slots, arena),
         }
     }

@@ -1,7 +1,7 @@
 //! One step of a path. A step that finds nothing gives `Missing`.
 
 use crate::stack::deep;
-use crate::value::{ArenaVec, Array, Kinds, Value, last_member};
+use crate::value::{ArenaVec, Array, Kinds, Object, Value, last_member};
 use bumpalo::Bump;
 use std::fmt;
 
@@ -44,6 +44,7 @@ impl<K: AsRef<str>> Step<K> {
             (Some(key), Value::TapeObject([_, nodes @ ..])) => {
                 last_member(nodes, key).map_or(Value::Missing, Value::from_tape)
             }
+            (Some(key), Value::Object(_, members)) => Object::Built(members).get(key).unwrap_or(Value::Missing),
             _ => self.apply_to_other(*value, arena),
         }
     }

@@ -1,5 +1,6 @@
 //! All that running a program needs.
 
+use super::needle::Needle;
 use crate::bytecode::Code;
 use crate::ir::Requirement;
 use crate::json::{Plan, Selection};
@@ -9,7 +10,6 @@ use crate::pipeline::{Operator, Stage};
 use crate::rules::Rule;
 use crate::syntax::SyntaxError;
 use crate::value::Kinds;
-use memchr::memmem::Finder;
 
 /// How the work of a [`Program`](crate::Program) can be divided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,5 +63,5 @@ pub(crate) struct Predicate {
     /// The kinds of result that match.
     pub(crate) passes: Kinds,
     pub(crate) plan: Plan,
-    pub(crate) needle: Option<Finder<'static>>,
+    pub(crate) needle: Option<Needle>,
 }

@@ -9,4 +9,5 @@ mod passes;
 
 pub(crate) use compiled::Compiled;
 pub use compiled::Execution;
+pub(crate) use needle::Needle;
 pub(crate) use passes::Config;

@@ -8,7 +8,24 @@ use memchr::memmem::Finder;
 /// Shorter text is in too many records to be worth a search.
 const SHORTEST: usize = 3;
 
-pub(super) fn find(requirement: &Requirement) -> Option<Finder<'static>> {
+pub(crate) struct Needle(Finder<'static>);
+
+impl Needle {
+    /// The first place that may belong to a match: the needle, or a backslash before it.
+    #[inline]
+    pub(crate) fn first_suspect(&self, text: &[u8]) -> Option<usize> {
+        // In windows, so that neither search runs far past what the other finds.
+        const WINDOW: usize = 4096;
+        (0..text.len()).step_by(WINDOW).find_map(|start| {
+            let window = &text[start..text.len().min(start + WINDOW + self.0.needle().len())];
+            let backslash = memchr::memchr(b'\\', window);
+            let before = &window[..backslash.unwrap_or(window.len())];
+            Some(start + self.0.find(before).or(backslash)?)
+        })
+    }
+}
+
+pub(super) fn find(requirement: &Requirement) -> Option<Needle> {
     let parts = match requirement {
         Requirement::All(parts) => parts,
         single => std::slice::from_ref(single),
@@ -20,7 +37,7 @@ pub(super) fn find(requirement: &Requirement) -> Option<Finder<'static>> {
         _ => None,
     });
     let longest = texts.flat_map(|text| text.split(has_other_spellings)).max_by_key(|run| run.len())?;
-    (longest.len() >= SHORTEST).then(|| Finder::new(longest).into_owned())
+    (longest.len() >= SHORTEST).then(|| Needle(Finder::new(longest).into_owned()))
 }
 
 /// Normalising can make these from other characters: `K` from the Kelvin sign, for one.

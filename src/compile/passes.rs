@@ -5,7 +5,7 @@ use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
 use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement};
-use crate::json::{self, Plan, Selection};
+use crate::json;
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{Operator, Stage};
@@ -135,7 +135,7 @@ impl Config {
             dialect: self.options.dialect,
             limits: self.limits,
             execution: Execution::of(&stages),
-            plan: self.plan(selection, &stages[0].code),
+            plan: stages[0].code.plan(selection),
             test: test.map(|test| self.predicate(ir, test, &stages[0].code)),
             stages,
             normalises: lowered.normalises,
@@ -177,13 +177,7 @@ impl Config {
         // Skipping a record must not hide a failure on it.
         let may_skip = self.assume_valid && expr.is_inert;
         let needle = may_skip.then(|| needle::find(&Requirement::of(ir, expr))).flatten();
-        let plan = self.plan(Demand::of_test(ir, expr), code.as_ref().unwrap_or(first_stage));
+        let plan = code.as_ref().unwrap_or(first_stage).plan(Demand::of_test(ir, expr));
         Predicate { code, passes, plan, needle }
-    }
-
-    /// How to read records for `code`, which can observe only `selection` of them.
-    fn plan(&self, selection: Selection, code: &Code) -> Plan {
-        let plan = Plan::new(selection, self.assume_valid, &self.limits);
-        if code.reads_only_members() { plan.with_slots(|key| code.paths.place_of_member(key)) } else { plan }
     }
 }

@@ -280,15 +280,14 @@ mod tests {
 
     #[test]
     fn agrees_with_serde_json_on_damaged_text() {
-        let mut random = fastrand::Rng::with_seed(7);
-        for _ in 0..20_000 {
+        crate::testing::check(20_000, 10, |dice| {
             let mut text = RICH.as_bytes().to_vec();
-            for _ in 0..random.usize(1..3) {
-                let at = random.usize(..text.len());
-                text.splice(at..at + random.usize(..2), random.choice(*b"{}[]\",:\\ 0-.e\n\x0c\xff"));
+            for _ in 0..dice.within(1..3) {
+                let at = dice.below(text.len());
+                text.splice(at..at + dice.below(2), [dice.pick(b"{}[]\",:\\ 0-.e\n\x0c\xff")]);
             }
             let is_valid = serde_json::from_slice::<serde_json::Value>(&text).is_ok();
             assert_eq!(diagnose(&text, 9).is_none(), is_valid, "{}", text.escape_ascii());
-        }
+        });
     }
 }

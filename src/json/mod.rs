@@ -1,19 +1,26 @@
 //! Reading and writing JSON.
+//!
+//! The [`Parser`] validates a record with the `index`, and leaves what that is unsure of to simd-json's `tape`. If that
+//! refuses it too, [`diagnose()`] finds the `flaw`. A program's [`Selection`] becomes a [`Plan`], by which the `reader`
+//! makes values of just those parts of an indexed record. [`write()`] turns values back into text.
 
 mod diagnose;
 mod flaw;
+mod index;
 mod number;
 mod parser;
-mod scan;
+mod plan;
+mod reader;
 mod selection;
 mod tape;
-mod tape_store;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub(crate) use diagnose::diagnose;
 pub(crate) use flaw::Reason;
 pub(crate) use number::number;
-pub(crate) use parser::{Parser, Plan, Text, parse};
-pub(crate) use scan::{Kept, LineEnds, skim};
+pub(crate) use parser::{Document, Parser, parse};
+pub(crate) use plan::{Plan, Slot};
 pub(crate) use selection::{Part, Selection};
 pub(crate) use write::{leaf_text, write};

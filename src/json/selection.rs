@@ -6,39 +6,29 @@ use hashbrown::HashMap;
 const DEEPEST: usize = 32;
 
 /// One place in a [`Selection`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Part(u32);
 
 impl Part {
-    #[inline(always)]
-    pub(super) fn index(self) -> usize {
+    fn index(self) -> usize {
         self.0 as usize
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Selection {
-    pub(super) parts: Vec<Needs>,
+    parts: Vec<Needs>,
 }
 
 /// What is needed of one value. A scalar is always needed; of a container, at least that it is there.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Needs {
-    /// Its own key, if it is a member.
-    pub(super) key: Box<str>,
     pub(super) whole: bool,
     pub(super) whole_if_array: bool,
     pub(super) members: HashMap<Box<str>, Part>,
     pub(super) elements: Option<Part>,
     /// How many containers it lies in.
-    pub(super) depth: usize,
-}
-
-impl Needs {
-    #[inline]
-    pub(super) fn member(&self, key: &str) -> Option<Part> {
-        self.members.get(key).copied()
-    }
+    depth: usize,
 }
 
 impl Default for Selection {
@@ -50,7 +40,6 @@ impl Default for Selection {
 impl Selection {
     pub(crate) const ROOT: Part = Part(0);
 
-    #[inline(always)]
     pub(super) fn needs(&self, part: Part) -> &Needs {
         &self.parts[part.index()]
     }
@@ -60,13 +49,13 @@ impl Selection {
             .members
             .get(key)
             .copied()
-            .unwrap_or_else(|| self.child(object, key, |needs, member| _ = needs.members.insert(key.into(), member)))
+            .unwrap_or_else(|| self.child(object, |needs, member| _ = needs.members.insert(key.into(), member)))
     }
 
     pub(crate) fn elements(&mut self, array: Part) -> Part {
         self.parts[array.index()]
             .elements
-            .unwrap_or_else(|| self.child(array, "", |needs, elements| needs.elements = Some(elements)))
+            .unwrap_or_else(|| self.child(array, |needs, elements| needs.elements = Some(elements)))
     }
 
     pub(crate) fn need_whole(&mut self, part: Part) {
@@ -75,10 +64,6 @@ impl Selection {
 
     pub(crate) fn need_whole_if_array(&mut self, part: Part) {
         self.parts[part.index()].whole_if_array = true;
-    }
-
-    pub(crate) fn is_whole(&self) -> bool {
-        self.parts[Self::ROOT.index()].whole
     }
 
     /// Also selects all that `other` does.
@@ -104,7 +89,7 @@ impl Selection {
         found.into_iter().map(|(_, path)| path).collect()
     }
 
-    fn child(&mut self, parent: Part, key: &str, link: impl FnOnce(&mut Needs, Part)) -> Part {
+    fn child(&mut self, parent: Part, link: impl FnOnce(&mut Needs, Part)) -> Part {
         let child = Part(self.parts.len() as u32);
         let needs = &mut self.parts[parent.index()];
         needs.whole |= needs.depth == DEEPEST;
@@ -113,7 +98,7 @@ impl Selection {
         }
         link(needs, child);
         let depth = needs.depth + 1;
-        self.parts.push(Needs { key: key.into(), depth, ..Needs::default() });
+        self.parts.push(Needs { depth, ..Needs::default() });
         child
     }
 

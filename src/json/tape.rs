@@ -1,60 +1,65 @@
-//! Parses a whole record with simd-json. This decides whether a record is valid.
+//! Parses a whole record with simd-json. This has the last word on whether a record is valid.
 
-use super::tape_store::TapeStore;
 use super::{Reason, diagnose};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::memory;
 use crate::syntax::json_escape;
 use bumpalo::Bump;
-use simd_json::{Buffers, Node};
-
-/// Buffers that grew for a record above this size are given back before the next.
-const KEPT_BYTES: usize = 16 << 20;
+use simd_json::{Buffers, Node, Tape};
 
 #[derive(Default)]
 pub(super) struct TapeParser {
     /// With the depth limit that they were made for.
     buffers: Option<(usize, Buffers)>,
-    nodes: TapeStore,
-    last_length: usize,
+    /// Empty, and kept for its memory.
+    spare_nodes: Vec<Node<'static>>,
 }
 
 impl TapeParser {
+    #[inline(never)]
     pub(super) fn parse<'a>(
-        &'a mut self,
+        &mut self,
         bytes: &[u8],
         max_depth: usize,
         arena: &'a Bump,
     ) -> Result<&'a [Node<'a>], Error> {
-        if std::mem::replace(&mut self.last_length, bytes.len()) > KEPT_BYTES {
-            (self.buffers, self.nodes) = Default::default();
+        if bytes.len() <= memory::SMALL {
+            return self.parse_with_buffers(bytes, max_depth, arena);
         }
-        if bytes.len() > memory::SMALL {
-            memory::ensure(most_memory(bytes))?;
-        }
+        memory::ensure(most_memory(bytes))?;
+        // Buffers of this size are not kept.
+        Self::default().parse_with_buffers(bytes, max_depth, arena)
+    }
+
+    fn parse_with_buffers<'a>(
+        &mut self,
+        bytes: &[u8],
+        max_depth: usize,
+        arena: &'a Bump,
+    ) -> Result<&'a [Node<'a>], Error> {
         self.buffers.take_if(|(depth, _)| *depth != max_depth);
         let (_, buffers) =
             self.buffers.get_or_insert_with(|| (max_depth, Buffers::with_max_depth(bytes.len(), max_depth)));
-        let mut tape = self.nodes.take();
+        let mut tape = Tape(std::mem::take(&mut self.spare_nodes));
         // simd-json unescapes in place, so it works on a copy.
-        if simd_json::fill_tape(arena.alloc_slice_copy(bytes), buffers, &mut tape).is_err() {
-            let mended = second_look(bytes, max_depth, arena);
-            mended.and_then(|copy| {
-                simd_json::fill_tape(copy, buffers, &mut tape)
-                    .map_err(|_| Error::input(0, "the record is not valid JSON"))
-            })?;
-        }
-        Ok(self.nodes.keep(tape))
+        let outcome = simd_json::fill_tape(arena.alloc_slice_copy(bytes), buffers, &mut tape).or_else(|_| {
+            let mended = second_look(bytes, max_depth, arena)?;
+            simd_json::fill_tape(mended, buffers, &mut tape)
+                .map_err(|_| Error::input(0, "the record is not valid JSON"))
+        });
+        let nodes = outcome.map(|()| &*arena.alloc_slice_copy(&tape.0));
+        self.spare_nodes = tape.reset().0;
+        nodes
     }
 }
 
-/// The most that simd-json takes for a record: three copies of the text, and an offset and a node for each token.
+/// The most that simd-json takes for a record: three copies of the text, and for each token an offset and two nodes.
 #[cold]
 fn most_memory(bytes: &[u8]) -> usize {
     // Strings are not told apart here, so this may count too many. A value follows each mark at most.
     let marks = bytes.iter().filter(|byte| matches!(byte, b'{' | b'}' | b'[' | b']' | b',' | b':')).count();
-    let for_each_token = 2 * size_of::<u32>() + size_of::<Node<'_>>();
+    let for_each_token = 2 * size_of::<u32>() + 2 * size_of::<Node<'_>>();
     bytes.len().saturating_mul(3).saturating_add(marks.saturating_mul(2 * for_each_token))
 }
 

@@ -53,11 +53,7 @@ pub(crate) struct Aggregate {
 pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
     Function::new(aggregate.name, move |context, arguments| {
         let arena = context.arena;
-        let states = &mut context.scratch.states;
-        states.resize_with(states.len().max(state + 1), || None);
-        let kept = states[state].get_or_insert_with(|| Box::new(((aggregate.start)(), Budget::default())));
-        let (accumulator, budget) =
-            kept.downcast_mut::<(Box<dyn Accumulator>, Budget)>().expect("each state has one user");
+        let (accumulator, budget) = context.scratch.state(state, || ((aggregate.start)(), Budget::default()));
         if !arguments[0].is_missing() {
             budget.check(accumulator.bytes(), context.limits)?;
             accumulator.add(arguments[0], arena)?;
@@ -70,7 +66,7 @@ pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
 /// A function of no arguments that makes the [`running`] aggregates in `states` start again.
 pub(crate) fn reset_running(states: std::ops::Range<usize>) -> Function {
     Function::new("reset", move |context, _| {
-        context.scratch.states.iter_mut().take(states.end).skip(states.start).for_each(|state| *state = None);
+        context.scratch.forget_states(states.clone());
         Ok(Value::Null)
     })
 }

@@ -8,6 +8,7 @@ use crate::value::{Owned, Value, Weight};
 use bumpalo::Bump;
 use std::any::Any;
 use std::cell::{Cell, OnceCell};
+use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
@@ -27,7 +28,19 @@ pub(crate) struct Scratch {
     pub(crate) bytes: Vec<u8>,
     patterns: PatternCache,
     /// What stateful functions keep, by the number that each was given when compiling.
-    pub(crate) states: Vec<Option<Box<dyn Any + Send>>>,
+    states: Vec<Option<Box<dyn Any + Send>>>,
+}
+
+impl Scratch {
+    /// What the stateful function of this number keeps, which `start` makes the first time.
+    pub(crate) fn state<T: Send + 'static>(&mut self, number: usize, start: impl FnOnce() -> T) -> &mut T {
+        self.states.resize_with(self.states.len().max(number + 1), || None);
+        self.states[number].get_or_insert_with(|| Box::new(start())).downcast_mut().expect("each state has one user")
+    }
+
+    pub(crate) fn forget_states(&mut self, numbers: Range<usize>) {
+        self.states.iter_mut().take(numbers.end).skip(numbers.start).for_each(|state| *state = None);
+    }
 }
 
 impl Scratch {
@@ -74,10 +87,10 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Counts text that the input borrows from as given, where there is no input to weigh.
+    /// Counts the memory of a record as given, where only a part of it is there to weigh.
     #[inline]
-    pub(crate) fn given_text(mut self, text: &[u8]) -> Self {
-        self.first_bytes += text.len();
+    pub(crate) fn given(mut self, bytes: usize) -> Self {
+        self.first_bytes += bytes;
         self
     }
 
@@ -172,14 +185,4 @@ impl<'a> Context<'a> {
     fn too_deep(&self) -> Error {
         Error::past(Limit::JsonDepth, "the expression makes a value that nests too deeply")
     }
-}
-
-/// Empties an arena for the next record. One that a large record has grown is given back.
-#[inline]
-pub(crate) fn reset_arena(arena: &mut Bump) {
-    const KEPT_BYTES: usize = 64 << 20;
-    if arena.allocated_bytes() > KEPT_BYTES {
-        *arena = Bump::new();
-    }
-    arena.reset();
 }

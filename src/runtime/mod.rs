@@ -8,7 +8,7 @@ mod fuel;
 mod function;
 pub(crate) mod regex;
 
-pub(crate) use context::{Attributes, Context, Outcome, Scratch, reset_arena};
+pub(crate) use context::{Attributes, Context, Outcome, Scratch};
 pub(crate) use fuel::Fuel;
 pub(crate) use function::Function;
 pub(crate) use regex::{Pattern, PatternCache};

@@ -26,7 +26,8 @@ const MOST_THREADS: usize = 256;
 ///
 /// let program = Program::compile(Language::Prepper, "/status >= 500")?;
 /// let log = "{\"status\": 200}\n{\"status\": 5\n{\"status\": 503}\n";
-/// let (mut kept, mut bad_lines) = (Vec::new(), Vec::new());
+/// let mut kept = Vec::new();
+/// let mut bad_lines = Vec::new();
 /// let summary = Batch::new().filter(&program, [Input::reader(log.as_bytes())], |event| {
 ///     match event {
 ///         Event::Match(record) => kept.extend_from_slice(record),

@@ -1,9 +1,9 @@
 //! What is done with each record. Every thread has a job of its own.
 
 use super::report::{Note, Report};
+use crate::compile::Needle;
 use crate::error::Error;
 use crate::{Program, Record, RuleSet, Run, ValueRef, Vm};
-use memchr::memmem::Finder;
 use std::ops::Range;
 
 pub(super) trait Job {
@@ -18,7 +18,7 @@ pub(super) trait Job {
     }
 
     /// Text without which a record that has no backslash can be skipped.
-    fn needle(&self) -> Option<&Finder<'static>> {
+    fn needle(&self) -> Option<&Needle> {
         None
     }
 }
@@ -92,7 +92,7 @@ impl Job for Filter<'_> {
         !self.invert && self.run.is_done()
     }
 
-    fn needle(&self) -> Option<&Finder<'static>> {
+    fn needle(&self) -> Option<&Needle> {
         self.program.needle().filter(|_| !self.invert)
     }
 }

@@ -204,7 +204,8 @@ fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
         ["{}", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r", " ", "1", "a", "{\"a\":"];
     check(1500, 100, |dice| {
         let batch = Batch::new().each(dice.bool());
-        let text = dice.several(40, |dice| dice.pick(&PIECES)).concat();
+        // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
+        let text = "{}\n".to_owned() + &dice.several(40, |dice| dice.pick(&PIECES)).concat();
         let [one, other] = [(); 2].map(|()| read(batch, &everything(), text.as_bytes(), dice));
         assert_eq!(one, other, "{batch:?} on {text:?}");
     });

@@ -5,7 +5,6 @@ use super::job::Job;
 use super::read::{Chunk, Content};
 use super::report::{Note, Report, Stored};
 use super::zson::ZsonReader;
-use crate::Record;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use std::ops::{ControlFlow, Range};
@@ -54,15 +53,15 @@ impl<J: Job> Worker<'_, J> {
 
     fn lines(&mut self, text: &[u8], start: usize) -> ControlFlow<()> {
         let mut lines = Lines::new(text, start);
-        let mut hits = Hits::default();
+        let mut suspect = 0;
         let can_skip = self.job.needle().is_some() && text[start] == b'{';
         loop {
-            if can_skip && lines.offset() >= hits.first() {
-                self.skip_to_hit(text, &mut lines, &mut hits);
+            if can_skip && lines.offset() >= suspect {
+                suspect = self.skip_to_suspect(text, &mut lines);
             }
             let Some(mut range) = lines.next() else { return ControlFlow::Continue(()) };
             loop {
-                let Err(error) = self.job.take(&Record::within(text, range.clone()), range.clone(), self.report) else {
+                let Err(error) = self.job.take(&text[range.clone()].into(), range.clone(), self.report) else {
                     self.settle(text, range, Ok(()))?;
                     break lines.advance(&mut self.line_counter);
                 };
@@ -74,17 +73,12 @@ impl<J: Job> Worker<'_, J> {
         }
     }
 
-    /// Skips the records before the next one that has the needle or a backslash.
-    fn skip_to_hit(&mut self, text: &[u8], lines: &mut Lines<'_>, hits: &mut Hits) {
-        let (from, Some(needle)) = (lines.offset(), self.job.needle()) else { return };
+    /// Skips the records before the next place that may belong to a match, and gives that place.
+    fn skip_to_suspect(&mut self, text: &[u8], lines: &mut Lines<'_>) -> usize {
+        let from = lines.offset();
         let rest = &text[from..];
-        if hits.needle <= from {
-            hits.needle = needle.find(rest).map_or(usize::MAX, |found| from + found);
-        }
-        if hits.backslash <= from {
-            hits.backslash = memchr::memchr(b'\\', rest).map_or(usize::MAX, |found| from + found);
-        }
-        let seam = if hits.first() == usize::MAX { Some(text.len()) } else { last_seam(text, from..hits.first()) };
+        let suspect = self.job.needle().map_or(Some(0), |needle| needle.first_suspect(rest)).map(|found| from + found);
+        let seam = suspect.map_or(Some(text.len()), |suspect| last_seam(text, from..suspect));
         if let Some(seam) = seam {
             let next_line = from + usize::from(rest.starts_with(b"\n")) + 2 * usize::from(rest.starts_with(b"\r\n"));
             let before = self.line_counter.seek(text, next_line);
@@ -92,6 +86,7 @@ impl<J: Job> Worker<'_, J> {
             self.report.records += after.lines - before.lines + u64::from(after.columns > 0 && seam > from);
             lines.jump(seam);
         }
+        suspect.unwrap_or(usize::MAX)
     }
 
     #[inline(always)]
@@ -137,17 +132,4 @@ impl<J: Job> Worker<'_, J> {
 /// Whether the parser turned the text down, which may be the fault of the framing.
 fn is_refusal(error: &Error) -> bool {
     error.offset().is_some() || error.limit() == Some(Limit::RecordBytes)
-}
-
-/// The next needle and the next backslash, each searched for only when it has been passed.
-#[derive(Default)]
-struct Hits {
-    needle: usize,
-    backslash: usize,
-}
-
-impl Hits {
-    fn first(&self) -> usize {
-        self.needle.min(self.backslash)
-    }
 }

@@ -62,18 +62,52 @@ impl<'a> Value<'a> {
             Self::Str(text) => *text = to_nfc(text, arena),
             Self::Uint(integer) => *self = Self::Float(*integer as f64),
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => *nodes = normalised_tape(nodes, arena),
+            Self::Array(..) | Self::Object(..) if !self.is_normal() => self.normalise_items(arena),
+            _ => {}
+        }
+    }
+
+    /// The containers that a reader builds nest only as deeply as a selection does.
+    fn is_normal(&self) -> bool {
+        match self {
+            Self::Str(text) => is_normal(text),
+            Self::Uint(_) => false,
+            Self::TapeArray(nodes) | Self::TapeObject(nodes) => nodes.iter().all(is_normal_node),
+            Self::Array(_, items) => items.iter().all(Self::is_normal),
+            Self::Object(_, members) => members.iter().all(|(_, value)| value.is_normal()),
+            _ => true,
+        }
+    }
+
+    #[cold]
+    fn normalise_items(&mut self, arena: &'a Bump) {
+        let normal = |mut value: Self| {
+            value.normalise(arena);
+            value
+        };
+        match *self {
+            Self::Array(_, items) => {
+                *self = Self::array(arena.alloc_slice_fill_iter(items.iter().copied().map(normal)))
+            }
+            Self::Object(_, members) => {
+                *self =
+                    Self::object(arena.alloc_slice_fill_iter(members.iter().map(|&(key, value)| (key, normal(value)))));
+            }
             _ => {}
         }
     }
 }
 
-fn normalised_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a [Node<'a>] {
-    let is_unchanged = |node: &Node<'_>| match node {
+fn is_normal_node(node: &Node<'_>) -> bool {
+    match node {
         Node::String(text) => is_normal(text),
         Node::Static(StaticNode::U64(integer)) => i64::try_from(*integer).is_ok(),
         _ => true,
-    };
-    if nodes.iter().all(is_unchanged) {
+    }
+}
+
+fn normalised_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a [Node<'a>] {
+    if nodes.iter().all(is_normal_node) {
         return nodes;
     }
     // Keys stay as they are, so note where they lie.
@@ -88,7 +122,7 @@ fn normalised_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a [Node<'a>]
                 });
             }
             Node::String(text) if !is_key[at] => *node = Node::String(to_nfc(text, arena)),
-            Node::Static(StaticNode::U64(integer)) if !is_unchanged(node) => {
+            Node::Static(StaticNode::U64(integer)) if !is_normal_node(node) => {
                 *node = Node::Static(StaticNode::from(integer as f64));
             }
             _ => {}

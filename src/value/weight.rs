@@ -69,7 +69,7 @@ impl Weight {
         let mut depth = 0;
         for item in items {
             let (weight, more) = weigh(item);
-            units = units + u64::from(weight.units) + more as u64;
+            units += u64::from(weight.units) + more as u64;
             depth = weight.depth.max(depth);
             // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
             if units >= u32::MAX.into() {

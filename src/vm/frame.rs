@@ -33,7 +33,7 @@ impl<'a> Frame<'a> {
         &mut self.stack[..self.code.paths.slots()]
     }
 
-    /// Fills the other slots, once those that [`Paths::place_of_member`] gives hold the members of an object.
+    /// Fills the other slots, once a reader has filled those of the code's [plan](Code::plan) from an object.
     #[inline(always)]
     pub(crate) fn complete(&mut self, arena: &'a Bump) {
         let paths = &self.code.paths;

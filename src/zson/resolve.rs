@@ -104,7 +104,8 @@ impl<'a> Cursor<'a, '_> {
         entries: &[(Syntax<'a>, Syntax<'a>)],
         types: Option<[&'a Type<'a>; 2]>,
     ) -> Result<Value<'a>, Error> {
-        let (arena, [key_type, value_type]) = (self.arena, types.map_or([None; 2], |types| types.map(Some)));
+        let arena = self.arena;
+        let [key_type, value_type] = types.map_or([None; 2], |types| types.map(Some));
         let entries = entries
             .iter()
             .map(|&(key, value)| Ok::<_, Error>((self.item(key, key_type)?, self.item(value, value_type)?)));

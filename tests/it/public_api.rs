@@ -197,3 +197,8 @@ fn warnings() -> Result<(), CompileError> {
     assert!(matches!(builder.build().warnings(), [(1, _)]));
     Ok(())
 }
+
+#[test]
+fn kernel() {
+    assert!(["avx512", "avx2", "neon", "portable"].contains(&tapevm::kernel()));
+}

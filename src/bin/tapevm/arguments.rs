@@ -212,7 +212,7 @@ pub struct Reading {
     /// The number of threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
-    /// Skip what is not needed without checking it. Faster, but bad records may go unnoticed
+    /// Let `filter` skip, unchecked, text that cannot match. Faster, but bad records may go unnoticed
     #[arg(long)]
     pub assume_valid: bool,
     /// Keep the records that fail in FILE, byte for byte

@@ -48,6 +48,14 @@ impl<'a> Session<'a> {
             }
             inputs.push("-".into());
         }
+        let kernel = std::env::var("TAPEVM_KERNEL").unwrap_or_default();
+        if !kernel.is_empty() && !kernel.eq_ignore_ascii_case(tapevm::kernel()) {
+            let advice = format!(
+                "TAPEVM_KERNEL names `{kernel}`, which this processor cannot run; using `{}`",
+                tapevm::kernel()
+            );
+            message::say(message::hint(advice));
+        }
         let mut claims = Claims::default();
         inputs.iter().map(PathBuf::as_path).chain(script).for_each(|path| claims.read(path));
         claims.write_stdout()?;
@@ -143,7 +151,12 @@ impl<'a> Session<'a> {
         let Some(Summary { records, matches, bytes, .. }) = summary else {
             return format!("stopped early, with {failures} in {seconds:.3} s");
         };
-        let speed = format!("{:.0} records/s, {:.1} MB/s", records as f64 / seconds, bytes as f64 / 1e6 / seconds);
+        let speed = format!(
+            "{:.0} records/s, {:.1} MB/s, {} kernel",
+            records as f64 / seconds,
+            bytes as f64 / 1e6 / seconds,
+            tapevm::kernel()
+        );
         format!("{}, {}, {failures} in {seconds:.3} s ({speed})", counted(records, "record"), counted(matches, "match"))
     }
 

@@ -1,7 +1,7 @@
 //! The table of JMESPath's functions. A body may rely on its arguments being of the kinds in its row.
 
 use super::{collections, strings};
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::ir::{Builtin, Check, Hint};
 use crate::json;
 use crate::runtime::{Context, Outcome};
@@ -126,9 +126,9 @@ impl Definition {
                     return Err(Error::new(format!("argument {place} of `{name}` must be {wanted}, not {found}")));
                 }
             }
-            (self.body)(context, arguments).map_err(|error| match error.limit() {
-                None => Error::new(format!("`{}` {error}", self.name)),
-                Some(_) => error,
+            (self.body)(context, arguments).map_err(|error| match error.kind() {
+                ErrorKind::Limit => error,
+                _ => Error::new(format!("`{}` {error}", self.name)),
             })
         });
         if self.walks_arguments { builtin } else { builtin.constant_time() }.gives(self.gives)

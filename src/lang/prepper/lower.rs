@@ -9,6 +9,7 @@ use crate::bytecode::Comparison;
 use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
+use crate::lang::tree::run_of;
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
@@ -93,18 +94,14 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// A run of one operator. Data Prepper evaluates every operand, so we skip one only where that cannot show.
-    fn logic(self, mut expr: &'c Expr<'c>, operator: Binary) -> Lowering<'c> {
+    fn logic(self, expr: &'c Expr<'c>, operator: Binary) -> Lowering<'c> {
         let ir = self.ir;
         let span = expr.span;
-        let mut operands = Vec::new();
-        while let Node::Binary(found, left, right) = expr.node
-            && found == operator
-        {
-            operands.push(right);
-            expr = left;
-        }
-        operands.push(expr);
-        let operands = operands.iter().rev().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
+        let operands = run_of(expr, |expr| match expr.node {
+            Node::Binary(found, left, right) if found == operator => Some((left, right)),
+            _ => None,
+        });
+        let operands = operands.into_iter().map(|operand| self.expr(operand)).collect::<Result<Vec<_>, _>>()?;
         let can_skip = operands[1..].iter().all(|operand| operand.is_inert);
         Ok(if can_skip && operator == Binary::And {
             ir.first(&operands.iter().map(|operand| ir.is(operand, Kinds::TRUE)).collect::<Vec<_>>(), Kinds::FALSE)

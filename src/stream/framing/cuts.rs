@@ -1,7 +1,8 @@
 //! Finds places where a JSON stream can be cut, so that the parts are framed alone and on any thread.
 
 use super::scanner::{Scanner, Walk};
-use super::text::{RECORD_SEPARATOR, awaits_more, skip_spaces, trimmed_end};
+use super::text::{RECORD_SEPARATOR, awaits_more, line_end, skip_spaces, trimmed_end};
+use crate::json::diagnose;
 use std::ops::Range;
 
 /// The last seam whose line end is within `range`.
@@ -24,6 +25,8 @@ pub(crate) struct Cuts {
     within_line: Option<usize>,
     /// Once there are line ends, a closing brace at the end of the text waits to see what else is on its line.
     has_lines: bool,
+    /// The current line has something bad on it, which takes the rest of the line along.
+    is_line_damaged: bool,
 }
 
 impl Cuts {
@@ -36,16 +39,15 @@ impl Cuts {
     pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
         let mut cut = last_seam(text, self.walk.at..text.len());
         if let Some(seam) = cut {
-            self.walk = Walk { at: seam, open: None };
-            self.within_line = None;
+            *self = Self { walk: Walk { at: seam, open: None }, ..Self::at_seam() };
         }
         loop {
             if self.walk.open.is_none() {
                 let gap = self.walk.at;
                 let next = self.walk.next_start(text, false);
-                if let Some(line_end) = memchr::memrchr(b'\n', &text[gap..self.walk.at]) {
-                    cut = Some(gap + line_end + 1);
-                    self.within_line = None;
+                if let Some(newline) = memchr::memrchr(b'\n', &text[gap..self.walk.at]) {
+                    cut = Some(gap + newline + 1);
+                    self.start_line();
                 }
                 if next.is_none() {
                     break;
@@ -53,16 +55,39 @@ impl Cuts {
                 self.walk.open(Scanner::json(0));
             }
             let Some((value, is_closed)) = self.walk.close(text, false) else { break };
-            match (is_closed, text[value.start], &text[skip_spaces(text, value.end)..]) {
-                (false, ..) => (cut, self.within_line) = (Some(value.end), None),
-                (_, b'{', []) if !self.has_lines && cut.is_none() => self.within_line = Some(value.end),
-                (_, b'{' | b'[', [b'{' | b'[' | RECORD_SEPARATOR, ..]) => self.within_line = Some(value.end),
-                (_, b'{' | b'[', [b'\r', b'{' | b'[', ..]) => cut = Some(skip_spaces(text, value.end) + 1),
+            if !is_closed {
+                // At the end of a chunk, a carriage return counts as a line end only after a brace.
+                cut = if text[..value.end].ends_with(b"\r") { cut } else { Some(value.end) };
+                self.start_line();
+                continue;
+            }
+            let next = skip_spaces(text, value.end);
+            match (&text[value.clone()], &text[next..]) {
+                ([b'{', .., b'}'], [b'\r', b'{' | b'[', ..]) if next == value.end => {
+                    cut = Some(next + 1);
+                    self.start_line();
+                }
+                (_, [b'\n', ..] | [b'\r', b'\n', ..]) => {}
+                _ if self.is_line_damaged => {}
+                ([b'{', ..], []) if !self.has_lines && cut.is_none() => self.within_line = Some(value.end),
+                // An object before another is a record even if it is bad.
+                (object @ [b'{', ..], [b'{', ..]) if line_end(object, 0) == object.len() => {
+                    self.within_line = Some(value.end);
+                }
+                (record, _) if diagnose(record, usize::MAX).is_some() => self.is_line_damaged = true,
+                ([b'{' | b'[', ..], [b'{' | b'[' | RECORD_SEPARATOR, ..] | [b'\r', b'{' | b'[', ..]) => {
+                    self.within_line = Some(value.end)
+                }
                 _ => {}
             }
         }
         self.has_lines |= cut.is_some();
         cut.or(self.within_line)
+    }
+
+    fn start_line(&mut self) {
+        self.within_line = None;
+        self.is_line_damaged = false;
     }
 
     pub(crate) fn forget(&mut self, bytes: usize) {

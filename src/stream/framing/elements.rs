@@ -28,13 +28,14 @@ impl Elements {
     /// The next region that is complete in `text`. A top-level value that is not an array is a record as it stands.
     pub(crate) fn next(&mut self, text: &[u8], is_whole: bool) -> Option<Region> {
         while self.walk.open.is_none() {
-            let gap = self.walk.at;
             let Some(byte) = self.walk.next_start(text, is_whole) else {
                 let is_cut_off = is_whole && !matches!(std::mem::take(&mut self.after), After::Nothing | After::Damage);
-                return is_cut_off.then_some(Region::Flaw(gap, Reason::CutOff("an array")));
+                return is_cut_off.then_some(Region::Flaw(text.len(), Reason::CutOff("an array")));
             };
+            // The blanks before it may have gone with an earlier chunk, so a flaw is placed at this byte.
+            let at = self.walk.at;
             if let Some(reason) = self.take(text, byte) {
-                return Some(Region::Flaw(gap, reason));
+                return Some(Region::Flaw(at, reason));
             }
         }
         let (value, is_closed) = self.walk.close(text, is_whole)?;

@@ -1,12 +1,13 @@
 //! Frames JSON by guessing. Nearly always a line is a record, so the line goes to the parser unexamined. Only when
 //! the parser refuses it do we count brackets, and only when that fails too do we ask how far the damage reaches.
 
+use super::line_ends::LineEnds;
 use super::scanner::{End, Scanner};
 use super::text::{
     BYTE_ORDER_MARK, LineCounter, RECORD_SEPARATOR, awaits_more, continues, indent, line_end, skip_separators,
     skip_spaces, trimmed_end,
 };
-use crate::json::{LineEnds, diagnose};
+use crate::json::diagnose;
 use std::ops::Range;
 
 /// How often the text may be scanned in vain, for brackets that never close, before values must keep to one line.

@@ -7,8 +7,10 @@
 mod cuts;
 mod detect;
 mod elements;
+mod line_ends;
 mod lines;
 mod scanner;
+mod skim;
 mod text;
 mod zson;
 

@@ -1,7 +1,7 @@
 //! Finds the end of one value by its brackets and quotes alone. It takes text in pieces, and never goes back.
 
+use super::skim::skim;
 use super::text::{BYTE_ORDER_MARK, RECORD_SEPARATOR, is_blank, skip_separators, trimmed_end};
-use crate::json::skim;
 use std::ops::Range;
 
 /// How a value ends, and at which offset.

@@ -62,8 +62,8 @@ impl Stretch {
                 None => most *= 2,
             }
         };
-        self.start = self.start + length as u64;
-        self.length = self.length - length;
+        self.start += length as u64;
+        self.length -= length;
         Ok(length)
     }
 }

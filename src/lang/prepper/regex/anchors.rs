@@ -1,13 +1,10 @@
 //! Anchors, boundaries and `\X`, each with the nearest thing that the linear engine has.
 
 use super::classes;
+use super::source::is_line_end;
 use crate::runtime::regex::{CharacterSet, Intrinsic};
 use std::sync::LazyLock;
 use unicode_segmentation::{GraphemeCursor, UnicodeSegmentation};
-
-pub(super) fn is_line_end(character: char) -> bool {
-    matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
-}
 
 /// `^` under `(?m)`. No line starts at the very end, not even in an empty text.
 pub(super) fn line_start(unix_lines: bool) -> &'static Intrinsic {

@@ -1,6 +1,5 @@
 //! The characters of a pattern, less its quotes and comments, and the escapes that stand for one character.
 
-use super::anchors::is_line_end;
 use super::case::Case;
 use crate::error::Error;
 use crate::runtime::regex::malformed;
@@ -229,4 +228,8 @@ fn named_character(name: &str) -> Option<char> {
     // The library also takes loose spellings and aliases, which Java refuses.
     let is_exact = |found: &char| unicode_names2::name(*found).is_none_or(|exact| exact.to_string() == name);
     unicode_names2::character(&name).filter(is_exact)
+}
+
+pub(super) fn is_line_end(character: char) -> bool {
+    matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }

@@ -1,0 +1,237 @@
+//! The third step: finds values in a record that has been checked. A value is known by the offset of its first byte.
+
+use super::brackets::first_unpaired_close;
+use super::check::{STRIDE, TokenBlock};
+use super::strip::{Alphabet, Spelling, TextBlock};
+use crate::simd::{BLOCK, Simd};
+use crate::value::same_bytes;
+use std::ops::Range;
+
+/// One valid object or array, with what the first two steps learned of it.
+#[derive(Clone, Copy)]
+pub(crate) struct Index<'t> {
+    /// From its first bracket to its last.
+    pub(super) text: &'t str,
+    pub(super) text_blocks: &'t [TextBlock],
+    pub(super) token_blocks: &'t [TokenBlock],
+    pub(super) spelling: Spelling,
+}
+
+/// A key, made ready to be searched for.
+#[derive(Clone, Debug)]
+pub(crate) struct SoughtKey {
+    /// The key after an opening quote.
+    quoted: Box<str>,
+    alphabet: Alphabet,
+    /// Whether it has a character that may be written with a short escape, such as `\/`.
+    may_be_escaped: bool,
+    must_be_escaped: bool,
+}
+
+impl SoughtKey {
+    pub(crate) fn new(key: &str) -> Self {
+        let must_be_escaped = key.bytes().any(|byte| matches!(byte, 0..b' ' | b'"' | b'\\'));
+        let may_be_escaped = must_be_escaped || key.contains('/');
+        Self { quoted: ["\"", key].concat().into(), alphabet: Alphabet::of(key), may_be_escaped, must_be_escaped }
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_str(&self) -> &str {
+        &self.quoted[1..]
+    }
+}
+
+impl<'t> Index<'t> {
+    #[inline(always)]
+    pub(crate) fn text(&self) -> &'t str {
+        self.text
+    }
+
+    #[inline(always)]
+    pub(crate) fn byte(&self, at: usize) -> u8 {
+        self.text.as_bytes()[at]
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_escapes(&self) -> bool {
+        self.spelling.has_escapes
+    }
+
+    /// Whether all its strings are ASCII, once they are unescaped.
+    #[inline(always)]
+    pub(crate) fn is_ascii(&self) -> bool {
+        !self.spelling.has_non_ascii && !self.spelling.coded.meets(Alphabet::NON_ASCII)
+    }
+
+    /// Whether [`Self::member`] can find this key. It cannot if an escape may hide it, or in a very short record.
+    #[inline(always)]
+    pub(crate) fn can_search(&self, key: &SoughtKey) -> bool {
+        let may_be_hidden = key.may_be_escaped & self.spelling.has_escapes | self.spelling.coded.meets(key.alphabet);
+        !(may_be_hidden | key.must_be_escaped) & (self.text.len() >= BLOCK + key.quoted.len())
+    }
+
+    /// The value of a key in the object that takes these bytes and lies inside `depth` containers. The last of a
+    /// repeated key wins, so the search runs backwards and stops at its first hit.
+    #[inline(always)]
+    pub(crate) fn member<S: Simd>(
+        &self,
+        simd: S,
+        object: Range<usize>,
+        depth: usize,
+        key: &SoughtKey,
+    ) -> Option<usize> {
+        let quoted = key.quoted.as_bytes();
+        let last_byte = *quoted.last()?;
+        let width = BLOCK + quoted.len();
+        let mut end = object.end.max(width);
+        loop {
+            // Each place is tested for an opening quote and, as far on as they belong, the last byte and a closing quote.
+            let start = end - width;
+            let window = self.text.as_bytes().get(start..end)?;
+            let mut candidates = simd.all_equal([
+                (simd.load(window.first_chunk()?), b'"'),
+                (simd.load(window[..width - 1].last_chunk()?), last_byte),
+                (simd.load(window.last_chunk()?), b'"'),
+            ]);
+            while let Some(place) = candidates.checked_ilog2() {
+                candidates ^= 1 << place;
+                let quote = start + place as usize;
+                if let Some(value) = self.value_of_key(quote, quoted)
+                    && object.contains(&quote)
+                    && self.depth_at(quote) == depth + 1
+                {
+                    return Some(value);
+                }
+            }
+            if start <= object.start {
+                return None;
+            }
+            end = (end - BLOCK).max(width);
+        }
+    }
+
+    /// If the quote at `at` opens this key, which has a quote after it, its value.
+    #[inline(always)]
+    fn value_of_key(&self, at: usize, quoted: &[u8]) -> Option<usize> {
+        same_bytes(self.text.as_bytes().get(at..at + quoted.len())?, quoted).then_some(())?;
+        // A quote that neither closes a string nor is escaped opens one.
+        let is_closing = self.text_blocks[at / BLOCK].kept >> (at % BLOCK) & 1 == 1;
+        (!is_closing && self.byte(at - 1) != b'\\').then_some(())?;
+        let colon = self.skip_blanks(at + quoted.len() + 1);
+        (self.byte(colon) == b':').then(|| self.skip_blanks(colon + 1))
+    }
+
+    #[inline(always)]
+    pub(crate) fn skip_blanks(&self, mut at: usize) -> usize {
+        while self.byte(at) <= b' ' {
+            at += 1;
+        }
+        at
+    }
+
+    /// After an opening bracket, a key or a value that ends at `end`: where the next key or value starts or, as the
+    /// error, the offset after the closing bracket.
+    #[inline(always)]
+    pub(crate) fn next_item(&self, end: usize) -> Result<usize, usize> {
+        let at = self.skip_blanks(end);
+        match self.byte(at) {
+            b',' | b':' => Ok(self.skip_blanks(at + 1)),
+            b']' | b'}' => Err(at + 1),
+            _ => Ok(at),
+        }
+    }
+
+    /// The offset after the value at `at`. With `at`, that is the value's span.
+    #[inline(always)]
+    pub(crate) fn end_of<S: Simd>(&self, simd: S, at: usize) -> usize {
+        match self.byte(at) {
+            b'"' => self.end_of_string(at),
+            b'{' | b'[' => self.end_of_container(simd, at),
+            _ => self.end_of_scalar(at),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn end_of_string(&self, at: usize) -> usize {
+        let mut nth = at / BLOCK;
+        let mut kept = self.text_blocks[nth].kept & u64::MAX << (at % BLOCK);
+        while kept == 0 {
+            nth += 1;
+            kept = self.text_blocks[nth].kept;
+        }
+        nth * BLOCK + kept.trailing_zeros() as usize + 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn end_of_scalar(&self, mut at: usize) -> usize {
+        const ONES: u64 = u64::MAX / 255;
+        let text = self.text.as_bytes();
+        while let Some(eight) = text[at..].first_chunk() {
+            let word = u64::from_le_bytes(*eight);
+            // Up to the first end the bytes are ASCII, so no sum carries. Of a scalar's bytes, only `+` is below `-`.
+            let is_low = !(word.wrapping_add(ONES * u64::from(128 - b'-')));
+            let is_bracket = (word | (ONES * 0x20)).wrapping_add(ONES * u64::from(128 - b'}'));
+            let length = ((is_low | is_bracket) & ONES << 7).trailing_zeros() as usize / 8;
+            at += length;
+            if length < 8 {
+                if text[at] != b'+' {
+                    return at;
+                }
+                at += 1;
+            }
+        }
+        at + text[at..].iter().take_while(|byte| !matches!(byte, 0..=b' ' | b',' | b']' | b'}')).count()
+    }
+
+    #[inline(always)]
+    pub(crate) fn end_of_container<S: Simd>(&self, simd: S, at: usize) -> usize {
+        if at == 0 {
+            return self.text.len();
+        }
+        let open = self.token_at(at);
+        let mut nth = open / STRIDE;
+        let mut later = !1 << (open % STRIDE);
+        let mut inner = 0;
+        loop {
+            let block = &self.token_blocks[nth];
+            let closes = block.close & later;
+            let brackets = block.open & later | closes;
+            if let Some(rank) = first_unpaired_close(simd.extract(closes, brackets), inner) {
+                return self.offset_of(simd, nth * STRIDE + simd.select(brackets, rank), at) + 1;
+            }
+            inner = inner + brackets.count_ones() as usize - 2 * closes.count_ones() as usize;
+            later = u64::MAX;
+            nth += 1;
+        }
+    }
+
+    /// About how many keys and values these bytes hold, and never fewer.
+    #[inline(always)]
+    pub(crate) fn most_items(&self, span: Range<usize>) -> usize {
+        let first = self.token_at(span.start);
+        let last = self.token_at(span.end - 1);
+        let blocks = &self.token_blocks[first / STRIDE..=last / STRIDE];
+        blocks.iter().map(|block| block.items as usize).sum::<usize>().min(last - first) + 1
+    }
+
+    #[inline(always)]
+    fn token_at(&self, at: usize) -> usize {
+        self.text_blocks[at / BLOCK].token_at(at % BLOCK)
+    }
+
+    /// Where a token stands in the text, which is not before `from`.
+    #[inline(always)]
+    fn offset_of<S: Simd>(&self, simd: S, token: usize, from: usize) -> usize {
+        let later = &self.text_blocks[from / BLOCK + 1..];
+        let nth = from / BLOCK + later.partition_point(|block| block.first_token <= token);
+        let block = self.text_blocks[nth];
+        nth * BLOCK + simd.select(block.kept, token - block.first_token)
+    }
+
+    /// How many containers are open at this offset.
+    #[inline(always)]
+    fn depth_at(&self, at: usize) -> usize {
+        let token = self.token_at(at);
+        self.token_blocks[token / STRIDE].depth_at(token % STRIDE)
+    }
+}

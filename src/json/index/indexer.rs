@@ -1,0 +1,83 @@
+//! Runs the first two steps, in memory that is reused from one record to the next.
+
+use super::check::{SLACK, STRIDE, TokenBlock, check};
+use super::find::Index;
+use super::strip::{TextBlock, strip};
+use crate::memory;
+use crate::simd::{BLOCK, Simd};
+
+/// Buffers that grew for a record above this size are given back when a smaller one comes.
+const KEPT_BYTES: usize = 16 << 20;
+
+pub(crate) struct Indexer {
+    /// The longest record that the buffers have room for.
+    room: usize,
+    skeleton: Vec<u8>,
+    text_blocks: Vec<TextBlock>,
+    token_blocks: Vec<TokenBlock>,
+    /// A copy of a record that is shorter than a block, so that nothing is read outside it.
+    short: [u8; BLOCK],
+}
+
+impl Default for Indexer {
+    fn default() -> Self {
+        Self { room: 0, skeleton: Vec::new(), text_blocks: Vec::new(), token_blocks: Vec::new(), short: [0; _] }
+    }
+}
+
+impl Indexer {
+    /// The index of a record, if that is certainly a valid object or array, nested no more than `max_depth` deep.
+    #[inline(always)]
+    pub(crate) fn index<'t, S: Simd>(&'t mut self, simd: S, text: &'t [u8], max_depth: usize) -> Option<Index<'t>> {
+        let text = trim(text);
+        let length = text.len().max(BLOCK);
+        if length > self.room || self.room > KEPT_BYTES && length <= KEPT_BYTES {
+            self.make_room(length)?;
+        }
+        let padded = if text.len() < BLOCK {
+            self.short = [b' '; BLOCK];
+            self.short[..text.len()].copy_from_slice(text);
+            &self.short
+        } else {
+            text
+        };
+        let text_blocks = &mut self.text_blocks[..length.div_ceil(BLOCK)];
+        let (tokens, spelling) = strip(simd, padded, text_blocks, &mut self.skeleton)?;
+        let depth = check(simd, &mut self.skeleton, tokens, &mut self.token_blocks)?;
+        (depth <= max_depth).then_some(())?;
+        let text = if spelling.has_non_ascii {
+            simdutf8::basic::from_utf8(text).ok()?
+        } else {
+            #[allow(unsafe_code, reason = "a second pass over the text would be wasted")]
+            // SAFETY: `strip` has looked at every byte, and all are ASCII.
+            unsafe {
+                str::from_utf8_unchecked(text)
+            }
+        };
+        Some(Index { text, text_blocks, token_blocks: &self.token_blocks, spelling })
+    }
+
+    #[cold]
+    fn make_room(&mut self, length: usize) -> Option<()> {
+        *self = Self::default();
+        let room = if length > KEPT_BYTES { length } else { length.next_power_of_two() };
+        // The blocks take about as much as the skeleton.
+        memory::ensure(room.saturating_mul(2)).ok()?;
+        self.skeleton = vec![0; room + SLACK];
+        self.text_blocks = vec![TextBlock::default(); room.div_ceil(BLOCK)];
+        self.token_blocks = vec![TokenBlock::default(); room.div_ceil(STRIDE)];
+        self.room = room;
+        Some(())
+    }
+}
+
+#[inline(always)]
+fn trim(mut text: &[u8]) -> &[u8] {
+    while let [b' ' | b'\t' | b'\r' | b'\n', rest @ ..] = text {
+        text = rest;
+    }
+    while let [rest @ .., b' ' | b'\t' | b'\r' | b'\n'] = text {
+        text = rest;
+    }
+    text
+}

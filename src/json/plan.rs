@@ -1,0 +1,92 @@
+//! A selection, made ready for reading records.
+
+use super::index::SoughtKey;
+use super::{Part, Selection};
+use hashbrown::HashMap;
+
+/// Up to this many keys of one object are searched for one by one. For more, walking over its members is faster.
+const FEW_KEYS: usize = 6;
+
+/// How to read records for one program or rule set.
+pub(crate) struct Plan {
+    pub(crate) selection: Selection,
+    pub(super) root: Wanted,
+}
+
+/// What is wanted of one value.
+pub(super) struct Wanted {
+    pub(super) whole: bool,
+    pub(super) whole_if_array: bool,
+    pub(super) members: Box<[WantedMember]>,
+    /// The place of each among `members`, if there are many.
+    pub(super) places: Option<HashMap<Box<str>, usize>>,
+    /// A bit for the length of each key, modulo 64.
+    pub(super) lengths: u64,
+    pub(super) elements: Option<Box<Wanted>>,
+    /// If the value is an object, nothing needs it made: its members go straight to their slots.
+    pub(super) is_passed_through: bool,
+}
+
+pub(super) struct WantedMember {
+    pub(super) key: SoughtKey,
+    pub(super) value: Wanted,
+    /// Its index among the slots, if its object is passed through.
+    pub(super) slot: usize,
+}
+
+/// Where some code keeps what it finds at a path.
+#[derive(Clone, Copy)]
+pub(crate) struct Slot {
+    pub(crate) index: usize,
+    /// Whether the code does nothing with it but take members.
+    pub(crate) is_passed_through: bool,
+}
+
+/// Gives the slot for a member of what is in the slot at an index, if there is just one.
+type SlotOfMember<'f> = &'f dyn Fn(usize, &str) -> Option<Slot>;
+
+impl Plan {
+    /// A plan that gives the record as one value.
+    pub(crate) fn new(selection: Selection) -> Self {
+        Self::with_slots(selection, Slot { index: 0, is_passed_through: false }, &|_, _| None)
+    }
+
+    pub(crate) fn with_slots(selection: Selection, record: Slot, slot_of: SlotOfMember<'_>) -> Self {
+        Self { root: Wanted::new(&selection, Selection::ROOT, Some(record), slot_of), selection }
+    }
+}
+
+impl Wanted {
+    fn new(selection: &Selection, part: Part, slot: Option<Slot>, slot_of: SlotOfMember<'_>) -> Self {
+        let needs = selection.needs(part);
+        let mut keys = Vec::from_iter(needs.members.iter().filter(|_| !needs.whole));
+        keys.sort_unstable_by_key(|(_, part)| **part);
+        let slots: Option<Vec<_>> = slot
+            .filter(|slot| slot.is_passed_through && !needs.whole)
+            .and_then(|slot| keys.iter().map(|(key, _)| slot_of(slot.index, key)).collect());
+        let members = keys.iter().enumerate().map(|(place, (key, part))| {
+            let slot = slots.as_ref().map(|slots| slots[place]);
+            let value = Self::new(selection, **part, slot, slot_of);
+            WantedMember { key: SoughtKey::new(key), value, slot: slot.map_or(0, |slot| slot.index) }
+        });
+        Self {
+            whole: needs.whole,
+            whole_if_array: needs.whole_if_array,
+            members: members.collect(),
+            places: (keys.len() > FEW_KEYS).then(|| keys.iter().map(|(key, _)| (*key).clone()).zip(0..).collect()),
+            lengths: keys.iter().fold(0, |lengths, (key, _)| lengths | 1 << (key.len() % 64)),
+            elements: needs.elements.map(|part| Box::new(Self::new(selection, part, None, slot_of))),
+            is_passed_through: slots.is_some(),
+        }
+    }
+
+    /// The place of a key among the members.
+    #[inline(always)]
+    pub(super) fn place(&self, key: &str) -> Option<usize> {
+        (self.lengths >> (key.len() % 64) & 1 == 1).then_some(())?;
+        match &self.places {
+            Some(places) => places.get(key).copied(),
+            None => self.members.iter().position(|member| member.key.as_str() == key),
+        }
+    }
+}
