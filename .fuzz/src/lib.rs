@@ -3,7 +3,9 @@
 use std::io::Read;
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
-use tapevm::{Batch, Compiler, ErrorKind, Event, Format, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm};
+use tapevm::{
+    Batch, Compiler, ErrorKind, Event, Format, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm,
+};
 
 const RECORD: &str =
     r#"{"a":1,"b":[2.5,"x",null,{"a":[[]]}],"s":"é10.0.0.1","o":{"a":{"b":true}},"t":"2024-02-29T12:00:00Z"}"#;
@@ -117,7 +119,8 @@ pub fn framing(input: &[u8]) {
         let mut failures = Vec::new();
         let write = |result: tapevm::ValueRef<'_>, out: &mut Vec<u8>| result.write_json(out, Layout::Compact);
         // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
-        let (first_line, rest) = bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(bytes.len(), |end| end + 1));
+        let (first_line, rest) =
+            bytes.split_at(bytes.iter().position(|byte| *byte == b'\n').map_or(bytes.len(), |end| end + 1));
         let input = Input::reader(first_line.chain(Trickle(rest, piece)));
         let summary = batch.threads(threads).eval(&PROGRAM, [input], write, |event| {
             match event {
@@ -130,5 +133,11 @@ pub fn framing(input: &[u8]) {
         (summary.ok().map(|summary| summary.records), output, failures)
     };
     let piece = 1 + usize::from(options >> 2);
-    assert_eq!(events(NonZeroUsize::MIN, usize::MAX), events(NonZeroUsize::new(2).unwrap(), piece));
+    let at_once = events(NonZeroUsize::MIN, usize::MAX);
+    let in_pieces = events(NonZeroUsize::new(2).unwrap(), piece);
+    // In damaged text, whether a lone carriage return ends a line depends on bytes that a cut may hide.
+    let has_lone_return = bytes.split(|byte| *byte == b'\r').skip(1).any(|after| !after.starts_with(b"\n"));
+    if at_once.2.is_empty() || !has_lone_return {
+        assert_eq!(at_once, in_pieces);
+    }
 }

@@ -43,7 +43,7 @@ const SCALARS: [&str; 30] = [
     "0.00086998939514160161234567890123456789",
     "0.0008699893951416016",
     "9007199254740993.0",
-    "1e308",
+    "1.7976931348623157E308",
     r#""a""#,
     r#""\"a\":""#,
     "true",
@@ -164,11 +164,11 @@ fn assert_has(found: Value<'_>, whole: Value<'_>, selection: &Selection, part: P
 }
 
 #[test]
-fn a_valid_record_is_indexed_unless_a_number_is_extreme() {
+fn a_valid_record_is_indexed() {
     let mut parsers = parsers();
     check(1500, 300, |dice| {
         let text = record(dice);
-        assert_eq!(compare(&mut parsers, text.as_bytes(), &Limits::default()), !text.contains("1e308"), "{text}");
+        assert!(compare(&mut parsers, text.as_bytes(), &Limits::default()), "{text}");
     });
 }
 
@@ -269,7 +269,7 @@ fn a_number_of_any_length_at_any_place_is_in_range_if_it_is_accepted() {
     for (digits, offset) in
         [1, 59, 60, 64, 124, 208, 211, 310].into_iter().flat_map(|digits| (0..61).map(move |at| (digits, at)))
     {
-        for ending in ["", "e99", ".5", ".5.5"] {
+        for ending in ["", "e99", "e245", "E+250", "e-400", "e0001", ".5", ".5.5"] {
             let text = format!("[1{},{}{ending}]", "0".repeat(offset), "9".repeat(digits));
             compare(&mut parsers, text.as_bytes(), &Limits::default());
         }

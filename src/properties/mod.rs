@@ -1,6 +1,6 @@
 //! Generated tests that the fast ways give the answers of the plain ways, in all five languages.
 //!
-//! `generate` makes the records and expressions. `merging` tests aggregates, and this file all else.
+//! `generate` makes the records and expressions. `merging` tests aggregates, `growth` that work stays linear, and this file all else.
 
 mod generate;
 mod growth;

@@ -43,15 +43,6 @@ impl Scratch {
     }
 }
 
-impl Scratch {
-    /// The state of this number, which `start` makes if there is none yet.
-    #[inline]
-    pub(crate) fn state<T: Any + Send>(&mut self, number: usize, start: impl FnOnce() -> T) -> &mut T {
-        self.states.resize_with(self.states.len().max(number + 1), || None);
-        self.states[number].get_or_insert_with(|| Box::new(start())).downcast_mut().expect("each state has one user")
-    }
-}
-
 pub(crate) struct Context<'a> {
     pub(crate) arena: &'a Bump,
     pub(crate) limits: &'a Limits,

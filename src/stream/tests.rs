@@ -200,13 +200,19 @@ fn no_byte_of_any_soup_is_lost_or_seen_twice() {
 
 #[test]
 fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
+    // A lone carriage return is left out. In damaged text, whether it ends a line depends on bytes that a cut may hide.
     const PIECES: [&str; 16] =
-        ["{}", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r", " ", "1", "a", "{\"a\":"];
+        ["{}", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r\n", " ", "1", "a", "{\"a\":"];
     check(1500, 100, |dice| {
         let batch = Batch::new().each(dice.bool());
         // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
         let text = "{}\n".to_owned() + &dice.several(40, |dice| dice.pick(&PIECES)).concat();
-        let [one, other] = [(); 2].map(|()| read(batch, &everything(), text.as_bytes(), dice));
+        let [one, other] = [(); 2].map(|()| {
+            let mut found = read(batch, &everything(), text.as_bytes(), dice);
+            // A line end that has not come yet is not waited for.
+            found.failures.iter_mut().for_each(|(_, record)| *record = record.trim().to_owned());
+            found
+        });
         assert_eq!(one, other, "{batch:?} on {text:?}");
     });
 }

@@ -8,6 +8,8 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 /// String equality for short texts that mostly differ: it seldom pays for a call to `memcmp`.
 #[inline(always)]
 pub(crate) fn same_text(left: &str, right: &str) -> bool {
+    #[cfg(test)]
+    super::TEXTS_COMPARED.set(super::TEXTS_COMPARED.get() + 1);
     same_bytes(left.as_bytes(), right.as_bytes())
 }
 

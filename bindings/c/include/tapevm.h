@@ -132,7 +132,7 @@ struct TapevmError *tapevm_vm_eval(struct TapevmVm *vm,
                                    size_t *json_length);
 
 // Gives the places of the rules that the record matches, in order, or with `first_only` at most one. They last until
-// the VM's next call. A rule that fails on the record does not match.
+// the VM's next call. A rule that fails on the record does not match, and `tapevm_vm_rule_failure` tells of it.
 struct TapevmError *tapevm_vm_matching_rules(struct TapevmVm *vm,
                                              const struct TapevmRuleSet *rule_set,
                                              const char *record,
@@ -140,6 +140,11 @@ struct TapevmError *tapevm_vm_matching_rules(struct TapevmVm *vm,
                                              bool first_only,
                                              const size_t **indices,
                                              size_t *index_count);
+
+// Gives the `nth` failure, from 0, among the rules that the last `tapevm_vm_matching_rules` ran, or NULL after the
+// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match of
+// rules; do not free it.
+const struct TapevmError *tapevm_vm_rule_failure(const struct TapevmVm *vm, size_t nth, size_t *rule);
 
 // Frees a VM and its last result.
 void tapevm_vm_free(struct TapevmVm *vm);

@@ -3,6 +3,7 @@
 //! There are three loops, over the marks, the scalars and the brackets. As one, they would not fit in the registers.
 
 use super::brackets::Brackets;
+use crate::json::number::number;
 use crate::simd::{BLOCK, Bits, Simd};
 
 /// The rules look up to four tokens ahead. Blocks overlap by as much, so that looking ahead is a plain shift.
@@ -172,7 +173,7 @@ fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Op
 }
 
 /// Checks a place where a letter follows a part of a number, or the other way round, as only an exponent allows. Gives
-/// the number of letters that start there. An exponent of three digits may take a number out of range, and is not passed.
+/// the number of letters that start there.
 #[inline(always)]
 fn check_exponent(skeleton: &[u8], at: usize) -> Option<u64> {
     std::hint::cold_path();
@@ -182,8 +183,16 @@ fn check_exponent(skeleton: &[u8], at: usize) -> Option<u64> {
         // The other side of an exponent's letters.
         _ => return matches!(skeleton[..=at], [.., b'0'..=b'9', b'e' | b'E'] | [.., b'e' | b'E', b'+']).then_some(0),
     };
-    let ([b'0'..=b'9', b'0'..=b'9', end, ..] | [b'0'..=b'9', end, ..]) = digits else { return None };
-    matches!(end, b',' | b']' | b'}').then_some(letters)
+    let length = digits.iter().take_while(|digit| digit.is_ascii_digit()).count();
+    matches!(digits.get(length)?, b',' | b']' | b'}').then_some(())?;
+    let end = skeleton.len() - digits.len() + length;
+    (matches!(length, 1 | 2) || length == 3 && ends_in_number(&skeleton[..end])).then_some(letters)
+}
+
+/// Whether the scalar that ends these tokens is a number that a float can hold.
+#[cold]
+fn ends_in_number(tokens: &[u8]) -> bool {
+    tokens.rsplit(|token| matches!(token, b',' | b':' | b'[')).next().and_then(number).is_some()
 }
 
 #[inline(always)]

@@ -48,7 +48,7 @@
 //! # Why it accepts nothing invalid
 //!
 //! The index never says that a record is invalid. It gives no answer, and simd-json then decides. So it may be unsure
-//! (it is of a lone scalar, of nesting near 60, of an exponent of three digits and of a number of a hundred), and only
+//! (it is of a lone scalar, of nesting near 60, of an exponent of four digits and of a number of a hundred), and only
 //! its "yes" must be right:
 //!
 //! - **Strings.** Up to the first fault, parity sees the strings that a parser would. `strip` checks every escape and

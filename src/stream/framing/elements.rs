@@ -22,6 +22,8 @@ enum After {
 pub(crate) struct Elements {
     pub(crate) walk: Walk,
     after: After,
+    /// Whether the text starts after something else on its line, which went with an earlier chunk.
+    starts_mid_line: bool,
 }
 
 impl Elements {
@@ -49,9 +51,19 @@ impl Elements {
         Some(Region::Json(value))
     }
 
+    /// Follows `text` when its first bytes are taken away.
+    pub(crate) fn forget(&mut self, text: &[u8], bytes: usize) {
+        self.starts_mid_line = self.indent(text, bytes).is_none();
+        self.walk.forget(bytes);
+    }
+
+    fn indent(&self, text: &[u8], at: usize) -> Option<usize> {
+        indent(text, at).filter(|blanks| *blanks < at || !self.starts_mid_line)
+    }
+
     /// Takes a bracket or a comma, or opens the value that starts with `byte`.
     fn take(&mut self, text: &[u8], byte: u8) -> Option<Reason> {
-        let indent = indent(text, self.walk.at);
+        let indent = self.indent(text, self.walk.at);
         let (after, flaw) = match (self.after, byte) {
             (After::Nothing, b'[') => (After::Bracket, None),
             (After::Nothing, _) => {

@@ -89,7 +89,7 @@ impl<'a> Source<'a> {
                 if cut > 0 || !chunk.regions.is_empty() {
                     self.carried.clear();
                     self.carried.extend(&chunk.text()[cut..]);
-                    self.splitter.forget(cut);
+                    self.splitter.forget(chunk.text(), cut);
                     chunk.length = cut;
                     return true;
                 }

@@ -21,9 +21,9 @@ impl Splitter {
             Self::Elements(elements) => regions.extend(std::iter::from_fn(|| elements.next(text, is_whole))),
             Self::Zson(values) => regions.extend(std::iter::from_fn(|| values.next(text, is_whole).map(Region::Zson))),
         }
-        // The indent of an unfinished value goes with it.
+        // The indent of an unfinished value goes with it. So does a carriage return, as what follows says if it ends a line.
         let settled = self.settled();
-        let indent = text[..settled].iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+        let indent = text[..settled].iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r')).count();
         if regions.is_empty() && !is_whole { 0 } else { settled - if is_whole { 0 } else { indent } }
     }
 
@@ -43,11 +43,11 @@ impl Splitter {
         }
     }
 
-    /// Follows the text when its first bytes are taken away.
-    pub(super) fn forget(&mut self, bytes: usize) {
+    /// Follows `text` when its first bytes are taken away.
+    pub(super) fn forget(&mut self, text: &[u8], bytes: usize) {
         match self {
             Self::Json(cuts) => cuts.forget(bytes),
-            Self::Elements(elements) => elements.walk.forget(bytes),
+            Self::Elements(elements) => elements.forget(text, bytes),
             Self::Zson(values) => values.forget(bytes),
         }
     }

@@ -60,7 +60,8 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn apply(&mut self, name: Name<'c>, mut arguments: Vec<ir::Expr<'c>>) -> Lowering<'c> {
-        let (ir, Name { text, span }) = (self.ir, name);
+        let ir = self.ir;
+        let Name { text, span } = name;
         let check_arity = |arity| SyntaxError::check_arity(span, text, arity, arguments.len());
         match self.callable(text) {
             Some(Callable::Func(index)) => {

@@ -4,6 +4,7 @@ use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Binding, Callable};
 use crate::bytecode::{Arithmetic, Step};
 use crate::ir::{self, Builtin};
+use crate::lang::tree::run_of;
 use crate::lang::zed::ast::{Binary, Expr, Kind};
 use crate::lang::zed::functions::{self, Form};
 use crate::lang::zed::runtime::logic::{self, VERDICT};
@@ -122,16 +123,12 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// A whole run of `and`, or of `or`.
-    fn connective(&mut self, operator: Binary, mut expr: &'c Expr<'c>) -> Lowering<'c> {
-        let mut operands = Vec::new();
-        while let Kind::Binary(found, left, right) = expr.kind
-            && found == operator
-        {
-            operands.push(right);
-            expr = left;
-        }
-        operands.push(expr);
-        let tests = operands.iter().rev().map(|operand| Ok((self.expr(operand)?, operand.span)));
+    fn connective(&mut self, operator: Binary, expr: &'c Expr<'c>) -> Lowering<'c> {
+        let operands = run_of(expr, |expr| match expr.kind {
+            Kind::Binary(found, left, right) if found == operator => Some((left, right)),
+            _ => None,
+        });
+        let tests = operands.iter().map(|operand| Ok((self.expr(operand)?, operand.span)));
         let tests = tests.collect::<Lowering<'c, Vec<_>>>()?;
         Ok(self.join(operator, &tests))
     }
