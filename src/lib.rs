@@ -31,6 +31,7 @@ mod stream;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod threads;
 mod value;
 mod vm;
 mod zson;
@@ -47,7 +48,7 @@ pub use limits::{Limit, Limits};
 pub use simd::kernel;
 /// The parser whose tapes a program runs on.
 pub use simd_json;
-pub use stream::{Batch, Event, Failure, Format, Input, Place, Summary};
+pub use stream::{Batch, Event, Failure, Format, Input, Place, Printer, Summary};
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]

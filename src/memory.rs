@@ -1,7 +1,7 @@
-//! Asks whether memory can be had, before calling what would abort or panic without it.
+//! Deals with memory that has grown large.
 //!
-//! `Vec`, bumpalo and simd-json cannot report a failure. So wherever memory has grown large, we first reserve as much
-//! as the next steps could take, and give it back untouched.
+//! `Vec`, bumpalo and simd-json cannot report a failure. So before calling what would abort or panic without memory, we
+//! reserve as much as the next steps could take, and give it back untouched.
 
 use crate::error::Error;
 use bumpalo::Bump;
@@ -56,4 +56,27 @@ pub(crate) fn reset_arena(arena: &mut Bump) {
         *arena = Bump::new();
     }
     arena.reset();
+}
+
+/// Asks for huge pages for a large buffer that is about to be filled. A fault for each small page costs several times as
+/// much as filling it.
+pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
+    #[cfg(target_os = "linux")]
+    if let bytes @ SMALL.. = buffer.capacity() * size_of::<T>() {
+        // The advice is for whole pages.
+        let into_page = buffer.as_ptr().addr() % rustix::param::page_size();
+        let start = buffer.as_ptr().wrapping_byte_sub(into_page).cast_mut().cast();
+        #[allow(unsafe_code, reason = "it halves the time to sort a large log")]
+        // SAFETY: the pages are mapped, and this advice changes neither their contents nor who may use them.
+        let _ = unsafe { rustix::mm::madvise(start, into_page + bytes, rustix::mm::Advice::LinuxHugepage) };
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = buffer;
+}
+
+/// Brings bytes into the cache, with loads that do not wait for each other.
+#[inline]
+pub(crate) fn prefetch(bytes: &[u8]) {
+    const CACHE_LINE: usize = 64;
+    std::hint::black_box(bytes.iter().step_by(CACHE_LINE).fold(0, |all, byte| all | byte));
 }

@@ -5,8 +5,9 @@ use crate::bytecode::Code;
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::json::{Document, Parser, Plan};
+use crate::limits::Limits;
 use crate::memory::reset_arena;
-use crate::pipeline::States;
+use crate::pipeline::{Stage, States};
 use crate::runtime::{Context, Scratch};
 use crate::value::Value;
 use crate::vm::{Frame, Machine};
@@ -38,63 +39,87 @@ impl Evaluator {
         record: &Record<'_>,
     ) -> Result<bool, Error> {
         let compiled = &*program.0;
-        let Some(test) = &compiled.test else { return Ok(!self.push(program, states, record)?.is_empty()) };
+        let Some(test) = &compiled.test else {
+            return Ok(!self.push(compiled, &compiled.stages, &compiled.plan, states, record)?.is_empty());
+        };
         let code = test.code.as_ref().unwrap_or_else(|| &compiled.stages[0].code);
-        Ok(self.run(program, code, &test.plan, record)?.is(test.passes))
+        Ok(self.run(compiled, code, &test.plan, record)?.is(test.passes))
     }
 
     pub(super) fn run<'a>(
-        &'a mut self,
-        program: &'a Program,
-        code: &'a Code,
-        plan: &'a Plan,
-        record: &Record<'a>,
-    ) -> Result<&'a Value<'a>, Error> {
-        let (mut context, frame) = self.start(&program.0, code, plan, record)?;
-        Machine::new(context.arena).run(frame, &mut context)
-    }
-
-    pub(super) fn push<'a>(
-        &'a mut self,
-        program: &'a Program,
-        states: &mut States,
-        record: &Record<'a>,
-    ) -> Result<&'a [Value<'a>], Error> {
-        let compiled = &*program.0;
-        let (mut context, frame) = self.start(compiled, &compiled.stages[0].code, &compiled.plan, record)?;
-        states.push(&compiled.stages, &mut context, frame)
-    }
-
-    /// Forgets the last record, and reads this one for `code`.
-    #[inline(always)]
-    fn start<'a>(
         &'a mut self,
         compiled: &'a Compiled,
         code: &'a Code,
         plan: &'a Plan,
         record: &Record<'a>,
-    ) -> Result<(Context<'a>, Frame<'a>), Error> {
+    ) -> Result<&'a Value<'a>, Error> {
+        let mut context = self.start(compiled, record)?;
+        let frame = read(&mut context, code, plan, compiled.normalises && record.is_json())?;
+        Machine::new(context.arena).run(frame, &mut context)
+    }
+
+    /// Sends a record through the gate and the first `stages`.
+    pub(super) fn push<'a>(
+        &'a mut self,
+        compiled: &'a Compiled,
+        stages: &'a [Stage],
+        plan: &'a Plan,
+        states: &mut States,
+        record: &Record<'a>,
+    ) -> Result<&'a [Value<'a>], Error> {
+        let mut context = self.start(compiled, record)?;
+        let normalises = compiled.normalises && record.is_json();
+        if let Some(gate) = &compiled.gate {
+            let frame = read(&mut context, &gate.code, &gate.plan, normalises)?;
+            if !Machine::new(context.arena).run(frame, &mut context)?.is(gate.passes) {
+                return Ok(&[]);
+            }
+        }
+        let frame = read(&mut context, &stages[0].code, plan, normalises)?;
+        states.push(stages, &mut context, frame)
+    }
+
+    /// Forgets the last record, and gives a context for a value that comes from elsewhere.
+    #[inline(always)]
+    pub(super) fn context<'a>(&'a mut self, limits: &'a Limits) -> Context<'a> {
+        reset_arena(&mut self.arena);
+        Context::new(&self.arena, limits, &mut self.scratch, &Value::Null)
+    }
+
+    /// Forgets the last record, and validates this one.
+    #[inline(always)]
+    fn start<'a>(&'a mut self, compiled: &'a Compiled, record: &Record<'a>) -> Result<Context<'a>, Error> {
         reset_arena(&mut self.arena);
         let arena = &self.arena;
         let limits = &compiled.limits;
         let document = record.parse(&mut self.parser, limits, arena)?;
-        let (input, mut frame, is_normal) = match &document {
-            Document::Indexed(indexed) if indexed.fills_slots(plan) => {
-                let mut frame = Frame::new(code, arena);
-                let is_normal = indexed.fill(plan, frame.slots())?;
-                frame.complete(arena);
-                (&Value::Null, frame, is_normal)
-            }
-            _ => {
-                let input = &*arena.alloc(document.value(plan)?);
-                (input, Frame::of(code, input, arena), !record.is_json())
-            }
-        };
-        let mut context = Context::new(arena, limits, &mut self.scratch, input).given(document.bytes());
-        if compiled.normalises && !is_normal {
-            frame.normalise(arena);
-        }
+        let mut context = Context::new(arena, limits, &mut self.scratch, &Value::Null);
+        context.document = document;
         context.attributes = record.attributes();
-        Ok((context, frame))
+        Ok(context)
     }
+}
+
+/// Reads what `code` needs of the context's record.
+#[inline(always)]
+fn read<'a>(context: &mut Context<'a>, code: &'a Code, plan: &'a Plan, normalises: bool) -> Result<Frame<'a>, Error> {
+    let arena = context.arena;
+    let (input, mut frame, is_normal) = match &context.document {
+        Document::Indexed(indexed) if indexed.fills_slots(plan) => {
+            let mut frame = Frame::new(code, arena);
+            let is_normal = indexed.fill(plan, frame.slots())?;
+            frame.complete(arena);
+            (&Value::Null, frame, is_normal)
+        }
+        document => {
+            let (input, is_normal) = document.value(plan)?;
+            let input = &*arena.alloc(input);
+            (input, Frame::of(code, input, arena), is_normal)
+        }
+    };
+    context.give(input);
+    if normalises && !is_normal {
+        frame.normalise(arena);
+    }
+    Ok(frame)
 }

@@ -65,12 +65,18 @@ impl Program {
 
     /// The places in a record that its results depend on.
     pub fn paths(&self) -> Vec<Path> {
-        self.0.plan.selection.paths().iter().map(|steps| Path::new(steps)).collect()
+        let mut selection = self.0.gate.as_ref().map(|gate| gate.plan.selection.clone()).unwrap_or_default();
+        selection.add(&self.0.plan.selection);
+        selection.paths().iter().map(|steps| Path::new(steps)).collect()
     }
 
     /// The paths and the bytecode, as text for people. Its form may change in any release.
     pub fn explain(&self) -> String {
         Explanation(self).to_string()
+    }
+
+    pub(crate) fn stages(&self) -> &[Stage] {
+        &self.0.stages
     }
 
     /// Text without which a valid JSON record that has no backslash cannot match.
@@ -105,6 +111,10 @@ impl fmt::Display for Explanation<'_> {
         };
         compiled.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
         let execution = format!("{:?}", compiled.execution).to_lowercase();
+        if let Some(gate) = &compiled.gate {
+            writeln!(f, "eval first reads {}", reads(&gate.plan))?;
+            writeln!(f, "{}  and goes on for a result that is {:?}", Listing(&gate.code), gate.passes)?;
+        }
         writeln!(f, "eval is {execution} and reads {}", reads(&compiled.plan))?;
         for stage in &compiled.stages {
             Listing(&stage.code).fmt(f)?;

@@ -1,11 +1,8 @@
 //! Runs a program on many records as one stream.
 
-use super::evaluator::Evaluator;
-use super::{Partial, Program, Record, ValueRef};
+use super::{Partial, Program, Record, Runner, ValueRef};
 use crate::compile::Execution;
 use crate::error::Error;
-use crate::pipeline::States;
-use crate::value::Value;
 use std::fmt;
 
 /// One pass of a [`Program`] over a stream: [`push`](Self::push) each record, then [`finish`](Self::finish). It keeps
@@ -24,16 +21,12 @@ use std::fmt;
 /// assert_eq!(results, [r#"{"host":"a","sum":3}"#]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Run {
-    program: Program,
-    evaluator: Evaluator,
-    states: States,
-}
+pub struct Run(Runner);
 
 impl Run {
     /// A run that has seen no record.
     pub fn new(program: &Program) -> Self {
-        Self { program: program.clone(), evaluator: Evaluator::default(), states: States::new(&program.0.stages) }
+        Self(Runner::new(program))
     }
 
     /// Takes one record, and calls `result` for each result that is ready.
@@ -42,14 +35,8 @@ impl Run {
     /// When the record is malformed, the program fails on it, or a limit is passed. The run can go on.
     #[inline]
     pub fn push<'a>(&mut self, record: impl Into<Record<'a>>, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        self.results(&record.into())?.iter().copied().map(ValueRef).for_each(result);
+        self.0.push_record(&record.into())?.iter().copied().map(ValueRef).for_each(result);
         Ok(())
-    }
-
-    /// [`push`](Self::push) without its copies of the record and the results, each of which stalls the processor.
-    #[inline]
-    pub(crate) fn results<'a>(&'a mut self, record: &Record<'a>) -> Result<&'a [Value<'a>], Error> {
-        self.evaluator.push(&self.program, &mut self.states, record)
     }
 
     /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the records before it, as
@@ -59,37 +46,28 @@ impl Run {
     /// As for [`push`](Self::push).
     #[inline]
     pub fn matches<'a>(&mut self, record: impl Into<Record<'a>>) -> Result<bool, Error> {
-        self.evaluator.test(&self.program, &mut self.states, &record.into())
-    }
-
-    /// [`matches`](Self::matches) without the needle, for text that may turn out to be more than one record.
-    #[inline]
-    pub(crate) fn parse_and_match(&mut self, record: &Record<'_>) -> Result<bool, Error> {
-        self.evaluator.parse_and_test(&self.program, &mut self.states, record)
+        self.0.evaluator.test(&self.0.program, &mut self.0.states, &record.into())
     }
 
     /// Whether more records could change nothing, so that the host may stop reading.
     #[inline]
     pub fn is_done(&self) -> bool {
-        self.program.0.execution == Execution::Ordered && self.states.is_done()
+        self.0.program.execution() == Execution::Ordered && self.0.is_done()
     }
 
     /// Ends the stream, and calls `result` for each result that was held back.
     ///
     /// # Errors
     /// The first failure among those results. The others are still handed over.
-    pub fn finish(mut self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        let compiled = &self.program.0;
-        self.states.finish(&compiled.stages, &compiled.limits, &mut self.evaluator.scratch, &mut |value| {
-            result(ValueRef(value))
-        })
+    pub fn finish(self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        self.0.finish(None, 1, &mut |value| result(ValueRef(value)))
     }
 
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Gives `None` unless
     /// the program is [`Execution::Mergeable`].
     pub fn take_partial(&mut self) -> Option<Partial> {
-        let groups = self.states.groups().filter(|_| self.program.execution() == Execution::Mergeable)?;
-        let mut partial = Partial::empty(self.program.fingerprint());
+        let groups = self.0.states.groups().filter(|_| self.0.program.execution() == Execution::Mergeable)?;
+        let mut partial = Partial::empty(self.0.program.fingerprint());
         groups.take_partial(&mut partial.bytes);
         Some(partial)
     }
@@ -99,14 +77,14 @@ impl Run {
     /// # Errors
     /// When the state is of another expression or is damaged, or a limit is passed.
     pub fn merge(&mut self, partial: &Partial) -> Result<(), Error> {
-        let groups = self.states.groups().filter(|_| partial.is_of(self.program.fingerprint()));
+        let groups = self.0.states.groups().filter(|_| partial.is_of(self.0.program.fingerprint()));
         let groups = groups.ok_or_else(|| Error::input(0, "the partial state is of another expression"))?;
-        groups.merge(partial.groups(), self.program.limits())
+        groups.merge(partial.groups(), self.0.program.limits())
     }
 }
 
 impl fmt::Debug for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Run").field("program", &self.program).finish_non_exhaustive()
+        f.debug_struct("Run").field("program", &self.0.program).finish_non_exhaustive()
     }
 }

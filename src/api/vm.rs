@@ -58,12 +58,17 @@ impl Vm {
     #[inline]
     pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
         let record = record.into();
+        let compiled = &*program.0;
         let results = match program.execution() {
-            Execution::Stateless if let [Stage { code, returns: Some(kept), .. }] = &*program.0.stages => {
-                let result = self.evaluator.run(program, code, &program.0.plan, &record)?;
+            Execution::Stateless
+                if let ([Stage { code, returns: Some(kept), .. }], None) = (&*compiled.stages, &compiled.gate) =>
+            {
+                let result = self.evaluator.run(compiled, code, &compiled.plan, &record)?;
                 return Ok(ValueRef(if result.is(*kept) { *result } else { Value::Missing }));
             }
-            Execution::Stateless => self.evaluator.push(program, &mut States::default(), &record)?,
+            Execution::Stateless => {
+                self.evaluator.push(compiled, &compiled.stages, &compiled.plan, &mut States::default(), &record)?
+            }
             _ => self.run_alone(program, record)?,
         };
         Ok(ValueRef(match results {
@@ -107,8 +112,16 @@ impl Vm {
         let Evaluator { arena, parser, scratch } = &mut self.evaluator;
         let limits = &set.0.limits;
         reset_arena(arena);
-        let value = &record.parse(parser, limits, arena)?.value(&set.0.plan)?;
-        let subject = Subject { value, is_json: record.is_json(), attributes: record.attributes(), arena };
+        let document = &record.parse(parser, limits, arena)?;
+        let (value, is_normal) = document.value(&set.0.plan)?;
+        let subject = Subject {
+            value: &value,
+            document,
+            is_json: record.is_json(),
+            is_normal,
+            attributes: record.attributes(),
+            arena,
+        };
         set.0.matcher.run(&subject, most, limits, scratch, &mut self.rules);
         Ok(RuleMatches { rules: set, matched: &self.rules.matched, failures: &self.rules.failures })
     }

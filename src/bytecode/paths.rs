@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::json::Slot;
-use crate::value::{Object, Value, same_text, search_members};
+use crate::value::{Array, Object, Value, same_text, search_members};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
@@ -27,6 +27,8 @@ struct Fork {
     from: u32,
     steps: HashMap<Step<Box<str>>, u32>,
     has_keyless_steps: bool,
+    /// The steps to an element, with their slots.
+    indexes: Vec<(i64, u32)>,
     sieve: Sieve,
     keys: Vec<KeyStep>,
     /// The place of each key in `keys`, once there are many.
@@ -173,6 +175,9 @@ impl Fork {
             None => self.has_keyless_steps = true,
             Some(key) => self.add_key(key, slot),
         }
+        if let Step::Index(index) = step {
+            self.indexes.push((index, slot));
+        }
         self.steps.insert(step, slot);
     }
 
@@ -214,15 +219,22 @@ impl Fork {
 
     #[inline(always)]
     fn walk<'a>(&self, from: &Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
-        match *from {
+        let seen = if let Value::Verbatim(verbatim) = from { &verbatim.seen } else { from };
+        match *seen {
             Value::Missing => {}
             Value::TapeObject([_, nodes @ ..]) if !self.has_keyless_steps => self.walk_tape(nodes, slots),
             Value::Object(_, members) if !self.has_keyless_steps => {
                 for (key, member) in members {
-                    self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, *member));
+                    self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, member.taken_out()));
                 }
             }
-            value => self.walk_other(value, slots, arena),
+            Value::Array(_, elements) if self.indexes.len() == self.steps.len() => {
+                for (index, slot) in &self.indexes {
+                    slots[Paths::index_of(*slot, slots.len())] =
+                        Array::Built(elements).get(*index).unwrap_or(Value::Missing);
+                }
+            }
+            _ => self.walk_other(*from, slots, arena),
         }
     }
 
@@ -243,7 +255,7 @@ impl Fork {
     fn walk_other<'a>(&self, value: Value<'a>, slots: &mut [Value<'a>], arena: &'a Bump) {
         let object = value.as_object();
         for (key, member) in object.into_iter().flat_map(Object::iter) {
-            self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, member));
+            self.wanted(key).into_iter().for_each(|wanted| wanted.fill(slots, member.taken_out()));
         }
         // Many indexes into an array on the tape would each search it from the start.
         let value = match value.as_array() {

@@ -44,7 +44,9 @@ impl<K: AsRef<str>> Step<K> {
             (Some(key), Value::TapeObject([_, nodes @ ..])) => {
                 last_member(nodes, key).map_or(Value::Missing, Value::from_tape)
             }
-            (Some(key), Value::Object(_, members)) => Object::Built(members).get(key).unwrap_or(Value::Missing),
+            (Some(key), Value::Object(_, members)) => {
+                Object::Built(members).get(key).map_or(Value::Missing, Value::taken_out)
+            }
             _ => self.apply_to_other(*value, arena),
         }
     }

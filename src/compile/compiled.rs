@@ -39,13 +39,28 @@ pub(crate) struct Compiled {
     pub(crate) source: Box<str>,
     pub(crate) dialect: Dialect,
     pub(crate) limits: Limits,
+    /// The filter that opens the program. The stages run only for a record that passes it.
+    pub(crate) gate: Option<Gate>,
     pub(crate) stages: Box<[Stage]>,
     pub(crate) plan: Plan,
+    /// The plan for results that are only written as compact JSON.
+    pub(crate) copying_plan: Plan,
+    /// The keys to an array that may be cut up, as the first stage only takes its elements one by one.
+    pub(crate) divisible_array: Option<Vec<Box<str>>>,
     pub(crate) test: Option<Predicate>,
     pub(crate) normalises: bool,
     pub(crate) execution: Execution,
+    /// Whether it has a `head`, after which more records may change nothing.
+    pub(crate) can_end_early: bool,
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<SyntaxError>,
+}
+
+pub(crate) struct Gate {
+    pub(crate) code: Code,
+    /// The kinds of result that pass.
+    pub(crate) passes: Kinds,
+    pub(crate) plan: Plan,
 }
 
 /// What decides whether a record matches a rule, with what a match requires and what it reads.

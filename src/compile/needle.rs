@@ -31,7 +31,7 @@ pub(super) fn find(requirement: &Requirement) -> Option<Needle> {
         single => std::slice::from_ref(single),
     };
     let texts = parts.iter().filter_map(|part| match part {
-        Requirement::Passes(_, Check::Equals(Key::Str(text)) | Check::Prefix(text) | Check::Substring(text)) => {
+        Requirement::Passes(_, Check::Equals(Key::Str(text)) | Check::Holds { text, ignores_case: false, .. }) => {
             Some(text)
         }
         _ => None,

@@ -1,10 +1,10 @@
 //! Parses, lowers, optimises, analyses and emits.
 
-use super::compiled::{Compiled, CompiledRule, Execution, Predicate};
+use super::compiled::{Compiled, CompiledRule, Execution, Gate, Predicate};
 use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
-use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement};
+use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement, Results};
 use crate::json;
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
@@ -50,7 +50,7 @@ impl Config {
             Ok(CompiledRule {
                 rule: Rule { code, normalises: lowered.normalises },
                 requirement: Requirement::of(ir, test),
-                selection: Demand::of_test(ir, test),
+                selection: Demand::of_test(ir, test, Kinds::TRUE),
                 warnings: ir.take_warnings(),
             })
         })
@@ -113,7 +113,7 @@ impl Config {
     }
 
     fn prepare<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Expr<'c> {
-        if self.is_literal { expr } else { ir.optimise(expr) }
+        if self.is_literal { expr } else { ir.optimise_finally(expr) }
     }
 
     fn emit<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Result<Emitted, SyntaxError> {
@@ -127,21 +127,43 @@ impl Config {
             stage.body = self.prepare(ir, stage.body);
         }
         let test = self.test(ir, &lowered, test_of_result)?;
-        let selection = Demand::of_stages(ir, &lowered.stages);
-        let stages = lowered.stages.into_iter().map(|stage| self.stage(ir, stage)).collect::<Result<Box<[_]>, _>>()?;
+        // A test without code of its own needs all of the stage's.
+        let may_gate = test.as_ref().is_none_or(|test| test.code.is_some());
+        let gate = if may_gate { self.gate(ir, &mut lowered.stages[0])? } else { None };
+        let traversed_array = ir.traversed_array(lowered.stages[0].body).filter(|_| gate.is_none());
+        let [read, copied] =
+            [Results::Read, Results::Copied].map(|results| Demand::of_stages(ir, &lowered.stages, results));
+        let mut stages =
+            lowered.stages.into_iter().map(|stage| self.stage(ir, stage)).collect::<Result<Vec<_>, _>>()?;
+        if gate.is_some() && stages[0].is_stateful {
+            // Threads can then share the filter, and hand over what passes.
+            stages.insert(0, self.stage(ir, LoweredStage { body: ir.emit(ir.input()), operator: None })?);
+        }
         Ok(Compiled {
             language: self.language,
             source: source.into(),
             dialect: self.options.dialect,
             limits: self.limits,
             execution: Execution::of(&stages),
-            plan: stages[0].code.plan(selection),
+            divisible_array: traversed_array.filter(|_| !stages[0].is_stateful),
+            can_end_early: stages.iter().any(|stage| matches!(stage.operator, Some(Operator::Head(_)))),
+            gate,
+            plan: stages[0].code.plan(read),
+            copying_plan: stages[0].code.plan(copied),
             test: test.map(|test| self.predicate(ir, test, &stages[0].code)),
-            stages,
+            stages: stages.into(),
             normalises: lowered.normalises,
             notes: lowered.notes,
             warnings: ir.take_warnings(),
         })
+    }
+
+    /// Takes the filter that opens a stage out of it, so that the rest is read only of the records that pass.
+    fn gate<'c>(&self, ir: &Builder<'c>, stage: &mut LoweredStage<'c>) -> Result<Option<Gate>, SyntaxError> {
+        let Some((test, passes, rest)) = stage.body.filtered().filter(|_| !self.is_literal) else { return Ok(None) };
+        let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Ok(None) };
+        stage.body = rest;
+        Ok(Some(Gate { plan: code.plan(Demand::of_test(ir, test, passes)), code, passes }))
     }
 
     fn stage<'c>(&self, ir: &Builder<'c>, stage: LoweredStage<'c>) -> Result<Stage, SyntaxError> {
@@ -177,7 +199,7 @@ impl Config {
         // Skipping a record must not hide a failure on it.
         let may_skip = self.assume_valid && expr.is_inert;
         let needle = may_skip.then(|| needle::find(&Requirement::of(ir, expr))).flatten();
-        let plan = code.as_ref().unwrap_or(first_stage).plan(Demand::of_test(ir, expr));
+        let plan = code.as_ref().unwrap_or(first_stage).plan(Demand::of_test(ir, expr, Kinds::TRUE));
         Predicate { code, passes, plan, needle }
     }
 }

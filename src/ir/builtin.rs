@@ -1,6 +1,7 @@
 //! A native function, with what the compiler may assume about it.
 
-use super::{Check, Key};
+use super::{Anchor, Check, Key};
+use crate::runtime::regex::Literals;
 use crate::runtime::{Context, Function, Outcome, Pattern};
 use crate::value::{Kinds, Value};
 use std::borrow::Cow;
@@ -23,14 +24,18 @@ pub(crate) enum Purity {
     Stateful,
 }
 
-/// What a function's result says about its arguments. A hint only ever saves work.
+/// What a function does with its arguments, or what its result says about them. A hint only ever saves work.
 #[derive(Clone, Debug)]
 pub(crate) enum Hint {
-    /// It gives `true` only if this argument passes one of the checks.
-    Implies(usize, Vec<Check>),
+    /// It gives `true` only if this argument passes one check of each list.
+    Implies(usize, Vec<Vec<Check>>),
+    /// The same for its first argument, which it can take as [verbatim](crate::value::Verbatim) text.
+    Searches(Vec<Vec<Check>>),
     /// It gives `true` only if its argument passes one of the checks, or is an array that starts with a value that
     /// passes the first.
     OneOrAll(Vec<Check>),
+    /// It gives `true` only if its first argument is an array with this element, or a string with this text.
+    Contains(Key<Box<str>>),
     /// It gives `true` only if every argument is `true`.
     AllTrue,
     /// It gives `true` only if some argument is `true`.
@@ -39,20 +44,54 @@ pub(crate) enum Hint {
     KeepsBooleans,
     /// It reads a string as an address, so a network that holds the result holds the string.
     ReadsAddress,
-    /// It gives its first argument with some keys set from the others, and does not look at the keys that it keeps.
-    SetsKeys,
+    /// It gives a string only for a string, and changes only its case.
+    ChangesCase,
+    /// It gives a number other than zero only for an argument that is neither absent nor empty.
+    Counts,
+    /// It gives an array of the elements of its argument, if that is an array. Unless that has a null, it looks at none.
+    Traverses,
+    /// It gives an array of its arguments.
+    Lists,
+    /// It gives an object with these arguments at these paths, and does not look at them.
+    Builds(Vec<(KeyPath, usize)>),
+    /// It gives its first argument with these changes, and looks at no other member, and at no value that it sets.
+    Edits(Vec<Edit>),
+    /// It gives an object with the members of those of its arguments that are objects, and looks at no member's value.
+    Merges,
+}
+
+/// One key or more.
+pub(crate) type KeyPath = Vec<Box<str>>;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Edit {
+    /// With the argument that has the value.
+    Set(KeyPath, usize),
+    Drop(KeyPath),
+    Rename {
+        old: KeyPath,
+        new: KeyPath,
+    },
 }
 
 impl Hint {
+    /// For a function that gives `true` only if `argument` passes this check.
+    pub(crate) fn passes(argument: usize, check: Check) -> Self {
+        Self::Implies(argument, vec![vec![check]])
+    }
+
     /// For a function that gives `true` only if `argument` equals one of `members`, when they are all plain scalars.
     pub(crate) fn one_of<'a>(argument: usize, members: impl IntoIterator<Item = Value<'a>>) -> Option<Self> {
         let checks = members.into_iter().map(|member| Key::of(member).map(Check::Equals));
-        Some(Self::Implies(argument, checks.collect::<Option<_>>()?))
+        Some(Self::Implies(argument, vec![checks.collect::<Option<_>>()?]))
     }
 
-    /// For a function that gives `true` only if `pattern` matches in `argument`, when a match must hold some text.
-    pub(crate) fn matches(argument: usize, pattern: &Pattern) -> Option<Self> {
-        Some(Self::Implies(argument, pattern.required_texts()?.into_iter().map(Check::Substring).collect()))
+    /// For a function that gives `true` only if `argument` is a string in which `pattern` matches.
+    pub(crate) fn matches(argument: usize, pattern: &Pattern) -> Self {
+        let checks = |Literals { texts, ignores_case }| {
+            texts.into_iter().map(|text| Check::Holds { text, anchor: Anchor::Anywhere, ignores_case }).collect()
+        };
+        Self::Implies(argument, pattern.literals().into_iter().map(checks).collect())
     }
 }
 

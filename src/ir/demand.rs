@@ -1,46 +1,76 @@
 //! Works out which parts of a record a program can observe, so that the parser may leave out the rest.
 //!
-//! The analysis follows where each value may have come from. A value that reaches anything it does not understand,
-//! such as a function or the output, is needed whole.
+//! The analysis follows where each value may have come from, through the arrays and objects that the program makes. A
+//! value that reaches anything it does not understand, such as a function without a hint, is needed whole.
 
-use super::{Builder, Expr, Hint, LoweredStage, Node};
+use super::{Builder, Edit, Expr, Hint, KeyPath, LoweredStage, Node, Site};
 use crate::bytecode::Step;
-use crate::json::{Part, Selection};
+use crate::json::{Part, Selection, Use};
 use crate::pipeline::Passes;
 use crate::stack::deep;
 use crate::value::Kinds;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use smallvec::{SmallVec, smallvec};
 
 /// A value with more possible origins than this is needed whole, which keeps the analysis linear.
-const MOST_ORIGINS: usize = 8;
+const MOST_ORIGINS: usize = 32;
 
-/// A part of the record, inside so many levels of arrays that the program made.
+/// What becomes of a program's results.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Results {
+    /// A host may do anything with them.
+    Read,
+    /// They are only written as compact JSON.
+    Copied,
+}
+
+/// Where a value is from, inside so many levels of arrays that the program made.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Origin {
-    part: Part,
+    source: Provenance,
     wrapped: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Provenance {
+    Record(Part),
+    /// An object that the program made, by its place in [`Demand::objects`].
+    Made(usize),
+}
+
+impl Origin {
+    fn of(source: Provenance) -> Self {
+        Self { source, wrapped: 0 }
+    }
+
+    /// The part of the record that the value is, if it is one.
+    fn part(self) -> Option<Part> {
+        if let Self { source: Provenance::Record(part), wrapped: 0 } = self { Some(part) } else { None }
+    }
 }
 
 type Origins = SmallVec<[Origin; 2]>;
 
 pub(crate) struct Demand<'b, 'c> {
     ir: &'b Builder<'c>,
+    results: Results,
     selection: Selection,
     input: Origins,
     locals: HashMap<usize, Origins>,
+    /// The origins of each member.
+    objects: Vec<HashMap<Box<str>, Origins>>,
     emitted: Origins,
 }
 
 impl<'b, 'c> Demand<'b, 'c> {
-    pub(crate) fn of_test(ir: &'b Builder<'c>, test: Expr<'c>) -> Selection {
-        let mut demand = Self::new(ir);
-        demand.test(test, Kinds::TRUE);
+    pub(crate) fn of_test(ir: &'b Builder<'c>, test: Expr<'c>, passes: Kinds) -> Selection {
+        let mut demand = Self::new(ir, Results::Read);
+        demand.test(test, passes);
         demand.selection
     }
 
-    pub(crate) fn of_stages(ir: &'b Builder<'c>, stages: &[LoweredStage<'c>]) -> Selection {
-        let mut demand = Self::new(ir);
+    pub(crate) fn of_stages(ir: &'b Builder<'c>, stages: &[LoweredStage<'c>], results: Results) -> Selection {
+        let mut demand = Self::new(ir, results);
         for stage in stages {
             let emitted = demand.emitted_by(stage.body);
             demand.input = match stage.operator.as_ref().map_or(Passes::Values, |operator| operator.passes()) {
@@ -49,13 +79,20 @@ impl<'b, 'c> Demand<'b, 'c> {
                 Passes::Nothing => demand.need_whole(emitted),
             };
         }
-        demand.need_whole(demand.input.clone());
+        demand.need_all(demand.input.clone(), if results == Results::Copied { Use::Copied } else { Use::Whole });
         demand.selection
     }
 
-    fn new(ir: &'b Builder<'c>) -> Self {
-        let input = smallvec![Origin { part: Selection::ROOT, wrapped: 0 }];
-        Self { ir, selection: Selection::default(), input, locals: HashMap::new(), emitted: Origins::new() }
+    fn new(ir: &'b Builder<'c>, results: Results) -> Self {
+        Self {
+            ir,
+            results,
+            selection: Selection::default(),
+            input: smallvec![Origin::of(Provenance::Record(Selection::ROOT))],
+            locals: HashMap::new(),
+            objects: Vec::new(),
+            emitted: Origins::new(),
+        }
     }
 
     fn origins(&mut self, expr: Expr<'c>) -> Origins {
@@ -85,13 +122,14 @@ impl<'b, 'c> Demand<'b, 'c> {
                 self.locals.insert(local.0, value);
                 self.origins(body)
             }
-            Node::Call(site, [target, others @ ..]) if matches!(self.ir.builtin(site).hint, Some(Hint::SetsKeys)) => {
-                self.consume(others);
-                let target = self.origins(target);
-                self.need_if_array(target)
-            }
+            Node::Call(site, arguments) => self.call(site, arguments),
             Node::Compare(_, sides, _) | Node::Compute(_, sides, _) => self.consume(&sides),
-            Node::Call(_, operands) | Node::Invoke(_, operands) | Node::Object(_, operands) => self.consume(operands),
+            Node::Invoke(_, operands) => self.consume(operands),
+            Node::Object(keys, values) => {
+                let members =
+                    keys.iter().zip(values).map(|(key, value)| ((*key).into(), self.origins(value))).collect();
+                self.made(members)
+            }
             Node::Array(items) => wrap(self.any_of(items)),
             Node::Collect(body) => wrap(self.emitted_by(body)),
             Node::Emit(row) => {
@@ -115,6 +153,123 @@ impl<'b, 'c> Demand<'b, 'c> {
         })
     }
 
+    fn call(&mut self, site: Site, arguments: &[Expr<'c>]) -> Origins {
+        let ir = self.ir;
+        match (&ir.builtin(site).hint, arguments) {
+            (Some(Hint::Searches(_)), [searched]) => {
+                let searched = self.origins(searched);
+                self.need_of_parts(searched, Use::Searched);
+                Origins::new()
+            }
+            (Some(Hint::Traverses), [array]) => {
+                let array = self.origins(array);
+                let array = self.need_of_parts(array, Use::Traversed);
+                wrap(self.elements(array))
+            }
+            (Some(Hint::Lists), _) => wrap(self.any_of(arguments)),
+            (Some(Hint::Builds(members)), _) => {
+                let members = Vec::from_iter(members.iter().map(|(path, at)| (path, self.origins(arguments[*at]))));
+                self.made_along(members)
+            }
+            (Some(Hint::Edits(edits)), _) => self.edited(edits, arguments),
+            (Some(Hint::Merges), _) => self.merged(arguments),
+            _ => self.consume(arguments),
+        }
+    }
+
+    fn edited(&mut self, edits: &[Edit], arguments: &[Expr<'c>]) -> Origins {
+        let target = self.origins(arguments[0]);
+        let mut moved = Vec::new();
+        // Whether an object is left empty, and so dropped, depends on all its members.
+        let needs_rest = edits.iter().any(|edit| matches!(edit, Edit::Drop(_)));
+        if renames_twice(edits) || needs_rest && self.results == Results::Read {
+            return self.need_whole(target);
+        }
+        // An array goes into an error, where no step can follow it.
+        let may_be_array = |origin: &Origin| origin.wrapped > 0 || origin.part().is_some();
+        if matches!(edits, [Edit::Set(..), ..]) {
+            self.need_of_parts(target.iter().copied().filter(may_be_array).collect(), Use::WholeIfArray);
+        }
+        for edit in edits {
+            match edit {
+                Edit::Set(path, value) => {
+                    self.overwrite(&target, path);
+                    moved.push((path, self.origins(arguments[*value])));
+                }
+                Edit::Drop(path) => _ = self.touch(&target, path),
+                Edit::Rename { old, new } => {
+                    self.touch(&target, new);
+                    moved.push((new, self.touch(&target, old)));
+                }
+            }
+        }
+        let moved = self.made_along(moved);
+        self.either(target, moved)
+    }
+
+    /// The members that one argument leaves untouched can stay text only if the keys of all the others are known.
+    fn merged(&mut self, arguments: &[Expr<'c>]) -> Origins {
+        let mut keys = Vec::new();
+        let unknown = Vec::from_iter(arguments.iter().map(|argument| !add_keys(argument, &mut keys)));
+        if unknown.iter().filter(|is_unknown| **is_unknown).count() > 1 {
+            return self.consume(arguments);
+        }
+        arguments.iter().zip(unknown).fold(Origins::new(), |all, (argument, is_unknown)| {
+            let origins = self.origins(argument);
+            if is_unknown {
+                self.open(&origins);
+                keys.iter().for_each(|key| self.overwrite(&origins, &[(*key).into()]));
+            }
+            self.either(all, origins)
+        })
+    }
+
+    /// Notes an edit at the end of a path, and gives the origins of what was there.
+    fn touch(&mut self, target: &Origins, path: &[Box<str>]) -> Origins {
+        path.iter().fold(target.clone(), |object, key| {
+            self.open(&object);
+            self.step(object, Step::Key(key))
+        })
+    }
+
+    /// The same for a value that is replaced. It needs to be found only so that it is not copied.
+    fn overwrite(&mut self, target: &Origins, path: &[Box<str>]) {
+        let found = if self.results == Results::Copied { path } else { &path[..path.len() - 1] };
+        let object = self.touch(target, found);
+        if self.results == Results::Read {
+            self.open(&object);
+        }
+    }
+
+    fn open(&mut self, objects: &Origins) {
+        for part in objects.iter().filter_map(|origin| origin.part()) {
+            self.selection.need(part, Use::Edited);
+            if self.results == Results::Copied {
+                self.selection.need(part, Use::Opened);
+            }
+        }
+    }
+
+    fn made(&mut self, mut members: HashMap<Box<str>, Origins>) -> Origins {
+        members.retain(|_, origins| !origins.is_empty());
+        if members.is_empty() {
+            return Origins::new();
+        }
+        self.objects.push(members);
+        smallvec![Origin::of(Provenance::Made(self.objects.len() - 1))]
+    }
+
+    /// An object with values at the ends of paths.
+    fn made_along(&mut self, values: Vec<(&KeyPath, Origins)>) -> Origins {
+        let mut members = HashMap::<Box<str>, Origins>::new();
+        for (path, value) in values {
+            let inner = path[1..].iter().rev().fold(value, |value, key| self.made([(key.clone(), value)].into()));
+            let member = members.entry(path[0].clone()).or_default();
+            *member = self.either(std::mem::take(member), inner);
+        }
+        self.made(members)
+    }
+
     fn emitted_by(&mut self, body: Expr<'c>) -> Origins {
         let outer = std::mem::take(&mut self.emitted);
         self.origins(body);
@@ -126,22 +281,25 @@ impl<'b, 'c> Demand<'b, 'c> {
             Step::Key(_) => (from, Origins::new()),
             Step::Index(_) => (Origins::new(), self.elements(from)),
             Step::KeyOrIndex(..) => (from.clone(), self.elements(from)),
-            Step::KeyAcross(_) => (self.need_if_array(from), Origins::new()),
-            Step::FirstOrSelf => return self.need_if_array(from),
+            Step::KeyAcross(_) => (self.need_of_parts(from, Use::WholeIfArray), Origins::new()),
+            Step::FirstOrSelf => return self.need_of_parts(from, Use::WholeIfArray),
         };
         let key = step.key().unwrap_or_default();
-        let selection = &mut self.selection;
-        let members = here.iter().filter(|origin| origin.wrapped == 0);
-        let members = members.map(|origin| Origin { part: selection.member(origin.part, key), wrapped: 0 }).collect();
-        self.either(members, elements)
+        here.iter().filter(|origin| origin.wrapped == 0).fold(elements, |all, origin| {
+            let member = match origin.source {
+                Provenance::Record(part) => smallvec![Origin::of(Provenance::Record(self.selection.member(part, key)))],
+                Provenance::Made(object) => self.objects[object].get(key).cloned().unwrap_or_default(),
+            };
+            self.either(all, member)
+        })
     }
 
     fn elements(&mut self, arrays: Origins) -> Origins {
-        let element = |Origin { part, wrapped }| match wrapped {
-            0 => Origin { part: self.selection.elements(part), wrapped },
-            _ => Origin { part, wrapped: wrapped - 1 },
+        let element = |Origin { source, wrapped }| match (source, wrapped) {
+            (Provenance::Record(part), 0) => Some(Origin::of(Provenance::Record(self.selection.elements(part)))),
+            _ => Some(Origin { source, wrapped: wrapped.checked_sub(1)? }),
         };
-        arrays.into_iter().map(element).collect()
+        arrays.into_iter().filter_map(element).collect()
     }
 
     /// A pruned container may be empty where the whole one is not, which matters only to a test that can tell.
@@ -149,7 +307,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         let origins = self.origins(value);
         let splits = |containers: Kinds| kinds.meets(containers) && !containers.within(kinds);
         if splits(Kinds::ARRAY) || splits(Kinds::OBJECT) {
-            self.need_whole(origins.iter().copied().filter(|origin| origin.wrapped == 0).collect());
+            origins.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Whole));
         }
         origins
     }
@@ -174,25 +332,65 @@ impl<'b, 'c> Demand<'b, 'c> {
     }
 
     fn consume(&mut self, operands: &[Expr<'c>]) -> Origins {
-        let origins = self.any_of(operands);
-        self.need_whole(origins)
+        for operand in operands {
+            let origins = self.origins(operand);
+            self.need_whole(origins);
+        }
+        Origins::new()
     }
 
     /// What is needed whole need not be followed further, so this gives no origins.
     fn need_whole(&mut self, origins: Origins) -> Origins {
-        origins.iter().for_each(|origin| self.selection.need_whole(origin.part));
+        self.need_all(origins, Use::Whole);
         Origins::new()
     }
 
-    /// Needs the values whole where they are arrays, and gives the origins that may be something else.
-    fn need_if_array(&mut self, origins: Origins) -> Origins {
-        let (plain, wrapped): (Origins, Origins) = origins.into_iter().partition(|origin| origin.wrapped == 0);
-        plain.iter().for_each(|origin| self.selection.need_whole_if_array(origin.part));
-        self.need_whole(wrapped);
-        plain
+    /// Notes a use of every part of the record that may be in a value. Nothing more can be needed of them afterwards.
+    fn need_all(&mut self, mut origins: Origins, usage: Use) {
+        while let Some(origin) = origins.pop() {
+            match origin.source {
+                Provenance::Record(part) => self.selection.need(part, usage),
+                Provenance::Made(object) => {
+                    origins.extend(std::mem::take(&mut self.objects[object]).into_values().flatten())
+                }
+            }
+        }
+    }
+
+    /// Notes a use of the origins that are parts of the record, and gives those. The others are needed whole.
+    fn need_of_parts(&mut self, origins: Origins, usage: Use) -> Origins {
+        let (parts, others): (Origins, Origins) = origins.into_iter().partition(|origin| origin.part().is_some());
+        self.need_all(parts.clone(), usage);
+        self.need_whole(others);
+        parts
     }
 }
 
 fn wrap(origins: Origins) -> Origins {
     origins.into_iter().map(|origin| Origin { wrapped: origin.wrapped + 1, ..origin }).collect()
+}
+
+/// Whether a rename may move what an earlier one has named.
+fn renames_twice(edits: &[Edit]) -> bool {
+    let mut new_keys = HashSet::<&Box<str>>::new();
+    edits.iter().any(|edit| {
+        let Edit::Rename { old, new } = edit else { return false };
+        let is_named = old.iter().any(|key| new_keys.contains(key));
+        new_keys.extend(new.last());
+        is_named
+    })
+}
+
+/// Adds the keys that a value has if it is an object, and says whether they are known.
+fn add_keys<'c>(value: Expr<'c>, keys: &mut Vec<&'c str>) -> bool {
+    match value.node {
+        Node::Const(constant) => {
+            keys.extend(constant.as_object().into_iter().flat_map(|object| object.iter().map(|(key, _)| key)))
+        }
+        Node::Object(known, _) => keys.extend(known),
+        Node::OrNull(inner) => return add_keys(inner, keys),
+        Node::If { then, otherwise, .. } => return deep(|| add_keys(then, keys) && add_keys(otherwise, keys)),
+        _ => return false,
+    }
+    true
 }

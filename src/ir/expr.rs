@@ -104,16 +104,33 @@ impl<'c> Expression<'c> {
         }
     }
 
-    /// The steps from the input, if this is a path.
-    pub(super) fn path(&self) -> Option<Vec<Step<&'c str>>> {
-        let mut steps = Vec::new();
-        let mut node = self.is_path.then_some(&self.node)?;
-        while let Node::Step(from, step) = node {
-            steps.push(*step);
+    /// The keys on the way from the input, if this is a path of keys alone.
+    pub(super) fn keys(&self) -> Option<Vec<Box<str>>> {
+        let mut keys = Vec::new();
+        let mut node = &self.node;
+        while let Node::Step(from, Step::Key(key)) = node {
+            keys.push((*key).into());
             node = &from.node;
         }
-        steps.reverse();
-        Some(steps)
+        keys.reverse();
+        matches!(node, Node::Input).then_some(keys)
+    }
+
+    /// If this does nothing unless a filter's test is of some kinds: the test, the kinds, and what it then does.
+    pub(crate) fn filtered(&'c self) -> Option<(Expr<'c>, Kinds, Expr<'c>)> {
+        let found = match self.node {
+            Node::If { test, kinds, then, otherwise } if otherwise.is_inert => (test, kinds, then),
+            // The rest may need the test's value, and then works it out again.
+            Node::Let { local, value, body: &Self { node: Node::If { test, kinds, otherwise, .. }, .. } }
+                if matches!(test.node, Node::Local(tested) if tested == local)
+                    && otherwise.is_inert
+                    && value.is_inert =>
+            {
+                (value, kinds, self)
+            }
+            _ => return None,
+        };
+        (!found.1.meets(Kinds::FALSE)).then_some(found)
     }
 }
 

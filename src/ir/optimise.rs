@@ -12,7 +12,12 @@ const LIGHT: usize = 16;
 
 impl<'c> Builder<'c> {
     pub(crate) fn optimise(&self, expr: Expr<'c>) -> Expr<'c> {
-        Optimiser { ir: self, known: HashMap::new() }.expr(expr)
+        Optimiser { ir: self, known: HashMap::new(), hashes_lists: false }.expr(expr)
+    }
+
+    /// Also hashes long lists. That keeps each list for the values that it cannot hash, so it is done only once.
+    pub(crate) fn optimise_finally(&self, expr: Expr<'c>) -> Expr<'c> {
+        Optimiser { ir: self, known: HashMap::new(), hashes_lists: true }.expr(expr)
     }
 }
 
@@ -20,6 +25,7 @@ struct Optimiser<'b, 'c> {
     ir: &'b Builder<'c>,
     /// What replaces each variable.
     known: HashMap<usize, Expr<'c>>,
+    hashes_lists: bool,
 }
 
 impl<'c> Optimiser<'_, 'c> {
@@ -113,6 +119,9 @@ impl<'c> Optimiser<'_, 'c> {
             if item.gives.within(stop) && !is_passed_over {
                 break;
             }
+        }
+        if self.hashes_lists {
+            kept = self.ir.with_lookups(&kept, stop);
         }
         if let [only] = kept[..] { only } else { self.ir.first(&kept, stop) }
     }

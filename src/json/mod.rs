@@ -3,7 +3,11 @@
 //! The [`Parser`] validates a record with the `index`, and leaves what that is unsure of to simd-json's `tape`. If that
 //! refuses it too, [`diagnose()`] finds the `flaw`. A program's [`Selection`] becomes a [`Plan`], by which the `reader`
 //! makes values of just those parts of an indexed record. [`write()`] turns values back into text.
+//!
+//! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
 
+mod clues;
+mod copy;
 mod diagnose;
 mod flaw;
 mod index;
@@ -17,10 +21,12 @@ mod tape;
 mod tests;
 mod write;
 
+pub(crate) use clues::{Clues, Lead, plain_run};
 pub(crate) use diagnose::diagnose;
 pub(crate) use flaw::Reason;
+pub(crate) use index::escaped_bytes;
 pub(crate) use number::number;
 pub(crate) use parser::{Document, Parser, parse};
 pub(crate) use plan::{Plan, Slot};
-pub(crate) use selection::{Part, Selection};
+pub(crate) use selection::{Part, Selection, Use};
 pub(crate) use write::{leaf_text, write};

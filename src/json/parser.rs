@@ -2,13 +2,14 @@
 
 use super::Plan;
 use super::index::{Index, Indexer};
+use super::plan::Keeping;
 use super::reader::Reader;
 use super::tape::TapeParser;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::memory;
 use crate::simd::{Kernel, Simd, Vectorised};
-use crate::value::Value;
+use crate::value::{Kinds, Quirks, Role, Value, Verbatim};
 use bumpalo::Bump;
 
 /// Holds what is read of one record, until the next.
@@ -25,6 +26,9 @@ pub(crate) struct Parser {
 #[derive(Clone, Copy)]
 pub(crate) enum Document<'a> {
     Indexed(Indexed<'a>),
+    /// Text that the index was unsure of, with all of its value.
+    Parsed(&'a Verbatim<'a>),
+    /// It did not come as JSON text.
     Whole(Value<'a>),
 }
 
@@ -32,7 +36,8 @@ pub(crate) enum Document<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Indexed<'a> {
     kernel: Kernel,
-    index: Index<'a>,
+    /// In the arena, so that a document is small enough to be passed in registers.
+    index: &'a Index<'a>,
     arena: &'a Bump,
 }
 
@@ -44,9 +49,11 @@ impl Parser {
 
     /// The record, if the index is sure of it.
     pub(super) fn index<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Option<Indexed<'a>> {
-        let index = self.kernel.run(IndexTask { indexer: &mut self.indexer, text, max_depth: limits.json_depth })?;
         self.arena.reset();
-        Some(Indexed { kernel: self.kernel, index, arena: &self.arena })
+        let arena = &self.arena;
+        let index =
+            self.kernel.run(IndexTask { indexer: &mut self.indexer, arena, text, max_depth: limits.json_depth })?;
+        Some(Indexed { kernel: self.kernel, index, arena })
     }
 }
 
@@ -58,31 +65,74 @@ impl Parser {
             return Err(Error::too_long(limits));
         }
         memory::reset_arena(arena);
-        match kernel.run(IndexTask { indexer, text, max_depth: limits.json_depth }) {
+        match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
             Some(index) => Ok(Document::Indexed(Indexed { kernel: *kernel, index, arena })),
-            None => tape.parse(text, limits.json_depth, arena).map(|nodes| Document::Whole(Value::from_tape(nodes))),
+            None => {
+                let seen = Value::from_tape(tape.parse(text, limits.json_depth, arena)?);
+                Ok(Document::Parsed(arena.alloc(Verbatim {
+                    json: text,
+                    seen,
+                    role: Role::Unread,
+                    quirks: Quirks::ANY,
+                })))
+            }
         }
     }
 }
 
 impl<'a> Document<'a> {
-    /// The record with at least the parts that `plan` wants.
+    /// The record with at least the parts that `plan` wants, and whether [`Value::normalise`] would surely not change it.
     #[inline(always)]
-    pub(crate) fn value(&self, plan: &'a Plan) -> Result<Value<'a>, Error> {
+    pub(crate) fn value(&self, plan: &'a Plan) -> Result<(Value<'a>, bool), Error> {
         match self {
-            Self::Whole(value) => Ok(*value),
             Self::Indexed(indexed) => {
                 let mut value = [Value::Missing];
-                indexed.read(plan, &mut value, false).map(|_| value[0])
+                indexed.read(plan, &mut value, false).map(|is_normal| (value[0], is_normal))
             }
+            Self::Parsed(record) => {
+                let root = &plan.root;
+                let is_looked_into = root.is_opened || root.is_traversed || root.whole_if_array;
+                let is_kept = root.verbatim == Keeping::Unread && !is_looked_into;
+                let has_spellings = record.seen.is(Kinds::NUMBER.or(Kinds::ARRAY).or(Kinds::OBJECT));
+                Ok((if is_kept && has_spellings { Value::Verbatim(record) } else { record.seen }, false))
+            }
+            Self::Whole(value) => Ok((*value, false)),
         }
+    }
+
+    pub(crate) fn indexes(&self, kept: &Verbatim<'_>) -> bool {
+        matches!(self, Self::Indexed(record) if record.offset_of(kept.json).is_some())
+    }
+
+    /// Reads text that was kept of a record: all of it or, given a `hit`, at least what lies at that offset in it.
+    ///
+    /// Text of this record is read by its index. Any other has been held over from an earlier one, and is parsed again.
+    pub(crate) fn read_text(
+        &self,
+        kept: &Verbatim<'a>,
+        hit: Option<usize>,
+        arena: &'a Bump,
+    ) -> Result<Value<'a>, Error> {
+        let json = kept.json;
+        let mut value = match self {
+            Self::Indexed(record) if let Some(at) = record.offset_of(json) => {
+                let task = TextTask { index: record.index, arena, at, hit: hit.map(|hit| at + hit) };
+                record.kernel.run(task).ok_or_else(|| Error::out_of_memory(json.len()))?
+            }
+            // Its record was within the limit on nesting.
+            _ => Value::from_tape(TapeParser::default().parse(json, usize::MAX, arena)?),
+        };
+        if kept.quirks.has(Quirks::NORMALISED) {
+            value.normalise(arena);
+        }
+        Ok(value)
     }
 
     /// The memory that the record and all that has been read of it take, as far as its value does not show that.
     #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
         match self {
-            Self::Whole(_) => 0,
+            Self::Parsed(_) | Self::Whole(_) => 0,
             Self::Indexed(indexed) => indexed.index.text().len() + indexed.arena.allocated_bytes(),
         }
     }
@@ -101,6 +151,11 @@ impl<'a> Indexed<'a> {
         self.read(plan, slots, true)
     }
 
+    fn offset_of(&self, part: &[u8]) -> Option<usize> {
+        let text = self.index.text();
+        part.as_ptr().addr().checked_sub(text.as_ptr().addr()).filter(|at| *at < text.len())
+    }
+
     #[inline(always)]
     fn read(&self, plan: &'a Plan, out: &mut [Value<'a>], fills_slots: bool) -> Result<bool, Error> {
         let length = self.index.text().len();
@@ -113,16 +168,18 @@ impl<'a> Indexed<'a> {
 
 struct IndexTask<'a> {
     indexer: &'a mut Indexer,
+    arena: &'a Bump,
     text: &'a [u8],
     max_depth: usize,
 }
 
 impl<'a> Vectorised for IndexTask<'a> {
-    type Output = Option<Index<'a>>;
+    type Output = Option<&'a Index<'a>>;
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
-        self.indexer.index(simd, self.text, self.max_depth)
+        let index = self.indexer.index(simd, self.text, self.max_depth)?;
+        Some(self.arena.alloc(index))
     }
 }
 
@@ -139,7 +196,7 @@ impl Vectorised for ReadTask<'_, '_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
-        let Indexed { index, arena, .. } = self.record;
+        let Indexed { index, arena, .. } = *self.record;
         let mut reader = Reader { simd, index, arena, has_read_unsigned: false };
         if self.fills_slots {
             reader.fill(0, 0, &self.plan.root, self.out)?;
@@ -147,6 +204,26 @@ impl Vectorised for ReadTask<'_, '_> {
             reader.read(0, 0, &self.plan.root, self.out.first_mut()?)?;
         }
         Some(index.is_ascii() && !reader.has_read_unsigned)
+    }
+}
+
+struct TextTask<'a, 'r> {
+    index: &'r Index<'a>,
+    arena: &'a Bump,
+    at: usize,
+    hit: Option<usize>,
+}
+
+impl<'a> Vectorised for TextTask<'a, '_> {
+    type Output = Option<Value<'a>>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        let mut reader = Reader { simd, index: self.index, arena: self.arena, has_read_unsigned: false };
+        match self.hit {
+            Some(hit) => reader.narrowed(self.at, hit),
+            None => reader.whole(self.at),
+        }
     }
 }
 

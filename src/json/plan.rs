@@ -1,7 +1,7 @@
 //! A selection, made ready for reading records.
 
 use super::index::SoughtKey;
-use super::{Part, Selection};
+use super::{Part, Selection, Use};
 use hashbrown::HashMap;
 
 /// Up to this many keys of one object are searched for one by one. For more, walking over its members is faster.
@@ -17,6 +17,11 @@ pub(crate) struct Plan {
 pub(super) struct Wanted {
     pub(super) whole: bool,
     pub(super) whole_if_array: bool,
+    pub(super) is_traversed: bool,
+    /// Which values keep their text.
+    pub(super) verbatim: Keeping,
+    /// An object comes as its wanted members, with runs of the others between them.
+    pub(super) is_opened: bool,
     pub(super) members: Box<[WantedMember]>,
     /// The place of each among `members`, if there are many.
     pub(super) places: Option<HashMap<Box<str>, usize>>,
@@ -25,6 +30,16 @@ pub(super) struct Wanted {
     pub(super) elements: Option<Box<Wanted>>,
     /// If the value is an object, nothing needs it made: its members go straight to their slots.
     pub(super) is_passed_through: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Keeping {
+    Nothing,
+    UnreadContainers,
+    /// Numbers too.
+    Unread,
+    /// Even those that are read whole, as the object that they are in is written out.
+    All,
 }
 
 pub(super) struct WantedMember {
@@ -59,19 +74,31 @@ impl Plan {
 impl Wanted {
     fn new(selection: &Selection, part: Part, slot: Option<Slot>, slot_of: SlotOfMember<'_>) -> Self {
         let needs = selection.needs(part);
-        let mut keys = Vec::from_iter(needs.members.iter().filter(|_| !needs.whole));
+        let whole = needs.is_whole();
+        let is_opened = needs.has(Use::Opened) && !whole;
+        let mut keys = Vec::from_iter(needs.members.iter().filter(|_| !whole));
         keys.sort_unstable_by_key(|(_, part)| **part);
         let slots: Option<Vec<_>> = slot
-            .filter(|slot| slot.is_passed_through && !needs.whole)
+            .filter(|slot| slot.is_passed_through && !whole)
             .and_then(|slot| keys.iter().map(|(key, _)| slot_of(slot.index, key)).collect());
         let members = keys.iter().enumerate().map(|(place, (key, part))| {
             let slot = slots.as_ref().map(|slots| slots[place]);
-            let value = Self::new(selection, **part, slot, slot_of);
+            let mut value = Self::new(selection, **part, slot, slot_of);
+            if is_opened {
+                value.verbatim = Keeping::All;
+            }
             WantedMember { key: SoughtKey::new(key), value, slot: slot.map_or(0, |slot| slot.index) }
         });
         Self {
-            whole: needs.whole,
-            whole_if_array: needs.whole_if_array,
+            whole,
+            whole_if_array: needs.has(Use::WholeIfArray),
+            is_traversed: needs.has(Use::Traversed),
+            verbatim: match (needs.has(Use::Copied), needs.has(Use::Searched)) {
+                (true, _) if !whole => Keeping::Unread,
+                (_, true) if !whole => Keeping::UnreadContainers,
+                _ => Keeping::Nothing,
+            },
+            is_opened,
             members: members.collect(),
             places: (keys.len() > FEW_KEYS).then(|| keys.iter().map(|(key, _)| (*key).clone()).zip(0..).collect()),
             lengths: keys.iter().fold(0, |lengths, (key, _)| lengths | 1 << (key.len() % 64)),

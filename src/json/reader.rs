@@ -1,23 +1,25 @@
 //! Makes values of the parts of an indexed record that a plan wants.
 //!
 //! What is wanted whole becomes simd-json's nodes. A container of which only some items are wanted is built from just
-//! those, in any order, which no program can tell. Each method gives `None` if the arena can grow no more. The index
+//! those, in any order, which no program can tell. What is only written out or searched stays text.
+//!
+//! Each method gives `None` if the arena can grow no more. The index
 //! refuses deep nesting, which bounds the recursion.
 
-use super::index::Index;
+use super::index::{Index, MemberAt};
 use super::number;
-use super::plan::{Wanted, WantedMember};
+use super::plan::{Keeping, Wanted, WantedMember};
 use crate::memory;
 use crate::simd::Simd;
 use crate::syntax::unescape;
-use crate::value::{ArenaVec, Value};
+use crate::value::{ArenaVec, Member, Role, Value, Verbatim, same_text};
 use bumpalo::Bump;
 use simd_json::{Node, StaticNode};
 use smallvec::SmallVec;
 use std::ops::Range;
 
-/// Members that were found: for each, its place among those wanted, and the offset of its value.
-type Found = SmallVec<[(usize, usize); 32]>;
+/// Members that were found, each with its place among those wanted.
+type Found = SmallVec<[(usize, MemberAt); 16]>;
 
 pub(super) struct Reader<'a, 'r, S> {
     pub(super) simd: S,
@@ -63,6 +65,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 Some(end)
             }
             b'{' | b'[' => self.container(at, depth, wanted, out),
+            ..=b'9' if wanted.verbatim >= Keeping::Unread => self.kept_number(at, wanted, out),
             _ => {
                 let (scalar, end) = self.scalar(at)?;
                 *out = Value::from_static(scalar);
@@ -78,14 +81,169 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
             || {
                 let span = at..self.index.end_of_container(self.simd, at);
                 let end = span.end;
-                *out = match (self.index.byte(at), wanted.whole) {
-                    (b'{', false) => self.some_members(span, depth, wanted)?,
-                    (_, false) if !wanted.whole_if_array => self.some_elements(at, depth, wanted)?,
-                    _ => Value::from_tape(self.nodes(span)?),
+                let part = match (self.index.byte(at), wanted.whole) {
+                    (b'{', false) if wanted.is_traversed => None,
+                    (b'{', false) if wanted.is_opened => {
+                        *out = self.opened(span, depth, wanted)?;
+                        return Some(end);
+                    }
+                    (b'{', false) => Some(self.some_members(span.clone(), depth, wanted)?),
+                    (_, false) if !wanted.whole_if_array => {
+                        let elements = self.some_elements(at, depth, wanted)?;
+                        let has_null = || elements.iter().any(|element| matches!(element, Value::Null));
+                        (!(wanted.is_traversed && has_null())).then(|| Value::array(elements))
+                    }
+                    _ => None,
+                };
+                *out = match part {
+                    Some(part) if wanted.verbatim == Keeping::Nothing => part,
+                    Some(part) => self.verbatim(span, part, Role::Unread)?,
+                    None => {
+                        let whole = Value::from_tape(self.nodes(span.clone())?);
+                        self.read_whole(span, whole, wanted)?
+                    }
                 };
                 Some(end)
             },
         )
+    }
+
+    #[inline(never)]
+    fn kept_number(&mut self, at: usize, wanted: &Wanted, out: &mut Value<'a>) -> Option<usize> {
+        let end = self.index.end_of_scalar(at);
+        *out = if wanted.whole || wanted.is_traversed {
+            let number = Value::from_static(self.scalar(at)?.0);
+            self.read_whole(at..end, number, wanted)?
+        } else {
+            // Only its kind can be seen.
+            self.verbatim(at..end, Value::Int(0), Role::Unread)?
+        };
+        Some(end)
+    }
+
+    #[inline(always)]
+    fn read_whole(&self, span: Range<usize>, value: Value<'a>, wanted: &Wanted) -> Option<Value<'a>> {
+        if wanted.verbatim == Keeping::All { self.verbatim(span, value, Role::Read) } else { Some(value) }
+    }
+
+    #[inline(always)]
+    fn verbatim(&self, span: Range<usize>, seen: Value<'a>, role: Role) -> Option<Value<'a>> {
+        let json = self.index.text().as_bytes().get(span)?;
+        let verbatim = self.arena.try_alloc_with(|| Verbatim { json, seen, role, quirks: self.index.quirks() });
+        Some(Value::Verbatim(verbatim.ok()?))
+    }
+
+    /// The wanted members in their order, and a run for what lies between them. A key that repeats is left in no run.
+    #[inline(always)]
+    fn opened(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
+        let found = self.all_members(span.clone(), depth, wanted)?;
+        let mut members = ArenaVec::new_in(self.arena);
+        members.try_reserve_exact(2 * found.len() + 1).ok()?;
+        let places = self.arena.try_alloc_slice_fill_copy(wanted.members.len(), None).ok()?;
+        let mut end = span.start + 1;
+        for (place, at) in found {
+            members.extend(self.run(end..at.key)?);
+            let member = &wanted.members[place];
+            let first = *places[place].get_or_insert_with(|| {
+                members.push((member.key.as_str(), Value::Missing));
+                members.len() - 1
+            });
+            end = self.read(at.value, depth + 1, &member.value, &mut members[first].1)?;
+        }
+        members.extend(self.run(end..span.end - 1)?);
+        Some(Value::object(members.into_bump_slice()))
+    }
+
+    /// What stands for the members in these bytes, if there are any.
+    #[inline(always)]
+    fn run(&self, mut span: Range<usize>) -> Option<Option<Member<'a>>> {
+        let is_between = |at: usize| matches!(self.index.byte(at), 0..=b' ' | b',');
+        span.start = span.clone().find(|at| !is_between(*at)).unwrap_or(span.end);
+        let Some(last) = span.clone().rfind(|at| !is_between(*at)) else { return Some(None) };
+        Some(Some((Verbatim::RUN_KEY, self.verbatim(span.start..last + 1, Value::Null, Role::Run)?)))
+    }
+
+    /// Every member that has a wanted key, in order.
+    #[inline(always)]
+    fn all_members(
+        &mut self,
+        object: Range<usize>,
+        depth: usize,
+        wanted: &Wanted,
+    ) -> Option<ArenaVec<'a, (usize, MemberAt)>> {
+        let mut found = ArenaVec::new_in(self.arena);
+        let mut note = |place, at| found.try_reserve(1).ok().map(|()| found.push((place, at)));
+        if !self.can_search(wanted) {
+            self.walk(object.start, wanted, note)?;
+            return Some(found);
+        }
+        for (place, member) in wanted.members.iter().enumerate() {
+            let mut end = object.end;
+            while let Some(at) = self.index.member(self.simd, object.start..end, depth, &member.key) {
+                note(place, at)?;
+                end = at.key;
+            }
+        }
+        found.sort_unstable_by_key(|(_, at)| at.key);
+        Some(found)
+    }
+
+    #[inline(always)]
+    fn can_search(&self, wanted: &Wanted) -> bool {
+        wanted.places.is_none() && wanted.members.iter().all(|member| self.index.can_search(&member.key))
+    }
+
+    /// The value at `at` with nothing in it but the way to the byte at `hit`, and all of the member or the scalar that
+    /// this is a part of. It is missing if there is no such thing, or if a later member with the same key hides it.
+    pub(super) fn narrowed(&mut self, at: usize, hit: usize) -> Option<Value<'a>> {
+        self.simd.enabled(
+            #[inline(always)]
+            || {
+                let is_object = match self.index.byte(at) {
+                    b'{' => true,
+                    b'[' => false,
+                    _ => return self.whole(at),
+                };
+                let mut found = None;
+                let mut end = at + 1;
+                while let Ok(start) = self.index.next_item(end) {
+                    let (key, value) = if is_object { self.member_at(start)? } else { ("", start) };
+                    end = self.index.end_of(self.simd, value);
+                    match found {
+                        None if hit < end && !is_object => {
+                            let element = self.narrowed(value, hit)?;
+                            return Some(if element.is_missing() {
+                                element
+                            } else {
+                                Value::array_from([element], self.arena)
+                            });
+                        }
+                        None if hit < end => found = Some((key, value)),
+                        Some((found, _)) if same_text(found, key) => return Some(Value::Missing),
+                        _ => {}
+                    }
+                }
+                let Some((key, value)) = found else { return Some(Value::Missing) };
+                let value = if hit < value { self.whole(value)? } else { self.narrowed(value, hit)? };
+                Some(if value.is_missing() { value } else { Value::object(self.arena.try_alloc([(key, value)]).ok()?) })
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn whole(&mut self, at: usize) -> Option<Value<'a>> {
+        Some(match self.index.byte(at) {
+            b'"' => Value::Str(self.string(at)?.0),
+            b'{' | b'[' => Value::from_tape(self.nodes(at..self.index.end_of_container(self.simd, at))?),
+            _ => Value::from_static(self.scalar(at)?.0),
+        })
+    }
+
+    /// The key at `at`, and the offset of its value.
+    #[inline(always)]
+    fn member_at(&self, at: usize) -> Option<(&'a str, usize)> {
+        let (key, end) = self.string(at)?;
+        Some((key, self.index.next_item(end).ok()?))
     }
 
     #[inline(always)]
@@ -107,7 +265,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
     }
 
     #[inline(always)]
-    fn some_elements(&mut self, at: usize, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
+    fn some_elements(&mut self, at: usize, depth: usize, wanted: &'a Wanted) -> Option<&'a [Value<'a>]> {
         let mut elements = ArenaVec::new_in(self.arena);
         let mut end = at + 1;
         while let Some(wanted) = &wanted.elements
@@ -117,7 +275,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
             elements.push(Value::Missing);
             end = self.read(at, depth + 1, wanted, elements.last_mut()?)?;
         }
-        Some(Value::array(elements.into_bump_slice()))
+        Some(elements.into_bump_slice())
     }
 
     /// Calls `visit` once for each wanted member that the object has, with the offset of its last value.
@@ -129,47 +287,56 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         wanted: &'a Wanted,
         mut visit: impl FnMut(&mut Self, &'a WantedMember, usize) -> Option<()>,
     ) -> Option<()> {
-        let index = self.index;
-        if wanted.places.is_some() || !wanted.members.iter().all(|member| index.can_search(&member.key)) {
+        if !self.can_search(wanted) {
             let mut found = Found::new();
-            self.walk(object.start, wanted, &mut found)?;
+            self.last_members(object.start, wanted, &mut found)?;
             for (place, at) in &found {
-                visit(self, &wanted.members[*place], *at)?;
+                visit(self, &wanted.members[*place], at.value)?;
             }
             return Some(());
         }
         for member in &wanted.members {
-            if let Some(at) = index.member(self.simd, object.clone(), depth, &member.key) {
-                visit(self, member, at)?;
+            if let Some(at) = self.index.member(self.simd, object.clone(), depth, &member.key) {
+                visit(self, member, at.value)?;
             }
         }
         Some(())
     }
 
-    /// Finds the wanted members by reading every key of the object at `at`.
+    /// The last member for each wanted key of the object at `at`.
     #[inline(never)]
-    fn walk(&mut self, at: usize, wanted: &Wanted, found: &mut Found) -> Option<()> {
+    fn last_members(&self, at: usize, wanted: &Wanted, found: &mut Found) -> Option<()> {
+        // A bit for each place found, modulo 64.
+        let mut seen = 0_u64;
+        let mut may_repeat = false;
+        self.walk(at, wanted, |place, member| {
+            may_repeat |= seen >> (place % 64) & 1 == 1;
+            seen |= 1 << (place % 64);
+            found.push((place, member));
+            if found.len() > 2 * wanted.members.len() {
+                keep_last_values(found);
+            }
+            Some(())
+        })?;
+        if may_repeat {
+            keep_last_values(found);
+        }
+        Some(())
+    }
+
+    /// Finds the wanted members by reading every key of the object at `at`.
+    #[inline(always)]
+    fn walk(&self, at: usize, wanted: &Wanted, mut visit: impl FnMut(usize, MemberAt) -> Option<()>) -> Option<()> {
         self.simd.enabled(
             #[inline(always)]
             || {
                 let mut end = at + 1;
-                // A bit for each place found, modulo 64.
-                let mut seen = 0_u64;
-                let mut may_repeat = false;
                 while let Ok(at) = self.index.next_item(end) {
-                    let (key, key_end) = self.string(at)?;
-                    let value = self.index.next_item(key_end).ok()?;
+                    let (key, value) = self.member_at(at)?;
                     end = self.index.end_of(self.simd, value);
-                    let Some(place) = wanted.place(key) else { continue };
-                    may_repeat |= seen >> (place % 64) & 1 == 1;
-                    seen |= 1 << (place % 64);
-                    found.push((place, value));
-                    if found.len() > 2 * wanted.members.len() {
-                        keep_last_values(found);
+                    if let Some(place) = wanted.place(key) {
+                        visit(place, MemberAt { key: at, value })?;
                     }
-                }
-                if may_repeat {
-                    keep_last_values(found);
                 }
                 Some(())
             },
@@ -244,6 +411,6 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
 #[cold]
 fn keep_last_values(found: &mut Found) {
-    found.sort_unstable_by_key(|&(place, at)| (place, std::cmp::Reverse(at)));
+    found.sort_unstable_by_key(|&(place, at)| (place, std::cmp::Reverse(at.key)));
     found.dedup_by_key(|(place, _)| *place);
 }

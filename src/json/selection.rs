@@ -1,5 +1,6 @@
 //! The parts of a record that a program can observe, as a trie.
 
+use crate::value::Verbatim;
 use hashbrown::HashMap;
 
 /// What lies deeper is needed whole, which bounds every recursion over a selection.
@@ -20,15 +21,46 @@ pub(crate) struct Selection {
     parts: Vec<Needs>,
 }
 
+/// Something that a program does with a value, beyond taking its members and elements.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Use {
+    /// It may look at all of it.
+    Whole,
+    WholeIfArray,
+    /// It may look at all of it, unless it is an array without nulls.
+    Traversed,
+    /// It writes it out as compact JSON.
+    Copied,
+    /// It looks for text in it, in a way that can start from its JSON.
+    Searched,
+    /// It sets, drops or renames some of the members that it names.
+    Edited,
+    /// It does so, and needs to know what is left.
+    Opened,
+}
+
 /// What is needed of one value. A scalar is always needed; of a container, at least that it is there.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Needs {
-    pub(super) whole: bool,
-    pub(super) whole_if_array: bool,
+    /// A bit for each [`Use`].
+    uses: u8,
     pub(super) members: HashMap<Box<str>, Part>,
     pub(super) elements: Option<Part>,
     /// How many containers it lies in.
     depth: usize,
+}
+
+impl Needs {
+    pub(super) fn has(&self, usage: Use) -> bool {
+        self.uses >> usage as u8 & 1 == 1
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        // An edit makes an object that has no text to search.
+        self.has(Use::Whole)
+            || self.has(Use::Edited) && self.has(Use::Searched)
+            || self.has(Use::Opened) && self.members.contains_key(Verbatim::RUN_KEY)
+    }
 }
 
 impl Default for Selection {
@@ -58,12 +90,8 @@ impl Selection {
             .unwrap_or_else(|| self.child(array, |needs, elements| needs.elements = Some(elements)))
     }
 
-    pub(crate) fn need_whole(&mut self, part: Part) {
-        self.parts[part.index()].whole = true;
-    }
-
-    pub(crate) fn need_whole_if_array(&mut self, part: Part) {
-        self.parts[part.index()].whole_if_array = true;
+    pub(crate) fn need(&mut self, part: Part, usage: Use) {
+        self.parts[part.index()].uses |= 1 << usage as u8;
     }
 
     /// Also selects all that `other` does.
@@ -77,7 +105,8 @@ impl Selection {
         let mut pending = vec![(Self::ROOT, Vec::new())];
         while let Some((part, path)) = pending.pop() {
             let needs = &self.parts[part.index()];
-            if needs.whole || (needs.members.is_empty() && needs.elements.is_none() && part != Self::ROOT) {
+            let is_leaf = needs.members.is_empty() && needs.elements.is_none() && part != Self::ROOT;
+            if is_leaf || needs.is_whole() || needs.has(Use::Searched) || needs.has(Use::Traversed) {
                 found.push((part.0, path));
             } else {
                 let members = needs.members.iter().map(|(key, member)| (Some(&**key), *member));
@@ -91,9 +120,11 @@ impl Selection {
 
     fn child(&mut self, parent: Part, link: impl FnOnce(&mut Needs, Part)) -> Part {
         let child = Part(self.parts.len() as u32);
+        if self.needs(parent).depth == DEEPEST {
+            self.need(parent, Use::Whole);
+        }
         let needs = &mut self.parts[parent.index()];
-        needs.whole |= needs.depth == DEEPEST;
-        if needs.whole {
+        if needs.has(Use::Whole) {
             return parent;
         }
         link(needs, child);
@@ -104,9 +135,10 @@ impl Selection {
 
     fn add_part(&mut self, ours: Part, other: &Self, theirs: Part) {
         let needs = &other.parts[theirs.index()];
-        self.parts[ours.index()].whole |= needs.whole;
-        self.parts[ours.index()].whole_if_array |= needs.whole_if_array;
-        for (key, member) in &needs.members {
+        self.parts[ours.index()].uses |= needs.uses;
+        let mut members = Vec::from_iter(&needs.members);
+        members.sort_unstable_by_key(|(_, member)| **member);
+        for (key, member) in members {
             let ours = self.member(ours, key);
             self.add_part(ours, other, *member);
         }

@@ -1,7 +1,7 @@
 //! Every kernel, against simd-json.
 
 use super::tape::TapeParser;
-use super::{Document, Parser, Part, Plan, Selection, Slot};
+use super::{Document, Parser, Part, Plan, Selection, Slot, Use};
 use crate::limits::Limits;
 use crate::simd::Kernel;
 use crate::testing::{Dice, check};
@@ -102,8 +102,8 @@ fn selection(dice: &mut Dice) -> Selection {
         }
         match dice.below(4) {
             0 => {}
-            1 => selection.need_whole_if_array(part),
-            _ => selection.need_whole(part),
+            1 => selection.need(part, Use::WholeIfArray),
+            _ => selection.need(part, Use::Whole),
         }
     }
     selection
@@ -111,7 +111,7 @@ fn selection(dice: &mut Dice) -> Selection {
 
 fn everything() -> Plan {
     let mut selection = Selection::default();
-    selection.need_whole(Selection::ROOT);
+    selection.need(Selection::ROOT, Use::Whole);
     Plan::new(selection)
 }
 
@@ -130,7 +130,7 @@ fn compare(parsers: &mut [Parser], text: &[u8], limits: &Limits) -> bool {
         let expected = TapeParser::default().parse(&text, limits.json_depth, &arena).map(Value::from_tape);
         assert_eq!(
             expected.map(to_bytes).ok(),
-            Some(to_bytes(document.value(&plan).unwrap())),
+            Some(to_bytes(document.value(&plan).unwrap().0)),
             "{}",
             text.escape_ascii()
         );
@@ -145,14 +145,14 @@ fn compare(parsers: &mut [Parser], text: &[u8], limits: &Limits) -> bool {
 fn assert_has(found: Value<'_>, whole: Value<'_>, selection: &Selection, part: Part) {
     let needs = selection.needs(part);
     match (whole.as_object(), whole.as_array()) {
-        (Some(_), _) if !needs.whole => {
+        (Some(_), _) if !needs.is_whole() => {
             assert!(found.as_object().is_some());
             needs
                 .members
                 .iter()
                 .for_each(|(key, part)| assert_has(found.field(key), whole.field(key), selection, *part));
         }
-        (_, Some(elements)) if !needs.whole && !needs.whole_if_array => {
+        (_, Some(elements)) if !needs.is_whole() && !needs.has(Use::WholeIfArray) => {
             let found = found.as_array().unwrap();
             if let Some(part) = needs.elements {
                 assert_eq!(found.len(), elements.len());
@@ -231,7 +231,7 @@ fn only_the_wanted_parts_are_read_and_all_of_those() {
             Plan::with_slots(selection.clone(), Slot { index: usize::MAX, is_passed_through: true }, &slot_of);
         for parser in &mut parsers {
             let Some(indexed) = parser.index(text.as_bytes(), &Limits::default()) else { continue };
-            let found = Document::Indexed(indexed).value(&as_value).unwrap();
+            let found = Document::Indexed(indexed).value(&as_value).unwrap().0;
             assert_has(found, whole, &selection, Selection::ROOT);
             let wanted = &selection.needs(Selection::ROOT).members;
             assert!(found.as_object().is_none_or(|object| object.iter().all(|(key, _)| wanted.contains_key(key))));

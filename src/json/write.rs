@@ -1,9 +1,10 @@
 //! Writes JSON straight from tape and arena.
 
+use super::copy::write_verbatim;
 use crate::error::Error;
 use crate::quote::{write_string, write_string_between};
 use crate::stack::deep;
-use crate::value::{Member, Value};
+use crate::value::{Member, Value, as_run};
 use crate::zson;
 
 /// Appends `value` to `out`. It fails on NaN and infinities, which JSON lacks, and then leaves `out` as it was.
@@ -29,8 +30,14 @@ impl Writer<'_> {
     #[inline(never)]
     fn row(&mut self, members: &[Member<'_>]) -> Result<(), Error> {
         let mut before = b'{';
-        for (key, value) in members {
-            write_string_between(self.out, [std::mem::replace(&mut before, b',')], key, *b":");
+        for member @ (key, value) in members {
+            let before = std::mem::replace(&mut before, b',');
+            if let Some(run) = as_run(member) {
+                self.out.push(before);
+                write_verbatim(self.out, run);
+                continue;
+            }
+            write_string_between(self.out, [before], key, *b":");
             match *value {
                 Value::Str(text) => write_string(self.out, text),
                 Value::Float(float) if float.is_finite() => self.float(float),
@@ -56,6 +63,7 @@ impl Writer<'_> {
             Value::Int(integer) | Value::NarrowInt(_, integer) => self.raw(itoa::Buffer::new().format(integer)),
             Value::Uint(integer) => self.raw(itoa::Buffer::new().format(integer)),
             Value::Float(float) if float.is_finite() => self.float(float),
+            Value::Verbatim(verbatim) => write_verbatim(self.out, verbatim),
             _ => return self.nested(value),
         }
         Ok(())
@@ -64,6 +72,7 @@ impl Writer<'_> {
     #[inline(never)]
     fn nested(&mut self, value: Value<'_>) -> Result<(), Error> {
         deep(|| match value {
+            Value::Object(_, members @ [_, ..]) if self.level.is_none() => self.row(members),
             // This needs no search for repeated keys.
             Value::Object(_, members) => {
                 self.list(b"{}", members.iter(), |writer, (key, value)| writer.member(key, *value))

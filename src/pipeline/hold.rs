@@ -1,24 +1,27 @@
 //! Holds values until the input ends: to sort them, or to keep the last few.
 
-use super::Drain;
 use super::budget::Budget;
+use super::rows::{Rows, RowsInOrder};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::value::Value;
-use crate::value::codec::{Decoder, Encoder};
-use bumpalo::Bump;
+use crate::runtime::Context;
+use crate::value::codec::Encoder;
+use crate::value::{SortKey, Value};
 use std::fmt;
-use std::sync::Arc;
-
-/// Sorts rows stably, given their keys. It may use the arena for its own needs.
-pub(crate) type Sorter = Arc<dyn for<'a> Fn(&mut [&'a [Value<'a>]], &'a Bump) + Send + Sync>;
 
 /// A row is a value followed by its keys.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(crate) struct Hold {
-    /// How many keys a row has, and what sorts by them. The sorter sees the keys, then one more item, which it ignores.
-    pub(crate) order: Option<(usize, Sorter)>,
+    pub(crate) order: Option<Order>,
     pub(crate) keep: Keep,
+}
+
+/// A stable order by [`Rank`](crate::value::Rank). A missing key counts as null.
+#[derive(Clone, Copy)]
+pub(crate) struct Order {
+    pub(crate) keys: usize,
+    pub(crate) is_reversed: bool,
+    pub(crate) nulls_first: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,84 +44,98 @@ impl fmt::Display for Hold {
 
 pub(super) struct Held {
     hold: Hold,
-    /// Encoded rows: the keys, then the value as a run of bytes, which stays encoded until it is given.
-    bytes: Vec<u8>,
-    rows: usize,
-    /// What the rows will take when they are decoded, beyond their text.
-    decoded_bytes: usize,
-    value: Vec<u8>,
+    /// The rows before the latest `rows`, in input order, with how many they are and what they take.
+    earlier: Vec<Rows>,
+    earlier_rows: usize,
+    earlier_bytes: usize,
+    rows: Rows,
+    /// The key of the row being taken.
+    key: Vec<u8>,
+    /// Once enough rows are held, the key of the worst of them. A row that cannot beat it is not even encoded.
+    bar: Option<Vec<u8>>,
     budget: Budget,
 }
 
 impl Held {
     pub(super) fn new(hold: Hold) -> Self {
-        Self { hold, bytes: Vec::new(), rows: 0, decoded_bytes: 0, value: Vec::new(), budget: Budget::default() }
+        Self {
+            hold,
+            earlier: Vec::new(),
+            earlier_rows: 0,
+            earlier_bytes: 0,
+            rows: Rows::default(),
+            key: Vec::new(),
+            bar: None,
+            budget: Budget::default(),
+        }
     }
 
-    fn keys(&self) -> usize {
-        self.hold.order.as_ref().map_or(0, |order| order.0)
-    }
-
-    pub(super) fn push(&mut self, rows: &[Value<'_>], limits: &Limits) -> Result<(), Error> {
-        for row in rows.chunks_exact(1 + self.keys()) {
-            self.budget.check(self.bytes.len() + self.decoded_bytes, limits)?;
-            self.value.clear();
-            Encoder(&mut self.value).value(row[0]);
-            append(&mut self.bytes, &row[1..], Value::Bytes(&self.value));
-            self.rows += 1;
-            self.decoded_bytes += (row.len() + 1) * size_of::<Value<'_>>();
-            // Letting twice as many gather spreads the cost of sorting them.
-            if matches!(self.hold.keep, Keep::First(count) | Keep::Last(count) if self.rows / 2 > count) {
-                self.compact();
+    pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
+        for row in rows.chunks_exact(1 + self.hold.order.map_or(0, |order| order.keys)) {
+            self.key.clear();
+            if let Some(Order { is_reversed, nulls_first, .. }) = self.hold.order {
+                // Reversing must leave the nulls where they were asked for.
+                let mut key = SortKey { out: &mut self.key, nulls_last: nulls_first == is_reversed };
+                row[1..].iter().for_each(|part| key.value(part.or_null(), context.arena));
+                self.key.iter_mut().filter(|_| is_reversed).for_each(|byte| *byte = !*byte);
+            }
+            // Of two with one key, the earlier comes first.
+            let wants_first = matches!(self.hold.keep, Keep::First(_));
+            if self.bar.as_ref().is_none_or(|bar| (self.key < *bar) == wants_first) {
+                self.check(context.limits)?;
+                self.rows.push(&self.key, |bytes| Encoder(bytes).value(row[0]));
+                self.trim();
             }
         }
         Ok(())
     }
 
-    fn compact(&mut self) {
-        let arena = Bump::new();
-        let mut bytes = Vec::with_capacity(self.bytes.len());
-        let kept = self.kept(&arena);
-        kept.iter().for_each(|row| append(&mut bytes, &row[..self.keys()], row[self.keys()]));
-        let rows = kept.len();
-        self.decoded_bytes = self.decoded_bytes / self.rows * rows;
-        self.rows = rows;
-        self.bytes = bytes;
+    fn check(&mut self, limits: &Limits) -> Result<(), Error> {
+        self.budget.check(self.earlier_bytes + self.rows.bytes(), limits)
     }
 
-    /// The rows to give, in order.
-    fn kept<'a>(&'a self, arena: &'a Bump) -> &'a [&'a [Value<'a>]] {
-        let mut decoder = Decoder::new(&self.bytes, arena);
-        let mut row = |_| &*arena.alloc_slice_fill_with(self.keys() + 1, |_| decoder.value().into());
-        let rows = arena.alloc_slice_fill_with(self.rows, &mut row);
-        if let Some((_, sort)) = &self.hold.order {
-            sort(rows, arena);
+    /// Moves out the rows so far. The bar stays, as they still come before any later ones.
+    pub(super) fn take_rows(&mut self) -> Rows {
+        std::mem::take(&mut self.rows)
+    }
+
+    /// Takes in the rows that another thread held of later input.
+    pub(super) fn absorb(&mut self, later: Rows, limits: &Limits) -> Result<(), Error> {
+        if later.len() > 0 {
+            let earlier = std::mem::replace(&mut self.rows, later);
+            self.earlier_rows += earlier.len();
+            self.earlier_bytes += earlier.bytes();
+            self.earlier.push(earlier);
+            self.trim();
         }
-        match self.hold.keep {
-            Keep::All => rows,
-            Keep::First(count) => &rows[..count.min(self.rows)],
-            Keep::Last(count) => &rows[self.rows.saturating_sub(count)..],
+        self.check(limits)
+    }
+
+    /// Drops the rows that cannot be kept. Letting twice as many gather spreads the cost of sorting them.
+    #[inline]
+    fn trim(&mut self) {
+        if matches!(self.hold.keep, Keep::First(count) | Keep::Last(count) if (self.earlier_rows + self.rows.len()) / 2 > count)
+        {
+            let kept = self.finish(1);
+            let worst = if let Keep::First(_) = self.hold.keep { kept.keys().next_back() } else { kept.keys().next() };
+            self.bar = worst.map(Vec::from);
+            self.rows = kept.into_rows();
         }
     }
 
-    pub(super) fn drain(self, drain: &mut Drain<'_>) {
-        let arena = Bump::new();
-        let rows = self.kept(&arena);
-        let mut each = Bump::new();
-        rows.iter().all(|row| {
-            each.reset();
-            drain(Ok(value_of(row, &each)))
+    /// Moves out the rows to give, in order.
+    pub(super) fn finish(&mut self, threads: usize) -> RowsInOrder {
+        let mut all = std::mem::take(&mut self.earlier);
+        all.push(std::mem::take(&mut self.rows));
+        self.earlier_rows = 0;
+        self.earlier_bytes = 0;
+        let mut sorted = RowsInOrder::new(all, threads);
+        let rows = sorted.len();
+        sorted.keep(match self.hold.keep {
+            Keep::All => 0..rows,
+            Keep::First(count) => 0..count.min(rows),
+            Keep::Last(count) => rows.saturating_sub(count)..rows,
         });
+        sorted
     }
-}
-
-fn append(bytes: &mut Vec<u8>, keys: &[Value<'_>], encoded: Value<'_>) {
-    let mut encoder = Encoder(bytes);
-    keys.iter().for_each(|key| encoder.value(*key));
-    encoder.value(encoded);
-}
-
-fn value_of<'a>(row: &[Value<'a>], arena: &'a Bump) -> Value<'a> {
-    let Some(Value::Bytes(encoded)) = row.last() else { unreachable!("`append` ends each row with bytes") };
-    Decoder::new(encoded, arena).value().into()
 }

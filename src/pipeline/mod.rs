@@ -1,13 +1,18 @@
 //! What outlives a record.
 //!
 //! A program is a chain of [`Stage`]s: bytecode, and then perhaps an [`Operator`] that keeps state. The operators are
-//! `hold` (sort and tail), `slurp`, `uniq` and `summarize`, which keeps an [`Accumulator`] for each aggregate of each
-//! group. Their memory is apart from the record's arena, and `budget` keeps it within the limit.
+//! `hold` (sort and tail), which keeps `rows`; `summarize`, which keeps an [`Accumulator`] for each aggregate of each of
+//! its `groups`; `slurp` and `uniq`. Their memory is apart from the record's arena, and `budget` keeps it within the
+//! limit. `sharing` says how threads divide the work, and `shards` merges their groups.
 
 mod accumulator;
 mod budget;
+mod groups;
 mod hold;
 mod operator;
+mod rows;
+mod shards;
+mod sharing;
 mod slurp;
 mod stage;
 mod sum;
@@ -15,11 +20,37 @@ mod summarize;
 mod uniq;
 
 pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
-pub(crate) use hold::{Hold, Keep, Sorter};
+pub(crate) use hold::{Hold, Keep, Order};
 pub(crate) use operator::{Operator, Passes};
+pub(crate) use sharing::{Gatherer, Sharing};
 pub(crate) use stage::{Stage, States};
 pub(crate) use sum::Sum;
 pub(crate) use summarize::{Identity, Summarize, split_partial};
 
+use crate::error::Error;
+use crate::value::Value;
+
+/// How many values make a slice of what is [`Withheld`].
+const SLICE: usize = if cfg!(test) { 3 } else { 1024 };
+
+/// What one thread has held of one piece of the input.
+pub(crate) enum Portion {
+    Rows(rows::Rows),
+    /// A list for each shard.
+    Groups(Vec<groups::GroupList>),
+}
+
 /// Takes one value that an operator held, and says whether it wants more.
-type Drain<'d> = dyn FnMut(Result<crate::value::Value<'_>, crate::error::Error>) -> bool + 'd;
+pub(crate) type Drain<'d> = dyn FnMut(Result<Value<'_>, Error>) -> bool + 'd;
+
+/// The values that an operator gives when its input has ended, in slices that threads can work on side by side.
+pub(crate) trait Withheld: Sync {
+    fn slices(&self) -> usize;
+
+    /// Gives the values of one slice in order. False if `drain` wants no more.
+    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool;
+
+    fn drain_all(&self, drain: &mut Drain<'_>) {
+        (0..self.slices()).all(|slice| self.drain(slice, drain));
+    }
+}

@@ -4,7 +4,7 @@ use super::hold::Held;
 use super::slurp::Slurped;
 use super::summarize::Groups;
 use super::uniq::Repeats;
-use super::{Drain, Hold, Summarize};
+use super::{Hold, Portion, Summarize, Withheld};
 use crate::error::Error;
 use crate::runtime::{Context, Function};
 use crate::value::{ArenaVec, Value};
@@ -55,7 +55,7 @@ impl Operator {
         match self {
             Self::Head(count) => State::Head { left: *count },
             Self::Uniq { counted } => State::Uniq(Repeats::new(*counted)),
-            Self::Hold(hold) => State::Hold(Held::new(hold.clone())),
+            Self::Hold(hold) => State::Hold(Held::new(*hold)),
             Self::Slurp => State::Slurp(Slurped::default()),
             Self::Summarize(summarize) => State::Summarize(Groups::new(summarize.clone())),
         }
@@ -70,10 +70,12 @@ impl Operator {
             let mut state = self.start();
             let mut values = ArenaVec::from_iter_in(state.push(rows, context)?.iter().copied(), arena);
             let mut outcome = Ok(());
-            state.drain(&mut |value| {
-                outcome = value.map(|value| values.push(value.copy_into(arena)));
-                outcome.is_ok()
-            });
+            if let Some(withheld) = state.finish(1) {
+                withheld.drain_all(&mut |value| {
+                    outcome = value.map(|value| values.push(value.copy_into(arena)));
+                    outcome.is_ok()
+                });
+            }
             outcome.map(|()| Value::array(values.into_bump_slice()))
         })
     }
@@ -106,7 +108,7 @@ impl State {
                 Ok(passed)
             }
             Self::Uniq(repeats) => Ok(repeats.push(rows, context.arena)),
-            Self::Hold(held) => held.push(rows, context.limits).map(|()| &[][..]),
+            Self::Hold(held) => held.push(rows, context).map(|()| &[][..]),
             Self::Slurp(slurped) => slurped.push(rows, context.limits).map(|()| &[][..]),
             Self::Summarize(groups) => groups.push(rows, context).map(|()| &[][..]),
         }
@@ -116,13 +118,22 @@ impl State {
         matches!(self, Self::Head { left: 0 })
     }
 
-    pub(super) fn drain(self, drain: &mut Drain<'_>) {
+    /// Moves out what it holds so far, if other threads can hold the rest.
+    pub(super) fn take_portion(&mut self) -> Option<Portion> {
         match self {
-            Self::Head { .. } => {}
-            Self::Uniq(repeats) => _ = repeats.counted_run(&bumpalo::Bump::new()).map(|run| drain(Ok(run))),
-            Self::Hold(held) => held.drain(drain),
-            Self::Slurp(slurped) => slurped.drain(drain),
-            Self::Summarize(groups) => groups.drain(drain),
+            Self::Hold(held) => Some(Portion::Rows(held.take_rows())),
+            Self::Summarize(groups) => Some(Portion::Groups(groups.deal())),
+            Self::Head { .. } | Self::Uniq(_) | Self::Slurp(_) => None,
+        }
+    }
+
+    pub(super) fn finish(self, threads: usize) -> Option<Box<dyn Withheld>> {
+        match self {
+            Self::Head { .. } => None,
+            Self::Uniq(repeats) => Some(Box::new(repeats)),
+            Self::Hold(mut held) => Some(Box::new(held.finish(threads))),
+            Self::Slurp(slurped) => Some(Box::new(slurped.finish())),
+            Self::Summarize(groups) => Some(Box::new(groups.finish())),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Gathers all values into one array. They are kept as they will be given, so what is counted is all that is held.
 
-use super::Drain;
 use super::budget::Budget;
+use super::{Drain, Withheld};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::memory;
@@ -41,9 +41,22 @@ impl Slurped {
         Ok(())
     }
 
-    pub(super) fn drain(mut self, drain: &mut Drain<'_>) {
-        let pooled = self.pool();
-        let values: Vec<_> = self.pools.iter().flat_map(Pool::values).copied().collect();
-        drain(pooled.map(|()| Value::array(&values)));
+    pub(super) fn finish(mut self) -> impl Withheld {
+        OneArray(self.pool().map(|()| self.pools))
+    }
+}
+
+struct OneArray(Result<Vec<Pool>, Error>);
+
+impl Withheld for OneArray {
+    fn slices(&self) -> usize {
+        1
+    }
+
+    fn drain(&self, _: usize, drain: &mut Drain<'_>) -> bool {
+        match &self.0 {
+            Ok(pools) => drain(Ok(Value::array(&Vec::from_iter(pools.iter().flat_map(Pool::values).copied())))),
+            Err(error) => drain(Err(error.clone())),
+        }
     }
 }

@@ -2,13 +2,13 @@
 
 use super::operator::{Operator, State};
 use super::summarize::Groups;
+use super::{Portion, Withheld};
 use crate::bytecode::Code;
 use crate::error::Error;
-use crate::limits::Limits;
-use crate::runtime::{Context, Scratch};
+use crate::runtime::Context;
 use crate::value::{ArenaVec, Kinds, Value};
 use crate::vm::{Frame, Machine};
-use bumpalo::Bump;
+use std::collections::VecDeque;
 
 const FEW_VALUES: usize = 8;
 
@@ -66,11 +66,18 @@ impl Stage {
 
 /// What one run keeps for each stage.
 #[derive(Default)]
-pub(crate) struct States(Vec<Option<State>>);
+pub(crate) struct States(VecDeque<Option<State>>);
 
 impl States {
     pub(crate) fn new(stages: &[Stage]) -> Self {
         Self(stages.iter().map(|stage| stage.operator.as_ref().map(Operator::start)).collect())
+    }
+
+    /// The same, but the last stage gives its rows instead, for [`Self::resume`]. A `head` still passes only so many.
+    pub(crate) fn giving_rows(stages: &[Stage]) -> Self {
+        let mut states = Self::new(stages);
+        states.0.pop_back_if(|last| !matches!(last, Some(State::Head { .. })));
+        states
     }
 
     /// Gives the values that come out of the last stage, from a frame of the first. Stateless stages need no
@@ -82,7 +89,45 @@ impl States {
         context: &mut Context<'a>,
         frame: Frame<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
-        feed(stages, &mut self.0, context, frame)
+        let mut machine = Machine::new(context.arena);
+        let rows = stages[0].run(&mut machine, context, frame)?;
+        self.pass_on(stages, &mut machine, context, rows)
+    }
+
+    /// The same, from the rows that the code of the first stage gave.
+    pub(crate) fn resume<'a>(
+        &mut self,
+        stages: &'a [Stage],
+        context: &mut Context<'a>,
+        rows: &'a [Value<'a>],
+    ) -> Result<&'a [Value<'a>], Error> {
+        self.pass_on(stages, &mut Machine::new(context.arena), context, rows)
+    }
+
+    #[inline(always)]
+    fn pass_on<'a>(
+        &mut self,
+        stages: &'a [Stage],
+        machine: &mut Machine<'a>,
+        context: &mut Context<'a>,
+        mut values: &'a [Value<'a>],
+    ) -> Result<&'a [Value<'a>], Error> {
+        for (at, stage) in stages.iter().enumerate() {
+            if at > 0 {
+                values = stage.run_on_each(machine, context, values)?;
+            }
+            if values.len() > FEW_VALUES {
+                // Whatever takes these values will walk them. Each was checked when it was made, but not their sum.
+                context.admit(&Value::array(values))?;
+            }
+            if let Some(Some(state)) = self.0.get_mut(at) {
+                values = state.push(values, context)?;
+            }
+            if values.is_empty() {
+                break;
+            }
+        }
+        Ok(values)
     }
 
     /// Whether further input could change nothing.
@@ -90,37 +135,13 @@ impl States {
         self.0.iter().flatten().any(State::is_done)
     }
 
-    /// Sends on what each operator holds. A value that fails does not stop the others; the first failure is given.
-    pub(crate) fn finish(
-        &mut self,
-        stages: &[Stage],
-        limits: &Limits,
-        scratch: &mut Scratch,
-        output: &mut dyn FnMut(Value<'_>),
-    ) -> Result<(), Error> {
-        let mut arena = Bump::new();
-        let mut outcome = Ok(());
-        for at in 0..self.0.len() {
-            let Some(state) = self.0[at].take() else { continue };
-            let later_stages = &stages[at + 1..];
-            let later_states = &mut self.0[at + 1..];
-            state.drain(&mut |value| {
-                arena.reset();
-                let results = value.and_then(|value| {
-                    let value = &*arena.alloc(value);
-                    let Some(next) = later_stages.first() else { return Ok(std::slice::from_ref(value)) };
-                    let mut context = Context::new(&arena, limits, scratch, value);
-                    feed(later_stages, later_states, &mut context, Frame::of(&next.code, value, &arena))
-                });
-                match results {
-                    Ok(results) => results.iter().copied().for_each(&mut *output),
-                    Err(error) if outcome.is_ok() => outcome = Err(error),
-                    Err(_) => {}
-                }
-                !later_states.iter().flatten().any(State::is_done)
-            });
-        }
-        outcome
+    pub(crate) fn take_portion(&mut self) -> Option<Portion> {
+        self.0.back_mut()?.as_mut()?.take_portion()
+    }
+
+    /// Ends the input of the first stage, and drops that stage. Gives what its operator held.
+    pub(crate) fn finish_first(&mut self, threads: usize) -> Option<Box<dyn Withheld>> {
+        self.0.pop_front()??.finish(threads)
     }
 
     /// The groups of the first operator, if that is a `Summarize`.
@@ -130,31 +151,4 @@ impl States {
             _ => None,
         }
     }
-}
-
-#[inline(always)]
-fn feed<'a>(
-    stages: &'a [Stage],
-    states: &mut [Option<State>],
-    context: &mut Context<'a>,
-    frame: Frame<'a>,
-) -> Result<&'a [Value<'a>], Error> {
-    let mut machine = Machine::new(context.arena);
-    let mut values = stages[0].run(&mut machine, context, frame)?;
-    for (at, stage) in stages.iter().enumerate() {
-        if at > 0 {
-            values = stage.run_on_each(&mut machine, context, values)?;
-        }
-        if values.len() > FEW_VALUES {
-            // Whatever takes these values will walk them. Each was checked when it was made, but not their sum.
-            context.admit(&Value::array(values))?;
-        }
-        if let Some(Some(state)) = states.get_mut(at) {
-            values = state.push(values, context)?;
-        }
-        if values.is_empty() {
-            break;
-        }
-    }
-    Ok(values)
 }

@@ -7,11 +7,19 @@ use bumpalo::Bump;
 const SCALE: f64 = (1_u128 << 64) as f64;
 
 /// Integers add up exactly, in 128 bits, until a float comes. Floats do not overflow before the end.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Sum {
-    total: Number,
-    /// Whether `total` is divided by [`SCALE`].
-    is_scaled: bool,
+#[derive(Clone, Copy)]
+pub(crate) enum Sum {
+    /// As bytes, which need no alignment, and so halve the size of a group's state.
+    Int([u8; 16]),
+    Float(f64),
+    /// Divided by [`SCALE`].
+    Scaled(f64),
+}
+
+impl Default for Sum {
+    fn default() -> Self {
+        Number::default().into()
+    }
 }
 
 impl Sum {
@@ -22,45 +30,53 @@ impl Sum {
 
     #[inline]
     pub(crate) fn merge(&mut self, later: Self) {
-        let total = self.total.plus(later.total);
-        if self.is_scaled || later.is_scaled || matches!(total, Number::Float(float) if float.is_infinite()) {
-            *self = Self { total: Number::Float(self.scaled() + later.scaled()), is_scaled: true };
-        } else {
-            self.total = total;
-        }
+        let is_scaled = matches!(self, Self::Scaled(_)) || matches!(later, Self::Scaled(_));
+        *self = match self.total().plus(later.total()) {
+            Number::Float(float) if is_scaled || float.is_infinite() => Self::Scaled(self.scaled() + later.scaled()),
+            total => total.into(),
+        };
     }
 
     #[cold]
     fn scaled(self) -> f64 {
-        if self.is_scaled { self.total.to_f64() } else { self.total.to_f64() / SCALE }
+        if let Self::Scaled(scaled) = self { scaled } else { self.total().to_f64() / SCALE }
     }
 
+    #[inline]
     pub(crate) fn total(self) -> Number {
-        if self.is_scaled { Number::Float(self.total.to_f64() * SCALE) } else { self.total }
+        match self {
+            Self::Int(bytes) => Number::Int(i128::from_ne_bytes(bytes)),
+            Self::Float(float) => Number::Float(float),
+            Self::Scaled(scaled) => Number::Float(scaled * SCALE),
+        }
     }
 
     /// The whole state, which a number of 64 bits could not hold.
     pub(crate) fn to_partial(self, arena: &Bump) -> Value<'_> {
-        let parts = match self.total {
-            Number::Int(integer) => [Value::Int((integer >> 64) as i64), Value::Uint(integer as u64)],
-            Number::Float(float) => [Value::Float(float), Value::Bool(self.is_scaled)],
+        let parts = match (self, self.total()) {
+            (Self::Scaled(scaled), _) => [Value::Float(scaled), Value::Bool(true)],
+            (_, Number::Float(float)) => [Value::Float(float), Value::Bool(false)],
+            (_, Number::Int(integer)) => [Value::Int((integer >> 64) as i64), Value::Uint(integer as u64)],
         };
         Value::array(arena.alloc(parts))
     }
 
     pub(crate) fn from_partial(partial: Value<'_>) -> Option<Self> {
         match (partial.element(0), partial.element(1)) {
-            (Value::Int(high), Value::Uint(low)) => {
-                Some(Self { total: Number::Int(i128::from(high) << 64 | i128::from(low)), is_scaled: false })
-            }
-            (Value::Float(float), Value::Bool(is_scaled)) => Some(Self { total: Number::Float(float), is_scaled }),
+            (Value::Int(high), Value::Uint(low)) => Some(Number::Int(i128::from(high) << 64 | i128::from(low)).into()),
+            (Value::Float(scaled), Value::Bool(true)) => Some(Self::Scaled(scaled)),
+            (Value::Float(float), Value::Bool(false)) => Some(Self::Float(float)),
             _ => None,
         }
     }
 }
 
 impl From<Number> for Sum {
+    #[inline]
     fn from(total: Number) -> Self {
-        Self { total, is_scaled: false }
+        match total {
+            Number::Int(integer) => Self::Int(integer.to_ne_bytes()),
+            Number::Float(float) => Self::Float(float),
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! Collapses runs of identical values.
 
+use super::{Drain, Withheld};
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
 use bumpalo::Bump;
@@ -33,8 +34,18 @@ impl Repeats {
     }
 
     /// The current run as `[value, count]`, if there is one and runs are counted.
-    pub(super) fn counted_run<'a>(&self, arena: &'a Bump) -> Option<Value<'a>> {
+    fn counted_run<'a>(&self, arena: &'a Bump) -> Option<Value<'a>> {
         let value = Decoder::new(arena.alloc_slice_copy(self.counted.then_some(&self.last)?), arena).value()?;
         Some(Value::array_from([value, Value::Uint(self.count)], arena))
+    }
+}
+
+impl Withheld for Repeats {
+    fn slices(&self) -> usize {
+        1
+    }
+
+    fn drain(&self, _: usize, drain: &mut Drain<'_>) -> bool {
+        self.counted_run(&Bump::new()).is_none_or(|run| drain(Ok(run)))
     }
 }

@@ -13,7 +13,7 @@ struct Templates {
 }
 
 const KEYS: [&str; 3] = ["a", "b", "c"];
-const SCALARS: [&str; 17] = [
+const SCALARS: &[&str] = &[
     "null",
     "true",
     "false",
@@ -31,6 +31,13 @@ const SCALARS: [&str; 17] = [
     r#""10.1.2.3""#,
     "\"e\u{301}\"",
     "\"\u{212a}elvin\"",
+    r#""\u212aELVIN""#,
+    r#""ABC \"\\ \/ \ud800 \u00e9""#,
+    r#""A.b and more text than fits in one block, so that keys are searched for""#,
+    "\"É\"",
+    "2.50",
+    "25e-1",
+    "0.99999999999999999999",
 ];
 
 const JMESPATH: Templates = Templates {
@@ -59,6 +66,11 @@ const JMESPATH: Templates = Templates {
         "<L>",
         "contains(<P>, 'abc')",
         "starts_with(<P>, 'ab')",
+        "ends_with(lower(<P>), 'elvin')",
+        "contains(<P>[].<K>, <L>)",
+        "contains([<L>, <L>], <P>)",
+        "contains(`[1, \"abc\", null, [1]]`, <P>)",
+        "a == <L> || a == 'x' || 'abc' == a || a == `1` || a == `2.5` || a == `0` || a == '' || a == <L>",
     ],
     compounds: &[
         "<E> && <E>",
@@ -78,6 +90,9 @@ const JMESPATH: Templates = Templates {
         "<P>.*",
         "<P>[1:]",
         "length(<P>)",
+        "length(<P>[?<E>]) > `0`",
+        "merge(<P>, {a: <E>})",
+        "merge(`{\"b\": 1}`, <P>, {c: <P>}).<K>",
         "<P> + <L>",
         "map(&<E>, <P>)",
         "not_null(<E>, <L>)",
@@ -99,6 +114,8 @@ const PREPPER: Templates = Templates {
         "<P> not in {\"abc\"}",
         "<P> =~ \".*(abc|2).*\"",
         "<P> !~ \"abc\"",
+        "<P> =~ \"(?iu).*kel.*\"",
+        "/a == <L> or /a == \"x\" or /a == \"abc\" or /a == 1 or /a == 2.5 or /a == 0 or /a == 7 or /a == <L>",
         "contains(<P>, \"bc\")",
         "startsWith(<P>, \"ab\")",
         "cidrContains(<P>, \"10.1.0.0/16\")",
@@ -125,6 +142,13 @@ const ZED: Templates = Templates {
         "cidr_match(10.1.0.0/16,ip(<P>))",
         "len(<P>)>1",
         "<P>+1==<L>",
+        "lower(<P>)==\"kelvin\"",
+        "upper(<P>) in [\"ABC\",\"É\"]",
+        "<P> ~ /(?i)kel.*n/",
+        "grep(<T>)",
+        "grep(<T>,<P>)",
+        "grep(<T>,<P>)",
+        "(a==<L> or a==\"x\" or a==\"abc\" or a==1 or a==2.5 or a==0 or a==9007199254740993 or a==<L>)",
     ],
     compounds: &[
         "<E> and <E>",
@@ -134,11 +158,27 @@ const ZED: Templates = Templates {
         "((<E>) ? <P> : (<E>))",
         "{a:(<E>),...<P>}.<K>",
         "[<P>,<P>][1].<K>",
+        "{...<P>,b:<P>}",
+        "{...<P>,...<P>}",
         "(over <P> | where <E> | yield <P>)",
         "coalesce(<P>,<L>)==<L>",
     ],
 };
-const ZED_QUERIES: [&str; 12] = [
+/// What `<T>` stands for.
+const SOUGHT: &[&str] = &[
+    "\"bc\"",
+    "\"kelvin\"",
+    "\"a.b\"",
+    "\".c\"",
+    "\"é\"",
+    "\"\"",
+    "\"x y\"",
+    "\"\\\\ /\"",
+    "/^a$/",
+    "/(?i)KEL|xab/",
+    "/b\\.c$/",
+];
+const ZED_QUERIES: &[&str] = &[
     "where <E>",
     "where <E>",
     "where <E>",
@@ -151,6 +191,43 @@ const ZED_QUERIES: [&str; 12] = [
     "drop a | yield <P>",
     "yield <P> | sort a | head 1 | yield <P>",
     "count() by k:=(<E>)",
+    "search <T>",
+    "search 2.5 or 10.1.2.3",
+    "search 1 | pass",
+    "search null",
+    "pass",
+    "<S> | <S>",
+    "<S> | <S> | <S>",
+    "<S> | <S> | <S> | yield <E>",
+];
+/// What `<S>` stands for.
+const ZED_OPERATORS: &[&str] = &[
+    "where <E>",
+    "search <T>",
+    "yield <P>",
+    "yield {a:<P>,c:<P>}",
+    "yield [<P>,<P>]",
+    "yield {<K>:<P>,...this}",
+    "put <K>:=<P>",
+    "put <K>.<K>:=(<E>)",
+    "put this[\"\"]:=1",
+    "cut a,b.c",
+    "cut <K>:=<P>",
+    "drop <K>",
+    "drop a.<K>,b",
+    "rename <K>:=<K>",
+    "rename a.<K>:=a.<K>,<K>:=<K>",
+    "over <P>",
+    "sort <P>",
+    "sort -r <P>,<P> | head 3",
+    "sort -nulls first <P> | tail 2",
+    "sort",
+    "head 4",
+    "tail 3",
+    "uniq",
+    "uniq -c",
+    "a:=count(),b:=collect(<P>) by c:=<P>",
+    "put c:=count()",
 ];
 
 const CARBON: Templates = Templates {
@@ -183,7 +260,8 @@ const QEST: Templates = Templates {
 
 impl Dice {
     pub(super) fn record(&mut self) -> String {
-        self.json(0)
+        let record = self.json(0);
+        if self.below(4) == 3 { record.replace(',', " , ").replace("\":", "\" : ") } else { record }
     }
 
     fn json(&mut self, depth: usize) -> String {
@@ -193,17 +271,18 @@ impl Dice {
                 format!("[{}]", (0..length).map(|_| self.json(depth + 1)).collect::<Vec<_>>().join(","))
             }
             1..6 if depth < 3 => {
-                let members = (0..length)
-                    .map(|_| format!("\"{}\":{}", self.pick(&["a", "b", "c", "\\u0061", "x y"]), self.json(depth + 1)));
+                let members = (0..length).map(|_| {
+                    format!("\"{}\":{}", self.pick(&["a", "b", "c", "\\u0061", "x y", "b.c", ""]), self.json(depth + 1))
+                });
                 format!("{{{}}}", members.collect::<Vec<_>>().join(","))
             }
-            _ => self.pick(&SCALARS).to_owned(),
+            _ => self.pick(SCALARS).to_owned(),
         }
     }
 
     pub(super) fn expression(&mut self, language: Language) -> String {
         let (templates, start) = match language {
-            Language::Zed => (&ZED, self.pick(&ZED_QUERIES)),
+            Language::Zed => (&ZED, self.pick(ZED_QUERIES)),
             Language::Jmespath => (&JMESPATH, "<E>"),
             Language::Prepper => (&PREPPER, "<E>"),
             Language::Carbon => (&CARBON, "<E>"),
@@ -213,7 +292,8 @@ impl Dice {
     }
 
     fn fill(&mut self, template: &str, templates: &Templates, depth: usize) -> String {
-        let Some(at) = ["<E>", "<P>", "<L>", "<K>"].iter().filter_map(|hole| template.find(hole)).min() else {
+        let Some(at) = ["<E>", "<P>", "<L>", "<K>", "<S>", "<T>"].iter().filter_map(|hole| template.find(hole)).min()
+        else {
             return template.to_owned();
         };
         let choices = match &template[at..at + 3] {
@@ -221,6 +301,8 @@ impl Dice {
             "<E>" => templates.tests,
             "<P>" => templates.paths,
             "<L>" => templates.literals,
+            "<S>" => ZED_OPERATORS,
+            "<T>" => SOUGHT,
             _ => &KEYS,
         };
         let choice = self.pick(choices);

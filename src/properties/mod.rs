@@ -1,7 +1,9 @@
 //! Generated tests that the fast ways give the answers of the plain ways, in all five languages.
 //!
-//! `generate` makes the records and expressions. `merging` tests aggregates, `growth` that work stays linear, and this file all else.
+//! `generate` makes the records and expressions. `batches` tests copying and threads, `merging` aggregates,
+//! `growth` that work stays linear, and this file all else.
 
+mod batches;
 mod generate;
 mod growth;
 mod merging;
@@ -11,6 +13,11 @@ use crate::{Compiler, Language, OwnedValue, Program, QestExpression, Record, Rul
 
 fn compile(compiler: &Compiler, source: &str) -> Program {
     compiler.compile(source).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// simd-json refuses the lone surrogate that our reader mends.
+fn with_tape<T>(record: &str, work: impl FnOnce(&simd_json::Tape<'_>) -> T) -> T {
+    work(&simd_json::to_tape(&mut record.replace("\\ud800", "\\ufffd").into_bytes()).unwrap())
 }
 
 /// The result and whether the record matches, each unless it fails.
@@ -31,8 +38,7 @@ fn optimising_pruning_and_trusting_change_no_answer() {
         let [literal, optimised, trusting] =
             [literal, compiler.clone(), compiler.assume_valid(true)].map(|each| compile(&each, &source));
         for record in dice.several(24, Dice::record) {
-            let mut copy = record.clone().into_bytes();
-            let expected = answers(&mut vm, &literal, &simd_json::to_tape(&mut copy).unwrap());
+            let expected = with_tape(&record, |tape| answers(&mut vm, &literal, tape));
             for program in [&optimised, &trusting] {
                 assert_eq!(answers(&mut vm, program, &record), expected, "{language}: {source} on {record}");
             }

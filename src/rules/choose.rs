@@ -1,140 +1,157 @@
-//! Chooses for each rule the condition that the fewest records are likely to pass.
+//! Chooses for each rule the one or two conditions that the fewest records are likely to pass.
 //!
-//! We have no records to go by, only the rules. A field that they compare with many different values is taken to have
-//! many values, so that each is rare.
+//! We have no records to go by, only the rules. A check that few of them make, among many others of the same field, is
+//! taken to pass rarely.
 
-use crate::bytecode::Step;
-use crate::ir::{Check, Key, Requirement};
+use crate::ir::{Anchor, Check, Hop, Key, Requirement};
 use crate::syntax::printable;
-use hashbrown::{HashMap, HashSet};
-use ipnet::IpNet;
+use hashbrown::HashMap;
 
-/// A rule is a candidate if any one of its triggers passes.
-pub(super) type Trigger = (Vec<Step<Box<str>>>, Check);
+/// A check, and the way to the values that it is made of.
+pub(super) type Trigger = (Vec<Hop>, Check);
 
-type Path = [Step<Box<str>>];
+/// It holds if one of its triggers passes.
+pub(super) type Condition = Vec<Trigger>;
 
-/// For each path, the distinct checks that rules make of it.
-type Variety<'r> = HashMap<&'r Path, HashSet<Distinct<'r>>>;
+/// A second condition pays only if the first is shared by this many rules.
+const CROWD: usize = 4;
 
-/// What tells one check from another.
-#[derive(PartialEq, Eq, Hash)]
-enum Distinct<'r> {
-    Key(&'r Key<Box<str>>),
-    Text(&'r str),
-    Bounds(u64, u64),
-    Network(IpNet),
-}
-
-impl<'r> Distinct<'r> {
-    fn of(check: &'r Check) -> Self {
-        match check {
-            Check::Equals(key) => Self::Key(key),
-            Check::Prefix(text) | Check::Substring(text) => Self::Text(text),
-            Check::Between(low, high) => Self::Bounds(low.to_bits(), high.to_bits()),
-            Check::Network(network) => Self::Network(*network),
-            Check::Present => Self::Text(""),
-        }
-    }
-}
+/// How many checks the rules make at the end of each way, and how often each one.
+type Census<'r> = HashMap<&'r [Hop], (usize, HashMap<&'r Check, usize>)>;
 
 struct Choice {
-    triggers: Vec<Trigger>,
+    triggers: Condition,
     /// The share of records that we guess will pass.
     share: f64,
+    /// How many rules have the commonest of its triggers.
+    users: usize,
 }
 
-pub(super) fn triggers(requirements: &[Requirement]) -> Vec<Option<Vec<Trigger>>> {
-    let mut variety = Variety::new();
-    requirements.iter().for_each(|requirement| count(requirement, &mut variety));
-    requirements.iter().map(|requirement| choose(requirement, &variety).map(|choice| choice.triggers)).collect()
+/// For each rule, conditions that all its matches meet, the rarest first. A rule without any must always run.
+pub(super) fn conditions(requirements: &[Requirement]) -> Vec<Vec<Condition>> {
+    let mut census = Census::new();
+    requirements.iter().for_each(|requirement| count(requirement, &mut census));
+    let best = |requirement| {
+        let mut choices = choices(requirement, &census);
+        choices.truncate(if choices.first().is_some_and(|first| first.users >= CROWD) { 2 } else { 1 });
+        choices.into_iter().map(|choice| choice.triggers).collect()
+    };
+    requirements.iter().map(best).collect()
 }
 
-fn count<'r>(requirement: &'r Requirement, variety: &mut Variety<'r>) {
+fn count<'r>(requirement: &'r Requirement, census: &mut Census<'r>) {
     match requirement {
-        Requirement::All(parts) | Requirement::Any(parts) => parts.iter().for_each(|part| count(part, variety)),
-        Requirement::Passes(path, check) => _ = variety.entry(path).or_default().insert(Distinct::of(check)),
+        Requirement::All(parts) | Requirement::Any(parts) => parts.iter().for_each(|part| count(part, census)),
+        Requirement::Passes(way, check) => {
+            let (total, uses) = census.entry(way).or_default();
+            *total += 1;
+            *uses.entry(check).or_default() += 1;
+        }
     }
 }
 
-fn choose(requirement: &Requirement, variety: &Variety<'_>) -> Option<Choice> {
-    let single = |path: &Path, check: Check| Choice {
-        share: share(&check, variety[path].len()),
-        triggers: vec![(path.to_vec(), check)],
+/// The conditions that follow from a requirement, the rarest first.
+fn choices(requirement: &Requirement, census: &Census<'_>) -> Vec<Choice> {
+    let single = |way: &[Hop], check: Check| {
+        let (total, uses) = &census[way];
+        let users = uses.get(&check).copied().unwrap_or(1);
+        Choice { share: share(&check, users as f64 / *total as f64), users, triggers: vec![(way.to_vec(), check)] }
     };
     match requirement {
-        Requirement::Passes(path, check) => Some(single(path, check.clone())),
+        Requirement::Passes(way, check) => vec![single(way, check.clone())],
         Requirement::Any(parts) => {
-            parts.iter().try_fold(Choice { triggers: Vec::new(), share: 0.0 }, |mut all, part| {
-                let choice = choose(part, variety)?;
+            let none = Choice { triggers: Vec::new(), share: 0.0, users: 0 };
+            Vec::from_iter(parts.iter().try_fold(none, |mut all, part| {
+                let choice = choices(part, census).into_iter().next()?;
                 all.triggers.extend(choice.triggers);
-                Some(Choice { share: all.share + choice.share, ..all })
-            })
+                Some(Choice { share: all.share + choice.share, users: all.users.max(choice.users), ..all })
+            }))
         }
         Requirement::All(parts) => {
-            // Bounds on one path narrow each other. In order, so that the choice among equals is always the same.
+            // Bounds on one value narrow each other. Among elements, each bound may be met by another.
             let mut bounds = HashMap::new();
             let narrowed = |part| match part {
-                &Requirement::Passes(ref path, Check::Between(low, high)) => {
-                    let known = bounds.entry(path).or_insert((low, high));
-                    *known = (known.0.max(low), known.1.min(high));
-                    Some(single(path, Check::Between(known.0, known.1)))
+                &Requirement::Passes(ref way, Check::Between(low, high))
+                    if way.iter().all(|hop| matches!(hop, Hop::Step(_))) =>
+                {
+                    let known = bounds.entry(way).or_insert((low, high));
+                    *known = (
+                        if low.get() > known.0.get() { low } else { known.0 },
+                        if high.get() < known.1.get() { high } else { known.1 },
+                    );
+                    vec![single(way, Check::Between(known.0, known.1))]
                 }
-                _ => choose(part, variety),
+                _ => choices(part, census),
             };
-            parts.iter().filter_map(narrowed).min_by(|left, right| left.share.total_cmp(&right.share))
+            let mut all = Vec::from_iter(parts.iter().flat_map(narrowed));
+            all.sort_by(|left, right| left.share.total_cmp(&right.share));
+            all
         }
     }
 }
 
-fn share(check: &Check, variety: usize) -> f64 {
-    let narrow = |share: f64| share / variety as f64;
+/// `popularity` is the check's share of those that the rules make of its field.
+fn share(check: &Check, popularity: f64) -> f64 {
     match check {
         Check::Present => 1.0,
         Check::Equals(Key::Bool(_)) => 0.5,
-        Check::Between(low, high) if low.is_infinite() || high.is_infinite() => 0.5,
-        Check::Prefix(text) | Check::Substring(text) if text.len() < 3 => 0.9 - 0.2 * text.len() as f64,
+        Check::Between(low, high) if low.get().is_infinite() || high.get().is_infinite() => 0.5,
+        Check::Holds { text, anchor: Anchor::Anywhere, .. } | Check::Mentions(text) if text.len() < 3 => {
+            (0.9 - 0.2 * text.len() as f64) * popularity.sqrt().sqrt()
+        }
         Check::Network(network) if network.prefix_len() <= 8 => 0.4,
-        Check::Equals(Key::Str(_)) => narrow(0.1),
-        Check::Equals(Key::Number(_)) => narrow(0.15),
-        Check::Prefix(_) | Check::Substring(_) | Check::Network(_) => narrow(0.2),
-        Check::Between(..) => narrow(0.3),
+        Check::Equals(Key::Str(_)) | Check::Holds { anchor: Anchor::Whole, .. } => 0.1 * popularity,
+        Check::Equals(Key::Number(_)) => 0.15 * popularity,
+        // Of two texts, the longer is the rarer.
+        Check::Holds { text, .. } | Check::Mentions(text) => (0.15 + 0.3 / (1 + text.len()) as f64) * popularity,
+        Check::Network(_) => 0.2 * popularity,
+        Check::Between(..) => 0.3 * popularity,
     }
 }
 
 /// How a rule is indexed, in words.
-pub(super) fn describe(triggers: Option<&[Trigger]>) -> String {
+pub(super) fn describe(conditions: &[Condition]) -> String {
     const SHOWN: usize = 4;
-    let quoted = |text: &str| format!("\"{}\"", printable(text));
-    let in_words = |(path, check): &Trigger| {
-        let check = match check {
-            Check::Equals(Key::Str(text)) => format!("equals {}", quoted(text)),
-            Check::Equals(Key::Number(bits)) => format!("equals {}", f64::from_bits(*bits)),
-            Check::Equals(Key::Bool(truth)) => format!("equals {truth}"),
-            Check::Between(low, f64::INFINITY) => format!("is at least {low}"),
-            Check::Between(f64::NEG_INFINITY, high) => format!("is at most {high}"),
-            Check::Between(low, high) => format!("is from {low} to {high}"),
-            Check::Prefix(text) => format!("starts with {}", quoted(text)),
-            Check::Substring(text) => format!("contains {}", quoted(text)),
-            Check::Network(network) => format!("is in {network}"),
-            Check::Present => "is present".to_owned(),
-        };
-        let path = if path.is_empty() {
-            "the record".to_owned()
-        } else {
-            printable(&path.iter().map(Step::to_string).collect::<String>())
-        };
-        format!("{path} {check}")
+    let in_words = |triggers: &Condition| {
+        let more = (triggers.len() > SHOWN).then(|| format!("{} more", triggers.len() - SHOWN));
+        triggers.iter().take(SHOWN).map(trigger_in_words).chain(more).collect::<Vec<_>>().join(" or ")
     };
-    match triggers {
-        None => "not indexed: a match need not pass any test of a field against a constant".to_owned(),
-        Some([]) => "never runs: it cannot match".to_owned(),
-        Some(triggers) => {
-            let more = (triggers.len() > SHOWN).then(|| format!("{} more", triggers.len() - SHOWN));
-            format!(
-                "runs when {}",
-                triggers.iter().take(SHOWN).map(in_words).chain(more).collect::<Vec<_>>().join(" or ")
-            )
-        }
+    match conditions {
+        [] => "not indexed: a match need not pass any test of a field against a constant".to_owned(),
+        [first, ..] if first.is_empty() => "never runs: it cannot match".to_owned(),
+        _ => format!("runs when {}", conditions.iter().map(in_words).collect::<Vec<_>>().join(", and ")),
     }
+}
+
+fn trigger_in_words((way, check): &Trigger) -> String {
+    let quoted = |text: &str| format!("\"{}\"", printable(text));
+    let check = match check {
+        Check::Equals(Key::Str(text)) => format!("equals {}", quoted(text)),
+        Check::Equals(Key::Number(number)) => format!("equals {}", number.get()),
+        Check::Equals(Key::Bool(truth)) => format!("equals {truth}"),
+        Check::Between(low, high) => match (low.get(), high.get()) {
+            (low, f64::INFINITY) => format!("is at least {low}"),
+            (f64::NEG_INFINITY, high) => format!("is at most {high}"),
+            (low, high) => format!("is from {low} to {high}"),
+        },
+        Check::Holds { text, anchor, ignores_case } => {
+            let verb = match anchor {
+                Anchor::Anywhere => "contains",
+                Anchor::Start => "starts with",
+                Anchor::End => "ends with",
+                Anchor::Whole => "equals",
+            };
+            format!("{verb} {}{}", quoted(text), if *ignores_case { " in any case" } else { "" })
+        }
+        Check::Mentions(text) => format!("mentions {}", quoted(text)),
+        Check::Network(network) => format!("is in {network}"),
+        Check::Present => "is present".to_owned(),
+    };
+    let hop_in_words = |hop: &Hop| if let Hop::Step(step) = hop { step.to_string() } else { "[*]".to_owned() };
+    let place = if way.is_empty() {
+        "the record".to_owned()
+    } else {
+        printable(&String::from_iter(way.iter().map(hop_in_words)))
+    };
+    format!("{place} {check}")
 }

@@ -1,56 +1,57 @@
 //! Picks, among many rules, the few that a record may match.
 
-use super::candidates::{Candidates, RuleId};
-use super::choose::{self, Trigger};
-use super::path_index::PathIndex;
-use crate::bytecode::Paths;
-use crate::ir::Requirement;
-use crate::value::{Value, to_nfc};
-use bumpalo::Bump;
+use super::choose::Condition;
+use super::ids::{Id, IdSet, Ids};
+use super::triggers::{Probe, Triggers};
+use crate::value::Value;
 use hashbrown::HashMap;
 
-pub(super) struct Index {
-    paths: Paths,
-    by_slot: Vec<(u32, PathIndex)>,
-    unindexed: Vec<RuleId>,
-    /// Whether some rule sees strings in NFC.
-    normalises: bool,
+pub(super) struct RuleIndex {
+    triggers: Triggers,
+    /// For each trigger, the rules whose first condition has it.
+    rules_of: Vec<Ids>,
+    /// For each rule, the triggers of its second condition, if it has one.
+    guards: Vec<Option<Ids>>,
+    unindexed: Vec<Id>,
 }
 
-impl Index {
-    /// Also gives each rule's triggers, or `None` for one that must always run.
-    pub(super) fn new(requirements: &[Requirement], normalises: bool) -> (Self, Vec<Option<Vec<Trigger>>>) {
-        let chosen = choose::triggers(requirements);
-        let mut paths = Paths::default();
-        let mut checks = HashMap::<u32, Vec<_>>::new();
+impl RuleIndex {
+    pub(super) fn new(conditions: &[Vec<Condition>]) -> Self {
+        let mut distinct = Vec::new();
+        let mut ids = HashMap::new();
+        let mut rules_of = Vec::new();
+        let mut guards = Vec::new();
         let mut unindexed = Vec::new();
-        for (rule, triggers) in (0..).zip(&chosen) {
-            unindexed.extend(triggers.is_none().then_some(rule));
-            for (path, check) in triggers.iter().flatten() {
-                let slot = path.iter().fold(0, |from, step| paths.step(from, step.clone()));
-                checks.entry(slot).or_default().push((check, rule));
-            }
+        for (rule, conditions) in (0..).zip(conditions) {
+            let mut conditions = conditions.iter().map(|triggers| {
+                let id_of = |trigger| {
+                    *ids.entry(trigger).or_insert_with(|| {
+                        distinct.push(trigger);
+                        distinct.len() as Id - 1
+                    })
+                };
+                Ids::from_iter(triggers.iter().map(id_of))
+            });
+            let first = conditions.next();
+            guards.push(conditions.next());
+            unindexed.extend(first.is_none().then_some(rule));
+            rules_of.resize(distinct.len(), Ids::new());
+            first.iter().flatten().for_each(|trigger| rules_of[*trigger as usize].push(rule));
         }
-        paths.set_loaded(checks.keys().copied().collect());
-        let by_slot = checks.into_iter().map(|(slot, checks)| (slot, PathIndex::new(&checks))).collect();
-        (Self { paths, by_slot, unindexed, normalises }, chosen)
+        let triggers = Vec::from_iter(distinct.iter().zip(0..).map(|((way, check), id)| (&way[..], check, id)));
+        Self { triggers: Triggers::new(&triggers), rules_of, guards, unindexed }
     }
 
     /// Adds every rule that this JSON record may match.
     #[inline]
-    pub(super) fn find<'a>(&self, record: &Value<'a>, arena: &'a Bump, candidates: &mut Candidates) {
-        let slots = arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
-        self.paths.walk(record, slots, arena);
+    pub(super) fn find<'a>(&self, record: &Value<'a>, probe: &mut Probe<'a, '_>, candidates: &mut IdSet) {
+        probe.passed.clear(self.rules_of.len());
+        self.triggers.find(record, probe);
         candidates.add(&self.unindexed);
-        for (slot, index) in &self.by_slot {
-            let value = &slots[Paths::index_of(*slot, slots.len())];
-            index.find(value, candidates);
-            if let Value::Str(text) = *value
-                && self.normalises
-                && let normal = to_nfc(text, arena)
-                && !std::ptr::eq(normal, text)
-            {
-                index.find(&Value::Str(normal), candidates);
+        let passed = &*probe.passed;
+        for rule in passed.ids().iter().flat_map(|trigger| &self.rules_of[*trigger as usize]) {
+            if self.guards[*rule as usize].as_ref().is_none_or(|guard| guard.iter().any(|id| passed.contains(*id))) {
+                candidates.add(&[*rule]);
             }
         }
     }

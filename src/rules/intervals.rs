@@ -1,6 +1,6 @@
 //! Finds the intervals that hold a number.
 
-use super::candidates::{Candidates, RuleId};
+use super::ids::{Id, IdSet};
 
 /// Sorted by their low ends, and read as a balanced tree whose root is in the middle.
 #[derive(Default)]
@@ -11,21 +11,21 @@ struct Interval {
     high: f64,
     /// The highest end in the subtree of which this is the root.
     highest: f64,
-    rule: RuleId,
+    trigger: Id,
 }
 
 impl Intervals {
-    pub(super) fn new(mut bounds: Vec<(f64, f64, RuleId)>) -> Self {
+    pub(super) fn new(mut bounds: Vec<(f64, f64, Id)>) -> Self {
         bounds.sort_by(|left, right| left.0.total_cmp(&right.0));
         let mut tree: Vec<_> =
-            bounds.into_iter().map(|(low, high, rule)| Interval { low, high, highest: high, rule }).collect();
+            bounds.into_iter().map(|(low, high, trigger)| Interval { low, high, highest: high, trigger }).collect();
         note_highest(&mut tree);
         Self(tree)
     }
 
     #[inline]
-    pub(super) fn find(&self, number: f64, candidates: &mut Candidates) {
-        search(&self.0, number, candidates);
+    pub(super) fn find(&self, number: f64, passed: &mut IdSet) {
+        search(&self.0, number, passed);
     }
 }
 
@@ -35,7 +35,7 @@ fn note_highest(tree: &mut [Interval]) -> f64 {
     root.highest
 }
 
-fn search(mut tree: &[Interval], number: f64, candidates: &mut Candidates) {
+fn search(mut tree: &[Interval], number: f64, passed: &mut IdSet) {
     while let (left, [root, right @ ..]) = tree.split_at(tree.len() / 2)
         && number <= root.highest
     {
@@ -44,9 +44,9 @@ fn search(mut tree: &[Interval], number: f64, candidates: &mut Candidates) {
             continue;
         }
         if number <= root.high {
-            candidates.add(&[root.rule]);
+            passed.add(&[root.trigger]);
         }
-        search(left, number, candidates);
+        search(left, number, passed);
         tree = right;
     }
 }

@@ -1,11 +1,13 @@
 //! Runs the rules that the index picks.
 
-use super::candidates::Candidates;
-use super::choose::{Trigger, describe};
-use super::index::Index;
+use super::choose::{self, Condition, describe};
+use super::ids::IdSet;
+use super::index::RuleIndex;
+use super::triggers::Probe;
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::ir::Requirement;
+use crate::json::Document;
 use crate::limits::Limits;
 use crate::memory::reset_arena;
 use crate::runtime::{Attributes, Context, Scratch};
@@ -21,14 +23,18 @@ pub(crate) struct Rule {
 
 pub(crate) struct Matcher {
     rules: Vec<Rule>,
-    triggers: Vec<Option<Vec<Trigger>>>,
-    index: Index,
+    conditions: Vec<Vec<Condition>>,
+    index: RuleIndex,
+    normalises: bool,
 }
 
 /// A record that has been read.
 pub(crate) struct Subject<'a> {
     pub(crate) value: &'a Value<'a>,
+    pub(crate) document: &'a Document<'a>,
     pub(crate) is_json: bool,
+    /// Whether normalising would surely change nothing.
+    pub(crate) is_normal: bool,
     pub(crate) attributes: Option<&'a Attributes>,
     /// The arena that it was read into.
     pub(crate) arena: &'a Bump,
@@ -39,19 +45,22 @@ pub(crate) struct Subject<'a> {
 pub(crate) struct MatchCache {
     /// Emptied for each rule, so that one that runs out of memory leaves the others theirs.
     arena: Bump,
-    candidates: Candidates,
+    passed: IdSet,
+    candidates: IdSet,
+    json: Vec<u8>,
     pub(crate) matched: Vec<usize>,
     pub(crate) failures: Vec<(usize, Error)>,
 }
 
 impl Matcher {
     pub(crate) fn new(rules: Vec<Rule>, requirements: &[Requirement]) -> Self {
-        let (index, triggers) = Index::new(requirements, rules.iter().any(|rule| rule.normalises));
-        Self { rules, triggers, index }
+        let conditions = choose::conditions(requirements);
+        let normalises = rules.iter().any(|rule| rule.normalises);
+        Self { index: RuleIndex::new(&conditions), rules, conditions, normalises }
     }
 
     pub(crate) fn explain(&self, rule: usize) -> Option<String> {
-        self.triggers.get(rule).map(|triggers| describe(triggers.as_deref()))
+        self.conditions.get(rule).map(|conditions| describe(conditions))
     }
 
     /// Finds the first `most` rules that match, and leaves them in `cache`.
@@ -64,12 +73,14 @@ impl Matcher {
         scratch: &mut Scratch,
         cache: &mut MatchCache,
     ) {
-        let MatchCache { arena, candidates, matched, failures } = cache;
+        let MatchCache { arena, passed, candidates, json, matched, failures } = cache;
         matched.clear();
         failures.clear();
         candidates.clear(self.rules.len());
         if subject.is_json {
-            self.index.find(subject.value, subject.arena, candidates);
+            let normalises = self.normalises && !subject.is_normal;
+            let mut probe = Probe { document: subject.document, arena: subject.arena, normalises, passed, json };
+            self.index.find(subject.value, &mut probe, candidates);
         } else {
             // The index knows JSON's values only.
             (0..self.rules.len() as u32).for_each(|rule| candidates.add(&[rule]));
@@ -79,8 +90,10 @@ impl Matcher {
             let rule = &self.rules[place];
             let mut context = Context::new(arena, limits, scratch, subject.value);
             context.attributes = subject.attributes;
+            context.document = *subject.document;
+            context.give(subject.value);
             let mut frame = Frame::of(&rule.code, subject.value, arena);
-            if rule.normalises && subject.is_json {
+            if rule.normalises && subject.is_json && !subject.is_normal {
                 frame.normalise(arena);
             }
             match Machine::new(arena).run(frame, &mut context) {

@@ -1,38 +1,40 @@
 //! Finds the networks that hold an address, with one lookup for each prefix length in use.
 
-use super::candidates::{Candidates, RuleId, RuleIds};
+use super::ids::{Id, IdSet, Ids};
 use hashbrown::HashMap;
 use ipnet::IpNet;
 use std::net::IpAddr;
 
 #[derive(Default)]
 pub(super) struct Networks {
-    rules: HashMap<IpNet, RuleIds>,
+    triggers: HashMap<IpNet, Ids>,
     prefix_lengths: Vec<u8>,
 }
 
 impl Networks {
-    pub(super) fn insert(&mut self, network: IpNet, rule: RuleId) {
-        self.rules.entry(network.trunc()).or_default().push(rule);
+    pub(super) fn insert(&mut self, network: IpNet, trigger: Id) {
+        self.triggers.entry(network.trunc()).or_default().push(trigger);
         if !self.prefix_lengths.contains(&network.prefix_len()) {
             self.prefix_lengths.push(network.prefix_len());
         }
     }
 
     #[inline]
-    pub(super) fn find(&self, text: &str, candidates: &mut Candidates) {
-        if self.rules.is_empty() {
+    pub(super) fn find(&self, text: &str, passed: &mut IdSet) {
+        if self.triggers.is_empty() {
             return;
         }
         match text.parse::<IpAddr>() {
             // Languages differ on what an IPv4 address inside an IPv6 one is in.
             Ok(address) if address == address.to_canonical() => {
                 let networks = self.prefix_lengths.iter().filter_map(|length| IpNet::new(address, *length).ok());
-                networks.filter_map(|network| self.rules.get(&network.trunc())).for_each(|rules| candidates.add(rules));
+                networks
+                    .filter_map(|network| self.triggers.get(&network.trunc()))
+                    .for_each(|triggers| passed.add(triggers));
             }
             // Some language may still read an address here. Placeholders such as `-` hold no digit and no colon.
             _ if text.bytes().any(|byte| byte.is_ascii_digit() || byte == b':') => {
-                self.rules.values().for_each(|rules| candidates.add(rules));
+                self.triggers.values().for_each(|triggers| passed.add(triggers));
             }
             _ => {}
         }

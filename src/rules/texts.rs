@@ -1,37 +1,114 @@
-//! Finds the prefixes and substrings that a string holds, in one pass over it.
+//! Finds which of many texts a string holds, in one pass over it.
+//!
+//! Case is ignored for all of them. That lets through a few that ask for one case, and spares a second pass.
 
-use super::candidates::{Candidates, RuleId, RuleIds};
-use aho_corasick::AhoCorasick;
+use super::ids::{Id, IdSet};
+use crate::ir::Anchor;
+use crate::json::plain_run;
+use crate::value::caseless;
+use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
+/// The fastest automaton takes some hundred times the size of its texts, so it is used only up to this many bytes.
+const MOST_FOR_TABLE: usize = 100_000;
+
+#[derive(Clone, Copy)]
+enum Spot {
+    Anchored(Anchor),
+    /// At the end of a key in JSON text, the closing quote included.
+    BeforeColon,
+}
+
+#[derive(Default)]
 pub(super) struct Texts {
-    searcher: AhoCorasick,
-    /// For each text, the rules that want it anywhere and those that want it at the start.
-    rules: Vec<[RuleIds; 2]>,
+    searcher: Option<AhoCorasick>,
+    /// For each text, the triggers that want it, and where.
+    triggers: Vec<SmallVec<[(Spot, Id); 2]>>,
+    /// Those that cannot be searched for.
+    always: Vec<Id>,
 }
 
 impl Texts {
-    /// Each entry is a text, whether it is a prefix, and its rule.
-    pub(super) fn new(entries: &[(&str, bool, RuleId)]) -> Option<Self> {
-        let mut by_text = HashMap::<&str, [RuleIds; 2]>::new();
-        for &(text, is_prefix, rule) in entries {
-            by_text.entry(text).or_default()[usize::from(is_prefix)].push(rule);
-        }
-        let (texts, rules): (Vec<_>, _) = by_text.into_iter().unzip();
-        Some(Self { searcher: AhoCorasick::new(texts).ok()?, rules })
+    pub(super) fn in_strings(entries: &[(&str, Anchor, Id)]) -> Self {
+        Self::new(entries.iter().map(|(text, anchor, id)| (wiped(text), Spot::Anchored(*anchor), *id)))
     }
 
-    pub(super) fn find(&self, text: &str, candidates: &mut Candidates) {
-        // Texts that overlap each other can be found far more often than the string is long. Then all rules run.
-        let mut work_left = 4 * text.len() + 2 * self.rules.len();
-        for found in self.searcher.find_overlapping_iter(text) {
-            let [anywhere, at_start] = &self.rules[found.pattern()];
-            candidates.add(anywhere);
-            candidates.add(if found.start() == 0 { at_start } else { &[] });
-            match work_left.checked_sub(1 + anywhere.len()) {
+    /// For texts that a value mentions, be it a string or the JSON of a container. There, a dot may join two keys.
+    pub(super) fn in_json(entries: &[(&str, Id)]) -> Self {
+        // Any start of a run is as good as the run, and has fewer dots.
+        const LONGEST: usize = 64;
+        Self::new(entries.iter().flat_map(|&(text, id)| {
+            let run = plain_run(text, |_| false);
+            let run = wiped(&run[..run.floor_char_boundary(LONGEST)]);
+            let keys = Vec::from_iter(
+                run.match_indices('.').map(|(dot, _)| (format!("{}\"", &run[..dot]), Spot::BeforeColon, id)),
+            );
+            keys.into_iter().chain([(run, Spot::Anchored(Anchor::Anywhere), id)])
+        }))
+    }
+
+    fn new(entries: impl Iterator<Item = (String, Spot, Id)>) -> Self {
+        let mut by_text = HashMap::<String, SmallVec<_>>::new();
+        entries.for_each(|(text, spot, id)| by_text.entry(text).or_default().push((spot, id)));
+        let mut always = Vec::from_iter(by_text.remove("").into_iter().flatten().map(|(_, id)| id));
+        let (texts, triggers): (Vec<_>, Vec<_>) = by_text.into_iter().unzip();
+        let kind = (texts.iter().map(String::len).sum::<usize>() <= MOST_FOR_TABLE).then_some(AhoCorasickKind::DFA);
+        let build = || AhoCorasick::builder().ascii_case_insensitive(true).kind(kind).build(&texts).ok();
+        let searcher = (!texts.is_empty()).then(build).flatten();
+        always.extend(triggers.iter().filter(|_| searcher.is_none()).flatten().map(|(_, id)| id));
+        Self { searcher, triggers, always }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.searcher.is_none() && self.always.is_empty()
+    }
+
+    /// The text must be UTF-8.
+    #[inline]
+    pub(super) fn find(&self, text: &[u8], passed: &mut IdSet) {
+        passed.add(&self.always);
+        match &self.searcher {
+            None => {}
+            Some(searcher) if text.is_ascii() => self.search(searcher, text, passed),
+            Some(searcher) => self.search(searcher, wiped(&String::from_utf8_lossy(text)).as_bytes(), passed),
+        }
+    }
+
+    fn search(&self, searcher: &AhoCorasick, text: &[u8], passed: &mut IdSet) {
+        // Texts that overlap each other can be found far more often than the string is long. Then all pass.
+        let mut work_left = 4 * text.len() + 2 * self.triggers.len();
+        for found in searcher.find_overlapping_iter(text) {
+            let triggers = &self.triggers[found.pattern()];
+            let is_there = |spot: &Spot| match spot {
+                Spot::Anchored(Anchor::Anywhere) => true,
+                Spot::Anchored(Anchor::Start) => found.start() == 0,
+                Spot::Anchored(Anchor::End) => found.end() == text.len(),
+                Spot::Anchored(Anchor::Whole) => found.len() == text.len(),
+                Spot::BeforeColon => matches!(text.get(found.end()), Some(b':' | 0..=b' ')),
+            };
+            triggers.iter().filter(|(spot, _)| is_there(spot)).for_each(|(_, id)| passed.add(&[*id]));
+            match work_left.checked_sub(triggers.len()) {
                 Some(left) => work_left = left,
-                None => return self.rules.iter().flatten().for_each(|rules| candidates.add(rules)),
+                None => return self.pass_all(passed),
             }
         }
     }
+
+    pub(super) fn pass_all(&self, passed: &mut IdSet) {
+        passed.add(&self.always);
+        self.triggers.iter().flatten().for_each(|(_, id)| passed.add(&[*id]));
+    }
+}
+
+fn wiped(text: &str) -> String {
+    let mut wiped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_ascii() {
+            wiped.push(character.to_ascii_lowercase())
+        } else {
+            wiped.extend(caseless(character))
+        }
+    }
+    wiped
 }

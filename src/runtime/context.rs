@@ -2,6 +2,7 @@
 
 use super::{Fuel, Pattern, PatternCache};
 use crate::error::Error;
+use crate::json::Document;
 use crate::limits::{Limit, Limits};
 use crate::memory::{self, Headroom};
 use crate::value::{Owned, Value, Weight};
@@ -49,6 +50,9 @@ pub(crate) struct Context<'a> {
     pub(crate) scratch: &'a mut Scratch,
     pub(crate) attributes: Option<&'a Attributes>,
     pub(crate) fuel: Fuel,
+    /// The record, for reading the parts of it that are still text; and the last that was read whole.
+    pub(crate) document: Document<'a>,
+    pub(super) last_read: Option<(&'a [u8], Value<'a>)>,
     /// The input, and what the arena held at the start. A large record is no fault of the expression.
     input: &'a Value<'a>,
     first_bytes: usize,
@@ -69,6 +73,8 @@ impl<'a> Context<'a> {
             scratch,
             attributes: None,
             fuel: Fuel::new(limits),
+            document: Document::Whole(Value::Null),
+            last_read: None,
             input,
             first_bytes: arena.allocated_bytes(),
             given_bytes: OnceCell::new(),
@@ -78,11 +84,12 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Counts the memory of a record as given, where only a part of it is there to weigh.
+    /// Counts all that has been read of the document as given, where only a part of it may be there to weigh.
     #[inline]
-    pub(crate) fn given(mut self, bytes: usize) -> Self {
-        self.first_bytes += bytes;
-        self
+    pub(crate) fn give(&mut self, input: &'a Value<'a>) {
+        self.input = input;
+        self.first_bytes = self.arena.allocated_bytes() + self.document.bytes();
+        self.given_bytes = OnceCell::new();
     }
 
     #[inline]

@@ -1,11 +1,13 @@
 //! The call that hosts make.
 
 use super::delivery::Delivery;
-use super::job::{Eval, Filter, Route, write_result};
-use super::read::{Chunk, Reader, Settings};
-use super::report::Report;
-use super::{Event, Format, Input, Summary, pool};
-use crate::{Error, Execution, Language, Limits, Program, RuleSet, Run, ValueRef, Vm};
+use super::evaluation::Evaluation;
+use super::job::{Filter, Route};
+use super::read::{Reader, Settings};
+use super::worker::work_through;
+use super::{Event, Format, Input, Printer, Summary};
+use crate::api::Runner;
+use crate::{Error, Execution, Language, Limits, Program, RuleSet, ValueRef, Vm};
 use std::io;
 use std::num::NonZeroUsize;
 
@@ -49,7 +51,7 @@ pub struct Batch {
     invert: bool,
     first_rule: bool,
     /// Only tests set this, to put cuts everywhere.
-    pub(super) chunk_bytes: Option<usize>,
+    pub(crate) chunk_bytes: Option<usize>,
 }
 
 impl Batch {
@@ -58,7 +60,7 @@ impl Batch {
         Self::default()
     }
 
-    /// Sets the most threads to use. The default is one for each core. A program that is [`Execution::Ordered`] uses one.
+    /// Sets the most threads to use. The default is one for each core.
     pub fn threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
     }
@@ -83,7 +85,7 @@ impl Batch {
         Self { first_rule, ..self }
     }
 
-    /// Runs a program as one [`Run`] would. `write` appends the text of a result, on any thread, and that text comes
+    /// Runs a program as one [`Run`](crate::Run) would. `write` appends the text of a result, on any thread, and that text comes
     /// back in order as [`Event::Output`]. An error from it is a failure of the record.
     ///
     /// ```
@@ -110,20 +112,47 @@ impl Batch {
         write: impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        let execution = program.execution();
-        let mut settings = self.settings(program.limits(), Some(program.language()));
-        let threads = if execution == Execution::Ordered { 1 } else { self.thread_count() };
-        let is_part = execution == Execution::Mergeable && threads > 1;
-        if is_part {
-            settings.sharers = threads;
+        let settings = self.settings(program.limits(), Some(program.language()));
+        Evaluation { program, write, copies: false, threads: self.thread_count(), piece_bytes: settings.chunk_bytes }
+            .run(inputs, settings, &mut host)
+    }
+
+    /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. In compact JSON, what the program
+    /// did not look into is copied from the record, so that its numbers keep their digits.
+    ///
+    /// ```
+    /// use tapevm::{Batch, Event, Input, Language, Printer, Program};
+    ///
+    /// let program = Program::compile(Language::Zed, "drop card")?;
+    /// let input = Input::reader(&br#"{"price": 19.90, "card": 4111}"#[..]);
+    /// let mut text = Vec::new();
+    /// Batch::new().print(&program, [input], Printer::new(), |event| {
+    ///     Ok(if let Event::Output(results) = event { text.extend_from_slice(results) })
+    /// })?;
+    /// assert_eq!(text, b"{\"price\":19.90}\n");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Only what `host` returns.
+    pub fn print<'i>(
+        &self,
+        program: &Program,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        printer: Printer,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+    ) -> io::Result<Summary> {
+        let language = program.language();
+        let write = |result: ValueRef<'_>, out: &mut Vec<u8>| printer.write(language, result, out);
+        let settings = self.settings(program.limits(), Some(language));
+        Evaluation {
+            program,
+            write,
+            copies: printer.copies(),
+            threads: self.thread_count(),
+            piece_bytes: settings.chunk_bytes,
         }
-        let mut delivery = Delivery::new(&mut host, is_part.then(|| Run::new(program)));
-        let new_job = || Eval { run: Run::new(program), write: &write, is_part };
-        let job = pool::run(Reader::new(inputs, settings), threads, settings.limits, &new_job, &mut delivery)?;
-        if !delivery.is_out_of_memory {
-            finish(delivery.merged.take().unwrap_or(job.run), &write, &mut delivery)?;
-        }
-        Ok(delivery.summary)
+        .run(inputs, settings, &mut host)
     }
 
     /// Gives each record that matches as an [`Event::Match`]. A query that holds results back, as `sort` does, ends in
@@ -139,11 +168,13 @@ impl Batch {
     ) -> io::Result<Summary> {
         let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
         let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
-        let new_job = || Filter { program, run: Run::new(program), invert: self.invert };
-        let mut delivery = Delivery::new(&mut host, None);
+        let new_job = || Filter { program, runner: Runner::new(program), invert: self.invert };
+        let mut delivery = Delivery::new(&mut host);
         let mut has_held_back = false;
-        let job = pool::run(reader, threads, *program.limits(), &new_job, &mut delivery)?;
-        if !delivery.is_out_of_memory && (job.run.finish(|_| has_held_back = true).is_err() || has_held_back) {
+        let job = work_through(&reader, threads, &new_job, &mut delivery)?;
+        if !delivery.is_out_of_memory
+            && (job.runner.finish(None, 1, &mut |_| has_held_back = true).is_err() || has_held_back)
+        {
             let message = "the query holds its results until the end, so it selects no records; use `eval`";
             delivery.fail_nowhere(&Error::new(message))?;
         }
@@ -162,8 +193,8 @@ impl Batch {
     ) -> io::Result<Summary> {
         let reader = Reader::new(inputs, self.settings(rules.limits(), None));
         let new_job = || Route { rules, vm: Vm::new(), first: self.first_rule };
-        let mut delivery = Delivery::new(&mut host, None);
-        pool::run(reader, self.thread_count(), *rules.limits(), &new_job, &mut delivery)?;
+        let mut delivery = Delivery::new(&mut host);
+        work_through(&reader, self.thread_count(), &new_job, &mut delivery)?;
         Ok(delivery.summary)
     }
 
@@ -180,32 +211,8 @@ impl Batch {
             limits: *limits,
             chunk_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
             sharers: 1,
+            most_parts: 1,
+            files_ahead: self.thread_count() - 1,
         }
     }
-}
-
-/// Delivers the results that were held back until the end.
-fn finish(
-    run: Run,
-    write: &impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>,
-    delivery: &mut Delivery<'_>,
-) -> io::Result<()> {
-    let no_chunk = Chunk::default();
-    let mut report = Report::default();
-    let mut written = Ok(());
-    let mut delivered = Ok(());
-    let finished = run.finish(|result| {
-        if delivered.is_ok() {
-            write_result(write, result, &mut report, &mut written);
-            if report.output.len() > CHUNK_BYTES {
-                delivered = delivery.deliver(&no_chunk, &mut report);
-            }
-        }
-    });
-    delivered?;
-    delivery.deliver(&no_chunk, &mut report)?;
-    [finished, written]
-        .iter()
-        .filter_map(|outcome| outcome.as_ref().err())
-        .try_for_each(|error| delivery.fail_nowhere(error))
 }

@@ -19,7 +19,7 @@ enum Origin<'a> {
 }
 
 impl<'a> Input<'a> {
-    /// A file, which is opened when its turn comes.
+    /// A file, which is opened when its turn comes or, if it is a regular file, shortly before.
     pub fn file(path: impl Into<PathBuf>) -> Self {
         Self(Origin::File(path.into()))
     }
@@ -27,6 +27,11 @@ impl<'a> Input<'a> {
     /// A pipe, a socket, a slice or anything else that can be read. It needs no buffering.
     pub fn reader(reader: impl Read + Send + 'a) -> Self {
         Self(Origin::Reader(Box::new(reader)))
+    }
+
+    /// Whether it is a file that keeps no reader waiting.
+    pub(super) fn is_regular_file(&self) -> bool {
+        matches!(&self.0, Origin::File(path) if path.is_file())
     }
 
     /// The bytes, and the file that they come from if it can be read at any offset.

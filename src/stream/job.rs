@@ -1,16 +1,38 @@
 //! What is done with each record. Every thread has a job of its own.
 
+use super::document::Division;
 use super::report::{Note, Report};
+use crate::api::Runner;
 use crate::compile::Needle;
 use crate::error::Error;
-use crate::{Program, Record, RuleSet, Run, ValueRef, Vm};
-use std::ops::Range;
+use crate::pipeline::Gatherer;
+use crate::value::Value;
+use crate::{Program, Record, RuleSet, ValueRef, Vm};
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+/// Delivers a report if it is full. It breaks if the batch has stopped.
+pub(super) type Between<'b> = &'b dyn Fn(&mut Report) -> ControlFlow<()>;
 
 pub(super) trait Job {
     /// Takes the record that stands at `range` of the chunk. One that is refused as input leaves no trace.
     fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error>;
 
+    /// Takes a long record in pieces, if it can, and calls `between` after each. `None` leaves no trace.
+    fn take_in_pieces(
+        &mut self,
+        _text: &[u8],
+        _range: Range<usize>,
+        _: &mut Report,
+        _between: Between<'_>,
+    ) -> Option<Result<(), Error>> {
+        None
+    }
+
     fn end_chunk(&mut self, _report: &mut Report) {}
+
+    /// Does work that all threads share, between two chunks.
+    fn tidy(&self) {}
 
     /// Whether more records could change nothing.
     fn is_done(&self) -> bool {
@@ -23,64 +45,143 @@ pub(super) trait Job {
     }
 }
 
-pub(super) struct Eval<'a, W> {
-    pub(super) run: Run,
-    pub(super) write: &'a W,
-    /// Whether other threads have a part of the aggregates.
-    pub(super) is_part: bool,
-}
+/// Appends the text of a result.
+pub(super) trait WriteResult: Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync {}
 
-/// Writes one result, and counts it unless the host left it out. `outcome` keeps the first error.
+impl<W: Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync> WriteResult for W {}
+
+/// Writes one result, and counts it unless the host left it out.
 #[inline(always)]
 pub(super) fn write_result(
-    write: &impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>,
+    write: &(impl WriteResult + ?Sized),
     result: ValueRef<'_>,
-    report: &mut Report,
-    outcome: &mut Result<(), Error>,
-) {
-    let before = report.output.len();
-    if let Err(error) = write(result, &mut report.output) {
-        report.output.truncate(before);
-        if outcome.is_ok() {
-            // As an error of input it would have the record framed and run again.
-            *outcome = Err(if error.offset().is_some() { Error::new(error.to_string()) } else { error });
-        }
+    out: &mut Vec<u8>,
+    count: &mut u64,
+) -> Result<(), Error> {
+    let before = out.len();
+    if let Err(error) = write(result, out) {
+        out.truncate(before);
+        // As an error of input it would have the record framed and run again.
+        return Err(if error.offset().is_some() { Error::new(error.to_string()) } else { error });
     }
-    report.matches += u64::from(report.output.len() > before);
+    *count += u64::from(out.len() > before);
+    Ok(())
 }
 
-impl<W: Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error>> Job for Eval<'_, W> {
-    #[inline(always)]
-    fn take(&mut self, record: &Record<'_>, _: Range<usize>, report: &mut Report) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        for result in self.run.results(record)? {
-            write_result(self.write, ValueRef(*result), report, &mut outcome);
+/// Writes them all, and gives the first failure.
+#[inline(always)]
+pub(super) fn write_results(
+    write: &(impl WriteResult + ?Sized),
+    results: &[Value<'_>],
+    out: &mut Vec<u8>,
+    count: &mut u64,
+) -> Result<(), Error> {
+    let mut outcome = Ok(());
+    for result in results {
+        if let Err(error) = write_result(write, ValueRef(*result), out, count) {
+            outcome = outcome.and(Err(error));
         }
-        outcome
+    }
+    outcome
+}
+
+pub(super) struct Eval<'a, W> {
+    pub(super) runner: Runner,
+    pub(super) write: &'a W,
+    pub(super) handover: Handover,
+    pub(super) division: Division,
+}
+
+/// What a thread passes on, as [`Sharing`](crate::pipeline::Sharing) has it.
+pub(super) enum Handover {
+    Results,
+    Portions(Arc<Gatherer>),
+    Rows,
+}
+
+impl Handover {
+    /// Passes on what came of the record at `range`.
+    #[inline(always)]
+    fn pass_on(
+        &self,
+        values: &[Value<'_>],
+        write: &impl WriteResult,
+        range: Range<usize>,
+        report: &mut Report,
+    ) -> Result<(), Error> {
+        match (values, self) {
+            ([], _) => {}
+            (rows, Self::Rows) => report.hand_over(range, rows),
+            (results, _) => write_results(write, results, &mut report.output, &mut report.matches)?,
+        }
+        Ok(())
+    }
+}
+
+impl<W: WriteResult> Eval<'_, W> {
+    /// Takes a value that an operator held.
+    #[inline]
+    pub(super) fn take_value(&mut self, value: &Value<'_>, report: &mut Report) -> Result<(), Error> {
+        write_results(self.write, self.runner.push_value(value)?, &mut report.output, &mut report.matches)
+    }
+}
+
+impl<W: WriteResult> Job for Eval<'_, W> {
+    #[inline(always)]
+    fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
+        self.handover.pass_on(self.runner.push_record(record)?, self.write, range, report)
+    }
+
+    #[inline(always)]
+    fn take_in_pieces(
+        &mut self,
+        text: &[u8],
+        range: Range<usize>,
+        report: &mut Report,
+        between: Between<'_>,
+    ) -> Option<Result<(), Error>> {
+        self.division.suits(text).then_some(())?;
+        let mut outcome = Ok(());
+        for rows in self.division.rows(&self.runner, text)? {
+            match self.runner.push_rows(&rows) {
+                Ok(values) => outcome = outcome.and(self.handover.pass_on(values, self.write, range.clone(), report)),
+                Err(error) => return Some(outcome.and(Err(error))),
+            }
+            if between(report).is_break() {
+                break;
+            }
+        }
+        Some(outcome)
     }
 
     fn end_chunk(&mut self, report: &mut Report) {
-        if self.is_part {
-            report.partial = self.run.take_partial();
+        if let Handover::Portions(_) = self.handover {
+            report.portion = self.runner.take_portion();
+        }
+    }
+
+    fn tidy(&self) {
+        if let Handover::Portions(gatherer) = &self.handover {
+            gatherer.tidy();
         }
     }
 
     #[inline]
     fn is_done(&self) -> bool {
-        self.run.is_done()
+        self.runner.is_done()
     }
 }
 
 pub(super) struct Filter<'a> {
     pub(super) program: &'a Program,
-    pub(super) run: Run,
+    pub(super) runner: Runner,
     pub(super) invert: bool,
 }
 
 impl Job for Filter<'_> {
     #[inline]
     fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
-        if self.run.parse_and_match(record)? != self.invert {
+        if self.runner.parse_and_match(record)? != self.invert {
             report.matches += 1;
             report.notes.push(Note::Match(range));
         }
@@ -89,7 +190,7 @@ impl Job for Filter<'_> {
 
     #[inline]
     fn is_done(&self) -> bool {
-        !self.invert && self.run.is_done()
+        !self.invert && self.runner.is_done()
     }
 
     fn needle(&self) -> Option<&Needle> {

@@ -1,16 +1,20 @@
 //! Runs a program over files and pipes, on every core.
 //!
 //! `read` decodes an input and cuts it into chunks of whole records. A `worker` frames one chunk and gives each record
-//! to a `job`. The `pool` runs the workers, and passes their `report`s to the `delivery` in input order.
+//! to a `job`. The `pool` runs the workers, and passes their `report`s to the `delivery` in input order. `evaluation`
+//! divides a program's stages among the threads, and has the pool run again over what its operators held. `document`
+//! divides one huge record. A [`Printer`] writes results.
 
 mod batch;
-mod cores;
 mod delivery;
+mod document;
+mod evaluation;
 mod event;
 mod framing;
 mod input;
 mod job;
 mod pool;
+mod printer;
 mod read;
 mod report;
 #[cfg(test)]
@@ -21,3 +25,4 @@ mod zson;
 pub use batch::Batch;
 pub use event::{Event, Failure, Place, Summary};
 pub use input::{Format, Input};
+pub use printer::Printer;

@@ -1,12 +1,14 @@
 //! What came of one chunk, kept until its turn to be delivered.
 
 use super::framing::Distance;
-use crate::Partial;
 use crate::error::Error;
+use crate::pipeline::Portion;
+use crate::value::Value;
+use crate::value::codec::Encoder;
 use std::ops::Range;
 
 /// A worker that holds this much waits for its turn and delivers early, since results may be far larger than records.
-const MOST_BYTES: usize = 4 << 20;
+pub(super) const MOST_BYTES: usize = 4 << 20;
 
 /// Where the text of a record that failed is.
 pub(super) enum Stored {
@@ -20,6 +22,12 @@ pub(super) enum Note {
     Match(Range<usize>),
     /// With a range of [`Report::rules`].
     Routed(Range<usize>, Range<usize>),
+    /// A record that gave a range of [`Report::rows`], and how many of the report's records came before it.
+    Rows {
+        record: Range<usize>,
+        rows: Range<usize>,
+        records_before: u64,
+    },
     /// After so many bytes of [`Report::output`].
     Failure {
         after: usize,
@@ -38,7 +46,11 @@ pub(super) struct Report {
     pub(super) failed: Vec<u8>,
     /// The rules that failed on the current record.
     pub(super) rule_failures: Vec<(usize, Error)>,
-    pub(super) partial: Option<Partial>,
+    /// Encoded, for stages that run in input order.
+    pub(super) rows: Vec<u8>,
+    pub(super) portion: Option<Portion>,
+    /// The first failure of a value that was held back, and so is of no one record.
+    pub(super) late_failure: Option<Error>,
     pub(super) records: u64,
     pub(super) arrays: u64,
     pub(super) matches: u64,
@@ -50,17 +62,35 @@ pub(super) struct Report {
 impl Report {
     #[inline]
     pub(super) fn is_full(&self) -> bool {
-        self.output.len() + self.failed.len() + size_of_val(&self.notes[..]) + size_of_val(&self.rules[..]) > MOST_BYTES
+        self.output.len()
+            + self.failed.len()
+            + self.rows.len()
+            + size_of_val(&self.notes[..])
+            + size_of_val(&self.rules[..])
+            > MOST_BYTES
+    }
+
+    pub(super) fn hand_over(&mut self, record: Range<usize>, rows: &[Value<'_>]) {
+        let start = self.rows.len();
+        rows.iter().for_each(|value| Encoder(&mut self.rows).value(*value));
+        self.notes.push(Note::Rows { record, rows: start..self.rows.len(), records_before: self.records });
+    }
+
+    #[inline]
+    pub(super) fn fail_late(&mut self, outcome: Result<(), Error>) {
+        if let Err(error) = outcome {
+            self.late_failure.get_or_insert(error);
+        }
     }
 
     /// Empties it, but keeps its buffers.
     pub(super) fn clear(&mut self) {
-        self.output.clear();
-        self.output.shrink_to(2 * MOST_BYTES);
+        for bytes in [&mut self.output, &mut self.failed, &mut self.rows] {
+            bytes.clear();
+            bytes.shrink_to(2 * MOST_BYTES);
+        }
         self.notes.clear();
         self.rules.clear();
-        self.failed.clear();
-        self.failed.shrink_to(2 * MOST_BYTES);
         self.records = 0;
         self.arrays = 0;
         self.matches = 0;

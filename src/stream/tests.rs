@@ -243,14 +243,18 @@ fn an_aggregate_that_reads_a_file_in_parts_gives_what_one_thread_does() {
         let file = file_of((0..2000).map(line).collect::<String>().as_bytes());
         let [alone, shared] = [1, 3].map(|threads| {
             let mut batch = Batch::new().threads(NonZeroUsize::new(threads).unwrap());
-            let mut events = Vec::new();
+            let mut events = String::new();
             batch.chunk_bytes = Some(dice.pick(&[30, 100, 700]));
             let summary = batch.eval(
                 &program,
                 [Input::file(file.path())],
                 |result, out| result.write_json(out, Layout::Compact),
                 |event| {
-                    events.extend(matches!(event, Event::Output(_) | Event::Failure(_)).then(|| format!("{event:?}")));
+                    match event {
+                        Event::Output(text) => events += str::from_utf8(text).unwrap(),
+                        Event::Failure(failure) => events += &format!("{failure:?}"),
+                        _ => {}
+                    }
                     Ok(())
                 },
             );

@@ -1,28 +1,76 @@
-//! Frames one chunk, and gives its records to a job.
+//! Frames chunks, and gives their records to a job.
 
+use super::delivery::Delivery;
 use super::framing::{LineCounter, Lines, Region, last_seam, with_line_end};
 use super::job::Job;
-use super::read::{Chunk, Content};
+use super::pool::{self, Task, Turn};
+use super::read::{Chunk, Content, Reader};
 use super::report::{Note, Report, Stored};
 use super::zson::ZsonReader;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::threads::lock;
+use std::io;
 use std::ops::{ControlFlow, Range};
+use std::sync::Mutex;
 
-pub(super) struct Worker<'a, J> {
-    pub(super) job: &'a mut J,
-    pub(super) chunk: &'a Chunk,
-    pub(super) report: &'a mut Report,
-    pub(super) limits: &'a Limits,
+/// Gives all the records that `reader` has to a job for each thread. Gives back that of the calling thread.
+pub(super) fn work_through<J: Job>(
+    reader: &Reader<'_>,
+    threads: usize,
+    new_job: &(dyn Fn() -> J + Sync),
+    delivery: &mut Delivery<'_>,
+) -> io::Result<J> {
+    let zson = &Mutex::default();
+    pool::run(threads, &|| Records { job: new_job(), reader, zson }, delivery).map(|task| task.job)
+}
+
+struct Records<'a, 'i, J> {
+    job: J,
+    reader: &'a Reader<'i>,
+    zson: &'a Mutex<ZsonReader>,
+}
+
+impl<J: Job> Task for Records<'_, '_, J> {
+    fn claim(&mut self, chunk: &mut Chunk, is_stopped: &dyn Fn() -> bool) -> Option<usize> {
+        self.job.tidy();
+        if self.job.is_done() { None } else { self.reader.read(chunk, is_stopped) }
+    }
+
+    fn perform(&mut self, chunk: &mut Chunk, report: &mut Report, turn: &Turn<'_>) {
+        // A ZSON value may use a type that an earlier one named, so chunks of ZSON are read one after another.
+        let mut zson = matches!(chunk.regions.first(), Some(Region::Zson(_))).then(|| {
+            turn.wait();
+            let mut zson = lock(self.zson);
+            zson.enter(chunk.input);
+            zson
+        });
+        loop {
+            let has_more = chunk.load();
+            let line_counter = LineCounter::after(report.reach);
+            let limits = &self.reader.settings.limits;
+            Worker { job: &mut self.job, chunk, report, limits, zson: zson.as_deref_mut(), line_counter, turn }.work();
+            if !has_more || turn.is_stopped() {
+                break;
+            }
+        }
+        self.job.end_chunk(report);
+    }
+}
+
+struct Worker<'a, J> {
+    job: &'a mut J,
+    chunk: &'a Chunk,
+    report: &'a mut Report,
+    limits: &'a Limits,
     /// Present if the chunk is ZSON.
-    pub(super) zson: Option<&'a mut ZsonReader>,
-    pub(super) line_counter: LineCounter,
-    /// Delivers and empties a report that is full. It breaks if the batch has stopped.
-    pub(super) deliver_early: &'a mut dyn FnMut(&mut Report) -> ControlFlow<()>,
+    zson: Option<&'a mut ZsonReader>,
+    line_counter: LineCounter,
+    turn: &'a Turn<'a>,
 }
 
 impl<J: Job> Worker<'_, J> {
-    pub(super) fn work(mut self) {
+    fn work(mut self) {
         let text = self.chunk.text();
         if let Content::TooLong(reason) = &self.chunk.content {
             self.report.records += 1;
@@ -61,7 +109,7 @@ impl<J: Job> Worker<'_, J> {
             }
             let Some(mut range) = lines.next() else { return ControlFlow::Continue(()) };
             loop {
-                let Err(error) = self.job.take(&text[range.clone()].into(), range.clone(), self.report) else {
+                let Err(error) = self.take(text, range.clone()) else {
                     self.settle(text, range, Ok(()))?;
                     break lines.advance(&mut self.line_counter);
                 };
@@ -70,6 +118,16 @@ impl<J: Job> Worker<'_, J> {
                     None => break self.settle(text, range, Err(error))?,
                 }
             }
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, text: &[u8], range: Range<usize>) -> Result<(), Error> {
+        let record = &text[range.clone()];
+        let between = |report: &mut Report| self.turn.deliver_if_full(self.chunk, report);
+        match self.job.take_in_pieces(record, range.clone(), self.report, &between) {
+            Some(outcome) => outcome,
+            None => self.job.take(&record.into(), range, self.report),
         }
     }
 
@@ -96,9 +154,7 @@ impl<J: Job> Worker<'_, J> {
         if outcome.is_err() || !self.report.rule_failures.is_empty() {
             self.note_failures(record, outcome)?;
         }
-        if self.report.is_full() {
-            (self.deliver_early)(self.report)?;
-        }
+        self.turn.deliver_if_full(self.chunk, self.report)?;
         if self.job.is_done() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 

@@ -32,6 +32,7 @@ impl<'a> Array<'a> {
     }
 
     /// A negative index counts from the end.
+    #[inline]
     pub(crate) fn get(self, index: i64) -> Option<Value<'a>> {
         let index = if index < 0 { index + self.len() as i64 } else { index };
         let index = usize::try_from(index).ok().filter(|index| *index < self.len())?;

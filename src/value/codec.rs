@@ -1,7 +1,7 @@
 //! Values as bytes, for state that outlives a record: group keys, held rows, and partial results on their way to
 //! another thread or machine. Two values are identical, types included, exactly when their bytes are equal.
 
-use super::{ArenaVec, Number, Primitive, Type, Value};
+use super::{ArenaVec, Number, Primitive, Quirks, Role, Type, Value, Verbatim};
 use crate::stack::deep;
 use bumpalo::Bump;
 use ipnet::IpNet;
@@ -36,6 +36,7 @@ mod tag {
     pub(super) const UNION: u8 = 23;
     pub(super) const ENUM: u8 = 24;
     pub(super) const NAMED: u8 = 25;
+    pub(super) const VERBATIM: u8 = 26;
 }
 
 /// Values of everyday data take up to about this many times their encoding, while they are decoded.
@@ -87,6 +88,10 @@ impl Encoder<'_> {
                 out.value(*value);
             }),
             Value::Error(_, payload) => self.tagged(tag::ERROR).value(*payload),
+            Value::Verbatim(Verbatim { json, seen, role, quirks }) => {
+                self.tagged(tag::VERBATIM).tagged(*role as u8).tagged(quirks.0).bytes(json);
+                self.value(*seen);
+            }
             Value::Typed(_, ty, inner) => {
                 self.tagged(tag::TYPED).ty(ty);
                 self.value(*inner);
@@ -220,6 +225,12 @@ impl<'a> Decoder<'a> {
             tag::MAP => Value::map(self.list(|input| Some((input.value()?, input.value()?)))?),
             tag::ERROR => Value::error(deep(|| self.value())?, self.arena),
             tag::TYPED => Value::typed(self.ty()?, deep(|| self.value())?, self.arena),
+            tag::VERBATIM => {
+                let role = *[Role::Unread, Role::Read, Role::Run].get(usize::from(self.byte()?))?;
+                let quirks = Quirks(self.byte()?);
+                let json = self.bytes()?;
+                Value::Verbatim(self.arena.alloc(Verbatim { json, seen: deep(|| self.value())?, role, quirks }))
+            }
             _ => return None,
         })
     }
@@ -273,7 +284,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn name(&mut self) -> Option<&'a str> {
-        std::str::from_utf8(self.bytes()?).ok()
+        simdutf8::basic::from_utf8(self.bytes()?).ok()
     }
 
     fn address(&mut self) -> Option<IpAddr> {

@@ -136,12 +136,12 @@ impl Value<'_> {
             Self::Object(_, members) => sized(members.is_empty(), Kinds::EMPTY_OBJECT, Kinds::FULL_OBJECT),
             Self::Error(_, Self::Str("quiet")) => Kinds::QUIET,
             Self::Error(..) => Kinds::LOUD,
-            Self::Typed(..) => self.bare_kind(),
+            Self::Typed(..) | Self::Verbatim(_) => self.bare_kind(),
             _ => Kinds::OTHER,
         }
     }
 
-    #[cold]
+    #[inline(never)]
     fn bare_kind(&self) -> Kinds {
         self.bare().kind()
     }

@@ -2,10 +2,10 @@
 //!
 //! [`Value`] is defined here, and the other files each add one aspect of it:
 //!
-//! - JSON's side: `array`, `object`, `number`, `text` and `equality`;
+//! - JSON's side: `array`, `object`, `number`, `text` and `equality`, and the `verbatim` text of what is not read;
 //! - Zed's side: `types`, `typed` values, typed `containers`, and the total `order`, which needs the `binary` encoding;
 //! - for the compiler and the limits: `kinds` and `weight`;
-//! - for outliving a record: `codec` and `owned`.
+//! - for outliving a record: `codec`, `sort_key` and `owned`.
 
 mod array;
 mod binary;
@@ -17,9 +17,11 @@ mod number;
 mod object;
 mod order;
 mod owned;
+mod sort_key;
 mod text;
 mod typed;
 mod types;
+mod verbatim;
 mod weight;
 
 pub(crate) use array::Array;
@@ -28,8 +30,10 @@ pub(crate) use number::Number;
 pub(crate) use object::{Member, Object, ObjectBuilder, last_member, search_members};
 pub(crate) use order::Rank;
 pub(crate) use owned::{Owned, Pool};
-pub(crate) use text::{lowercase, same_bytes, same_text, to_nfc, uppercase};
+pub(crate) use sort_key::SortKey;
+pub(crate) use text::{caseless, lowercase, same_bytes, same_text, to_nfc, uppercase};
 pub(crate) use types::{Primitive, Type};
+pub(crate) use verbatim::{Quirks, Role, Verbatim, as_run};
 pub(crate) use weight::Weight;
 
 use bumpalo::Bump;
@@ -62,6 +66,7 @@ pub(crate) enum Value<'a> {
     Array(Weight, &'a [Value<'a>]),
     /// Keys are distinct.
     Object(Weight, &'a [Member<'a>]),
+    Verbatim(&'a Verbatim<'a>),
 
     // Plain JSON never gives the rest.
     /// An integer of fewer than 64 bits, signed or not.
@@ -149,10 +154,10 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value without names, union tags or declared types around it.
+    /// The value without names, union tags, declared types or text around it.
     #[inline]
     pub(crate) fn bare(mut self) -> Self {
-        while let Self::Typed(_, _, inner) = self {
+        while let Self::Typed(_, _, inner) | Self::Verbatim(Verbatim { seen: inner, .. }) = self {
             self = *inner;
         }
         self
@@ -180,6 +185,7 @@ impl<'a> Value<'a> {
             Self::TapeArray([Node::Array { len, .. }, ..]) | Self::TapeObject([Node::Object { len, .. }, ..]) => *len,
             Self::Object(_, members) => members.len(),
             Self::Map(_, entries) => entries.len(),
+            Self::Verbatim(Verbatim { seen: Self::Object(_, members), .. }) => members.len(),
             _ => 0,
         }
     }

@@ -1,6 +1,6 @@
 //! One view of an object, whether it is on the tape or was built. A repeated key has its first place and last value.
 
-use super::{ArenaVec, Value, extent, same_text};
+use super::{ArenaVec, Value, as_run, extent, same_text};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
@@ -225,7 +225,12 @@ impl<'a> ObjectBuilder<'a> {
         if self.members.is_empty() {
             self.members.extend(object.iter());
         } else {
-            object.iter().for_each(|(key, value)| self.insert(key, value));
+            for member in object.iter() {
+                match as_run(&member) {
+                    Some(_) => self.members.push(member),
+                    None => self.insert(member.0, member.1),
+                }
+            }
         }
     }
 

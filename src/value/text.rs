@@ -35,6 +35,14 @@ pub(crate) fn uppercase<'a>(text: &str, arena: &'a Bump) -> &'a str {
     change_case(text, arena, str::make_ascii_uppercase, str::to_uppercase)
 }
 
+/// A character with its case wiped out so thoroughly that no change of case, in any of our languages, changes the outcome.
+pub(crate) fn caseless(character: char) -> impl Iterator<Item = char> {
+    // `İ` is an `i` with this dot after it in some languages, and without in others.
+    const DOT_ABOVE: char = '\u{307}';
+    let lower = character.to_lowercase().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+    lower.filter(|character| *character != DOT_ABOVE)
+}
+
 /// By Unicode's full rules. ASCII text needs no heap.
 fn change_case<'a>(text: &str, arena: &'a Bump, ascii: fn(&mut str), unicode: fn(&str) -> String) -> &'a str {
     if !text.is_ascii() {
@@ -64,6 +72,7 @@ impl<'a> Value<'a> {
             Self::Str(text) => *text = to_nfc(text, arena),
             Self::Uint(integer) => *self = Self::Float(*integer as f64),
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => *nodes = normalised_tape(nodes, arena),
+            Self::Verbatim(verbatim) => *self = verbatim.normalised(arena),
             Self::Array(..) | Self::Object(..) if !self.is_normal() => self.normalise_items(arena),
             _ => {}
         }
@@ -73,7 +82,7 @@ impl<'a> Value<'a> {
     fn is_normal(&self) -> bool {
         match self {
             Self::Str(text) => is_normal(text),
-            Self::Uint(_) => false,
+            Self::Uint(_) | Self::Verbatim(_) => false,
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => nodes.iter().all(is_normal_node),
             Self::Array(_, items) => items.iter().all(Self::is_normal),
             Self::Object(_, members) => members.iter().all(|(_, value)| value.is_normal()),
@@ -131,4 +140,20 @@ fn normalised_tape<'a>(nodes: &'a [Node<'a>], arena: &'a Bump) -> &'a [Node<'a>]
         }
     }
     copy
+}
+
+#[cfg(test)]
+mod tests {
+    use super::caseless;
+
+    #[test]
+    fn no_change_of_case_changes_what_is_caseless() {
+        let wiped = |text: &str| String::from_iter(text.chars().flat_map(caseless));
+        for character in '\0'..'\u{1f000}' {
+            let text = character.to_string();
+            assert_eq!([wiped(&text.to_lowercase()), wiped(&text.to_uppercase())], [wiped(&text), wiped(&text)]);
+            // These are the only ones for which a search of raw text must allow.
+            assert!(wiped(&text).len() != 1 || character.is_ascii() || "İıſ\u{212a}".contains(character), "{text}");
+        }
+    }
 }

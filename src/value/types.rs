@@ -154,7 +154,7 @@ impl<'a> Type<'a> {
         }
     }
 
-    fn names(&self) -> impl Iterator<Item = &'a str> {
+    pub(super) fn names(&self) -> impl Iterator<Item = &'a str> {
         let split = |ty: &Self| if let Self::Named(name, inner) = *ty { Some((name, inner)) } else { None };
         std::iter::successors(split(self), move |named| split(named.1)).map(|named| named.0)
     }

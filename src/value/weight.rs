@@ -126,6 +126,7 @@ impl Value<'_> {
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::of_tape(nodes),
             Self::Str(text) => Weight::SCALAR.with_text(text.len()),
             Self::Bytes(bytes) => Weight::SCALAR.with_text(bytes.len()),
+            Self::Verbatim(verbatim) => Weight::SCALAR.with_text(verbatim.json.len()),
             Self::Type(ty) => ty.weight(),
             _ => Weight::SCALAR,
         }

@@ -9,7 +9,7 @@ use crate::bytecode::{Address, CallSite, Code, Op, Test};
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::runtime::{Context, Outcome};
-use crate::value::{ArenaVec, Value, extent};
+use crate::value::{ArenaVec, Value, Verbatim, extent};
 use bumpalo::Bump;
 use std::hint::{cold_path, select_unpredictable};
 
@@ -229,17 +229,17 @@ fn grown<'a>(stack: &[Value<'a>], least: usize, arena: &'a Bump) -> &'a mut [Val
 #[inline(always)]
 fn advance<'a>(rest: &mut Value<'a>, element: &mut Value<'a>) -> bool {
     loop {
-        match rest {
-            Value::Array(_, items) => return items.split_off_first().map(|first| *element = *first).is_some(),
-            Value::TapeArray(nodes) => {
+        match *rest {
+            Value::Array(_, ref mut items) => return items.split_off_first().map(|first| *element = *first).is_some(),
+            Value::TapeArray(ref mut nodes) => {
                 let Some(first) = nodes.get(1) else { return false };
                 *element = Value::from_tape(&nodes[1..]);
                 *nodes = &nodes[extent(first)..];
                 return true;
             }
-            Value::Typed(_, _, inner) => {
+            Value::Typed(_, _, inner) | Value::Verbatim(Verbatim { seen: inner, .. }) => {
                 cold_path();
-                *rest = **inner;
+                *rest = *inner;
             }
             _ => return false,
         }

@@ -11,4 +11,5 @@ mod layers;
 mod limits;
 mod public_api;
 mod regex;
+mod rules;
 mod zed;

@@ -202,3 +202,18 @@ fn warnings() -> Result<(), CompileError> {
 fn kernel() {
     assert!(["avx512", "avx2", "neon", "portable"].contains(&tapevm::kernel()));
 }
+
+#[test]
+fn printing() -> Outcome {
+    let printer = tapevm::Printer::new().layout(Layout::Compact).zson(false).raw(true).skip_missing(true);
+    let program = Program::compile(Language::Zed, "yield a, b, c")?;
+    let mut text = Vec::new();
+    Batch::new().print(&program, [Input::reader(&br#"{"a": "x", "c": 1.50}"#[..])], printer, |event| {
+        if let Event::Output(results) = event {
+            text.extend_from_slice(results);
+        }
+        Ok(())
+    })?;
+    assert_eq!(text, b"x\n1.50\n");
+    Ok(())
+}

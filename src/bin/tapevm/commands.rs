@@ -7,7 +7,7 @@ use crate::terminal::escape_controls;
 use crate::{Outcome, expression, route, rules_file};
 use clap::CommandFactory;
 use std::io::{self, Write};
-use tapevm::{CompileError, Compiler, Error, Event, Execution, Input, Language, Layout, ValueRef};
+use tapevm::{CompileError, Compiler, Event, Execution, Input, Layout, Printer};
 
 pub fn run(command: Command) -> Outcome {
     match command {
@@ -37,25 +37,10 @@ fn eval(arguments: Eval) -> Outcome {
         files.push("<null>".into());
     }
     let layout = if pretty { Layout::Pretty } else { Layout::Compact };
-    let is_carbon = compiling.language == Language::Carbon;
-    let write = move |result: ValueRef<'_>, out: &mut Vec<u8>| -> Result<(), Error> {
-        if skip_missing && result.is_missing() {
-            return Ok(());
-        } else if is_carbon && result.is_missing() {
-            out.extend(b"undef");
-        } else if raw && let Some(text) = result.as_str() {
-            out.extend(text.as_bytes());
-        } else if zson {
-            result.write_zson(out, layout);
-        } else {
-            result.write_json(out, layout)?;
-        }
-        out.push(b'\n');
-        Ok(())
-    };
+    let printer = Printer::new().layout(layout).zson(zson).raw(raw).skip_missing(skip_missing);
     let mut session = Session::new(&reading, files, script.as_deref(), program.execution() != Execution::Mergeable)?;
     let inputs = if null_input { vec![Input::reader(&b"null"[..])] } else { session.inputs() };
-    let summary = session.batch().eval(&program, inputs, write, |event| {
+    let summary = session.batch().print(&program, inputs, printer, |event| {
         let outcome = match event {
             Event::Output(text) => session.print(&[text]),
             other => session.observe(&other),

@@ -1,6 +1,6 @@
 //! Standard output, written in whole blocks. A file takes those at twice the speed of pieces that straddle them.
 
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, IoSlice, Write};
 use std::time::{Duration, Instant};
 
 const BLOCK: usize = 128 << 10;
@@ -26,10 +26,12 @@ impl Stdout {
 
     #[inline]
     pub fn print(&mut self, mut text: &[u8]) -> io::Result<()> {
-        while let Some(first) = text.split_off(..self.room) {
-            self.waiting.extend_from_slice(first);
+        if let Some(first) = text.split_off(..self.room) {
+            // Whole blocks go out from where they lie.
+            let (blocks, rest) = text.split_at(text.len() - text.len() % BLOCK);
             self.room = BLOCK;
-            self.flush()?;
+            self.write([first, blocks])?;
+            text = rest;
         }
         self.waiting.extend_from_slice(text);
         self.room -= text.len();
@@ -41,7 +43,12 @@ impl Stdout {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        let outcome = self.sink.write_all(&self.waiting).and_then(|()| self.sink.flush());
+        self.write([&[], &[]])
+    }
+
+    /// Writes what waits and then some more, in one call if the sink takes it.
+    fn write(&mut self, more: [&[u8]; 2]) -> io::Result<()> {
+        let outcome = write_all(&mut self.sink, &mut [&self.waiting, more[0], more[1]].map(IoSlice::new));
         self.waiting.clear();
         self.last_write = Instant::now();
         outcome
@@ -53,6 +60,19 @@ impl Drop for Stdout {
     fn drop(&mut self) {
         _ = self.flush();
     }
+}
+
+fn write_all(sink: &mut impl Write, mut pieces: &mut [IoSlice<'_>]) -> io::Result<()> {
+    IoSlice::advance_slices(&mut pieces, 0);
+    while !pieces.is_empty() {
+        match sink.write_vectored(pieces) {
+            Ok(0) => return Err(ErrorKind::WriteZero.into()),
+            Ok(written) => IoSlice::advance_slices(&mut pieces, written),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    sink.flush()
 }
 
 /// Rust's own stdout searches all that it writes for line ends, and splits each write in two.
@@ -77,6 +97,10 @@ mod tests {
             self.0.send(bytes.to_vec()).map(|()| bytes.len()).map_err(io::Error::other)
         }
 
+        fn write_vectored(&mut self, pieces: &[io::IoSlice<'_>]) -> io::Result<usize> {
+            self.write(&Vec::from_iter(pieces.iter().flat_map(|piece| piece.iter().copied())))
+        }
+
         fn flush(&mut self) -> io::Result<()> {
             Ok(())
         }
@@ -93,7 +117,7 @@ mod tests {
             .for_each(|part| stdout.print(&text[part]).unwrap());
         drop(stdout);
         let writes = Vec::from_iter(writes);
-        assert_eq!(Vec::from_iter(writes.iter().map(Vec::len)), [100, BLOCK - 100, BLOCK, BLOCK, BLOCK, 7]);
+        assert_eq!(Vec::from_iter(writes.iter().map(Vec::len)), [100, BLOCK - 100, 3 * BLOCK, 7]);
         assert_eq!(writes.concat(), text);
     }
 }

@@ -40,21 +40,31 @@ impl TokenBlock {
     }
 }
 
-/// Checks that the first `tokens` of the `skeleton` are one object or array. Fills `blocks`, and gives a depth that the
-/// record does not exceed.
+pub(super) struct Checked {
+    /// A depth that the record does not exceed.
+    pub(super) depth: usize,
+    pub(super) has_exponents: bool,
+}
+
+/// Checks that the first `tokens` of the `skeleton` are one object or array. Fills `blocks`.
 #[inline(always)]
-pub(super) fn check<S: Simd>(simd: S, skeleton: &mut [u8], tokens: usize, blocks: &mut [TokenBlock]) -> Option<usize> {
+pub(super) fn check<S: Simd>(
+    simd: S,
+    skeleton: &mut [u8],
+    tokens: usize,
+    blocks: &mut [TokenBlock],
+) -> Option<Checked> {
     let last = tokens.checked_sub(1)?;
     // With more elements after the record, its last block needs no rules of its own.
     *skeleton.get_mut(tokens..)?.first_chunk_mut::<BLOCK>()? = *[*b",0"; BLOCK / 2].as_flattened().first_chunk()?;
     (skeleton[0] | 0x20 == b'{' && skeleton[last] | 0x20 == b'}').then_some(())?;
     let blocks = blocks.get_mut(..=last / STRIDE)?;
     check_marks(simd, skeleton, blocks)?;
-    check_scalars(simd, skeleton, blocks)?;
+    let has_exponents = check_scalars(simd, skeleton, blocks)?;
     // Without the record's own pair, closing it early shows as closing what was never opened.
     blocks.first_mut()?.open ^= 1;
     blocks.last_mut()?.close ^= 1 << (last % STRIDE);
-    check_brackets(simd, blocks)
+    Some(Checked { depth: check_brackets(simd, blocks)?, has_exponents })
 }
 
 /// The tokens whose next token is in `mask`. The bit that comes round at the top lies beyond what any rule asks.
@@ -132,9 +142,10 @@ struct Word {
     mask: u64,
 }
 
-/// Checks numbers by masks, and words and exponents one by one.
+/// Checks numbers by masks, and words and exponents one by one. Says whether there are exponents.
 #[inline(always)]
-fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Option<()> {
+fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Option<bool> {
+    let mut has_exponents = false;
     let mut rest = skeleton;
     let mut wrong = 0;
     let mut carry = 0;
@@ -167,9 +178,10 @@ fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Op
         for place in Bits((numeric & before(letter) | letter & before(numeric)) & OWN) {
             let at = skeleton.len() - rest.len() - STRIDE + place;
             unexplained = unexplained.wrapping_sub(8 * check_exponent(skeleton, at)?);
+            has_exponents = true;
         }
     }
-    (unexplained == 0).then_some(())
+    (unexplained == 0).then_some(has_exponents)
 }
 
 /// Checks a place where a letter follows a part of a number, or the other way round, as only an exponent allows. Gives

@@ -4,7 +4,7 @@ use super::brackets::first_unpaired_close;
 use super::check::{STRIDE, TokenBlock};
 use super::strip::{Alphabet, Spelling, TextBlock};
 use crate::simd::{BLOCK, Simd};
-use crate::value::same_bytes;
+use crate::value::{Quirks, same_bytes};
 use std::ops::Range;
 
 /// One valid object or array, with what the first two steps learned of it.
@@ -15,6 +15,14 @@ pub(crate) struct Index<'t> {
     pub(super) text_blocks: &'t [TextBlock],
     pub(super) token_blocks: &'t [TokenBlock],
     pub(super) spelling: Spelling,
+    pub(super) has_exponents: bool,
+}
+
+/// Where a member's key and its value start.
+#[derive(Clone, Copy)]
+pub(crate) struct MemberAt {
+    pub(crate) key: usize,
+    pub(crate) value: usize,
 }
 
 /// A key, made ready to be searched for.
@@ -63,6 +71,15 @@ impl<'t> Index<'t> {
         !self.spelling.has_non_ascii && !self.spelling.coded.meets(Alphabet::NON_ASCII)
     }
 
+    #[inline(always)]
+    pub(crate) fn quirks(&self) -> Quirks {
+        Quirks::default()
+            .with(Quirks::BLANKS, self.spelling.has_blanks)
+            .with(Quirks::CODED, self.spelling.coded.meets(Alphabet::ANY))
+            .with(Quirks::NON_ASCII, !self.is_ascii())
+            .with(Quirks::EXPONENTS, self.has_exponents)
+    }
+
     /// Whether [`Self::member`] can find this key. It cannot if an escape may hide it, or in a very short record.
     #[inline(always)]
     pub(crate) fn can_search(&self, key: &SoughtKey) -> bool {
@@ -70,7 +87,7 @@ impl<'t> Index<'t> {
         !(may_be_hidden | key.must_be_escaped) & (self.text.len() >= BLOCK + key.quoted.len())
     }
 
-    /// The value of a key in the object that takes these bytes and lies inside `depth` containers. The last of a
+    /// The last member with this key among these bytes of an object that lies inside `depth` containers. The last of a
     /// repeated key wins, so the search runs backwards and stops at its first hit.
     #[inline(always)]
     pub(crate) fn member<S: Simd>(
@@ -79,7 +96,7 @@ impl<'t> Index<'t> {
         object: Range<usize>,
         depth: usize,
         key: &SoughtKey,
-    ) -> Option<usize> {
+    ) -> Option<MemberAt> {
         let quoted = key.quoted.as_bytes();
         let last_byte = *quoted.last()?;
         let width = BLOCK + quoted.len();
@@ -100,7 +117,7 @@ impl<'t> Index<'t> {
                     && object.contains(&quote)
                     && self.depth_at(quote) == depth + 1
                 {
-                    return Some(value);
+                    return Some(MemberAt { key: quote, value });
                 }
             }
             if start <= object.start {

@@ -1,6 +1,6 @@
 //! Runs the first two steps, in memory that is reused from one record to the next.
 
-use super::check::{SLACK, STRIDE, TokenBlock, check};
+use super::check::{Checked, SLACK, STRIDE, TokenBlock, check};
 use super::find::Index;
 use super::strip::{TextBlock, strip};
 use crate::memory;
@@ -43,7 +43,11 @@ impl Indexer {
         };
         let text_blocks = &mut self.text_blocks[..length.div_ceil(BLOCK)];
         let (tokens, spelling) = strip(simd, padded, text_blocks, &mut self.skeleton)?;
-        let depth = check(simd, &mut self.skeleton, tokens, &mut self.token_blocks)?;
+        // Most records have far fewer tokens than bytes, so these are touched only as they are needed.
+        if self.token_blocks.len() * STRIDE < tokens {
+            self.token_blocks.resize(tokens.div_ceil(STRIDE), TokenBlock::default());
+        }
+        let Checked { depth, has_exponents } = check(simd, &mut self.skeleton, tokens, &mut self.token_blocks)?;
         (depth <= max_depth).then_some(())?;
         let text = if spelling.has_non_ascii {
             simdutf8::basic::from_utf8(text).ok()?
@@ -54,7 +58,7 @@ impl Indexer {
                 str::from_utf8_unchecked(text)
             }
         };
-        Some(Index { text, text_blocks, token_blocks: &self.token_blocks, spelling })
+        Some(Index { text, text_blocks, token_blocks: &self.token_blocks, spelling, has_exponents })
     }
 
     #[cold]
@@ -64,8 +68,10 @@ impl Indexer {
         // The blocks take about as much as the skeleton.
         memory::ensure(room.saturating_mul(2)).ok()?;
         self.skeleton = vec![0; room + SLACK];
+        memory::prefer_huge_pages(&self.skeleton);
         self.text_blocks = vec![TextBlock::default(); room.div_ceil(BLOCK)];
-        self.token_blocks = vec![TokenBlock::default(); room.div_ceil(STRIDE)];
+        self.token_blocks.reserve_exact(room.div_ceil(STRIDE));
+        memory::prefer_huge_pages(&self.token_blocks);
         self.room = room;
         Some(())
     }

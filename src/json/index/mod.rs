@@ -73,5 +73,6 @@ mod find;
 mod indexer;
 mod strip;
 
-pub(crate) use find::{Index, SoughtKey};
+pub(crate) use find::{Index, MemberAt, SoughtKey};
 pub(crate) use indexer::Indexer;
+pub(crate) use strip::escaped_bytes;

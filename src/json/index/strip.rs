@@ -35,6 +35,7 @@ pub(super) struct Alphabet(u64);
 
 impl Alphabet {
     pub(super) const NON_ASCII: Self = Self(1 << 63);
+    pub(super) const ANY: Self = Self(u64::MAX);
 
     pub(super) fn of(text: &str) -> Self {
         text.encode_utf16().fold(Self::default(), Self::with)
@@ -128,19 +129,13 @@ impl StringFinder<'_> {
     /// The bytes that follow an escaping backslash, if each makes a valid escape.
     #[inline(always)]
     fn escaped<S: Simd>(&mut self, simd: S, block: S::Block, seen: usize, at: usize, quotes: u64) -> Option<u64> {
-        const ODD: u64 = 0xaaaa_aaaa_aaaa_aaaa;
         const LETTERS: ByteSet = ByteSet::new(b"fnrt/\\");
         let backslashes = simd.equal(block, b'\\') >> seen;
         if backslashes | self.escape == 0 {
             return Some(0);
         }
         self.spelling.has_escapes = true;
-        // The subtraction borrows through each run of backslashes, and so marks every second one from the run's start,
-        // and the byte after a run of odd length. The method is simdjson's.
-        let unescaped = backslashes & !self.escape;
-        let marked = (unescaped << 1 | ODD).wrapping_sub(unescaped) ^ ODD;
-        let escaped = marked ^ (backslashes | self.escape);
-        self.escape = (marked & backslashes) >> 63;
+        let escaped = escaped_bytes(backslashes, &mut self.escape);
         for place in Bits(escaped & !(quotes | simd.among(block, &LETTERS) >> seen)) {
             match *self.text.get(at + place..)? {
                 [b'u', a, b, c, d, ..] => self.spelling.coded = self.spelling.coded.with(code_unit([a, b, c, d])?),
@@ -178,6 +173,19 @@ impl StringFinder<'_> {
         }
         Some(())
     }
+}
+
+/// The bytes of a block that follow an escaping backslash. `carry` is one if the first does, and is set for the next block.
+#[inline(always)]
+pub(crate) fn escaped_bytes(backslashes: u64, carry: &mut u64) -> u64 {
+    const ODD: u64 = 0xaaaa_aaaa_aaaa_aaaa;
+    // The subtraction borrows through each run of backslashes, and so marks every second one from the run's start, and
+    // the byte after a run of odd length. The method is simdjson's.
+    let unescaped = backslashes & !*carry;
+    let marked = (unescaped << 1 | ODD).wrapping_sub(unescaped) ^ ODD;
+    let escaped = marked ^ (backslashes | *carry);
+    *carry = (marked & backslashes) >> 63;
+    escaped
 }
 
 #[inline(always)]

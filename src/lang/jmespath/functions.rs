@@ -2,7 +2,7 @@
 
 use super::{collections, strings};
 use crate::error::{Error, ErrorKind};
-use crate::ir::{Builtin, Check, Hint};
+use crate::ir::{Anchor, Builtin, Check, Hint, Key};
 use crate::json;
 use crate::runtime::{Context, Outcome};
 use crate::value::{Kinds, Number, Value};
@@ -105,14 +105,18 @@ impl Definition {
         self.parameters.iter().position(|kinds| *kinds == REFERENCE)
     }
 
-    /// What a true result implies when the second argument is this text.
-    pub(super) fn hint(&self, text: &str) -> Option<Hint> {
-        let check = match self.name {
-            "starts_with" => Check::Prefix(text.into()),
-            "contains" | "ends_with" => Check::Substring(text.into()),
-            _ => return None,
-        };
-        Some(Hint::Implies(0, vec![check]))
+    /// What the analyses may assume, given the second argument if that is a constant.
+    pub(super) fn hint(&self, second: Option<Value<'_>>) -> Option<Hint> {
+        let holds = |anchor| Some(Hint::passes(0, Check::holds(anchor, second?.as_str()?)));
+        match self.name {
+            "starts_with" => holds(Anchor::Start),
+            "ends_with" => holds(Anchor::End),
+            "contains" => Key::of(second?).map(Hint::Contains),
+            "lower" | "upper" => Some(Hint::ChangesCase),
+            "length" => Some(Hint::Counts),
+            "merge" => Some(Hint::Merges),
+            _ => None,
+        }
     }
 
     pub(super) fn builtin(&'static self) -> Builtin {

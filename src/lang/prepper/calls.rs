@@ -3,7 +3,7 @@
 use super::ast::{Expr, Node};
 use super::datetime::DateFormat;
 use super::functions::{self, Body, CidrBlocks, Prepared};
-use crate::ir::{self, Builder, Builtin, Check, Hint};
+use crate::ir::{self, Anchor, Builder, Builtin, Check, Hint};
 use crate::lang::Options;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
@@ -26,8 +26,8 @@ enum Meaning {
     Pure(Body),
     /// It reads the clock, chance or the host's metadata.
     Volatile(Body),
-    /// With a constant second argument, `true` implies this check of the first.
-    Search(Body, fn(Box<str>) -> Check),
+    /// With a constant second argument, `true` implies that the first has it at this place.
+    Search(Body, Anchor),
     /// It takes the record as its argument.
     OfRecord(Body),
     CidrBlocks,
@@ -42,7 +42,7 @@ const FUNCTIONS: &[Definition] = {
     use Pointers::{First, Last, None, Optional};
     &[
         Definition("cidrContains", (2, MANY), First, Kinds::BOOL, Meaning::CidrBlocks),
-        Definition("contains", (2, 2), Optional, Kinds::BOOL, Search(functions::contains, Check::Substring)),
+        Definition("contains", (2, 2), Optional, Kinds::BOOL, Search(functions::contains, Anchor::Anywhere)),
         Definition("formatDateTime", (2, 4), First, Kinds::STRING, Meaning::DateFormat),
         Definition("generateUuid", (0, 0), None, Kinds::STRING, Volatile(functions::generate_uuid)),
         Definition("getEventType", (0, 0), None, TEXT, Volatile(functions::event_type)),
@@ -51,7 +51,7 @@ const FUNCTIONS: &[Definition] = {
         Definition("join", (1, 2), Last, Kinds::STRING.or(Kinds::OBJECT), Pure(functions::join)),
         Definition("length", (1, 1), Optional, Kinds::NUMBER.or(Kinds::NULL), Pure(functions::length)),
         Definition("now", (0, 0), None, Kinds::NUMBER, Volatile(functions::now)),
-        Definition("startsWith", (2, 2), Optional, Kinds::BOOL, Search(functions::starts_with, Check::Prefix)),
+        Definition("startsWith", (2, 2), Optional, Kinds::BOOL, Search(functions::starts_with, Anchor::Start)),
         Definition("substringAfter", (2, 2), Optional, TEXT, Pure(functions::substring::<true, false>)),
         Definition("substringAfterLast", (2, 2), Optional, TEXT, Pure(functions::substring::<true, true>)),
         Definition("substringBefore", (2, 2), Optional, TEXT, Pure(functions::substring::<false, false>)),
@@ -93,9 +93,9 @@ pub(super) fn call<'c>(
     let builtin = match meaning {
         Meaning::Pure(body) => Builtin::new(name, body),
         Meaning::Volatile(body) => Builtin::new(name, body).volatile(),
-        Meaning::Search(body, check) => {
+        Meaning::Search(body, anchor) => {
             let text = arguments[1].as_const().and_then(|text| text.as_str());
-            Builtin::new(name, body).hint(text.map(|text| Hint::Implies(0, vec![check(text.into())])))
+            Builtin::new(name, body).hint(text.map(|text| Hint::passes(0, Check::holds(anchor, text))))
         }
         Meaning::OfRecord(body) => {
             arguments.push(ir.input());

@@ -161,6 +161,6 @@ impl Prepared for CidrBlocks {
     }
 
     fn hint(&self) -> Option<Hint> {
-        Some(Hint::Implies(0, self.0.iter().copied().map(Check::Network).collect()))
+        Some(Hint::Implies(0, vec![self.0.iter().copied().map(Check::Network).collect()]))
     }
 }

@@ -4,7 +4,7 @@ use super::ast::Binary;
 use super::regex;
 use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
-use crate::ir::{Builder, Builtin, Expr, Hint, Node};
+use crate::ir::{self, Builder, Builtin, Expr, Hint, Node};
 use crate::lang::json_operators::json_equality;
 use crate::runtime::Context;
 use crate::syntax::{Span, SyntaxError};
@@ -133,7 +133,7 @@ pub(super) fn matches_literal(
         }
         pattern => ir.admit(pattern, span)?,
     };
-    let hint = wanted.then(|| Hint::matches(0, &pattern)).flatten();
+    let hint = wanted.then(|| Hint::matches(0, &pattern));
     let builtin = predicate("matches", move |context, subjects| {
         subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, &mut context.fuel)? == wanted))
     });
@@ -189,12 +189,5 @@ pub(super) fn membership<'c>(ir: &Builder<'c>, item: Expr<'c>, set: Expr<'c>, sp
         let search = predicate("in", |_, sides| Ok(elements(&sides[1]).any(|member| member.json_equals(sides[0]))));
         return ir.call(search, &[item, set], span);
     };
-    let identities: HashSet<_> = constants.iter().copied().map(identity).collect();
-    let lookup = predicate("in", move |context, items| {
-        Ok(context.with_buffer(|_, bytes| {
-            Encoder(bytes).json_value(items[0]);
-            identities.contains(bytes)
-        }))
-    });
-    ir.call(lookup.hint(Hint::one_of(0, constants)), &[item], span)
+    ir.call(ir::membership(&constants), &[item], span)
 }

@@ -26,7 +26,7 @@ impl Reducer {
             None => Ok(()),
         };
         Self {
-            aggregate: Aggregate { name, start: || Box::<Folding<F>>::default() },
+            aggregate: Aggregate::of::<Folding<F>>(name),
             check: Builtin::new(name, move |_, values| check(values[0]).map(|()| values[0])),
             reduce: Builtin::new(name, move |context, values| {
                 let mut folding = Folding::<F>::default();

@@ -6,7 +6,7 @@
 //!
 //! A dialect that is close to that of `regex` is handed over as text. Any other is parsed into the tree in `term`,
 //! which can be written out for either engine; `extended` does that for the syntax of `regex` with look-around.
-//! `literals` finds the texts that a rule index can search for, and `cache` keeps the patterns that come from records.
+//! `literals` finds the texts that a match must hold, and `cache` keeps the patterns that come from records.
 
 mod backtrack;
 mod cache;
@@ -17,6 +17,7 @@ mod program;
 mod term;
 
 pub(crate) use cache::PatternCache;
+pub(crate) use literals::Literals;
 pub(crate) use pattern::Pattern;
 pub(crate) use term::{
     CharacterSet, Construct, Direction, Intrinsic, Repeat, Semantics, TEXT_END, TEXT_START, Term, UNBOUNDED, malformed,

@@ -1,8 +1,9 @@
 //! A compiled pattern, and the choice of its engine.
 
+use super::literals::{self, Literals};
 use super::program::{self, Instructions};
 use super::term::{Construct, Semantics, Spelling, TEXT_END, TEXT_START, Term, TextTest, malformed, too_large};
-use super::{backtrack, extended, literals};
+use super::{backtrack, extended};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Fuel;
@@ -106,11 +107,11 @@ impl Pattern {
         }
     }
 
-    /// Texts of which every match holds at least one.
-    pub(crate) fn required_texts(&self) -> Option<Vec<Box<str>>> {
+    /// Sets of texts. Every match holds one of each.
+    pub(crate) fn literals(&self) -> Vec<Literals> {
         // Anchors have no part in this, so it does not matter if they are spelled only roughly.
-        let (Engine::Linear(regex) | Engine::Either(regex, ..)) = &self.engine else { return None };
-        literals::required(&regex_syntax::parse(regex.as_str()).ok()?)
+        let (Engine::Linear(regex) | Engine::Either(regex, ..)) = &self.engine else { return Vec::new() };
+        regex_syntax::parse(regex.as_str()).map(|hir| literals::required(&hir)).unwrap_or_default()
     }
 }
 

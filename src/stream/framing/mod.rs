@@ -1,14 +1,15 @@
 //! Finds where records begin and end in text, without parsing them.
 //!
 //! While text arrives, one of `cuts` (JSON), `elements` (of an array) and `zson` finds what is complete, and `detect`
-//! chooses between JSON and ZSON. A worker then finds the records among the `lines` of its chunk. All follow brackets
-//! with the `scanner`, and share the notions of `text`.
+//! chooses between JSON and ZSON. A worker then finds the records among the `lines` of its chunk, and may cut one
+//! into `pieces`. All follow brackets with the `scanner`, and share the notions of `text`.
 
 mod cuts;
 mod detect;
 mod elements;
 mod line_ends;
 mod lines;
+mod pieces;
 mod scanner;
 mod skim;
 mod text;
@@ -18,6 +19,7 @@ pub(super) use cuts::{Cuts, last_seam};
 pub(super) use detect::Detector;
 pub(super) use elements::Elements;
 pub(super) use lines::Lines;
+pub(super) use pieces::Pieces;
 pub(super) use scanner::{Scanner, Walk};
 pub(super) use text::{BYTE_ORDER_MARK, Distance, LineCounter, with_line_end};
 pub(super) use zson::ZsonValues;

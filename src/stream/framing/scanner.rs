@@ -1,6 +1,6 @@
 //! Finds the end of one value by its brackets and quotes alone. It takes text in pieces, and never goes back.
 
-use super::skim::skim;
+use super::skim::{Nesting, Stop, skim};
 use super::text::{BYTE_ORDER_MARK, RECORD_SEPARATOR, is_blank, skip_separators, trimmed_end};
 use std::ops::Range;
 
@@ -34,9 +34,7 @@ enum Mode {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scanner {
     mode: Mode,
-    depth: usize,
-    /// A bit for each of the innermost open brackets, set where members begin with a key.
-    keyed: u64,
+    nesting: Nesting,
     /// The last byte that was not blank.
     last: u8,
     /// The blanks on the current line, while it has nothing else.
@@ -68,7 +66,7 @@ impl Scanner {
     /// Goes on from `text[at]`. `None` asks for more text.
     pub(crate) fn scan(&mut self, text: &[u8], mut at: usize) -> Option<End> {
         loop {
-            if self.mode == Mode::String && self.depth > 0 && !self.is_zson && !self.keeps_to_line {
+            if self.mode == Mode::String && self.nesting.depth > 0 && !self.is_zson && !self.keeps_to_line {
                 at = self.skim(text, at);
             }
             if self.mode == Mode::String {
@@ -87,13 +85,12 @@ impl Scanner {
         end.unwrap_or(if self.mode == Mode::Word { End::Closed(text.len()) } else { End::Broken(text.len()) })
     }
 
-    /// Goes quickly to the next bracket. The blanks before it are left to `step`, which measures indents.
+    /// Goes quickly to what needs a closer look. The blanks before that are left to `step`, which measures indents.
     fn skim(&mut self, text: &[u8], at: usize) -> usize {
-        let (length, in_string) = skim(&text[at..]);
-        if in_string {
-            return at + length;
-        }
-        let end = trimmed_end(&text[..at + length]);
+        let end = match skim(text, at, &mut self.nesting, self.indent) {
+            Stop::InString(stop) => return stop,
+            Stop::Outside(stop) => trimmed_end(&text[..stop]),
+        };
         self.mode = Mode::Structure;
         self.last = text[end - 1];
         end
@@ -134,13 +131,14 @@ impl Scanner {
                 Some(End::Broken(at))
             }
             (b'{' | b'[', _) | (b'(', true) => {
-                self.depth += 1;
-                self.keyed = self.keyed << 1 | u64::from(byte == b'{' && last != b'|');
+                self.nesting.depth += 1;
+                self.nesting.keyed =
+                    self.nesting.keyed << 1 | u64::from(byte == b'{' && !(self.is_zson && last == b'|'));
                 None
             }
             (b'}' | b']', _) | (b')', true) => {
-                self.depth = self.depth.saturating_sub(1);
-                self.keyed >>= 1;
+                self.nesting.depth = self.nesting.depth.saturating_sub(1);
+                self.nesting.keyed >>= 1;
                 self.leave(byte, at + 1)
             }
             (RECORD_SEPARATOR, _) => Some(End::Broken(at)),
@@ -150,13 +148,13 @@ impl Scanner {
                 self.last = b' ';
                 self.enter(Mode::BlockComment)
             }
-            _ if self.depth == 0 => self.enter(Mode::Word),
+            _ if self.nesting.depth == 0 => self.enter(Mode::Word),
             _ => None,
         }
     }
 
     fn awaits_value(&self, last: u8) -> bool {
-        matches!(last, b':' | b'=') || matches!(last, b'[' | b'{' | b'(' | b',') && self.keyed & 1 == 0
+        matches!(last, b':' | b'=') || matches!(last, b'[' | b'{' | b'(' | b',') && self.nesting.keyed & 1 == 0
     }
 
     fn enter(&mut self, mode: Mode) -> Option<End> {
@@ -167,7 +165,7 @@ impl Scanner {
     fn leave(&mut self, last: u8, end: usize) -> Option<End> {
         self.mode = Mode::Structure;
         self.last = last;
-        (self.depth == 0).then_some(End::Closed(end))
+        (self.nesting.depth == 0).then_some(End::Closed(end))
     }
 }
 

@@ -111,18 +111,30 @@ impl LineCounter {
     }
 
     pub(crate) fn seek(&mut self, text: &[u8], offset: usize) -> Distance {
+        const PIECE: usize = 256 << 10;
         let start = self.offset;
         let end = offset.max(self.offset);
         let passed = &text[start..end];
-        let mut lines = memchr::memchr_iter(b'\n', passed).count();
-        let mut last_end = memchr::memrchr(b'\n', passed);
-        for found in memchr::memchr_iter(b'\r', passed).filter(|found| is_lone_return(text, start + found)) {
-            lines += 1;
-            last_end = last_end.max(Some(found));
+        let mut lines = 0;
+        let mut columns = 0;
+        // In pieces, so that a long text comes from memory only once.
+        for (piece, at) in passed.chunks(PIECE).zip((start..).step_by(PIECE)) {
+            let mut last_end = memchr::memrchr(b'\n', piece);
+            lines += last_end.map_or(0, |_| memchr::memchr_iter(b'\n', piece).count());
+            for found in memchr::memchr_iter(b'\r', piece).filter(|found| is_lone_return(text, at + found)) {
+                lines += 1;
+                last_end = last_end.max(Some(found));
+            }
+            let line = &piece[last_end.map_or(0, |end| end + 1)..];
+            let starts_line = last_end.is_some() || at == start;
+            let line = line.strip_prefix(BYTE_ORDER_MARK).filter(|_| starts_line).unwrap_or(line);
+            let characters = if line.is_ascii() {
+                line.len()
+            } else {
+                line.iter().filter(|byte| !matches!(byte, 0x80..0xC0)).count()
+            };
+            columns = characters + if last_end.is_some() { 0 } else { columns };
         }
-        let last_line = &passed[last_end.map_or(0, |end| end + 1)..];
-        let last_line = last_line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(last_line);
-        let columns = last_line.iter().filter(|byte| !matches!(byte, 0x80..0xC0)).count();
         self.offset = end;
         self.position = self.position.then(Distance { lines: lines as u64, columns: columns as u64 });
         self.position

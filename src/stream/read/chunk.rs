@@ -15,6 +15,8 @@ pub(crate) enum Content {
     Overflow,
     /// No text. The input could not be read any further.
     Unreadable(io::Error),
+    /// No text. The work is on values that an operator held.
+    Withheld,
 }
 
 #[derive(Default)]

@@ -1,8 +1,10 @@
 //! From inputs to chunks of whole records.
 //!
 //! The [`Reader`] opens each input in turn as a `source`, which `decode`s it. The `splitter` says how much of the text so
-//! far can go out as a [`Chunk`]. Of a plain file a chunk gets only a `stretch`, which its own thread then reads.
+//! far can go out as a [`Chunk`]. Of a plain file a chunk gets only a `stretch`, which its own thread then reads. A
+//! thread that would wait for the reader decompresses a later file `ahead`.
 
+mod ahead;
 mod chunk;
 mod decode;
 mod reader;
@@ -23,15 +25,18 @@ pub(crate) struct Settings {
     pub(crate) limits: Limits,
     /// How much to read at a time.
     pub(crate) chunk_bytes: usize,
-    /// How many threads share an aggregate, or 1 for other work. Each chunk of an aggregate costs a merge, so they take
-    /// many reads' worth at a time.
+    /// How many threads share an operator's state, or 1 for other work. Each chunk then costs a merge, so it takes up to
+    /// `most_parts` reads.
     pub(crate) sharers: usize,
+    pub(crate) most_parts: usize,
+    /// How many files may be decompressed beside the current one.
+    pub(crate) files_ahead: usize,
 }
 
 impl Settings {
     /// How much to gather for one chunk of an input that cannot be read in stretches.
     pub(super) fn gathered_bytes(&self) -> usize {
-        const READS_AMONG_SHARERS: usize = 32;
+        const READS_AMONG_SHARERS: usize = 8;
         self.chunk_bytes * if self.sharers > 1 { READS_AMONG_SHARERS.div_ceil(self.sharers) } else { 1 }
     }
 }

@@ -1,13 +1,13 @@
 //! Cuts one input into chunks.
 
 use super::Settings;
+use super::ahead::ReadAhead;
 use super::chunk::{Chunk, Content};
 use super::decode::decode;
 use super::splitter::Splitter;
 use super::stretch::Stretch;
 use crate::error::Error;
 use crate::stream::framing::{Cuts, Detector, Elements, Region, Scanner, ZsonValues};
-use crate::stream::input::Bytes;
 use crate::stream::{Format, Input};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub(super) struct Source<'a> {
     pub(super) index: usize,
     /// `None` once it has ended.
-    bytes: Option<Bytes<'a>>,
+    bytes: Option<ReadAhead<'a>>,
     /// The same bytes, if they are those of a plain file.
     file: Option<Arc<File>>,
     stored_bytes: Arc<AtomicU64>,
@@ -43,7 +43,7 @@ impl<'a> Source<'a> {
             Ok((bytes, file.filter(|_| is_plain)))
         });
         let (bytes, file, error) = match opened {
-            Ok((bytes, file)) => (Some(bytes), file, None),
+            Ok((bytes, file)) => (Some(ReadAhead::new(bytes)), file, None),
             Err(error) => (None, None, Some(error)),
         };
         let splitter = match settings.format {
@@ -66,6 +66,11 @@ impl<'a> Source<'a> {
             overflow: None,
             is_starved: false,
         }
+    }
+
+    /// Decodes a little more before the input's turn, and says whether there was any need and room.
+    pub(super) fn decode_ahead(&mut self, most_bytes: usize) -> bool {
+        self.file.is_none() && self.bytes.as_mut().is_some_and(|bytes| bytes.advance(most_bytes))
     }
 
     /// False when nothing is left.

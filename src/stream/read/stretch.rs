@@ -11,9 +11,6 @@ use std::sync::Arc;
 /// How much text to search for a seam, at first and then for long records.
 const GLANCES: [usize; 2] = [2 << 10, 32 << 10];
 
-/// A longer stretch would save little, and leave the progress standing still.
-const MOST_PARTS: usize = 256;
-
 /// A part of a file that has been given to a chunk, but not yet read.
 pub(super) struct Stretch {
     file: Arc<File>,
@@ -36,7 +33,7 @@ impl Stretch {
         // Shares shrink towards the end of the file, so that the threads finish together.
         let most = if settings.sharers > 1 {
             let left = usize::try_from(file.metadata().ok()?.len().checked_sub(start)?).unwrap_or(usize::MAX);
-            (left / settings.sharers / 3 * 2).clamp(settings.chunk_bytes, MOST_PARTS * settings.chunk_bytes)
+            (left / settings.sharers / 3 * 2).clamp(settings.chunk_bytes, settings.most_parts * settings.chunk_bytes)
         } else {
             settings.chunk_bytes
         };
@@ -74,9 +71,10 @@ pub(super) fn start_of(buffer: &mut Vec<u8>, length: usize) -> io::Result<&mut [
         // Fresh pages are zero already.
         *buffer = vec![0; length];
     } else if let Some(more) = length.checked_sub(buffer.len()) {
-        // Growing by a quarter is as linear as doubling, and leaves less idle.
         if buffer.capacity() < length {
-            buffer.try_reserve_exact(more.max(buffer.len() / 4))?;
+            // Where there is no room to double, growing by a quarter is as linear.
+            buffer.try_reserve(more).or_else(|_| buffer.try_reserve_exact(more.max(buffer.len() / 4)))?;
+            memory::prefer_huge_pages(buffer);
         }
         buffer.resize(length, 0);
     }

@@ -160,3 +160,15 @@ fn zson_is_detected_and_its_named_types_last_through_the_stream() {
     folder.run("tapevm filter -c -i json p in").says(1, "key must be in double quotes");
     folder.run("tapevm filter -c -l jmespath p in").says(1, "key must be in double quotes");
 }
+
+#[test]
+fn many_archives_are_read_in_order_and_damage_keeps_its_place() {
+    let lines = numbered(24_000);
+    let folder = lines.chunks(800).enumerate().fold(Folder::new(), |folder, (number, lines)| {
+        let archive = gzip(lines.concat().as_bytes());
+        folder.with(&format!("{number:02}.gz"), &archive[..archive.len() / if number == 20 { 2 } else { 1 }])
+    });
+    let alone = folder.run("tapevm eval -j 1 'yield n' *.gz 2>&1");
+    assert!(alone.status == 2 && alone.stdout.contains("20.gz") && alone.stdout.ends_with("23999\n"));
+    assert_eq!(folder.run("tapevm eval -j 4 'yield n' *.gz 2>&1"), alone);
+}

@@ -8,13 +8,13 @@ mod chain;
 use super::ast::{Binary, Binding, Call, Expr, Primary};
 use super::{arithmetic, functions};
 use crate::bytecode::Step;
-use crate::ir::{self, Builder, Lowered};
+use crate::ir::{self, Builder, Builtin, Hint, Lowered, Node};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::lang::tree::run_of;
 use crate::stack::deep;
-use crate::syntax::SyntaxError;
-use crate::value::Kinds;
+use crate::syntax::{Span, SyntaxError};
+use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
 
 type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
@@ -150,9 +150,13 @@ impl<'c> Lowerer<'_, 'c> {
         let Some(reference) = reference else {
             let arguments = arguments.iter().map(|argument| self.value(argument.value, current));
             let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
-            let text = arguments.get(1).and_then(|text| text.as_const()?.as_str());
-            let hint = definition.zip(text).and_then(|(definition, text)| definition.hint(text));
-            return Ok(ir.call(builtin.hint(hint), &arguments, name.span));
+            let hint = definition
+                .and_then(|definition| definition.hint(arguments.get(1).and_then(|second| second.as_const())));
+            let builtin = builtin.hint(hint);
+            return Ok(match (definition.map(|_| name.text), &arguments[..]) {
+                (Some("contains"), [list, item]) => self.contains(builtin, list, item, name.span),
+                _ => ir.call(builtin, &arguments, name.span),
+            });
         };
         ir.try_bind(self.value(arguments[1 - reference].value, current)?, |array| {
             let element = ir.variable();
@@ -161,6 +165,32 @@ impl<'c> Lowerer<'_, 'c> {
                 ir.collect(ir.each(element, array, ir.emit(self.value(arguments[reference].value, element)?)));
             Ok(ir.call(builtin, &operands, name.span))
         })
+    }
+
+    /// A list of constants is hashed now. Written without backticks, it is null where `@` is, which `search` refuses.
+    fn contains(&self, search: Builtin, list: ir::Expr<'c>, item: ir::Expr<'c>, span: Span) -> ir::Expr<'c> {
+        let ir = self.ir;
+        let look_up = |elements: Vec<Value<'c>>| ir.call(ir::membership(&elements), &[item], span);
+        match list.node {
+            _ if let Some(elements) = constant_elements(list) => look_up(elements),
+            Node::If { test, kinds, then, otherwise }
+                if then.gives == Kinds::NULL
+                    && let Some(elements) = constant_elements(otherwise) =>
+            {
+                let refusal = ir.call(search.hint(Hint::Implies(0, vec![Vec::new()])), &[then, then], span);
+                ir.if_is(test, kinds, refusal, look_up(elements))
+            }
+            _ => ir.call(search, &[list, item], span),
+        }
+    }
+}
+
+/// The elements of an array that is written out in constants.
+fn constant_elements<'c>(array: ir::Expr<'c>) -> Option<Vec<Value<'c>>> {
+    match array.node {
+        Node::Const(constant) => Some(constant.as_array()?.iter().collect()),
+        Node::Array(elements) => elements.iter().map(|element| element.as_const()).collect(),
+        _ => None,
     }
 }
 

@@ -34,7 +34,12 @@ mod tests {
             (r"(?ms).*^failed$.*", "failed"),
             (r"\p{L}{1,20}\R+done", "done"),
         ] {
-            let texts = compile(pattern, &Limits::default()).unwrap().required_texts();
+            let texts = compile(pattern, &Limits::default())
+                .unwrap()
+                .literals()
+                .into_iter()
+                .map(|any| any.texts)
+                .max_by_key(|texts| texts[0].len());
             assert_eq!(texts, Some(vec![text.into()]), "{pattern}");
         }
     }

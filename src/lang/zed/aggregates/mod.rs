@@ -12,7 +12,7 @@ pub(super) use scalars::{Combine, Max, Min, Total};
 use crate::pipeline::{Accumulator, Aggregate};
 
 const fn aggregate<A: Accumulator + Default + 'static>(name: &'static str) -> Aggregate {
-    Aggregate { name, start: || Box::<A>::default() }
+    Aggregate::of::<A>(name)
 }
 
 pub(super) const ALL: [Aggregate; 13] = [

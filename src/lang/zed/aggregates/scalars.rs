@@ -5,6 +5,7 @@ use crate::lang::zed::runtime::arithmetic::promote;
 use crate::lang::zed::runtime::cast;
 use crate::pipeline::{Accumulator, Sum};
 use crate::runtime::Outcome;
+use crate::simd::Bits;
 use crate::value::{Number, Owned, Primitive, Value};
 use bumpalo::Bump;
 use std::marker::PhantomData;
@@ -40,6 +41,11 @@ impl Accumulator for Count {
         Ok(())
     }
 
+    fn absorb(&mut self, later: Self, _: &Bump) -> Result<(), Error> {
+        self.0 = self.0.wrapping_add(later.0);
+        Ok(())
+    }
+
     fn result(&self, _: &Bump) -> Outcome<'_> {
         Ok(Value::Uint(self.0))
     }
@@ -70,6 +76,12 @@ impl Accumulator for Average {
         Ok(())
     }
 
+    fn absorb(&mut self, later: Self, _: &Bump) -> Result<(), Error> {
+        self.sum.merge(later.sum);
+        self.count += later.count;
+        Ok(())
+    }
+
     fn result(&self, _: &Bump) -> Outcome<'_> {
         Ok(if self.count == 0.0 {
             Value::null_of(Primitive::Float64.ty())
@@ -80,7 +92,7 @@ impl Accumulator for Average {
 }
 
 /// How the totals of earlier and later numbers come to one.
-pub(crate) trait Combine: Default + Send {
+pub(crate) trait Combine: Default + Send + Sync {
     fn combine(earlier: &mut Sum, later: Sum);
 }
 
@@ -137,11 +149,11 @@ impl<C: Combine> Total<C> {
             Some(ty) if ty.is_number() => ty,
             _ => return,
         };
-        self.absorb(1 << wide as u16, value.quantity().map(Sum::from));
+        self.take_total(1 << wide as u16, value.quantity().map(Sum::from));
     }
 
     #[inline]
-    fn absorb(&mut self, types: u16, later: Option<Sum>) {
+    fn take_total(&mut self, types: u16, later: Option<Sum>) {
         self.types |= types;
         match (&mut self.total, later) {
             (Some(total), Some(later)) => C::combine(total, later),
@@ -151,9 +163,9 @@ impl<C: Combine> Total<C> {
     }
 
     pub(crate) fn value(&self) -> Value<'static> {
-        let numeric = Primitive::ALL.iter().copied().filter(|ty| ty.is_number());
-        let seen = numeric.filter(|ty| self.types >> *ty as u16 & 1 == 1);
-        let Some(ty) = seen.rev().reduce(promote) else { return Value::Null };
+        // From the highest bit down.
+        let seen = Bits(self.types.reverse_bits().into()).map(|bit| Primitive::ALL[15 - bit]);
+        let Some(ty) = seen.filter(|ty| ty.is_number()).reduce(promote) else { return Value::Null };
         self.total.map_or(Value::null_of(ty.ty()), |total| Value::wrapped(ty, total.total()))
     }
 }
@@ -171,7 +183,12 @@ impl<C: Combine> Accumulator for Total<C> {
 
     fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
         let types = partial.element(0).as_number().unwrap_or_default().truncated();
-        self.absorb(types as u16, Sum::from_partial(partial.element(1)));
+        self.take_total(types as u16, Sum::from_partial(partial.element(1)));
+        Ok(())
+    }
+
+    fn absorb(&mut self, later: Self, _: &Bump) -> Result<(), Error> {
+        self.take_total(later.types, later.total);
         Ok(())
     }
 

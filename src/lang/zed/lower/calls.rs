@@ -120,10 +120,15 @@ impl<'c> Lowerer<'_, 'c> {
                 if name == "cidr_match"
                     && let Some(Value::Net(net)) = constant(0) =>
             {
-                builtin(definition.name, definition.form.gives(), body)
-                    .hint(Hint::Implies(1, vec![Check::Network(net)]))
+                builtin(definition.name, definition.form.gives(), body).hint(Hint::passes(1, Check::Network(net)))
             }
-            Form::Value(body) | Form::Test(body) => builtin(definition.name, definition.form.gives(), body),
+            Form::Value(body) | Form::Test(body) => {
+                builtin(definition.name, definition.form.gives(), body).hint(match name {
+                    "lower" | "upper" => Some(Hint::ChangesCase),
+                    "len" => Some(Hint::Counts),
+                    _ => None,
+                })
+            }
             Form::Volatile(body) => builtin(definition.name, Kinds::ANY, body).volatile(),
             Form::Pattern(syntax, body) => {
                 let built = syntax.build_now(|at| constant(at)?.as_str(), arguments.len(), ir.limits);

@@ -3,7 +3,7 @@
 use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Binding, Callable};
 use crate::bytecode::{Arithmetic, Step};
-use crate::ir::{self, Builtin};
+use crate::ir::{self, Builtin, Check, Hint};
 use crate::lang::tree::run_of;
 use crate::lang::zed::ast::{Binary, Expr, Kind};
 use crate::lang::zed::functions::{self, Form};
@@ -170,7 +170,11 @@ impl<'c> Lowerer<'_, 'c> {
         let constant = container.as_const().filter(|constant| self.affords(constant.weight().units()));
         match constant.and_then(compare::within_constant) {
             Some(look_up) => self.ir.call(look_up, &[item], span),
-            None => self.ir.call(compare::within(), &[item, container], span),
+            None => {
+                let text = item.as_const().and_then(|item| item.as_str());
+                let hint = text.map(|text| Hint::passes(1, Check::Mentions(text.into())));
+                self.ir.call(compare::within().hint(hint), &[item, container], span)
+            }
         }
     }
 

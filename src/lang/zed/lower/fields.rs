@@ -2,7 +2,7 @@
 
 use super::lowerer::{Lowerer, Lowering};
 use super::scope::Binding;
-use crate::ir::{self, Hint};
+use crate::ir::{self, Edit, Hint, KeyPath};
 use crate::lang::zed::ast::{Assignment, Expr, Kind};
 use crate::lang::zed::runtime::records;
 use crate::stack::deep;
@@ -21,6 +21,10 @@ impl<'c> FieldPath<'c> {
     pub(super) fn names(&self) -> Option<Vec<&'c str>> {
         self.steps.iter().map(|step| step.as_const()?.as_str()).collect()
     }
+
+    fn keys(&self) -> Option<KeyPath> {
+        Some(self.names()?.into_iter().map(Box::from).collect())
+    }
 }
 
 pub(super) type Field<'c> = (FieldPath<'c>, ir::Expr<'c>);
@@ -36,32 +40,40 @@ impl<'c> Lowerer<'_, 'c> {
         let is_fixed = check_paths(fields, true)?;
         if is_fixed && fields.iter().all(|(path, _)| path.steps.len() == 1) {
             let arguments: Vec<_> = fields.iter().flat_map(|(path, value)| [path.steps[0], value]).collect();
-            return Ok(self.ir.call(records::flat_cut(), &arguments, span));
+            return Ok(self.ir.call(records::flat_cut().hint(settings(fields, 1).map(Hint::Builds)), &arguments, span));
         }
         // `this` is read only to be blamed for a computed name.
         let this = if is_fixed { self.ir.null() } else { self.this };
-        Ok(self.ir.call(records::cut(), &self.arguments(this, fields), span))
+        Ok(self.ir.call(
+            records::cut().hint(settings(fields, 2).map(Hint::Builds)),
+            &self.arguments(this, fields),
+            span,
+        ))
     }
 
     pub(super) fn put(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
         assignments.iter().try_for_each(|assignment| written_target(assignment).map(drop))?;
         let fields = self.fields(assignments)?;
-        let put = records::put().hint(check_paths(&fields, false)?.then_some(Hint::SetsKeys));
+        check_paths(&fields, false)?;
+        let edits =
+            settings(&fields, 2).map(|all| all.into_iter().map(|(path, value)| Edit::Set(path, value)).collect());
+        let put = records::put().hint(edits.map(Hint::Edits));
         Ok(self.ir.call(put, &self.arguments(self.this, &fields), span))
     }
 
     pub(super) fn drop(&mut self, fields: &[&'c Expr<'c>], span: Span) -> Lowering<'c> {
         let mut paths = Vec::new();
         for field in fields {
-            let names = self.target(field)?.names().ok_or_else(|| not_a_field(field.span))?;
-            paths.push(names.into_iter().map(Box::from).collect());
+            paths.push(self.target(field)?.keys().ok_or_else(|| not_a_field(field.span))?);
         }
         paths.sort_unstable();
-        Ok(self.ir.call(records::drop(paths), &[self.this], span))
+        let hint = Hint::Edits(paths.iter().cloned().map(Edit::Drop).collect());
+        Ok(self.ir.call(records::drop(paths).hint(hint), &[self.this], span))
     }
 
     pub(super) fn rename(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
         let mut fields = Vec::new();
+        let mut edits = Vec::new();
         for assignment in assignments {
             let new = self.target(written_target(assignment)?)?;
             let old = self.target(assignment.value)?;
@@ -72,9 +84,11 @@ impl<'c> Lowerer<'_, 'c> {
                         .with_hint("to move one, use `put` and then `drop`")
                 })?;
             }
+            edits.push(old.keys().zip(new.keys()).map(|(old, new)| Edit::Rename { old, new }));
             fields.push((new, self.ir.array(&old.steps)));
         }
-        Ok(self.ir.call(records::rename(), &self.arguments(self.this, &fields), span))
+        let hint = edits.into_iter().collect::<Option<_>>().map(Hint::Edits);
+        Ok(self.ir.call(records::rename().hint(hint), &self.arguments(self.this, &fields), span))
     }
 
     fn arguments(&self, this: ir::Expr<'c>, fields: &[Field<'c>]) -> Vec<ir::Expr<'c>> {
@@ -156,6 +170,11 @@ impl<'c> Lowerer<'_, 'c> {
         }
         Ok(Some(steps))
     }
+}
+
+/// The path of each field, if all are known, with the argument that has its value. That is every second from the `first`.
+fn settings(fields: &[Field<'_>], first: usize) -> Option<Vec<(KeyPath, usize)>> {
+    fields.iter().zip((first..).step_by(2)).map(|((path, _), argument)| Some((path.keys()?, argument))).collect()
 }
 
 fn written_target<'c>(assignment: &Assignment<'c>) -> Lowering<'c, &'c Expr<'c>> {

@@ -29,7 +29,7 @@ impl<'c> Lowerer<'_, 'c> {
             return Ok(ir.object(&fields));
         }
         parts.extend((!fields.is_empty()).then(|| ir.object(&fields)));
-        Ok(ir.call(construct::record().hint(Hint::SetsKeys), &parts, span))
+        Ok(ir.call(construct::record().hint(Hint::Merges), &parts, span))
     }
 
     pub(super) fn list(&mut self, container: Container, items: &'c [Item<'c>], span: Span) -> Lowering<'c> {
@@ -56,7 +56,10 @@ impl<'c> Lowerer<'_, 'c> {
         };
         match constants.filter(is_written_out) {
             Some(parts) => self.ir.constant(container.build(&parts, &is_spread, self.ir.arena)),
-            None => self.ir.call(container.builtin(is_spread), parts, span),
+            None => {
+                let only_lists = matches!(container, Container::Array) && !is_spread.contains(&true);
+                self.ir.call(container.builtin(is_spread).hint(only_lists.then_some(Hint::Lists)), parts, span)
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use crate::bytecode::Step;
 use crate::ir::Builtin;
 use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
-use crate::pipeline::{self, Hold, Keep, reset_running};
+use crate::pipeline::{self, Hold, Keep, Order, reset_running};
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
 
@@ -133,9 +133,11 @@ impl<'c> Lowerer<'_, 'c> {
     ) -> Lowering<'c, ()> {
         let mut row = self.all_nested(keys)?;
         if row.is_empty() {
+            self.this = sequence.end_stage(self.this, self.ir);
             row.push(self.ir.call(sort::guessed_key(self.state()), &[self.this], span));
         }
-        let hold = Hold { order: Some((row.len(), sort::sorter(order, row.len()))), keep: Keep::All };
+        let order = Order { keys: row.len(), is_reversed: order.is_reversed, nulls_first: order.nulls_first };
+        let hold = Hold { order: Some(order), keep: Keep::All };
         row.insert(0, self.this);
         self.feed(pipeline::Operator::Hold(hold), &row, span, sequence);
         Ok(())

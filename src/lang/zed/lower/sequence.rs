@@ -67,6 +67,16 @@ impl<'c> Sequence<'c> {
         self.links.push(Link::Only { test, kinds });
     }
 
+    /// Ends the query's stage here, so that what keeps state after it does not hold up the work before it.
+    pub(super) fn end_stage(&mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> ir::Expr<'c> {
+        if self.stages.is_none() || self.links.is_empty() {
+            return this;
+        }
+        let body = self.close(&[this], ir);
+        self.stages.iter_mut().for_each(|stages| stages.push(LoweredStage { body, operator: None }));
+        ir.input()
+    }
+
     /// Ends the links so far with emitting `row`.
     pub(super) fn close(&mut self, row: &[ir::Expr<'c>], ir: &Builder<'c>) -> ir::Expr<'c> {
         self.links.drain(..).rev().fold(ir.emit_row(row), |rest, link| match link {
@@ -113,7 +123,7 @@ impl<'c> Lowerer<'_, 'c> {
         if sequence.is_at_input() && !sequence.has_declarations {
             sequence.only(test, Kinds::TRUE);
         } else {
-            let verdict = sequence.bind_unless(self.verdict(test, span), Kinds::FALSE, ir);
+            let verdict = sequence.bind_unless(self.verdict(test, span), Kinds::FALSE.or(NO_VALUE), ir);
             self.this = sequence.bind_unless(ir.if_is(verdict, Kinds::TRUE, self.this, verdict), NO_VALUE, ir);
         }
         Some(test)

@@ -1,7 +1,7 @@
 //! Building containers and strings, and taking containers apart for `over`.
 
 use super::{ERRORS, builtin, cast};
-use crate::ir::Builtin;
+use crate::ir::{Builtin, Hint};
 use crate::value::{ArenaString, ArenaVec, Kinds, ObjectBuilder, Primitive, Type, Value};
 use bumpalo::Bump;
 
@@ -94,6 +94,7 @@ pub(crate) fn traverse() -> Builtin {
         }
         Ok(Value::array(values.into_bump_slice()))
     })
+    .hint(Hint::Traverses)
 }
 
 fn is_traversed(ty: &Type<'_>) -> bool {

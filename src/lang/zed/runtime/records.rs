@@ -102,6 +102,7 @@ pub(crate) fn flat_cut() -> Builtin {
         }
         Ok(if members.is_empty() { Value::Missing } else { Value::object(members.into_bump_slice()) })
     })
+    .constant_time()
 }
 
 pub(crate) fn put() -> Builtin {

@@ -4,7 +4,8 @@ use super::compare::contains;
 use super::walk::{any_leaf, any_part};
 use super::{Answer, Failure, builtin};
 use crate::error::Error;
-use crate::ir::{Builtin, Hint};
+use crate::ir::{Builtin, Check, Hint};
+use crate::json::Clues;
 use crate::runtime::{Context, Pattern};
 use crate::value::{ArenaString, Kinds, Owned, Value, Weight};
 use ipnet::IpNet;
@@ -22,14 +23,33 @@ pub(crate) fn matches(pattern: Pattern) -> Builtin {
 }
 
 pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
-    builtin("grep", Kinds::BOOL, move |context, values| {
-        Ok(Value::Bool(any_text(values[0], context, |text, context| pattern.is_match(text, &mut context.fuel))?))
+    let literals = pattern.literals();
+    let strongest = literals.iter().max_by_key(|any| any.strength());
+    let clues = strongest.and_then(|any| Clues::of_texts(any.texts.iter().map(|text| &**text)));
+    let mentions = literals.into_iter().map(|any| any.texts.into_iter().map(Check::Mentions).collect()).collect();
+    searching("grep", clues, mentions, move |value, context| {
+        any_text(value, context, |text, context| pattern.is_match(text, &mut context.fuel))
     })
 }
 
 pub(crate) fn for_text(text: &str) -> Builtin {
     let needle = Needle::new(text);
-    builtin("grep", Kinds::BOOL, move |context, values| needle.search(values[0], context))
+    searching("grep", Clues::of_texts([text]), vec![vec![Check::Mentions(text.into())]], move |value, context| {
+        needle.search(value, context)
+    })
+}
+
+/// A built-in that says whether `matches` holds, which it does only for a value that has the clues and the mentions.
+fn searching(
+    name: &'static str,
+    clues: Option<Clues>,
+    mentions: Vec<Vec<Check>>,
+    matches: impl for<'a> Fn(Value<'a>, &mut Context<'a>) -> Result<bool, Error> + Send + Sync + 'static,
+) -> Builtin {
+    let search = builtin(name, Kinds::BOOL, move |context, values| {
+        Ok(Value::Bool(context.search(values[0], clues.as_ref(), &matches)?))
+    });
+    search.hint(Hint::Searches(mentions))
 }
 
 /// `grep`, for a pattern that is not known when compiling.
@@ -38,22 +58,23 @@ pub(crate) fn grep<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> An
         .underlying()
         .as_str()
         .ok_or(Failure::on("grep(): pattern argument must be a string", arguments[0]))?;
-    Needle::new(text).search(arguments[1], context)
+    Ok(Value::Bool(Needle::new(text).search(arguments[1], context)?))
 }
 
 /// Finds a literal itself, or its `text` inside a string. A network finds its addresses too.
 pub(crate) fn for_literal(literal: Value<'_>, text: &str) -> Builtin {
+    let clues = literal.quantity().map_or_else(|| Clues::of_texts([text]), |number| Clues::of_number(number, text));
+    // JSON has no addresses, so it can hold one only as text.
+    let is_only_text = matches!(literal, Value::Ip(_) | Value::Net(_));
+    let mentions = Vec::from_iter(is_only_text.then(|| vec![Check::Mentions(text.into())]));
     let literal = Owned::new(literal);
     let needle = Needle::new(text);
-    builtin("search", Kinds::BOOL, move |context, values| {
-        let searched = values[0];
+    searching("search", clues, mentions, move |searched, context| {
         let literal = literal.get().copy_into(context.arena);
         let mut has_text = |part: Value<'_>| Ok(part.bare().as_str().is_some_and(|text| needle.is_in(text, context)));
-        Ok(Value::Bool(
-            any_part(searched, &mut has_text)?
-                || contains(searched, literal, context)?
-                || matches!(literal, Value::Net(net) if has_address_in(searched, net)?),
-        ))
+        Ok(any_part(searched, &mut has_text)?
+            || contains(searched, literal, context)?
+            || matches!(literal, Value::Net(net) if has_address_in(searched, net)?))
     })
 }
 
@@ -98,8 +119,8 @@ impl Needle {
         self.0.find(&context.scratch.bytes).is_some()
     }
 
-    fn search<'a>(&self, value: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {
-        Ok(Value::Bool(any_text(value, context, |text, context| Ok(self.is_in(text, context)))?))
+    fn search<'a>(&self, value: Value<'a>, context: &mut Context<'a>) -> Result<bool, Error> {
+        any_text(value, context, |text, context| Ok(self.is_in(text, context)))
     }
 }
 

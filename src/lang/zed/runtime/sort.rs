@@ -1,28 +1,9 @@
-//! The order of `sort`, and its key when it is given none.
+//! The key of `sort` when it is given none.
 
 use super::builtin;
 use crate::ir::Builtin;
-use crate::lang::zed::ast::SortOrder;
-use crate::pipeline::Sorter;
 use crate::stack::deep;
-use crate::value::{Kinds, Primitive, Rank, Type, Value};
-use std::cmp::Ordering;
-use std::sync::Arc;
-
-pub(crate) fn sorter(order: SortOrder, keys: usize) -> Sorter {
-    // Reversing must leave the nulls where they were asked for.
-    let nulls_last = order.nulls_first == order.is_reversed;
-    Arc::new(move |rows, arena| {
-        let ranks = |row: &[_]| &*arena.alloc_slice_fill_with(keys, |at| Rank::of(Value::or_null(row[at]), arena));
-        let mut ranked: Vec<_> = rows.iter().map(|row| (ranks(row), *row)).collect();
-        ranked.sort_by(|(left, _), (right, _)| {
-            let mut orders = left.iter().zip(*right).map(|(left, right)| left.compare(right, nulls_last));
-            let first = orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal);
-            if order.is_reversed { first.reverse() } else { first }
-        });
-        rows.iter_mut().zip(ranked).for_each(|(row, ranked)| *row = ranked.1);
-    })
-}
+use crate::value::{Kinds, Primitive, Type};
 
 /// Gives the field of each value that suits the first. `number` is that of the state that holds its path.
 pub(crate) fn guessed_key(number: usize) -> Builtin {

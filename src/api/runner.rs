@@ -1,0 +1,113 @@
+//! Runs some of a program's stages, with their state. A `Run` has them all, and a `Batch` divides them among threads.
+
+use super::evaluator::Evaluator;
+use super::{Program, Record};
+use crate::error::Error;
+use crate::pipeline::{Portion, Stage, States, Withheld};
+use crate::value::codec::Decoder;
+use crate::value::{ArenaVec, Value};
+use crate::vm::Frame;
+use std::ops::Range;
+
+pub(crate) struct Runner {
+    pub(super) program: Program,
+    pub(super) evaluator: Evaluator,
+    pub(super) states: States,
+    stages: Range<usize>,
+    /// Whether the results are only written as compact JSON, so that they may hold text of the record.
+    copies: bool,
+}
+
+impl Runner {
+    pub(crate) fn new(program: &Program) -> Self {
+        Self::of_stages(program, 0..program.stages().len(), States::new)
+    }
+
+    pub(crate) fn of_stages(program: &Program, stages: Range<usize>, start: fn(&[Stage]) -> States) -> Self {
+        let states = start(&program.stages()[stages.clone()]);
+        Self { program: program.clone(), evaluator: Evaluator::default(), states, stages, copies: false }
+    }
+
+    pub(crate) fn copying(self, copies: bool) -> Self {
+        Self { copies, ..self }
+    }
+
+    pub(crate) fn copies(&self) -> bool {
+        self.copies
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// What comes of a record. The runner must have the program's first stage.
+    #[inline]
+    pub(crate) fn push_record<'a>(&'a mut self, record: &Record<'a>) -> Result<&'a [Value<'a>], Error> {
+        let compiled = &*self.program.0;
+        let plan = if self.copies { &compiled.copying_plan } else { &compiled.plan };
+        self.evaluator.push(compiled, &compiled.stages[..self.stages.end], plan, &mut self.states, record)
+    }
+
+    /// Whether a record matches. This uses no needle, as the text may turn out to be more than one record.
+    #[inline]
+    pub(crate) fn parse_and_match(&mut self, record: &Record<'_>) -> Result<bool, Error> {
+        self.evaluator.parse_and_test(&self.program, &mut self.states, record)
+    }
+
+    /// What comes of a value from the stage before the runner's.
+    #[inline]
+    pub(crate) fn push_value<'a>(&'a mut self, value: &'a Value<'a>) -> Result<&'a [Value<'a>], Error> {
+        let stages = &self.program.stages()[self.stages.clone()];
+        let Some(first) = stages.first() else { return Ok(std::slice::from_ref(value)) };
+        let mut context = self.evaluator.context(self.program.limits());
+        context.give(value);
+        let frame = Frame::of(&first.code, value, context.arena);
+        self.states.push(stages, &mut context, frame)
+    }
+
+    /// What comes of the encoded rows that the code of the runner's first stage gave for one record, on another thread.
+    pub(crate) fn push_rows<'a>(&'a mut self, encoded: &'a [u8]) -> Result<&'a [Value<'a>], Error> {
+        let mut context = self.evaluator.context(self.program.limits());
+        let mut decoder = Decoder::new(encoded, context.arena);
+        let rows = ArenaVec::from_iter_in(std::iter::from_fn(|| decoder.value()), context.arena).into_bump_slice();
+        context.give(&Value::Null);
+        self.states.resume(&self.program.stages()[self.stages.clone()], &mut context, rows)
+    }
+
+    #[inline]
+    pub(crate) fn is_done(&self) -> bool {
+        self.program.0.can_end_early && self.states.is_done()
+    }
+
+    pub(crate) fn take_portion(&mut self) -> Option<Portion> {
+        self.states.take_portion()
+    }
+
+    /// Sends on what the stage before held, and then what each operator holds. A value that fails does not stop the
+    /// others; the first failure is given.
+    pub(crate) fn finish(
+        mut self,
+        mut withheld: Option<Box<dyn Withheld>>,
+        threads: usize,
+        output: &mut dyn FnMut(Value<'_>),
+    ) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        loop {
+            withheld.inspect(|withheld| {
+                withheld.drain_all(&mut |value| {
+                    let sent = value.and_then(|value| {
+                        self.push_value(&value).map(|results| results.iter().copied().for_each(&mut *output))
+                    });
+                    if outcome.is_ok() {
+                        outcome = sent;
+                    }
+                    !self.is_done()
+                });
+            });
+            if self.stages.next().is_none() {
+                return outcome;
+            }
+            withheld = self.states.finish_first(threads);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Encoded values with their sort keys, and how they are sorted.
+//!
+//! The rows stay where they are. What is sorted is a small entry for each, by eight bytes of its key at a time, so that
+//! nearly every comparison is of two integers that lie side by side.
+
+use super::{Drain, SLICE, Withheld};
+use crate::memory;
+use crate::threads::in_parallel;
+use crate::value::codec::Decoder;
+use bumpalo::Bump;
+use std::ops::Range;
+
+/// Fewer rows than this are sorted before a thread could start.
+const WORTH_A_THREAD: usize = if cfg!(test) { 4 } else { 16 << 10 };
+
+#[derive(Default)]
+pub(crate) struct Rows {
+    keys: Vec<u8>,
+    values: Vec<u8>,
+    /// Where each row's key and value end.
+    ends: Vec<[usize; 2]>,
+}
+
+impl Rows {
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// What they take, and will take to be sorted.
+    pub(super) fn bytes(&self) -> usize {
+        self.keys.len() + self.values.len() + self.len() * (size_of::<[usize; 2]>() + size_of::<Entry>())
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, key: &[u8], write_value: impl FnOnce(&mut Vec<u8>)) {
+        if self.values.capacity() - self.values.len() < self.values.len() / 16 {
+            self.values.reserve(self.values.len());
+            memory::prefer_huge_pages(&self.values);
+        }
+        self.keys.extend_from_slice(key);
+        write_value(&mut self.values);
+        self.ends.push([self.keys.len(), self.values.len()]);
+    }
+
+    #[inline(always)]
+    fn row(&self, row: usize) -> [&[u8]; 2] {
+        let [key_start, value_start] = row.checked_sub(1).map_or([0, 0], |before| self.ends[before]);
+        let [key_end, value_end] = self.ends[row];
+        [&self.keys[key_start..key_end], &self.values[value_start..value_end]]
+    }
+}
+
+/// The order of the fields is that of a stable sort.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    /// The bytes of the key that are being sorted by.
+    word: u64,
+    /// Which [`Rows`], and which of its rows.
+    batch: usize,
+    row: usize,
+}
+
+pub(super) struct RowsInOrder {
+    batches: Vec<Rows>,
+    entries: Vec<Entry>,
+}
+
+impl RowsInOrder {
+    pub(super) fn new(batches: Vec<Rows>, threads: usize) -> Self {
+        let mut entries = Vec::with_capacity(batches.iter().map(Rows::len).sum());
+        for (batch, rows) in batches.iter().enumerate() {
+            entries.extend((0..rows.len()).map(|row| Entry { word: 0, batch, row }));
+        }
+        let sorter = Sorter(&batches);
+        let mut parts = Vec::new();
+        let threads = threads.min(entries.len() / WORTH_A_THREAD).max(1);
+        sorter.divide(&mut entries, threads, &mut parts);
+        in_parallel(threads, parts.into_iter(), |part| sorter.sort(part));
+        Self { batches, entries }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub(super) fn keep(&mut self, places: Range<usize>) {
+        self.entries.truncate(places.end);
+        self.entries.drain(..places.start);
+    }
+
+    fn rows(&self, places: Range<usize>) -> impl DoubleEndedIterator<Item = [&[u8]; 2]> {
+        self.entries[places].iter().map(|entry| self.batches[entry.batch].row(entry.row))
+    }
+
+    pub(super) fn keys(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
+        self.rows(0..self.len()).map(|[key, _]| key)
+    }
+
+    pub(super) fn into_rows(self) -> Rows {
+        let mut rows = Rows::default();
+        self.rows(0..self.len()).for_each(|[key, value]| rows.push(key, |bytes| bytes.extend_from_slice(value)));
+        rows
+    }
+}
+
+impl Withheld for RowsInOrder {
+    fn slices(&self) -> usize {
+        self.len().div_ceil(SLICE)
+    }
+
+    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
+        // The rows lie far apart. Fetching many first lets the waits for them overlap.
+        const FETCHED: usize = 32;
+        let values =
+            Vec::from_iter(self.rows(slice * SLICE..self.len().min((slice + 1) * SLICE)).map(|[_, value]| value));
+        let mut arena = Bump::new();
+        values.chunks(FETCHED).all(|values| {
+            values.iter().copied().for_each(memory::prefetch);
+            values.iter().all(|value| {
+                arena.reset();
+                drain(Ok(Decoder::new(value, &arena).value().into()))
+            })
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Sorter<'r>(&'r [Rows]);
+
+impl<'r> Sorter<'r> {
+    #[inline(always)]
+    fn key(self, entry: &Entry) -> &'r [u8] {
+        self.0[entry.batch].row(entry.row)[0]
+    }
+
+    /// Cuts entries into parts of which each comes wholly before the next.
+    fn divide<'e>(self, entries: &'e mut [Entry], count: usize, parts: &mut Vec<&'e mut [Entry]>) {
+        const SAMPLES: usize = 255;
+        if count == 1 || entries.len() < WORTH_A_THREAD {
+            return parts.push(entries);
+        }
+        let order = |entry: &Entry| (self.key(entry), *entry);
+        let mut samples = Vec::from_iter(entries.iter().step_by(entries.len().div_ceil(SAMPLES)).map(order));
+        let place = samples.len() * (count / 2) / count;
+        let pivot = *samples.select_nth_unstable(place).1;
+        let mut lower = 0;
+        for at in 0..entries.len() {
+            let is_lower = order(&entries[at]) < pivot;
+            entries.swap(lower, at);
+            lower += usize::from(is_lower);
+        }
+        let (lower, upper) = entries.split_at_mut(lower);
+        self.divide(lower, count / 2, parts);
+        self.divide(upper, count - count / 2, parts);
+    }
+
+    fn sort(self, entries: &mut [Entry]) {
+        // Each is a run of entries whose keys agree in so many bytes.
+        let mut unsorted = vec![(entries, 0)];
+        while let Some((run, depth)) = unsorted.pop() {
+            for entry in &mut *run {
+                entry.word = word(self.key(entry).get(depth..).unwrap_or_default());
+            }
+            run.sort_unstable();
+            // No key starts another, so where one has ended, all that agree with it so far have.
+            let ties = run.chunk_by_mut(|left, right| left.word == right.word);
+            unsorted.extend(
+                ties.filter(|tie| tie.len() > 1 && self.key(&tie[0]).len() > depth + 8).map(|tie| (tie, depth + 8)),
+            );
+        }
+    }
+}
+
+#[inline(always)]
+fn word(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(eight) => u64::from_be_bytes(*eight),
+        None => bytes.iter().rfold(0, |word, byte| word >> 8 | u64::from(*byte) << 56),
+    }
+}

@@ -1,0 +1,177 @@
+//! Finds the triggers that a value passes, at whatever depth they lie.
+
+use super::ids::{Id, IdSet};
+use super::intervals::Intervals;
+use super::networks::Networks;
+use super::texts::Texts;
+use crate::bytecode::Paths;
+use crate::error::Error;
+use crate::ir::{Check, Hop, Key};
+use crate::json::{self, Document};
+use crate::value::{Kinds, Quirks, Value, to_nfc};
+use bumpalo::Bump;
+use hashbrown::HashMap;
+
+/// A trigger, with what is left of the way to its values.
+type Entry<'t> = (&'t [Hop], &'t Check, Id);
+
+/// What finding needs for one record.
+pub(super) struct Probe<'a, 'p> {
+    pub(super) document: &'p Document<'a>,
+    pub(super) arena: &'a Bump,
+    /// Whether some rule sees strings in NFC.
+    pub(super) normalises: bool,
+    pub(super) passed: &'p mut IdSet,
+    pub(super) json: &'p mut Vec<u8>,
+}
+
+pub(super) struct Triggers {
+    paths: Paths,
+    by_slot: Vec<(u32, Checks)>,
+}
+
+impl Triggers {
+    pub(super) fn new(entries: &[Entry<'_>]) -> Self {
+        let mut paths = Paths::default();
+        let mut by_slot = HashMap::<u32, Vec<_>>::new();
+        for &(mut way, check, id) in entries {
+            let mut slot = 0;
+            while let [Hop::Step(step), rest @ ..] = way {
+                slot = paths.step(slot, step.clone());
+                way = rest;
+            }
+            by_slot.entry(slot).or_default().push((way, check, id));
+        }
+        paths.set_loaded(by_slot.keys().copied().collect());
+        Self { paths, by_slot: by_slot.into_iter().map(|(slot, entries)| (slot, Checks::new(&entries))).collect() }
+    }
+
+    pub(super) fn find<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
+        let slots = probe.arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
+        self.paths.walk(value, slots, probe.arena);
+        for (slot, checks) in &self.by_slot {
+            checks.find(&slots[Paths::index_of(*slot, slots.len())], probe);
+        }
+    }
+}
+
+/// All the triggers on one path.
+#[derive(Default)]
+struct Checks {
+    strings: HashMap<Box<str>, Id>,
+    other_scalars: HashMap<Key<&'static str>, Id>,
+    intervals: Intervals,
+    texts: Texts,
+    mentions: Texts,
+    networks: Networks,
+    /// Those on networks, which say nothing of a value that is not a string.
+    of_strings: Vec<Id>,
+    present: Vec<Id>,
+    elements: Option<Triggers>,
+    /// With the ids of all that it has.
+    traversal: Option<(Triggers, Vec<Id>)>,
+}
+
+impl Checks {
+    fn new(entries: &[Entry<'_>]) -> Self {
+        let mut checks = Self::default();
+        let mut intervals = Vec::new();
+        let mut texts = Vec::new();
+        let mut mentions = Vec::new();
+        let mut elements = Vec::new();
+        let mut traversal = Vec::new();
+        for &(way, check, id) in entries {
+            match (way, check) {
+                ([Hop::Traversal, rest @ ..], _) => traversal.push((rest, check, id)),
+                ([_, rest @ ..], _) => elements.push((rest, check, id)),
+                (_, Check::Equals(Key::Str(text))) => _ = checks.strings.insert(text.clone(), id),
+                (_, Check::Equals(Key::Number(number))) => _ = checks.other_scalars.insert(Key::Number(*number), id),
+                (_, Check::Equals(Key::Bool(truth))) => _ = checks.other_scalars.insert(Key::Bool(*truth), id),
+                (_, Check::Between(low, high)) => intervals.push((low.get(), high.get(), id)),
+                (_, Check::Holds { text, anchor, .. }) => texts.push((&**text, *anchor, id)),
+                (_, Check::Mentions(text)) => mentions.push((&**text, id)),
+                (_, Check::Network(network)) => {
+                    checks.networks.insert(*network, id);
+                    checks.of_strings.push(id);
+                }
+                (_, Check::Present) => checks.present.push(id),
+            }
+        }
+        let ids = Vec::from_iter(traversal.iter().map(|(_, _, id)| *id));
+        Self {
+            intervals: Intervals::new(intervals),
+            texts: Texts::in_strings(&texts),
+            mentions: Texts::in_json(&mentions),
+            elements: (!elements.is_empty()).then(|| Triggers::new(&elements)),
+            traversal: (!traversal.is_empty()).then(|| (Triggers::new(&traversal), ids)),
+            ..checks
+        }
+    }
+
+    #[inline]
+    fn find<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
+        match *value {
+            Value::Missing | Value::Null => return,
+            Value::Str(text) => {
+                self.find_in_string(text, probe.passed);
+                if probe.normalises
+                    && let normal = to_nfc(text, probe.arena)
+                    && !std::ptr::eq(normal, text)
+                {
+                    self.find_in_string(normal, probe.passed);
+                }
+            }
+            _ => self.find_in_other(value, probe),
+        }
+        probe.passed.add(&self.present);
+        match &self.traversal {
+            Some((_, ids)) if value.is(Kinds::OBJECT) => probe.passed.add(ids),
+            Some((traversal, _)) if !value.is(Kinds::ARRAY) => traversal.find(value, probe),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn find_in_string(&self, text: &str, passed: &mut IdSet) {
+        self.texts.find(text.as_bytes(), passed);
+        self.mentions.find(text.as_bytes(), passed);
+        self.networks.find(text, passed);
+        passed.add(self.strings.get(text).copied().as_slice());
+    }
+
+    fn find_in_other<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
+        probe.passed.add(&self.of_strings);
+        if let Some(array) = value.as_array() {
+            // A null that is traversed takes the type of its neighbours, but so still passes no check.
+            for triggers in self.elements.iter().chain(self.traversal.iter().map(|(triggers, _)| triggers)) {
+                array.iter().for_each(|element| triggers.find(&element, probe));
+            }
+        } else if let Some(key) = Key::of(*value) {
+            let other_scalars: &HashMap<Key<&str>, Id> = &self.other_scalars;
+            probe.passed.add(other_scalars.get(&key).copied().as_slice());
+            value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), probe.passed));
+            return;
+        }
+        if !self.mentions.is_empty() && self.find_mentions(*value, probe).is_err() {
+            self.mentions.pass_all(probe.passed);
+        }
+    }
+
+    /// Searches the JSON of a container: the record's own text if that is plain, and otherwise what we would write.
+    fn find_mentions<'a>(&self, container: Value<'a>, probe: &mut Probe<'a, '_>) -> Result<(), Error> {
+        let mut whole = match container {
+            Value::Verbatim(text) if !text.quirks.has(Quirks::CODED) && text.json.is_ascii() => {
+                self.mentions.find(text.json, probe.passed);
+                return Ok(());
+            }
+            Value::Verbatim(text) => probe.document.read_text(text, None, probe.arena)?,
+            _ => container,
+        };
+        // Only Zed searches containers.
+        whole.normalise(probe.arena);
+        probe.json.clear();
+        json::write(probe.json, whole, false)?;
+        self.mentions.find(probe.json, probe.passed);
+        Ok(())
+    }
+}

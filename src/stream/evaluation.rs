@@ -1,0 +1,185 @@
+//! Divides a program among threads.
+//!
+//! All threads run the stages up to the first that keeps state. If they can each hold a portion of that state, then
+//! what it gives at the end is the input of another such round, for the stages that are left. Otherwise one run takes
+//! over, in input order.
+
+use super::delivery::{Delivery, Host, Sequel};
+use super::document::Division;
+use super::job::{Eval, Handover, Job, WriteResult, write_result};
+use super::pool::{self, Task, Turn};
+use super::read::{Chunk, Content, Reader, Settings};
+use super::report::Report;
+use super::worker::work_through;
+use super::{Input, Summary};
+use crate::api::Runner;
+use crate::pipeline::{Gatherer, Operator, Sharing, States, Withheld};
+use crate::{Program, ValueRef};
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+pub(super) struct Evaluation<'p, W> {
+    pub(super) program: &'p Program,
+    pub(super) write: W,
+    /// Whether `write` can take text of the record.
+    pub(super) copies: bool,
+    pub(super) threads: usize,
+    /// How much of a huge document, or of the results that were held back, to deal with at a time.
+    pub(super) piece_bytes: usize,
+}
+
+impl<W: WriteResult> Evaluation<'_, W> {
+    pub(super) fn run<'i>(
+        &self,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        mut settings: Settings,
+        host: Host<'_>,
+    ) -> io::Result<Summary> {
+        let inputs = Vec::from_iter(inputs);
+        let stages = self.program.stages();
+        let sharing = match Sharing::of(stages) {
+            _ if self.threads == 1 => Sharing::Nothing,
+            // When a `head` has enough, no other thread may be left waiting for a pipe.
+            Sharing::Rows(_) if self.program.0.can_end_early && !inputs.iter().all(Input::is_regular_file) => {
+                Sharing::Nothing
+            }
+            sharing => sharing,
+        };
+        if let Sharing::Portions(last) = sharing {
+            settings.sharers = self.threads;
+            // The groups of one chunk should fit the cache. Rows should fill some huge pages.
+            settings.most_parts = if let Some(Operator::Summarize(_)) = stages[last].operator { 8 } else { 128 };
+        }
+        let mut delivery = Delivery::new(host);
+        let threads = if sharing == Sharing::Nothing { 1 } else { self.threads };
+        let gatherer = self.prepare(0, sharing, &mut delivery);
+        let new_job = || self.job(0, sharing, gatherer.clone());
+        let job = work_through(&Reader::new(inputs, settings), threads, &new_job, &mut delivery)?;
+        match (sharing, delivery.sequel.take()) {
+            _ if delivery.is_out_of_memory => {}
+            (Sharing::Portions(last), sequel) => {
+                drop((job, sequel));
+                self.go_on_after(last, gatherer, &mut delivery)?;
+            }
+            (_, Some(Sequel::Rows(runner, _))) => self.finish_alone(*runner, None, &mut delivery)?,
+            _ => self.finish_alone(job.runner, None, &mut delivery)?,
+        }
+        delivery.conclude()
+    }
+
+    /// Readies the delivery for what threads hand over when they share the stages from `first` on.
+    fn prepare<'d>(&'d self, first: usize, sharing: Sharing, delivery: &mut Delivery<'d>) -> Option<Arc<Gatherer>> {
+        let stages = self.program.stages();
+        let gatherer = if let Sharing::Portions(last) = sharing {
+            Gatherer::new(&stages[first + last]).map(Arc::new)
+        } else {
+            None
+        };
+        delivery.sequel = match sharing {
+            Sharing::Rows(last) => {
+                let runner = Runner::of_stages(self.program, first + last..stages.len(), States::new);
+                Some(Sequel::Rows(Box::new(runner), &self.write))
+            }
+            _ => gatherer.clone().map(|gatherer| Sequel::Portions(gatherer, *self.program.limits())),
+        };
+        gatherer
+    }
+
+    fn job(&self, first: usize, sharing: Sharing, gatherer: Option<Arc<Gatherer>>) -> Eval<'_, W> {
+        let runner = |end, start| Runner::of_stages(self.program, first..end, start).copying(self.copies);
+        let (runner, handover) = match (sharing, gatherer) {
+            (Sharing::Portions(last), Some(gatherer)) => {
+                (runner(first + last + 1, States::new), Handover::Portions(gatherer))
+            }
+            (Sharing::Rows(last), _) => (runner(first + last + 1, States::giving_rows), Handover::Rows),
+            _ => (runner(self.program.stages().len(), States::new), Handover::Results),
+        };
+        Eval {
+            runner,
+            write: &self.write,
+            handover,
+            division: Division { threads: self.threads, piece_bytes: self.piece_bytes },
+        }
+    }
+
+    /// Sends what was gathered for the operator of one stage through the later ones.
+    fn go_on_after<'d>(
+        &'d self,
+        mut stage: usize,
+        mut gatherer: Option<Arc<Gatherer>>,
+        delivery: &mut Delivery<'d>,
+    ) -> io::Result<()> {
+        let stages = self.program.stages();
+        while let Some(gathered) = gatherer.take().and_then(Arc::into_inner).filter(|_| !delivery.is_out_of_memory) {
+            let withheld = match gathered.finish(self.threads, self.program.limits()) {
+                Ok(withheld) => withheld,
+                Err(error) => return delivery.fail_nowhere(&error),
+            };
+            let first = stage + 1;
+            let sharing = Sharing::of(&stages[first..]);
+            match sharing {
+                Sharing::Results => {}
+                Sharing::Portions(last) => stage = first + last,
+                Sharing::Rows(_) | Sharing::Nothing => {
+                    let runner = Runner::of_stages(self.program, first..stages.len(), States::new);
+                    return self.finish_alone(runner, Some(withheld), delivery);
+                }
+            }
+            gatherer = self.prepare(first, sharing, delivery);
+            let claimed = AtomicUsize::new(0);
+            let new_task =
+                || Slices { job: self.job(first, sharing, gatherer.clone()), withheld: &*withheld, claimed: &claimed };
+            pool::run(self.threads, &new_task, delivery)?;
+            delivery.sequel = None;
+        }
+        Ok(())
+    }
+
+    /// Delivers what `runner` makes of what was withheld from it, and of what it holds itself.
+    fn finish_alone(
+        &self,
+        runner: Runner,
+        withheld: Option<Box<dyn Withheld>>,
+        delivery: &mut Delivery<'_>,
+    ) -> io::Result<()> {
+        let no_chunk = Chunk::default();
+        let mut report = Report::default();
+        let mut delivered = Ok(());
+        let finished = runner.finish(withheld, self.threads, &mut |result| {
+            if delivered.is_ok() {
+                let written = write_result(&self.write, ValueRef(result), &mut report.output, &mut report.matches);
+                report.fail_late(written);
+                if report.output.len() > self.piece_bytes {
+                    delivered = delivery.deliver(&no_chunk, &mut report);
+                }
+            }
+        });
+        report.fail_late(finished);
+        delivered.and_then(|()| delivery.deliver(&no_chunk, &mut report))
+    }
+}
+
+/// One thread's part in a round over what an operator held.
+struct Slices<'a, W> {
+    job: Eval<'a, W>,
+    withheld: &'a dyn Withheld,
+    claimed: &'a AtomicUsize,
+}
+
+impl<W: WriteResult> Task for Slices<'_, W> {
+    fn claim(&mut self, chunk: &mut Chunk, _: &dyn Fn() -> bool) -> Option<usize> {
+        self.job.tidy();
+        chunk.content = Content::Withheld;
+        Some(self.claimed.fetch_add(1, Ordering::Relaxed)).filter(|slice| *slice < self.withheld.slices())
+    }
+
+    fn perform(&mut self, chunk: &mut Chunk, report: &mut Report, turn: &Turn<'_>) {
+        self.withheld.drain(turn.number, &mut |value| {
+            let outcome = value.and_then(|value| self.job.take_value(&value, report));
+            report.fail_late(outcome);
+            turn.deliver_if_full(chunk, report).is_continue()
+        });
+        self.job.end_chunk(report);
+    }
+}
