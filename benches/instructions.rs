@@ -8,7 +8,7 @@ use iai_callgrind::{library_benchmark, library_benchmark_group, main};
 use support::baseline::Baseline;
 use support::data::Dataset;
 use support::workloads::{
-    FIXED_PATHS, ONE_LINERS, PREDICATES, PREPPER_FILTER, QUERIES, WHOLE_RECORD, ZED_AGGREGATE, ZED_FILTER,
+    FIXED_PATHS, ONE_LINERS, PREPPER_FILTER, Predicate, QUERIES, WHOLE_RECORD, ZED_AGGREGATE, ZED_FILTER,
 };
 use support::{compile, rules};
 use tapevm::{Language, Program, RuleSet, Run, Vm, simd_json};
@@ -22,8 +22,8 @@ fn job(dataset: Dataset, (language, source): (Language, &str)) -> Job {
     Box::leak(Box::new((compile(language, source), dataset.made_up(RECORDS))))
 }
 
-fn predicate(which: usize) -> Job {
-    job(PREDICATES[which].dataset, (Language::Jmespath, PREDICATES[which].source))
+fn predicate(dataset: Dataset, fields: usize) -> Job {
+    job(dataset, (Language::Jmespath, &Predicate::of(dataset, fields).jmespath()))
 }
 
 fn parsed((program, records): Job) -> (&'static Program, &'static [simd_json::Tape<'static>]) {
@@ -53,10 +53,13 @@ fn compiling(which: usize) -> Program {
 }
 
 #[library_benchmark]
-#[bench::dns_one_field(predicate(0))]
-#[bench::dns_three_fields(predicate(1))]
-#[bench::ssl_one_field(predicate(2))]
-#[bench::tweets_one_field(predicate(4))]
+#[bench::dns_one_field(predicate(Dataset::Dns, 1))]
+#[bench::dns_three_fields(predicate(Dataset::Dns, 3))]
+#[bench::ssl_one_field(predicate(Dataset::Ssl, 1))]
+#[bench::mongo_three_fields(predicate(Dataset::Mongo, 3))]
+#[bench::apm_one_field(predicate(Dataset::Apm, 1))]
+#[bench::escapes_one_field(predicate(Dataset::Escapes, 1))]
+#[bench::mongo_search(job(Dataset::Mongo, (Language::Zed, "dealers")))]
 #[bench::dns_whole_record(job(Dataset::Dns, (Language::Jmespath, WHOLE_RECORD)))]
 #[bench::dns_zed(job(Dataset::Dns, (Language::Zed, ZED_FILTER)))]
 #[bench::dns_prepper(job(Dataset::Dns, (Language::Prepper, PREPPER_FILTER)))]
@@ -66,14 +69,15 @@ fn filtering((program, records): Job) -> usize {
 }
 
 #[library_benchmark]
-#[bench::dns_one_field(predicate(0))]
+#[bench::dns_one_field(predicate(Dataset::Dns, 1))]
 fn baseline((_, records): Job) -> usize {
     let mut baseline = Baseline::default();
-    records.iter().filter(|record| baseline.with_tape(record, PREDICATES[0].by_hand)).count()
+    let predicate = Predicate::of(Dataset::Dns, 1);
+    records.iter().filter(|record| baseline.with_tape(record, |tape| predicate.by_hand(tape))).count()
 }
 
 #[library_benchmark]
-#[bench::dns_one_field(predicate(0))]
+#[bench::dns_one_field(predicate(Dataset::Dns, 1))]
 fn jmespath_rs((program, records): Job) -> usize {
     let search = support::peer_search(program.source());
     records.iter().filter(|record| search(&support::peer_value(record)).is_truthy()).count()
@@ -84,11 +88,11 @@ fn jmespath_rs((program, records): Job) -> usize {
 #[bench::filter_projection(parsed(query(5)))]
 #[bench::multi_select(parsed(query(6)))]
 #[bench::sort_by(parsed(query(7)))]
-#[bench::path_zed(parsed(job(Dataset::Tweets, FIXED_PATHS[0])))]
-#[bench::path_jmespath(parsed(job(Dataset::Tweets, FIXED_PATHS[1])))]
-#[bench::path_prepper(parsed(job(Dataset::Tweets, FIXED_PATHS[2])))]
-#[bench::path_carbon(parsed(job(Dataset::Tweets, FIXED_PATHS[3])))]
-#[bench::path_qest(parsed(job(Dataset::Tweets, FIXED_PATHS[4])))]
+#[bench::path_zed(parsed(job(Dataset::Apm, FIXED_PATHS[0])))]
+#[bench::path_jmespath(parsed(job(Dataset::Apm, FIXED_PATHS[1])))]
+#[bench::path_prepper(parsed(job(Dataset::Apm, FIXED_PATHS[2])))]
+#[bench::path_carbon(parsed(job(Dataset::Apm, FIXED_PATHS[3])))]
+#[bench::path_qest(parsed(job(Dataset::Apm, FIXED_PATHS[4])))]
 fn evaluating((program, tapes): (&Program, &[simd_json::Tape<'_>])) -> usize {
     let mut vm = Vm::new();
     tapes.iter().filter(|tape| vm.eval(program, *tape).unwrap().is_null()).count()

@@ -1,9 +1,11 @@
-//! Prints the DNS log that the benchmarks use, for `benches/race`. It does nothing unless it is given `print`.
+//! Prints the data sets that its arguments name, for `benches/race`.
 
 mod support;
 
+use support::data::Dataset;
+
 fn main() {
-    if std::env::args().any(|argument| argument == "print") {
-        println!("{}", support::data::Dataset::Dns.load().join("\n"));
+    for dataset in Dataset::ALL.into_iter().filter(|dataset| std::env::args().any(|name| name == dataset.name())) {
+        println!("{}", dataset.load().join("\n"));
     }
 }

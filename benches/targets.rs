@@ -7,17 +7,20 @@ mod support;
 
 use simd_json::Tape;
 use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::{Duration, Instant};
 use support::baseline::Baseline;
-use support::data::Dataset;
-use support::workloads::{ONE_LINERS, PREDICATES, PREPPER_FILTER, QUERIES, WHOLE_RECORD, ZED_AGGREGATE, ZED_FILTER};
+use support::data::{Dataset, shuffled};
+use support::workloads::{ONE_LINERS, PREPPER_FILTER, Predicate, QUERIES, WHOLE_RECORD, ZED_AGGREGATE, ZED_FILTER};
 use support::{compile, rules};
-use tapevm::{Compiler, Language, RuleSet, Run, Vm};
+use tapevm::{Language, Program, RuleSet, Run, Vm};
 
-const GROUPS: [(&str, fn()); 6] = [
+const GROUPS: [(&str, fn()); 7] = [
     // First, while there is no freed memory for a rule set to reuse unseen.
     ("rules", rule_sets),
     ("bytes", bytes_to_answer),
+    ("programs", many_programs),
     ("whole", whole_record),
     ("evaluation", evaluation),
     ("zed", zed),
@@ -37,11 +40,16 @@ fn main() {
 type Side<'s> = &'s mut dyn FnMut() -> usize;
 
 /// The best time of each side in nanoseconds an item, and its count.
-fn time<const N: usize>(items: usize, mut sides: [Side<'_>; N]) -> [(f64, usize); N] {
+fn time<const N: usize>(items: usize, sides: [Side<'_>; N]) -> [(f64, usize); N] {
+    time_for(Duration::from_secs(1), items, sides)
+}
+
+/// The same over five rounds, or more if those take less than `least`.
+fn time_for<const N: usize>(least: Duration, items: usize, mut sides: [Side<'_>; N]) -> [(f64, usize); N] {
     let mut best = [(f64::INFINITY, 0); N];
     let started = Instant::now();
     for round in 0.. {
-        if round >= 5 && started.elapsed() > Duration::from_secs(1) {
+        if round >= 5 && started.elapsed() >= least {
             break;
         }
         for (side, best) in sides.iter_mut().zip(&mut best) {
@@ -67,26 +75,85 @@ fn header(columns: &str) {
     println!("| {columns} |\n{}|", "|---".repeat(columns.split('|').count()));
 }
 
+/// The peers that `benches/parsers/run` builds: each one's heading, which says if it validates, its file and its mode.
+const PARSERS: [(&str, &str, &str); 4] = [
+    ("simdjson DOM (validates)", "simdjson", "dom"),
+    ("sonic-rs DOM (validates)", "sonic", "dom"),
+    ("simdjson On-Demand (in part)", "simdjson", "on-demand"),
+    ("sonic-rs `get` (in part)", "sonic", "get"),
+];
+
+/// The best pass of one run of a peer, in nanoseconds a record, and its count of matches.
+fn time_parser(program: &Path, mode: &str, file: &Path, predicate: Predicate) -> (f64, usize) {
+    let output = Command::new(program).arg(mode).arg(file).args(predicate.arguments()).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    let pass = |line: &str| line.split_once(' ').map(|(time, count)| (time.parse().unwrap(), count.parse().unwrap()));
+    let passes = str::from_utf8(&output.stdout).unwrap().lines().filter_map(pass);
+    passes.min_by(|left: &(f64, usize), right| left.0.total_cmp(&right.0)).unwrap()
+}
+
+/// Nanoseconds a record for tapevm, simd-json and, if they are in `folder`, the other parsers.
+fn race_parsers(records: &[String], predicate: Predicate, folder: Option<&Path>) -> Vec<f64> {
+    let text = records.join("\n") + "\n";
+    let records = Vec::from_iter(text.lines());
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &text).unwrap();
+    let program = compile(Language::Jmespath, &predicate.jmespath());
+    let mut vm = Vm::new();
+    let mut baseline = Baseline::default();
+    let round = |_| {
+        let ours = &mut || count(&records, |record| vm.matches(&program, *record).unwrap());
+        let tape = &mut || count(&records, |record| baseline.with_tape(record, |tape| predicate.by_hand(tape)));
+        let mut results = Vec::from(time_for(Duration::ZERO, records.len(), [ours, tape]));
+        let peers = folder.iter().flat_map(|folder| PARSERS.map(|(_, name, mode)| (folder.join(name), mode)));
+        results.extend(peers.map(|(program, mode)| time_parser(&program, mode, file.path(), predicate)));
+        assert!(results.iter().all(|result| result.1 == results[0].1), "the answers differ: {results:?}");
+        Vec::from_iter(results.into_iter().map(|result| result.0))
+    };
+    (0..2).map(round).reduce(|best, next| best.iter().zip(next).map(|(best, next)| best.min(next)).collect()).unwrap()
+}
+
 fn bytes_to_answer() {
-    header("data | predicate | baseline, ns | tapevm, ns | times as fast | with `assume_valid`, ns");
-    for predicate in PREDICATES {
+    let folder = std::env::var_os("TAPEVM_PARSERS").map(PathBuf::from);
+    let peers =
+        String::from_iter(PARSERS.iter().filter(|_| folder.is_some()).map(|(heading, ..)| format!(" | {heading}")));
+    header(&format!("data | fields | tapevm (validates) | simd-json (validates){peers}"));
+    let mut ratios = Vec::new();
+    for predicate in Predicate::all() {
         let records = predicate.dataset.load();
-        let program = compile(Language::Jmespath, predicate.source);
-        let trusting = Compiler::new(Language::Jmespath).assume_valid(true).compile(predicate.source).unwrap();
-        let mut baseline = Baseline::default();
-        let mut vm = Vm::new();
-        let mut other_vm = Vm::new();
-        let [theirs, ours, unchecked] = race(
-            records.len(),
-            [
-                &mut || count(&records, |record| baseline.with_tape(record, predicate.by_hand)),
-                &mut || count(&records, |record| vm.matches(&program, record).unwrap()),
-                &mut || count(&records, |record| other_vm.matches(&trusting, record).unwrap()),
-            ],
-        );
-        let data = predicate.dataset.name();
-        let name = predicate.name;
-        println!("| {data} | {name} | {theirs:.0} | {ours:.0} | {:.2} | {unchecked:.0} |", theirs / ours);
+        let orders = [shuffled(&records), records].map(|records| race_parsers(&records, predicate, folder.as_deref()));
+        let [shuffled, in_order] = &orders;
+        let cells = Vec::from_iter(in_order.iter().zip(shuffled).map(|(one, other)| format!("{one:.0} / {other:.0}")));
+        println!("| {} | {} | {} |", predicate.dataset.name(), predicate.tests.len(), cells.join(" | "));
+        ratios.extend(orders.map(|times| Vec::from_iter(times.iter().map(|time| time / times[0]))));
+    }
+    let summary = |name: &str, combine: &dyn Fn(Vec<f64>) -> f64| {
+        let column = |at: usize| format!("{:.2}", combine(ratios.iter().map(|row| row[at]).collect()));
+        println!("| {name} | | | {} |", Vec::from_iter((1..ratios[0].len()).map(column)).join(" | "));
+    };
+    summary("times tapevm's, geometric mean", &|all| all.iter().product::<f64>().powf(1.0 / all.len() as f64));
+    summary("times tapevm's, least", &|all| all.into_iter().fold(f64::INFINITY, f64::min));
+}
+
+/// Programs that differ in a constant and in one of their fields take turns on one machine.
+fn many_programs() {
+    header("data | one program, ns | 1,000 in turn, ns | ratio");
+    for dataset in [Dataset::Dns, Dataset::Mongo] {
+        let records = dataset.load();
+        let common = Predicate::of(dataset, 1).jmespath();
+        let program = |number| compile(Language::Jmespath, &format!("{common} || field{} == `{number}`", number % 50));
+        let programs = Vec::from_iter((0..1000).map(program));
+        let [mut one_vm, mut other_vm] = [(); 2].map(|()| Vm::new());
+        let run = |vm: &mut Vm, programs: &[Program]| {
+            records
+                .iter()
+                .zip(programs.iter().cycle())
+                .filter(|(record, program)| vm.matches(program, *record).unwrap())
+                .count()
+        };
+        let [one, many] =
+            race(records.len(), [&mut || run(&mut one_vm, &programs[..1]), &mut || run(&mut other_vm, &programs)]);
+        println!("| {} | {one:.0} | {many:.0} | {:.2} |", dataset.name(), many / one);
     }
 }
 
@@ -94,7 +161,7 @@ fn whole_record() {
     header(
         "data | baseline's parse, ns | the same, then tapevm on its tape, ns | tapevm from bytes, ns | share of the first | of the second",
     );
-    for dataset in [Dataset::Dns, Dataset::Tweets] {
+    for dataset in [Dataset::Dns, Dataset::Mongo] {
         let records = dataset.load();
         let program = compile(Language::Jmespath, WHOLE_RECORD);
         let [mut first, mut second] = [(); 2].map(|()| Baseline::default());
@@ -120,18 +187,13 @@ fn whole_record() {
     }
 }
 
-fn tapes(copies: &mut [Vec<u8>]) -> Vec<Tape<'_>> {
-    copies.iter_mut().map(|copy| simd_json::to_tape(copy).unwrap()).collect()
-}
-
 fn evaluation() {
     header("data | query | jmespath.rs, ns | tapevm, ns | times as fast");
     for queries in QUERIES.chunk_by(|left, right| left.0 == right.0) {
-        // Few enough to stay in the cache, as a record that was just parsed does.
-        let records: Vec<_> = queries[0].0.load().into_iter().take(100).collect();
+        let records: Vec<_> = queries[0].0.load().into_iter().take(1000).collect();
         let mut copies: Vec<_> = records.iter().map(|record| record.clone().into_bytes()).collect();
         let values: Vec<_> = records.iter().map(|record| support::peer_value(record)).collect();
-        let tapes = tapes(&mut copies);
+        let tapes = support::tapes(&mut copies);
         let mut vm = Vm::new();
         let mut product = 1.0;
         for (dataset, name, source) in queries {
@@ -170,10 +232,11 @@ fn zed() {
     );
     println!("| `{ZED_FILTER}` | the same in prepper | {theirs:.0} | {ours:.0} | {:.2} |", ours / theirs);
 
+    let predicate = Predicate::of(Dataset::Dns, 1);
     let aggregate = compile(Language::Zed, ZED_AGGREGATE);
     let [(theirs, _), (ours, _)] = time(
         records.len(),
-        [&mut || count(&records, |record| baseline.with_tape(record, PREDICATES[0].by_hand)), &mut || {
+        [&mut || count(&records, |record| baseline.with_tape(record, |tape| predicate.by_hand(tape))), &mut || {
             let mut run = Run::new(&aggregate);
             let mut groups = 0;
             records.iter().for_each(|record| run.push(record, |_| {}).unwrap());
@@ -247,7 +310,7 @@ fn rule_sets() {
     let set = rules::rule_set(&sources);
     let mut baseline = Baseline::default();
     let programs: Vec<_> = sources.iter().map(|(language, source)| compile(*language, source)).collect();
-    let sample: Vec<_> = records.iter().step_by(records.len() / 200).cloned().collect();
+    let sample: Vec<_> = records.iter().step_by(records.len() / 1000).cloned().collect();
     let [theirs, ours] = race(
         sample.len(),
         [

@@ -3,10 +3,9 @@
 mod support;
 
 use criterion::{Criterion, Throughput};
-use std::hint::black_box;
 use support::baseline::Baseline;
 use support::compile;
-use support::workloads::{ONE_LINERS, PREDICATES, QUERIES};
+use support::workloads::{ONE_LINERS, Predicate, QUERIES};
 use tapevm::{Language, Vm};
 
 fn compiling(criterion: &mut Criterion) {
@@ -21,29 +20,34 @@ fn compiling(criterion: &mut Criterion) {
 
 fn evaluating(criterion: &mut Criterion) {
     for (dataset, name, source) in QUERIES {
-        let record = dataset.load().swap_remove(0);
+        let records = dataset.load().split_at(1000).0.to_vec();
+        let mut copies = Vec::from_iter(records.iter().map(|record| record.clone().into_bytes()));
+        let tapes = support::tapes(&mut copies);
+        let values = Vec::from_iter(records.iter().map(|record| support::peer_value(record)));
         let program = compile(Language::Jmespath, source);
+        let search = support::peer_search(source);
         let mut vm = Vm::new();
         let mut group = criterion.benchmark_group(format!("evaluate/{}/{name}", dataset.name()));
-        Baseline::default().with_tape(&record, |tape| {
-            group.bench_function("tapevm", |bencher| {
-                bencher.iter(|| vm.eval(&program, black_box(tape)).unwrap().is_null())
-            });
+        group.throughput(Throughput::Elements(records.len() as u64));
+        group.bench_function("tapevm", |bencher| {
+            bencher.iter(|| tapes.iter().filter(|tape| vm.eval(&program, *tape).unwrap().is_null()).count())
         });
-        let value = support::peer_value(&record);
-        let search = support::peer_search(source);
-        group.bench_function("jmespath.rs", |bencher| bencher.iter(|| search(black_box(&value))));
+        group.bench_function("jmespath.rs", |bencher| {
+            bencher.iter(|| values.iter().filter(|value| search(value).is_null()).count())
+        });
     }
 }
 
 fn bytes_to_answer(criterion: &mut Criterion) {
-    for predicate in PREDICATES {
+    for predicate in Predicate::all() {
         let records = predicate.dataset.load();
-        let program = compile(Language::Jmespath, predicate.source);
+        let source = predicate.jmespath();
+        let program = compile(Language::Jmespath, &source);
         let mut vm = Vm::new();
         let mut baseline = Baseline::default();
-        let search = support::peer_search(predicate.source);
-        let mut group = criterion.benchmark_group(format!("bytes/{}/{}", predicate.dataset.name(), predicate.name));
+        let search = support::peer_search(&source);
+        let mut group =
+            criterion.benchmark_group(format!("bytes/{}/{}", predicate.dataset.name(), predicate.tests.len()));
         group.throughput(Throughput::Bytes(records.iter().map(|record| record.len() as u64).sum())).sample_size(10);
         let mut side = |name, matches: &mut dyn FnMut(&str) -> bool| {
             group.bench_function(name, |bencher| {
@@ -51,7 +55,7 @@ fn bytes_to_answer(criterion: &mut Criterion) {
             });
         };
         side("tapevm", &mut |record| vm.matches(&program, record).unwrap());
-        side("baseline", &mut |record| baseline.with_tape(record, predicate.by_hand));
+        side("baseline", &mut |record| baseline.with_tape(record, |tape| predicate.by_hand(tape)));
         side("jmespath.rs", &mut |record| search(&support::peer_value(record)).is_truthy());
     }
 }

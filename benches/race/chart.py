@@ -2,27 +2,28 @@
 
 from html import escape
 
-Speeds = dict[str, dict[str, float]]
-"""Megabytes a second, by job and then by entrant."""
+Ratios = dict[str, dict[str, tuple[str, float]]]
+"""By job and then by log: the fastest peer, and how many times as fast tapevm is."""
 
-WIDTH, LABELS, LONGEST, ROW = 640, 150, 400, 22
+WIDTH, LABELS, LONGEST, ROW = 700, 130, 380, 13
 
 
-def draw(speeds: Speeds, names: list[str]) -> str:
-    """The first name is ours, and stands out."""
-    fastest = max(by_name[name] for by_name in speeds.values() for name in names)
-    parts, y = [], 0
-    for job, by_name in speeds.items():
-        y += ROW + 8
-        parts.append(f'<text x="12" y="{y}" font-weight="bold">{escape(job)}</text>')
-        for name in names:
+def draw(ratios: Ratios) -> str:
+    """A line marks the fastest peer, and a bar that ends before it is a loss."""
+    unit = LONGEST / max(ratio for logs in ratios.values() for _, ratio in logs.values())
+    parts = ['<text x="12" y="20" font-weight="bold">How many times as fast as the fastest peer</text>']
+    y = 30
+    for job, logs in ratios.items():
+        y += 6
+        parts.append(f'<text x="{LABELS - 8}" y="{y + ROW}" text-anchor="end" font-weight="bold">{escape(job)}</text>')
+        for log, (peer, ratio) in logs.items():
             y += ROW
-            length, colour = LONGEST * by_name[name] / fastest, "#1f6feb" if name == names[0] else "#afb8c1"
+            colour = "#1f6feb" if ratio >= 1 else "#cf222e"
             parts += [
-                f'<text x="{LABELS - 8}" y="{y}" text-anchor="end">{escape(name)}</text>',
-                f'<rect x="{LABELS}" y="{y - 13}" width="{length:.0f}" height="17" fill="{colour}"/>',
-                f'<text x="{LABELS + length + 6:.0f}" y="{y}">{by_name[name]:,.0f} MB/s</text>',
+                f'<rect x="{LABELS}" y="{y - 9}" width="{ratio * unit:.0f}" height="11" fill="{colour}"/>',
+                f'<text x="{LABELS + max(ratio, 1) * unit + 6:.0f}" y="{y}">{ratio:.1f} x {escape(peer)}, {log}</text>',
             ]
+    parts.append(f'<path d="M{LABELS + unit:.0f} 32V{y + 6}" stroke="#1f2328"/>')
     size = f'width="{WIDTH}" height="{y + ROW}"'
-    head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="13" fill="#1f2328">'
+    head = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="11" fill="#1f2328">'
     return "\n".join([head, f'<rect {size} fill="#ffffff"/>', *parts, "</svg>\n"])

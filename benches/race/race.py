@@ -1,112 +1,118 @@
-"""Races the entrants on a log repeated eight times, checks that their answers agree, and writes up the results."""
+"""Races the entrants on everyday jobs, checks that their answers agree, and writes up the results.
 
-import json
+Usage: race.py FOLDER [JOB...], where FOLDER has the logs.
+"""
+
 import os
-import re
-import subprocess
+import statistics
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
-from typing import Any
 
-from chart import Speeds, draw
-from entrants import AGGREGATE, FILTER, QUERIES, Entrant, entrants
+from answers import answer
+from chart import draw
+from entrants import Entrant, Way, entrants
+from logs import LOGS, USERS, Log
+from scaling import scaling
 
-COPIES = 8
-ROUNDS = 7
+JOBS = [
+    *["filter", "filter under eval", "project", "over", "search", "regex", "pass", "sub-object", "put", "drop"],
+    *["groups", "top 10", "sort", "by minute"],
+]
+TIMED_BYTES = 200_000_000
+CHECKED_RECORDS = 4000
+ROUNDS = 5
 MARK = "<!-- race -->\n"
-PEERS = ["DuckDB", "ClickHouse (chdb)", "Polars"]
+DOCS = Path(__file__).parents[2] / "docs"
+
+Seconds = dict[str, float]
+"""By entrant."""
 
 
-def answers(file: Path) -> Counter[str]:
-    """The rows, apart from their order, how an absent value is shown, and the last digits of floats."""
-
-    def plain(value: Any) -> Any:
-        return f"{value:.9g}" if isinstance(value, int | float) else value
-
-    rows = Counter[str]()
-    for line, count in Counter(file.read_bytes().splitlines()).items():
-        members = {
-            key: plain(value) for key, value in json.loads(line).items() if value not in (None, {"error": "missing"})
-        }
-        rows[json.dumps(members, sort_keys=True)] += count
-    return rows
+def ways_of(field: list[Entrant], log: Log, job: str) -> dict[str, Way]:
+    """Only tapevm has two ways to filter."""
+    ways = {entrant.name: entrant.ways(log) for entrant in field}
+    found = {name: own.get(job) or own.get(job.removesuffix(" under eval")) for name, own in ways.items()}
+    return {name: way for name, way in found.items() if way}
 
 
-def race(field: list[Entrant], log: Path, out: Path) -> Speeds:
-    """Megabytes a second, for the best of rounds in which the entrants take turns."""
-    speeds: Speeds = {job: {} for job in QUERIES}
-    for job, best in speeds.items():
-        expected = None
-        for turn in range(ROUNDS):
-            for entrant in (each for each in field if job in each.ways):
-                out.unlink(missing_ok=True)
-                start = time.perf_counter()
-                entrant.ways[job](log, out)
-                speed = log.stat().st_size / 1e6 / (time.perf_counter() - start)
-                best[entrant.name] = max(speed, best.get(entrant.name, 0))
-                if turn == 0:
-                    found = answers(out)
-                    expected = expected or found
-                    if found != expected:
-                        sys.exit(f"{entrant.name} gives other answers to {job}: {list(found - expected)[:3]}")
-    return speeds
+def check(ways: dict[str, Way], job: str, log: Log, sample: Path, out: Path) -> None:
+    expected = None
+    for name, way in ways.items():
+        way(sample, out)
+        found = answer(job, log, out)
+        expected = expected or found
+        if found != expected:
+            sys.exit(f"{name} gives another answer to {job} on {log.name}")
 
 
-def through_pipe(log: Path, copies: int) -> tuple[float, float]:
-    """The seconds, and the peak resident megabytes, of aggregating so many copies from a pipe."""
-    source = subprocess.Popen(["cat", *[log] * copies], stdout=subprocess.PIPE)
-    start = time.perf_counter()
-    tapevm = subprocess.Popen(["tapevm", "eval", QUERIES[AGGREGATE]], stdin=source.stdout, stdout=subprocess.DEVNULL)
-    source.wait()
-    # A child's `ru_maxrss` would include this process, from before it became tapevm.
-    peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{tapevm.pid}/status").read_text())
-    tapevm.wait()
-    return time.perf_counter() - start, int(peak[1]) / 1000 if peak else float("nan")
+def race(ways: dict[str, Way], source: Path, out: Path) -> Seconds:
+    """The best of rounds in which the entrants take turns. A peer that is far behind another drops out."""
+    best = dict.fromkeys(ways, float("inf"))
+    for _ in range(ROUNDS):
+        bar = 1.5 * min(list(best.values())[1:])
+        for name in [name for name in ways if name == "tapevm" or best[name] <= bar]:
+            out.unlink(missing_ok=True)
+            start = time.perf_counter()
+            ways[name](source, out)
+            best[name] = min(best[name], time.perf_counter() - start)
+    return best
+
+
+def strongest(seconds: Seconds) -> tuple[str, float]:
+    """The fastest peer, and how many times as fast tapevm is."""
+    peer = min(list(seconds)[1:], key=seconds.__getitem__)
+    return peer, seconds[peer] / seconds["tapevm"]
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
-def write_up(field: list[Entrant], speeds: Speeds, log: Path) -> str:
-    def speed(entrant: Entrant, job: str) -> str:
-        return f"{speeds[job][entrant.name]:,.0f}" if job in entrant.ways else ""
+def write_up(field: list[Entrant], results: dict[str, dict[str, Seconds]], own: list[list[str]]) -> str:
+    def cell(seconds: Seconds) -> str:
+        peer, ratio = strongest(seconds)
+        return f"{seconds['tapevm'] * 1000:.0f} ms, **{ratio:.1f}** x {peer}"
 
-    def ratio(job: str, name: str, *others: str) -> str:
-        return f"{speeds[job][name] / max(speeds[job][other] for other in others):.2f}"
-
-    (short, _), (long, memory) = (min(through_pipe(log, copies) for _ in range(3)) for copies in (1, 10))
-    ratios = [
-        [
-            "tapevm against the fastest of DuckDB, ClickHouse and Polars",
-            *(ratio(job, "tapevm", *PEERS) for job in speeds),
-        ],
-        ["all cores against `-j 1`", *(ratio(job, "tapevm", "tapevm -j 1") for job in speeds)],
-        ["`--assume-valid` against `rg -F`", ratio(FILTER, "tapevm --assume-valid", "rg -F"), "", ""],
-    ]
-    rows = [[each.name, each.version, each.validates, *(speed(each, job) for job in speeds)] for each in field]
+    names = [log.name for log in [*LOGS, USERS]]
+    rows = [[job, *(cell(logs[name]) if name in logs else "" for name in names)] for job, logs in results.items()]
+    mean = statistics.geometric_mean(strongest(each)[1] for logs in results.values() for each in logs.values())
+    versions = ", ".join(f"{entrant.name} {entrant.version}" for entrant in field)
     return (
-        f"{log.stat().st_size / 1e6:.0f} MB on {os.cpu_count()} cores, in MB/s:\n\n"
-        f"{table(['', 'version', 'validates', *speeds], rows)}\n{table(['times as fast', *speeds], ratios)}\n"
-        f"Ten times that input, through a pipe, takes {long / short:.1f} times as long and {memory:.0f} MB of memory.\n"
+        f"On {os.cpu_count()} cores, with {versions}:\n\n{table(['job', *names], rows)}\n"
+        f"The geometric mean is {mean:.1f} times the fastest peer.\n\n{table(['on mongodb-log', ''], own)}"
     )
 
 
-def main(records: Path, docs: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        log, field = Path(folder, "log.ndjson"), entrants()
-        log.write_bytes(records.read_bytes() * COPIES)
-        speeds = race(field, log, Path(folder, "out.ndjson"))
-        results = write_up(field, speeds, log)
-    print(results)
-    page = docs / "performance.md"
-    before, _, after = page.read_text().split(MARK)
-    page.write_text(before + MARK + results + MARK + after)
-    (docs / "race.svg").write_text(draw(speeds, ["tapevm", *PEERS]))
+def main(folder: Path, chosen: list[str]) -> None:
+    field = entrants()
+    results: dict[str, dict[str, Seconds]] = {}
+    own = []
+    with tempfile.TemporaryDirectory() as scratch:
+        source, sample, out = (Path(scratch, name) for name in ("log.ndjson", "sample.ndjson", "out.ndjson"))
+        for log in [*LOGS, USERS]:
+            text = (folder / f"{log.name}.ndjson").read_bytes()
+            records = text.splitlines(keepends=True)
+            sample.write_bytes(b"".join(records[:: max(1, len(records) // CHECKED_RECORDS)]))
+            source.write_bytes(text * round(TIMED_BYTES / len(text)))
+            for job in (job for job in chosen or JOBS if job in (["groups"] if log is USERS else JOBS)):
+                ways = ways_of(field, log, job)
+                check(ways, job, log, sample, out)
+                seconds = results.setdefault(job, {})[log.name] = race(ways, source, out)
+                print(log.name, job, {name: round(each, 3) for name, each in seconds.items()}, file=sys.stderr)
+            if log is LOGS[0] and (not chosen or "scaling" in chosen):
+                own = scaling(source, Path(scratch))
+    text_of_results = write_up(field, results, own)
+    print(text_of_results)
+    # The manual's figures are of all the jobs, on real data.
+    if "TAPEVM_DATA" in os.environ and not chosen:
+        page = DOCS / "performance.md"
+        before, _, after = page.read_text().split(MARK)
+        page.write_text(before + MARK + text_of_results + MARK + after)
+        ratios = {job: {name: strongest(each) for name, each in logs.items()} for job, logs in results.items()}
+        (DOCS / "race.svg").write_text(draw(ratios))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -49,8 +49,3 @@ pub fn number(tape: &Tape<'_>, path: &[&str]) -> Option<f64> {
     use simd_json::prelude::ValueAsScalar;
     if let Node::Static(scalar) = at(tape, path)? { scalar.cast_f64() } else { None }
 }
-
-#[inline]
-pub fn is_true(tape: &Tape<'_>, path: &[&str]) -> bool {
-    matches!(at(tape, path), Some(Node::Static(simd_json::StaticNode::Bool(true))))
-}

@@ -13,6 +13,10 @@ pub fn compile(language: Language, source: &str) -> Program {
     Program::compile(language, source).unwrap_or_else(|error| panic!("{error}"))
 }
 
+pub fn tapes(copies: &mut [Vec<u8>]) -> Vec<simd_json::Tape<'_>> {
+    copies.iter_mut().map(|copy| simd_json::to_tape(copy).unwrap()).collect()
+}
+
 /// A record as jmespath.rs holds it.
 pub fn peer_value(record: &str) -> jmespath::Rcvar {
     jmespath::Variable::from_json(record).unwrap().into()

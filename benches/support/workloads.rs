@@ -1,62 +1,98 @@
 //! The queries that the benchmarks run.
 
-use super::baseline::{is_true, number, text};
+use super::baseline::{number, text};
 use super::data::Dataset;
 use simd_json::Tape;
 use tapevm::Language;
 
-/// A JMESPath predicate, and the same coded by hand.
+/// A test of the value at the end of some keys.
+#[derive(Clone, Copy)]
+pub enum Test {
+    Is(&'static [&'static str], &'static str),
+    Above(&'static [&'static str], f64),
+}
+
+/// Tests that must all pass.
+#[derive(Clone, Copy)]
 pub struct Predicate {
     pub dataset: Dataset,
-    pub name: &'static str,
-    pub source: &'static str,
-    pub by_hand: fn(&Tape<'_>) -> bool,
+    pub tests: &'static [Test],
 }
 
-const fn predicate(
-    dataset: Dataset,
-    name: &'static str,
-    source: &'static str,
-    by_hand: fn(&Tape<'_>) -> bool,
-) -> Predicate {
-    Predicate { dataset, name, source, by_hand }
+/// The first test alone is the predicate on one field.
+const THREE_FIELDS: [(Dataset, [Test; 3]); 7] = {
+    use Test::{Above, Is};
+    [
+        (Dataset::Dns, [Is(&["rcode_name"], "NOERROR"), Is(&["qtype_name"], "A"), Above(&["rtt"], 0.001)]),
+        (Dataset::Ssl, [Is(&["version"], "TLSv12"), Is(&["_path"], "ssl"), Above(&["id.resp_p"], 443.0)]),
+        (Dataset::Mixed, [Is(&["rcode_name"], "NOERROR"), Is(&["qtype_name"], "A"), Above(&["id.orig_p"], 50000.0)]),
+        (
+            Dataset::Mongo,
+            [Is(&["attr", "planSummary"], "COLLSCAN"), Is(&["c"], "COMMAND"), Above(&["attr", "durationMillis"], 50.0)],
+        ),
+        (
+            Dataset::Apm,
+            [
+                Is(&["span", "subtype"], "postgresql"),
+                Is(&["span", "outcome"], "success"),
+                Above(&["span", "duration"], 5.0),
+            ],
+        ),
+        (
+            Dataset::Quakes,
+            [
+                Is(&["properties", "magType"], "ml"),
+                Is(&["geometry", "type"], "Point"),
+                Above(&["properties", "mag"], 1.5),
+            ],
+        ),
+        (
+            Dataset::Escapes,
+            [
+                Is(&["winlog", "channel"], "Security"),
+                Is(&["level"], "information"),
+                Above(&["winlog", "event_id"], 4650.0),
+            ],
+        ),
+    ]
+};
+
+impl Predicate {
+    /// For each data set, one on one field and one on three.
+    pub fn all() -> impl Iterator<Item = Self> {
+        THREE_FIELDS
+            .iter()
+            .flat_map(|(dataset, tests)| [&tests[..1], tests].map(|tests| Self { dataset: *dataset, tests }))
+    }
+
+    pub fn of(dataset: Dataset, fields: usize) -> Self {
+        Self::all().find(|predicate| predicate.dataset == dataset && predicate.tests.len() == fields).unwrap()
+    }
+
+    pub fn jmespath(self) -> String {
+        let test = |test: &Test| match test {
+            Test::Is(keys, text) => format!("\"{}\" == '{text}'", keys.join("\".\"")),
+            Test::Above(keys, bound) => format!("\"{}\" > `{bound}`", keys.join("\".\"")),
+        };
+        Vec::from_iter(self.tests.iter().map(test)).join(" && ")
+    }
+
+    /// As the programs in `benches/parsers` take it.
+    pub fn arguments(self) -> impl Iterator<Item = String> {
+        self.tests.iter().map(|test| match test {
+            Test::Is(keys, text) => format!("{}={text}", keys.join("/")),
+            Test::Above(keys, bound) => format!("{}>{bound}", keys.join("/")),
+        })
+    }
+
+    #[inline]
+    pub fn by_hand(self, tape: &Tape<'_>) -> bool {
+        self.tests.iter().all(|test| match *test {
+            Test::Is(keys, wanted) => text(tape, keys) == Some(wanted),
+            Test::Above(keys, bound) => number(tape, keys) > Some(bound),
+        })
+    }
 }
-
-const ONE: &str = "one field";
-const THREE: &str = "three fields";
-
-pub const PREDICATES: [Predicate; 10] = [
-    predicate(Dataset::Dns, ONE, "rcode_name == 'NXDOMAIN'", |tape| text(tape, &["rcode_name"]) == Some("NXDOMAIN")),
-    predicate(Dataset::Dns, THREE, r#"qtype_name == 'A' && "id.resp_p" == `53` && rtt > `0.001`"#, |tape| {
-        text(tape, &["qtype_name"]) == Some("A")
-            && number(tape, &["id.resp_p"]) == Some(53.0)
-            && number(tape, &["rtt"]) > Some(0.001)
-    }),
-    predicate(Dataset::Ssl, ONE, "version == 'TLSv12'", |tape| text(tape, &["version"]) == Some("TLSv12")),
-    predicate(Dataset::Ssl, THREE, r#""id.resp_p" == `443` && established && version == 'TLSv12'"#, |tape| {
-        number(tape, &["id.resp_p"]) == Some(443.0)
-            && is_true(tape, &["established"])
-            && text(tape, &["version"]) == Some("TLSv12")
-    }),
-    predicate(Dataset::Tweets, ONE, "user.lang == 'en'", |tape| text(tape, &["user", "lang"]) == Some("en")),
-    predicate(Dataset::Tweets, THREE, "lang == 'ja' && user.followers_count > `100` && retweet_count > `0`", |tape| {
-        text(tape, &["lang"]) == Some("ja")
-            && number(tape, &["user", "followers_count"]) > Some(100.0)
-            && number(tape, &["retweet_count"]) > Some(0.0)
-    }),
-    predicate(Dataset::GithubEvents, ONE, "type == 'PushEvent'", |tape| text(tape, &["type"]) == Some("PushEvent")),
-    predicate(Dataset::GithubEvents, THREE, "type == 'PushEvent' && public && actor.id > `500000`", |tape| {
-        text(tape, &["type"]) == Some("PushEvent")
-            && is_true(tape, &["public"])
-            && number(tape, &["actor", "id"]) > Some(500_000.0)
-    }),
-    predicate(Dataset::Mixed, ONE, "rcode_name == 'NXDOMAIN'", |tape| text(tape, &["rcode_name"]) == Some("NXDOMAIN")),
-    predicate(Dataset::Mixed, THREE, r#"_path == 'dns' && "id.resp_p" == `53` && qtype_name == 'A'"#, |tape| {
-        text(tape, &["_path"]) == Some("dns")
-            && number(tape, &["id.resp_p"]) == Some(53.0)
-            && text(tape, &["qtype_name"]) == Some("A")
-    }),
-];
 
 /// JMESPath queries to evaluate on records that are already parsed.
 pub const QUERIES: [(Dataset, &str, &str); 8] = [
@@ -64,10 +100,10 @@ pub const QUERIES: [(Dataset, &str, &str); 8] = [
     (Dataset::Dns, "filter projection", "TTLs[?@ > `300`]"),
     (Dataset::Dns, "multi-select", "{ts: ts, query: query, rtt: rtt}"),
     (Dataset::Dns, "sort_by", "sort_by(answers || `[]`, &length(@))"),
-    (Dataset::Tweets, "predicate", "lang == 'ja' && user.followers_count > `100`"),
-    (Dataset::Tweets, "filter projection", "entities.user_mentions[?id > `1000`].screen_name"),
-    (Dataset::Tweets, "multi-select", "{id: id, by: user.screen_name, followers: user.followers_count}"),
-    (Dataset::Tweets, "sort_by", "sort_by(entities.user_mentions, &screen_name)[*].id"),
+    (Dataset::Apm, "predicate", "span.subtype == 'postgresql' && span.duration > `5`"),
+    (Dataset::Apm, "filter projection", "span.stacktrace[?lineno > `100`].filename"),
+    (Dataset::Apm, "multi-select", "{id: span.id, name: span.name, port: span.context.destination.port}"),
+    (Dataset::Apm, "sort_by", "sort_by(span.stacktrace || `[]`, &filename)[*].lineno"),
 ];
 
 /// A typical line in each language.
@@ -81,11 +117,11 @@ pub const ONE_LINERS: [(Language, &str); 5] = [
 
 /// One fixed path in each language.
 pub const FIXED_PATHS: [(Language, &str); 5] = [
-    (Language::Zed, "yield user.screen_name"),
-    (Language::Jmespath, "user.screen_name"),
-    (Language::Prepper, "/user/screen_name"),
-    (Language::Carbon, "user.screen_name"),
-    (Language::Qest, "user.screen_name"),
+    (Language::Zed, "yield span.name"),
+    (Language::Jmespath, "span.name"),
+    (Language::Prepper, "/span/name"),
+    (Language::Carbon, "span.name"),
+    (Language::Qest, "span.name"),
 ];
 
 pub const ZED_FILTER: &str = r#"where rcode_name=="NXDOMAIN""#;
