@@ -110,7 +110,7 @@ fn race_parsers(records: &[String], predicate: Predicate, folder: Option<&Path>)
         assert!(results.iter().all(|result| result.1 == results[0].1), "the answers differ: {results:?}");
         Vec::from_iter(results.into_iter().map(|result| result.0))
     };
-    (0..2).map(round).reduce(|best, next| best.iter().zip(next).map(|(best, next)| best.min(next)).collect()).unwrap()
+    (0..6).map(round).reduce(|best, next| best.iter().zip(next).map(|(best, next)| best.min(next)).collect()).unwrap()
 }
 
 fn bytes_to_answer() {
