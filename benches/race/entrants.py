@@ -117,10 +117,8 @@ def duck(log: Log) -> Ways:
         return f"STRUCT({', '.join(f'{quoted((key,))} {ty}' for key, ty in members.items())})"
 
     def rows(types: dict[Keys, str], selected: str, rest: str = "") -> Way:
-        return copy(
-            f"SELECT {selected} FROM read_ndjson($file, columns = {nested(types, struct)}, ignore_errors = true) {rest}",
-            "FORMAT json",
-        )
+        records = f"read_ndjson($file, columns = {nested(types, struct)}, ignore_errors = true)"
+        return copy(f"SELECT {selected} FROM {records} {rest}", "FORMAT json")
 
     def quoted(keys: Keys) -> str:
         return ".".join(f'"{key}"' for key in keys)

@@ -58,12 +58,12 @@ def scaling(log: Path, folder: Path) -> list[list[str]]:
     size = len(records) // len(archives)
     for number, archive in enumerate(archives):
         archive.write_bytes(gzip.compress(b"\n".join(records[number * size :][:size]), 6))
-    (one, _), (two, _) = in_turns(*(["eval", "-j", threads, query, *archives] for threads in "12"))
+    (one, _), (two, _) = in_turns(["eval", "-j1", query, *archives], ["eval", "-j2", query, *archives])
 
     rule_files = [folder / f"{count}.toml" for count in (12, 3000)]
     for file in rule_files:
         file.write_text(text_rules(records[:50_000], int(file.stem)))
-    (few, _), (many, _) = in_turns(*(["route", "--count", file, log] for file in rule_files))
+    (few, _), (many, _) = in_turns(["route", "--count", rule_files[0], log], ["route", "--count", rule_files[1], log])
     return [
         ["`over Records` on one document, against the same records as lines", f"{whole / lines:.1f} times as long"],
         ["its memory, against the document's size", f"{memory * 1e6 / document.stat().st_size:.1f} times as much"],
