@@ -68,8 +68,8 @@ impl Runner {
     /// What comes of the encoded rows that the code of the runner's first stage gave for one record, on another thread.
     pub(crate) fn push_rows<'a>(&'a mut self, encoded: &'a [u8]) -> Result<&'a [Value<'a>], Error> {
         let mut context = self.evaluator.context(self.program.limits());
-        let mut decoder = Decoder::new(encoded, context.arena);
-        let rows = ArenaVec::from_iter_in(std::iter::from_fn(|| decoder.value()), context.arena).into_bump_slice();
+        let rows = Decoder::new(encoded, context.arena).values();
+        let rows = ArenaVec::from_iter_in(rows, context.arena).into_bump_slice();
         context.give(&Value::Null);
         self.states.resume(&self.program.stages()[self.stages.clone()], &mut context, rows)
     }

@@ -93,9 +93,9 @@ impl GroupList {
     /// An array of the group's keys and results.
     pub(super) fn result<'a>(&'a self, group: usize, arena: &'a Bump) -> Result<Value<'a>, Error> {
         let spelling = Some(self.spelling(group)).filter(|spelling| !spelling.is_empty());
-        let mut keys = Decoder::new(spelling.unwrap_or_else(|| self.identity(group)), arena);
+        let keys = Decoder::new(spelling.unwrap_or_else(|| self.identity(group)), arena);
         let mut row = ArenaVec::with_capacity_in(self.columns.len() + 2, arena);
-        row.extend(std::iter::from_fn(|| keys.value()));
+        row.extend(keys.values());
         for accumulator in self.accumulators(group) {
             memory::ensure(accumulator.bytes().saturating_mul(DECODED_GROWTH))?;
             row.push(accumulator.result(arena)?);

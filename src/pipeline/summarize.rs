@@ -82,11 +82,11 @@ impl Groups {
         self.identity.clear();
         let mut encoder = Encoder(&mut self.identity);
         match self.plan.identity {
-            Identity::Exact => keys.iter().for_each(|key| encoder.value(*key)),
+            Identity::Exact => encoder.values(keys),
             Identity::Json => keys.iter().for_each(|key| encoder.json_value(*key)),
         }
         let spelled = if self.plan.identity == Identity::Json { keys } else { &[] };
-        self.table.group(&self.identity, |spelling| spelled.iter().for_each(|key| Encoder(spelling).value(*key)))
+        self.table.group(&self.identity, |spelling| Encoder(spelling).values(spelled))
     }
 
     /// Moves the groups out, each to the list of its shard.
@@ -121,8 +121,7 @@ impl Groups {
         while !partial.is_empty() {
             arena.reset();
             let [identity, spelling, states] = next_group(&mut partial, &arena).ok_or_else(damaged)?;
-            let mut decoder = Decoder::new(states, &arena);
-            let states = ArenaVec::from_iter_in(std::iter::from_fn(|| decoder.value()), &arena);
+            let states = ArenaVec::from_iter_in(Decoder::new(states, &arena).values(), &arena);
             if states.len() != self.plan.aggregates.len() {
                 return Err(damaged());
             }

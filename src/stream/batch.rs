@@ -168,7 +168,7 @@ impl Batch {
     ) -> io::Result<Summary> {
         let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
         let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
-        let new_job = || Filter { program, runner: Runner::new(program), invert: self.invert };
+        let new_job = || Filter { runner: Runner::new(program), invert: self.invert };
         let mut delivery = Delivery::new(&mut host);
         let mut has_held_back = false;
         let job = work_through(&reader, threads, &new_job, &mut delivery)?;

@@ -84,7 +84,7 @@ fn wrap(elements: &[u8], keys: &[Box<str>], document: &mut Vec<u8>) {
 
 fn encode(rows: &[Value<'_>]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    rows.iter().for_each(|value| Encoder(&mut bytes).value(*value));
+    Encoder(&mut bytes).values(rows);
     bytes.shrink_to_fit();
     bytes
 }

@@ -7,7 +7,7 @@ use crate::compile::Needle;
 use crate::error::Error;
 use crate::pipeline::Gatherer;
 use crate::value::Value;
-use crate::{Program, Record, RuleSet, ValueRef, Vm};
+use crate::{Record, RuleSet, ValueRef, Vm};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
@@ -172,13 +172,12 @@ impl<W: WriteResult> Job for Eval<'_, W> {
     }
 }
 
-pub(super) struct Filter<'a> {
-    pub(super) program: &'a Program,
+pub(super) struct Filter {
     pub(super) runner: Runner,
     pub(super) invert: bool,
 }
 
-impl Job for Filter<'_> {
+impl Job for Filter {
     #[inline]
     fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
         if self.runner.parse_and_match(record)? != self.invert {
@@ -194,7 +193,7 @@ impl Job for Filter<'_> {
     }
 
     fn needle(&self) -> Option<&Needle> {
-        self.program.needle().filter(|_| !self.invert)
+        self.runner.program().needle().filter(|_| !self.invert)
     }
 }
 

@@ -72,7 +72,7 @@ impl Report {
 
     pub(super) fn hand_over(&mut self, record: Range<usize>, rows: &[Value<'_>]) {
         let start = self.rows.len();
-        rows.iter().for_each(|value| Encoder(&mut self.rows).value(*value));
+        Encoder(&mut self.rows).values(rows);
         self.notes.push(Note::Rows { record, rows: start..self.rows.len(), records_before: self.records });
     }
 

@@ -59,6 +59,11 @@ pub(crate) struct Encoder<'o>(pub(crate) &'o mut Vec<u8>);
 
 impl Encoder<'_> {
     #[inline]
+    pub(crate) fn values(&mut self, values: &[Value<'_>]) {
+        values.iter().for_each(|value| self.value(*value));
+    }
+
+    #[inline]
     pub(crate) fn value(&mut self, value: Value<'_>) {
         match value {
             Value::Missing => self.0.push(tag::MISSING),
@@ -196,6 +201,11 @@ impl<'a> Decoder<'a> {
 
     pub(crate) fn rest(&self) -> &'a [u8] {
         self.rest
+    }
+
+    #[inline]
+    pub(crate) fn values(mut self) -> impl Iterator<Item = Value<'a>> {
+        std::iter::from_fn(move || self.value())
     }
 
     pub(crate) fn value(&mut self) -> Option<Value<'a>> {

@@ -69,10 +69,7 @@ impl Pool {
 
     /// The values that an [`Encoder`](codec::Encoder) wrote.
     pub(crate) fn decode(encoded: &[u8]) -> Self {
-        Self::filled(|arena| {
-            let mut decoder = codec::Decoder::new(arena.alloc_slice_copy(encoded), arena);
-            std::iter::from_fn(|| decoder.value()).collect()
-        })
+        Self::filled(|arena| codec::Decoder::new(arena.alloc_slice_copy(encoded), arena).values().collect())
     }
 
     fn filled(fill: impl for<'a> FnOnce(&'a Bump) -> Vec<Value<'a>>) -> Self {
