@@ -42,8 +42,14 @@ impl Evaluator {
         let Some(test) = &compiled.test else {
             return Ok(!self.push(compiled, &compiled.stages, &compiled.plan, states, record)?.is_empty());
         };
+        let Self { arena, parser, scratch } = self;
+        let (arena, document) = open(arena, parser, compiled, record)?;
+        if let Some(verdict) = test.decision.verdict(&document) {
+            return Ok(verdict);
+        }
+        let mut context = start(arena, scratch, compiled, record, document);
         let code = test.code.as_ref().unwrap_or_else(|| &compiled.stages[0].code);
-        Ok(self.run(compiled, code, &test.plan, record)?.is(test.passes))
+        Ok(run(&mut context, code, &test.plan, compiled.normalises && record.is_json())?.is(test.passes))
     }
 
     pub(super) fn run<'a>(
@@ -53,9 +59,10 @@ impl Evaluator {
         plan: &'a Plan,
         record: &Record<'a>,
     ) -> Result<&'a Value<'a>, Error> {
-        let mut context = self.start(compiled, record)?;
-        let frame = read(&mut context, code, plan, compiled.normalises && record.is_json())?;
-        Machine::new(context.arena).run(frame, &mut context)
+        let Self { arena, parser, scratch } = self;
+        let (arena, document) = open(arena, parser, compiled, record)?;
+        let mut context = start(arena, scratch, compiled, record, document);
+        run(&mut context, code, plan, compiled.normalises && record.is_json())
     }
 
     /// Sends a record through the gate and the first `stages`.
@@ -67,13 +74,18 @@ impl Evaluator {
         states: &mut States,
         record: &Record<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
-        let mut context = self.start(compiled, record)?;
+        let Self { arena, parser, scratch } = self;
+        let (arena, document) = open(arena, parser, compiled, record)?;
+        let verdict = compiled.gate.as_ref().and_then(|gate| gate.decision.verdict(&document));
+        if verdict == Some(false) {
+            return Ok(&[]);
+        }
+        let mut context = start(arena, scratch, compiled, record, document);
         let normalises = compiled.normalises && record.is_json();
-        if let Some(gate) = &compiled.gate {
-            let frame = read(&mut context, &gate.code, &gate.plan, normalises)?;
-            if !Machine::new(context.arena).run(frame, &mut context)?.is(gate.passes) {
-                return Ok(&[]);
-            }
+        if let (Some(gate), None) = (&compiled.gate, verdict)
+            && !run(&mut context, &gate.code, &gate.plan, normalises)?.is(gate.passes)
+        {
+            return Ok(&[]);
         }
         let frame = read(&mut context, &stages[0].code, plan, normalises)?;
         states.push(stages, &mut context, frame)
@@ -85,19 +97,43 @@ impl Evaluator {
         reset_arena(&mut self.arena);
         Context::new(&self.arena, limits, &mut self.scratch, &Value::Null)
     }
+}
 
-    /// Forgets the last record, and validates this one.
-    #[inline(always)]
-    fn start<'a>(&'a mut self, compiled: &'a Compiled, record: &Record<'a>) -> Result<Context<'a>, Error> {
-        reset_arena(&mut self.arena);
-        let arena = &self.arena;
-        let limits = &compiled.limits;
-        let document = record.parse(&mut self.parser, limits, arena)?;
-        let mut context = Context::new(arena, limits, &mut self.scratch, &Value::Null);
-        context.document = document;
-        context.attributes = record.attributes();
-        Ok(context)
-    }
+/// Forgets the last record, and validates this one.
+#[inline(always)]
+fn open<'a>(
+    arena: &'a mut Bump,
+    parser: &'a mut Parser,
+    compiled: &Compiled,
+    record: &Record<'a>,
+) -> Result<(&'a Bump, Document<'a>), Error> {
+    reset_arena(arena);
+    Ok((arena, record.parse(parser, &compiled.limits, arena)?))
+}
+
+#[inline(always)]
+fn start<'a>(
+    arena: &'a Bump,
+    scratch: &'a mut Scratch,
+    compiled: &'a Compiled,
+    record: &Record<'a>,
+    document: Document<'a>,
+) -> Context<'a> {
+    let mut context = Context::new(arena, &compiled.limits, scratch, &Value::Null);
+    context.document = document;
+    context.attributes = record.attributes();
+    context
+}
+
+#[inline(always)]
+fn run<'a>(
+    context: &mut Context<'a>,
+    code: &'a Code,
+    plan: &'a Plan,
+    normalises: bool,
+) -> Result<&'a Value<'a>, Error> {
+    let frame = read(context, code, plan, normalises)?;
+    Machine::new(context.arena).run(frame, context)
 }
 
 /// Reads what `code` needs of the context's record.

@@ -48,6 +48,7 @@ impl Program {
     }
 
     /// How its work can be divided.
+    #[inline]
     pub fn execution(&self) -> Execution {
         self.0.execution
     }
@@ -80,6 +81,7 @@ impl Program {
     }
 
     /// Text without which a valid JSON record that has no backslash cannot match.
+    #[inline]
     pub(crate) fn needle(&self) -> Option<&Needle> {
         self.0.test.as_ref()?.needle.as_ref()
     }

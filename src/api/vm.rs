@@ -27,6 +27,8 @@ use std::fmt;
 pub struct Vm {
     evaluator: Evaluator,
     rules: MatchCache,
+    /// Always empty. It is kept because making and dropping it for each record takes a while.
+    no_states: States,
 }
 
 impl Vm {
@@ -43,7 +45,7 @@ impl Vm {
     pub fn matches<'a>(&mut self, program: &Program, record: impl Into<Record<'a>>) -> Result<bool, Error> {
         let record = record.into();
         match program.execution() {
-            Execution::Stateless => self.evaluator.test(program, &mut States::default(), &record),
+            Execution::Stateless => self.evaluator.test(program, &mut self.no_states, &record),
             _ => Run::new(program).matches(record),
         }
     }
@@ -67,7 +69,7 @@ impl Vm {
                 return Ok(ValueRef(if result.is(*kept) { *result } else { Value::Missing }));
             }
             Execution::Stateless => {
-                self.evaluator.push(compiled, &compiled.stages, &compiled.plan, &mut States::default(), &record)?
+                self.evaluator.push(compiled, &compiled.stages, &compiled.plan, &mut self.no_states, &record)?
             }
             _ => self.run_alone(program, record)?,
         };

@@ -21,6 +21,7 @@ impl Comparison {
         ["==", "!=", "<", "<=", ">", ">="][self as usize]
     }
 
+    #[inline]
     pub(crate) fn is_equality(self) -> bool {
         matches!(self, Self::Equal | Self::NotEqual)
     }

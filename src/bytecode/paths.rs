@@ -128,6 +128,21 @@ impl Paths {
         Some(Slot { index: Self::index_of(slot, self.slots()), is_passed_through })
     }
 
+    /// The keys on the way to a slot, if each step has one, and the slot from which the last is taken.
+    pub(crate) fn keys_to(&self, mut slot: u32) -> Option<(Vec<&str>, u32)> {
+        let mut keys = Vec::new();
+        let mut parent = None;
+        for fork in self.forks.iter().rev() {
+            if let Some((step, _)) = fork.steps.iter().find(|(_, to)| **to == slot) {
+                keys.push(step.key()?);
+                slot = fork.from;
+                parent.get_or_insert(slot);
+            }
+        }
+        keys.reverse();
+        Some((keys, parent?))
+    }
+
     fn fork(&self, slot: u32) -> Option<&Fork> {
         self.fork_of_slot[slot as usize].map(|fork| &self.forks[fork as usize])
     }

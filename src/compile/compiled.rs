@@ -10,6 +10,7 @@ use crate::pipeline::{Operator, Stage};
 use crate::rules::Rule;
 use crate::syntax::SyntaxError;
 use crate::value::Kinds;
+use crate::vm::Decision;
 
 /// How the work of a [`Program`](crate::Program) can be divided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,6 +61,7 @@ pub(crate) struct Gate {
     pub(crate) code: Code,
     /// The kinds of result that pass.
     pub(crate) passes: Kinds,
+    pub(crate) decision: Decision,
     pub(crate) plan: Plan,
 }
 
@@ -77,6 +79,7 @@ pub(crate) struct Predicate {
     pub(crate) code: Option<Code>,
     /// The kinds of result that match.
     pub(crate) passes: Kinds,
+    pub(crate) decision: Decision,
     pub(crate) plan: Plan,
     pub(crate) needle: Option<Needle>,
 }

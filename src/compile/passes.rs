@@ -12,6 +12,7 @@ use crate::pipeline::{Operator, Stage};
 use crate::rules::Rule;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::Kinds;
+use crate::vm::Decision;
 use bumpalo::Bump;
 
 #[derive(Clone, Default)]
@@ -129,7 +130,7 @@ impl Config {
         let test = self.test(ir, &lowered, test_of_result)?;
         // A test without code of its own needs all of the stage's.
         let may_gate = test.as_ref().is_none_or(|test| test.code.is_some());
-        let gate = if may_gate { self.gate(ir, &mut lowered.stages[0])? } else { None };
+        let gate = if may_gate { self.gate(ir, &mut lowered)? } else { None };
         let traversed_array = ir.traversed_array(lowered.stages[0].body).filter(|_| gate.is_none());
         let [read, copied] =
             [Results::Read, Results::Copied].map(|results| Demand::of_stages(ir, &lowered.stages, results));
@@ -150,7 +151,7 @@ impl Config {
             gate,
             plan: stages[0].code.plan(read),
             copying_plan: stages[0].code.plan(copied),
-            test: test.map(|test| self.predicate(ir, test, &stages[0].code)),
+            test: test.map(|test| self.predicate(ir, test, &stages[0].code, lowered.normalises)),
             stages: stages.into(),
             normalises: lowered.normalises,
             notes: lowered.notes,
@@ -158,12 +159,14 @@ impl Config {
         })
     }
 
-    /// Takes the filter that opens a stage out of it, so that the rest is read only of the records that pass.
-    fn gate<'c>(&self, ir: &Builder<'c>, stage: &mut LoweredStage<'c>) -> Result<Option<Gate>, SyntaxError> {
+    /// Takes the filter that opens the first stage out of it, so that the rest is read only of the records that pass.
+    fn gate<'c>(&self, ir: &Builder<'c>, lowered: &mut Lowered<'c>) -> Result<Option<Gate>, SyntaxError> {
+        let stage = &mut lowered.stages[0];
         let Some((test, passes, rest)) = stage.body.filtered().filter(|_| !self.is_literal) else { return Ok(None) };
         let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Ok(None) };
         stage.body = rest;
-        Ok(Some(Gate { plan: code.plan(Demand::of_test(ir, test, passes)), code, passes }))
+        let decision = self.decision(&code, passes, lowered.normalises);
+        Ok(Some(Gate { plan: code.plan(Demand::of_test(ir, test, passes)), code, passes, decision }))
     }
 
     fn stage<'c>(&self, ir: &Builder<'c>, stage: LoweredStage<'c>) -> Result<Stage, SyntaxError> {
@@ -194,12 +197,24 @@ impl Config {
         Ok(Some(EmittedTest { expr, code: Some(self.emit(ir, tested)?.code), passes }))
     }
 
-    fn predicate<'c>(&self, ir: &Builder<'c>, test: EmittedTest<'c>, first_stage: &Code) -> Predicate {
+    fn predicate<'c>(
+        &self,
+        ir: &Builder<'c>,
+        test: EmittedTest<'c>,
+        first_stage: &Code,
+        normalises: bool,
+    ) -> Predicate {
         let EmittedTest { expr, code, passes } = test;
         // Skipping a record must not hide a failure on it.
         let may_skip = self.assume_valid && expr.is_inert;
         let needle = may_skip.then(|| needle::find(&Requirement::of(ir, expr))).flatten();
-        let plan = code.as_ref().unwrap_or(first_stage).plan(Demand::of_test(ir, expr, Kinds::TRUE));
-        Predicate { code, passes, plan, needle }
+        let running = code.as_ref().unwrap_or(first_stage);
+        let plan = running.plan(Demand::of_test(ir, expr, Kinds::TRUE));
+        let decision = self.decision(running, passes, normalises);
+        Predicate { code, passes, decision, plan, needle }
+    }
+
+    fn decision(&self, code: &Code, passes: Kinds, normalises: bool) -> Decision {
+        if self.is_literal { Decision::default() } else { Decision::of(code, passes, normalises, &self.limits) }
     }
 }

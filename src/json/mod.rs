@@ -2,7 +2,8 @@
 //!
 //! The [`Parser`] validates a record with the `index`, and leaves what that is unsure of to simd-json's `tape`. If that
 //! refuses it too, [`diagnose()`] finds the `flaw`. A program's [`Selection`] becomes a [`Plan`], by which the `reader`
-//! makes values of just those parts of an indexed record. [`write()`] turns values back into text.
+//! makes values of just those parts of an indexed record, or a [`Probe`] finds them one by one. [`write()`] turns values
+//! back into text.
 //!
 //! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
 
@@ -14,6 +15,7 @@ mod index;
 mod number;
 mod parser;
 mod plan;
+mod probe;
 mod reader;
 mod selection;
 mod tape;
@@ -28,5 +30,6 @@ pub(crate) use index::escaped_bytes;
 pub(crate) use number::number;
 pub(crate) use parser::{Document, Parser, parse};
 pub(crate) use plan::{Plan, Slot};
+pub(crate) use probe::{Inquiry, Leaf, Probe};
 pub(crate) use selection::{Part, Selection, Use};
 pub(crate) use write::{leaf_text, write};

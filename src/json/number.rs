@@ -35,8 +35,29 @@ pub(super) fn convert(text: &str) -> Option<StaticNode> {
     natural.map(StaticNode::U64).or_else(|| convert_any(text))
 }
 
+/// A decimal of few digits is the quotient of two numbers that a float holds exactly, so one division rounds it rightly.
+fn short_decimal(text: &str) -> Option<f64> {
+    const POWERS: [f64; 15] = [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    (unsigned.len() <= POWERS.len() + 1).then_some(())?;
+    let mut digits = 0_i64;
+    let mut decimals = None;
+    for (at, byte) in unsigned.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            b'.' => decimals = Some(unsigned.len() - at - 1),
+            _ => return None,
+        }
+    }
+    let magnitude = digits as f64 / POWERS.get(decimals?)?;
+    Some(if unsigned.len() < text.len() { -magnitude } else { magnitude })
+}
+
 #[inline(never)]
 fn convert_any(text: &str) -> Option<StaticNode> {
+    if let Some(float) = short_decimal(text) {
+        return Some(float.into());
+    }
     let integer = || text.parse().map(StaticNode::U64).or_else(|_| text.parse().map(StaticNode::I64)).ok();
     let float = || text.parse().ok().filter(|float: &f64| float.is_finite()).map(StaticNode::from);
     if text.bytes().any(|byte| byte == b'.') { float() } else { integer().or_else(float) }

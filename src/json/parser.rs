@@ -3,6 +3,7 @@
 use super::Plan;
 use super::index::{Index, Indexer};
 use super::plan::Keeping;
+use super::probe::{Inquiry, Probe};
 use super::reader::Reader;
 use super::tape::TapeParser;
 use crate::error::Error;
@@ -97,6 +98,17 @@ impl<'a> Document<'a> {
                 Ok((if is_kept && has_spellings { Value::Verbatim(record) } else { record.seen }, false))
             }
             Self::Whole(value) => Ok((*value, false)),
+        }
+    }
+
+    /// The answer to an inquiry, if the index alone settles it.
+    #[inline(always)]
+    pub(crate) fn answer(&self, inquiry: &impl Inquiry) -> Option<bool> {
+        match *self {
+            Self::Indexed(Indexed { kernel, index, arena }) if index.byte(0) == b'{' => {
+                kernel.run(InquiryTask { index, arena, inquiry })
+            }
+            _ => None,
         }
     }
 
@@ -199,11 +211,27 @@ impl Vectorised for ReadTask<'_, '_> {
         let Indexed { index, arena, .. } = *self.record;
         let mut reader = Reader { simd, index, arena, has_read_unsigned: false };
         if self.fills_slots {
-            reader.fill(0, 0, &self.plan.root, self.out)?;
+            reader.fill(0..index.text().len(), 0, &self.plan.root, self.out)?;
         } else {
             reader.read(0, 0, &self.plan.root, self.out.first_mut()?)?;
         }
         Some(index.is_ascii() && !reader.has_read_unsigned)
+    }
+}
+
+struct InquiryTask<'a, Q> {
+    index: &'a Index<'a>,
+    arena: &'a Bump,
+    inquiry: &'a Q,
+}
+
+impl<Q: Inquiry> Vectorised for InquiryTask<'_, Q> {
+    type Output = Option<bool>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        let reader = Reader { simd, index: self.index, arena: self.arena, has_read_unsigned: false };
+        self.inquiry.answer(&mut Probe::new(reader))
     }
 }
 

@@ -30,17 +30,23 @@ pub(super) struct Reader<'a, 'r, S> {
 }
 
 impl<'a, S: Simd> Reader<'a, '_, S> {
-    /// Puts the wanted members of the object at `at`, which lies inside `depth` containers, in their slots.
+    /// Puts the wanted members of an object, which lies inside `depth` containers, in their slots.
     #[inline(always)]
-    pub(super) fn fill(&mut self, at: usize, depth: usize, wanted: &'a Wanted, slots: &mut [Value<'a>]) -> Option<()> {
+    pub(super) fn fill(
+        &mut self,
+        object: Range<usize>,
+        depth: usize,
+        wanted: &'a Wanted,
+        slots: &mut [Value<'a>],
+    ) -> Option<()> {
         self.each_member(
-            at..self.index.end_of_container(self.simd, at),
+            object,
             depth,
             wanted,
             #[inline(always)]
-            |this, member, at| {
+            |this, member, at, end| {
                 if member.value.is_passed_through && this.index.byte(at) == b'{' {
-                    return this.fill_inner(at, depth + 1, &member.value, slots);
+                    return this.fill_inner(at, end, depth + 1, &member.value, slots);
                 }
                 this.read(at, depth + 1, &member.value, &mut slots[member.slot]).map(drop)
             },
@@ -48,10 +54,23 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
     }
 
     #[inline(never)]
-    fn fill_inner(&mut self, at: usize, depth: usize, wanted: &'a Wanted, slots: &mut [Value<'a>]) -> Option<()> {
+    fn fill_inner(
+        &mut self,
+        at: usize,
+        end: Option<usize>,
+        depth: usize,
+        wanted: &'a Wanted,
+        slots: &mut [Value<'a>],
+    ) -> Option<()> {
         self.simd.enabled(
             #[inline(always)]
-            || self.fill(at, depth, wanted, slots),
+            || {
+                let end = match end {
+                    Some(end) => end,
+                    None => self.index.end_of_container(self.simd, at),
+                };
+                self.fill(at..end, depth, wanted, slots)
+            },
         )
     }
 
@@ -256,7 +275,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
             depth,
             wanted,
             #[inline(always)]
-            |this, member, at| {
+            |this, member, at, _| {
                 members.push((member.key.as_str(), Value::Missing));
                 this.read(at, depth + 1, &member.value, &mut members.last_mut()?.1).map(drop)
             },
@@ -278,26 +297,33 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         Some(elements.into_bump_slice())
     }
 
-    /// Calls `visit` once for each wanted member that the object has, with the offset of its last value.
+    /// Calls `visit` once for each wanted member that the object has, with the offset of its last value, and the
+    /// end of that if it is known.
     #[inline(always)]
     fn each_member(
         &mut self,
         object: Range<usize>,
         depth: usize,
         wanted: &'a Wanted,
-        mut visit: impl FnMut(&mut Self, &'a WantedMember, usize) -> Option<()>,
+        mut visit: impl FnMut(&mut Self, &'a WantedMember, usize, Option<usize>) -> Option<()>,
     ) -> Option<()> {
         if !self.can_search(wanted) {
             let mut found = Found::new();
             self.last_members(object.start, wanted, &mut found)?;
             for (place, at) in &found {
-                visit(self, &wanted.members[*place], at.value)?;
+                visit(self, &wanted.members[*place], at.value, None)?;
             }
             return Some(());
         }
         for member in &wanted.members {
-            if let Some(at) = self.index.member(self.simd, object.clone(), depth, &member.key) {
-                visit(self, member, at.value)?;
+            let found = if member.value.members.is_empty() {
+                self.index.member(self.simd, object.clone(), depth, &member.key).map(|at| (at.value, None))
+            } else {
+                let value = self.index.bulky_member(self.simd, object.clone(), depth, &member.key);
+                value.map(|value| (value.start, Some(value.end)))
+            };
+            if let Some((at, end)) = found {
+                visit(self, member, at, end)?;
             }
         }
         Some(())
@@ -379,7 +405,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
     /// The string at `at`, which is copied only if it has escapes, and the offset after it.
     #[inline(always)]
-    fn string(&self, at: usize) -> Option<(&'a str, usize)> {
+    pub(super) fn string(&self, at: usize) -> Option<(&'a str, usize)> {
         let end = self.index.end_of_string(at);
         let body = self.index.text().get(at + 1..end - 1)?;
         Some((if self.index.has_escapes() && body.contains('\\') { self.unescaped(body)? } else { body }, end))
@@ -394,7 +420,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
     }
 
     #[inline(always)]
-    fn scalar(&mut self, at: usize) -> Option<(StaticNode, usize)> {
+    pub(super) fn scalar(&mut self, at: usize) -> Option<(StaticNode, usize)> {
         Some(match self.index.byte(at) {
             b't' => (StaticNode::Bool(true), at + "true".len()),
             b'f' => (StaticNode::Bool(false), at + "false".len()),

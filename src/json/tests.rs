@@ -250,6 +250,37 @@ fn only_the_wanted_parts_are_read_and_all_of_those() {
 }
 
 #[test]
+fn a_known_shape_lets_through_nothing_that_the_check_would_not() {
+    let mut parsers = parsers();
+    let limits = Limits::default();
+    check(300, 400, |dice| {
+        let record = record(dice).into_bytes();
+        // The second time, its shape is kept.
+        (0..3).for_each(|_| assert!(compare(&mut parsers, &record, &limits)));
+        for at in (0..record.len()).filter(|at| record[*at].is_ascii_digit()).take(40) {
+            let mut text = record.clone();
+            text[at] = dice.pick(b"009/:.");
+            compare(&mut parsers, &text, &limits);
+        }
+        compare(&mut parsers, &[&record, &b",0"[..]].concat(), &limits);
+    });
+    for start in (0..130).map(|length| format!("[{}", "0,".repeat(length / 2) + ["", "10,"][length % 2])) {
+        (0..3).for_each(|_| assert!(compare(&mut parsers, format!("{start}12]").as_bytes(), &limits)));
+        assert!(!compare(&mut parsers, format!("{start}02]").as_bytes(), &limits));
+    }
+}
+
+#[test]
+fn a_short_decimal_has_the_value_that_the_standard_library_gives() {
+    check(5000, 20, |dice| {
+        let digits = |dice: &mut Dice| String::from_iter((0..dice.within(1..10)).map(|_| dice.below(10).to_string()));
+        let whole: u64 = digits(dice).parse().unwrap();
+        let text = format!("{}{whole}.{}", dice.pick(&["", "-"]), digits(dice));
+        assert_eq!(super::number(text.as_bytes()).map(to_bytes), Some(to_bytes(Value::Float(text.parse().unwrap()))));
+    });
+}
+
+#[test]
 fn nesting_is_accepted_only_within_the_limit() {
     let mut parsers = parsers();
     for (open, close) in [("[", "]"), ("{\"a\":", "}"), ("[[],", "]")] {

@@ -27,7 +27,8 @@ impl Kinds {
     const LOUD: Self = Self(1 << 12);
     /// Times, addresses, sets and all else that JSON lacks.
     pub(crate) const OTHER: Self = Self(1 << 13);
-    pub(crate) const ANY: Self = Self((1 << 14) - 1);
+    pub(crate) const ANY: Self = Self((1 << Self::COUNT) - 1);
+    pub(crate) const COUNT: usize = 14;
 
     pub(crate) const ABSENT: Self = Self::MISSING.or(Self::NULL);
     /// Any error value but `Missing`.
@@ -37,6 +38,8 @@ impl Kinds {
     pub(crate) const ARRAY: Self = Self::EMPTY_ARRAY.or(Self::FULL_ARRAY);
     pub(crate) const OBJECT: Self = Self::EMPTY_OBJECT.or(Self::FULL_OBJECT);
     pub(crate) const EMPTY: Self = Self::EMPTY_STRING.or(Self::EMPTY_ARRAY).or(Self::EMPTY_OBJECT);
+    /// All that a path into JSON can give.
+    pub(crate) const JSON: Self = Self::ERROR.or(Self::OTHER).others();
     /// Neither absent, false nor empty.
     pub(crate) const TRUTHY: Self = Self::ABSENT.or(Self::FALSE).or(Self::EMPTY).others();
 
@@ -64,6 +67,17 @@ impl Kinds {
 
     pub(crate) const fn within(self, other: Self) -> bool {
         !self.meets(other.others())
+    }
+
+    /// Each kind in the set, alone.
+    pub(crate) fn each(self) -> impl Iterator<Item = Self> {
+        (0..Self::COUNT).map(|number| Self(1 << number)).filter(move |kind| kind.meets(self))
+    }
+
+    /// The number of a single kind, which is below [`Self::COUNT`].
+    #[inline]
+    pub(crate) fn number(self) -> usize {
+        self.0.trailing_zeros() as usize
     }
 
     /// Splits the set into named parts, each with its name in a listing and its phrase in a message.

@@ -46,17 +46,17 @@ pub(super) struct Checked {
     pub(super) has_exponents: bool,
 }
 
-/// Checks that the first `tokens` of the `skeleton` are one object or array. Fills `blocks`.
+/// Writes more elements after the record, so that its last block needs no rules of its own.
 #[inline(always)]
-pub(super) fn check<S: Simd>(
-    simd: S,
-    skeleton: &mut [u8],
-    tokens: usize,
-    blocks: &mut [TokenBlock],
-) -> Option<Checked> {
-    let last = tokens.checked_sub(1)?;
-    // With more elements after the record, its last block needs no rules of its own.
+pub(super) fn add_filler(skeleton: &mut [u8], tokens: usize) -> Option<()> {
     *skeleton.get_mut(tokens..)?.first_chunk_mut::<BLOCK>()? = *[*b",0"; BLOCK / 2].as_flattened().first_chunk()?;
+    Some(())
+}
+
+/// Checks that the first `tokens` of the `skeleton`, before its filler, are one object or array. Fills `blocks`.
+#[inline(always)]
+pub(super) fn check<S: Simd>(simd: S, skeleton: &[u8], tokens: usize, blocks: &mut [TokenBlock]) -> Option<Checked> {
+    let last = tokens.checked_sub(1)?;
     (skeleton[0] | 0x20 == b'{' && skeleton[last] | 0x20 == b'}').then_some(())?;
     let blocks = blocks.get_mut(..=last / STRIDE)?;
     check_marks(simd, skeleton, blocks)?;

@@ -2,8 +2,9 @@
 
 use super::brackets::first_unpaired_close;
 use super::check::{STRIDE, TokenBlock};
+use super::sieve::Sieve;
 use super::strip::{Alphabet, Spelling, TextBlock};
-use crate::simd::{BLOCK, Simd};
+use crate::simd::{BLOCK, Bits, Simd};
 use crate::value::{Quirks, same_bytes};
 use std::ops::Range;
 
@@ -97,53 +98,75 @@ impl<'t> Index<'t> {
         depth: usize,
         key: &SoughtKey,
     ) -> Option<MemberAt> {
-        let quoted = key.quoted.as_bytes();
-        let last_byte = *quoted.last()?;
-        let width = BLOCK + quoted.len();
-        let mut end = object.end.max(width);
-        loop {
-            // Each place is tested for an opening quote and, as far on as they belong, the last byte and a closing quote.
-            let start = end - width;
-            let window = self.text.as_bytes().get(start..end)?;
-            let mut candidates = simd.all_equal([
-                (simd.load(window.first_chunk()?), b'"'),
-                (simd.load(window[..width - 1].last_chunk()?), last_byte),
-                (simd.load(window.last_chunk()?), b'"'),
-            ]);
+        let sieve = Sieve::new(self.text, &key.quoted)?;
+        let mut unsearched = object.start..object.end.saturating_sub(key.quoted.len());
+        while let Some((start, mut candidates)) = sieve.last_block(simd, unsearched.clone()) {
             while let Some(place) = candidates.checked_ilog2() {
                 candidates ^= 1 << place;
                 let quote = start + place as usize;
-                if let Some(value) = self.value_of_key(quote, quoted)
-                    && object.contains(&quote)
-                    && self.depth_at(quote) == depth + 1
+                if unsearched.contains(&quote)
+                    && let Some(value) = self.value_of_key(quote, depth, key)
                 {
                     return Some(MemberAt { key: quote, value });
                 }
             }
-            if start <= object.start {
-                return None;
-            }
-            end = (end - BLOCK).max(width);
+            unsearched.end = start;
         }
+        None
     }
 
-    /// If the quote at `at` opens this key, which has a quote after it, its value.
+    /// The span of the same member's value, for one that is likely to be long. This search runs forwards, so that it can
+    /// jump over the value.
     #[inline(always)]
-    fn value_of_key(&self, at: usize, quoted: &[u8]) -> Option<usize> {
+    pub(crate) fn bulky_member<S: Simd>(
+        &self,
+        simd: S,
+        object: Range<usize>,
+        depth: usize,
+        key: &SoughtKey,
+    ) -> Option<Range<usize>> {
+        let sieve = Sieve::new(self.text, &key.quoted)?;
+        let mut unsearched = object.start..object.end.saturating_sub(key.quoted.len());
+        let mut found = None;
+        'blocks: while let Some((start, candidates)) = sieve.first_block(simd, unsearched.clone()) {
+            for quote in Bits(candidates).map(|place| start + place) {
+                if unsearched.contains(&quote)
+                    && let Some(value) = self.value_of_key(quote, depth, key)
+                {
+                    unsearched.start = self.end_of(simd, value);
+                    found = Some(value..unsearched.start);
+                    continue 'blocks;
+                }
+            }
+            unsearched.start = start + BLOCK;
+        }
+        found
+    }
+
+    /// If the quote at `at` opens this key, which has a quote after it, in an object at this depth: its value.
+    #[inline(always)]
+    fn value_of_key(&self, at: usize, depth: usize, key: &SoughtKey) -> Option<usize> {
+        let quoted = key.quoted.as_bytes();
         same_bytes(self.text.as_bytes().get(at..at + quoted.len())?, quoted).then_some(())?;
         // A quote that neither closes a string nor is escaped opens one.
         let is_closing = self.text_blocks[at / BLOCK].kept >> (at % BLOCK) & 1 == 1;
         (!is_closing && self.byte(at - 1) != b'\\').then_some(())?;
         let colon = self.skip_blanks(at + quoted.len() + 1);
-        (self.byte(colon) == b':').then(|| self.skip_blanks(colon + 1))
+        (self.byte(colon) == b':' && self.depth_at(at) == depth + 1).then(|| self.skip_blanks(colon + 1))
     }
 
     #[inline(always)]
-    pub(crate) fn skip_blanks(&self, mut at: usize) -> usize {
-        while self.byte(at) <= b' ' {
-            at += 1;
+    pub(crate) fn skip_blanks(&self, at: usize) -> usize {
+        match self.text.as_bytes()[at..] {
+            [b'!'..=u8::MAX, ..] => at,
+            [_, b'!'..=u8::MAX, ..] => at + 1,
+            _ => self.skip_indent(at),
         }
-        at
+    }
+
+    #[inline(never)]
+    fn skip_indent(&self, at: usize) -> usize {
+        at + self.text.as_bytes()[at..].iter().take_while(|byte| **byte <= b' ').count()
     }
 
     /// After an opening bracket, a key or a value that ends at `end`: where the next key or value starts or, as the

@@ -1,7 +1,8 @@
 //! Runs the first two steps, in memory that is reused from one record to the next.
 
-use super::check::{Checked, SLACK, STRIDE, TokenBlock, check};
+use super::check::{Checked, SLACK, STRIDE, TokenBlock, add_filler, check};
 use super::find::Index;
+use super::shapes::Shapes;
 use super::strip::{TextBlock, strip};
 use crate::memory;
 use crate::simd::{BLOCK, Simd};
@@ -15,13 +16,21 @@ pub(crate) struct Indexer {
     skeleton: Vec<u8>,
     text_blocks: Vec<TextBlock>,
     token_blocks: Vec<TokenBlock>,
+    shapes: Shapes,
     /// A copy of a record that is shorter than a block, so that nothing is read outside it.
     short: [u8; BLOCK],
 }
 
 impl Default for Indexer {
     fn default() -> Self {
-        Self { room: 0, skeleton: Vec::new(), text_blocks: Vec::new(), token_blocks: Vec::new(), short: [0; _] }
+        Self {
+            room: 0,
+            skeleton: Vec::new(),
+            text_blocks: Vec::new(),
+            token_blocks: Vec::new(),
+            shapes: Shapes::default(),
+            short: [0; _],
+        }
     }
 }
 
@@ -43,11 +52,21 @@ impl Indexer {
         };
         let text_blocks = &mut self.text_blocks[..length.div_ceil(BLOCK)];
         let (tokens, spelling) = strip(simd, padded, text_blocks, &mut self.skeleton)?;
-        // Most records have far fewer tokens than bytes, so these are touched only as they are needed.
-        if self.token_blocks.len() * STRIDE < tokens {
-            self.token_blocks.resize(tokens.div_ceil(STRIDE), TokenBlock::default());
-        }
-        let Checked { depth, has_exponents } = check(simd, &mut self.skeleton, tokens, &mut self.token_blocks)?;
+        add_filler(&mut self.skeleton, tokens)?;
+        let candidate = self.shapes.candidate(simd, &self.skeleton, tokens);
+        let known = match candidate {
+            Some(candidate) => self.shapes.find(simd, candidate),
+            None => None,
+        };
+        let (Checked { depth, has_exponents }, token_blocks) = if let Some((first_block, depth)) = known {
+            (Checked { depth, has_exponents: false }, self.shapes.blocks_from(first_block))
+        } else {
+            let checked = check_apart(simd, &self.skeleton, tokens, &mut self.token_blocks)?;
+            if let Some(candidate) = candidate.filter(|_| !checked.has_exponents) {
+                self.shapes.note(simd, candidate, &self.token_blocks, checked.depth);
+            }
+            (checked, &self.token_blocks[..])
+        };
         (depth <= max_depth).then_some(())?;
         let text = if spelling.has_non_ascii {
             simdutf8::basic::from_utf8(text).ok()?
@@ -58,12 +77,13 @@ impl Indexer {
                 str::from_utf8_unchecked(text)
             }
         };
-        Some(Index { text, text_blocks, token_blocks: &self.token_blocks, spelling, has_exponents })
+        Some(Index { text, text_blocks, token_blocks, spelling, has_exponents })
     }
 
     #[cold]
     fn make_room(&mut self, length: usize) -> Option<()> {
-        *self = Self::default();
+        let shapes = if self.room == 0 { Shapes::new() } else { std::mem::take(&mut self.shapes) };
+        *self = Self { shapes, ..Self::default() };
         let room = if length > KEPT_BYTES { length } else { length.next_power_of_two() };
         // The blocks take about as much as the skeleton.
         memory::ensure(room.saturating_mul(2)).ok()?;
@@ -75,6 +95,19 @@ impl Indexer {
         self.room = room;
         Some(())
     }
+}
+
+/// In a function of its own, the check has all the registers.
+#[inline(never)]
+fn check_apart<S: Simd>(simd: S, skeleton: &[u8], tokens: usize, blocks: &mut Vec<TokenBlock>) -> Option<Checked> {
+    // Most records have far fewer tokens than bytes, so these are touched only as they are needed.
+    if blocks.len() * STRIDE < tokens {
+        blocks.resize(tokens.div_ceil(STRIDE), TokenBlock::default());
+    }
+    simd.enabled(
+        #[inline(always)]
+        || check(simd, skeleton, tokens, blocks),
+    )
 }
 
 #[inline(always)]

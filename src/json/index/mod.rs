@@ -2,7 +2,8 @@
 //!
 //! A parser visits every token, and each visit is a branch that cannot be predicted. The index visits none. It works on
 //! *blocks* of 64 bytes, and on *masks*, whose bit `n` speaks of byte `n` of a block. It knows nothing of the program or
-//! of earlier records. There are three steps, and the [`Indexer`] runs the first two.
+//! of earlier records. There are three steps, and the [`Indexer`] runs the first two. It skips the second for a skeleton
+//! like one that has passed it before, as `shapes` explains.
 //!
 //! # 1. `strip`
 //!
@@ -41,7 +42,7 @@
 //! # 3. `find`
 //!
 //! Counting kept bits turns an offset into a token, and counting brackets turns a token into a depth. So a key is
-//! searched for in the text like any substring, and a hit counts if it opens a string, has a colon after it and lies at
+//! searched for in the text like any substring, by the `sieve`, and a hit counts if it opens a string, has a colon after it and lies at
 //! the right depth. A string ends at the next kept bit, and a container at its first unpaired closing bracket. That gives
 //! every value a span.
 //!
@@ -71,6 +72,8 @@ mod brackets;
 mod check;
 mod find;
 mod indexer;
+mod shapes;
+mod sieve;
 mod strip;
 
 pub(crate) use find::{Index, MemberAt, SoughtKey};

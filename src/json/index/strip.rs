@@ -70,8 +70,15 @@ pub(super) fn strip<S: Simd>(
     let (whole_blocks, last_block) = blocks.split_at_mut_checked(whole.len())?;
 
     let mut finder = StringFinder { text, in_string: 0, escape: 0, spelling: Spelling::default() };
-    for (nth, (bytes, block)) in whole.iter().zip(&mut *whole_blocks).enumerate() {
-        block.kept = finder.tokens(simd, simd.load(bytes), 0, nth * BLOCK)?;
+    // Most records never need the second loop, and so the first has few things to keep in registers.
+    let mut plain_blocks = 0;
+    for (bytes, block) in whole.iter().zip(&mut *whole_blocks) {
+        let Some(kept) = finder.plain_tokens(simd, simd.load(bytes)) else { break };
+        block.kept = kept;
+        plain_blocks += 1;
+    }
+    for nth in plain_blocks..whole.len() {
+        whole_blocks[nth].kept = finder.tokens(simd, simd.load(&whole[nth]), 0, nth * BLOCK)?;
     }
     if let [block] = last_block {
         block.kept = finder.tokens(simd, simd.load(last), seen, text.len() - rest.len())?;
@@ -103,7 +110,17 @@ struct StringFinder<'t> {
 }
 
 impl StringFinder<'_> {
-    /// The bytes that are tokens. Most blocks of most logs take neither branch.
+    /// The bytes that are tokens, in a block that follows no escape. `None` if it has escapes, unusual bytes or blanks
+    /// between tokens.
+    #[inline(always)]
+    fn plain_tokens<S: Simd>(&mut self, simd: S, block: S::Block) -> Option<u64> {
+        let strings = simd.parity(simd.equal(block, b'"')) ^ self.in_string;
+        (!simd.has_unusual_or(block, b'\\') && simd.equal(block, b' ') & !strings == 0).then_some(())?;
+        self.in_string = (strings.cast_signed() >> 63).cast_unsigned();
+        Some(!strings)
+    }
+
+    /// The bytes that are tokens, in any block.
     #[inline(always)]
     fn tokens<S: Simd>(&mut self, simd: S, block: S::Block, seen: usize, at: usize) -> Option<u64> {
         let mut quotes = simd.equal(block, b'"') >> seen;

@@ -1,0 +1,194 @@
+//! The jumps of a predicate, worked out beforehand.
+//!
+//! Most filters only compare a few fields with constants. Starting the machine and filling all its slots then costs more
+//! than the comparisons do. So the compiler runs such code once for each answer that a comparison can have, and notes where
+//! it ends up: at the next comparison, at the verdict, or at something that only the machine can do. A record then follows
+//! those notes, and a field is looked for only when its turn comes.
+
+use crate::bytecode::{Address, Code, Comparison, Op, Storage, Test};
+use crate::json::{Document, Inquiry, Leaf, Probe};
+use crate::limits::Limits;
+use crate::runtime::{Context, Scratch};
+use crate::simd::Simd;
+use crate::value::{Kinds, Owned, Value};
+use bumpalo::Bump;
+use smallvec::SmallVec;
+
+/// With more fields than this, finding all in one walk is faster.
+const MOST_QUESTIONS: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Decision {
+    /// Each leads only to earlier ones, so the last is asked first. With none, all is left to the machine.
+    questions: Box<[Question]>,
+    normalises: bool,
+}
+
+struct Question {
+    leaf: Leaf,
+    comparison: Option<(Comparison, Owned)>,
+    /// After the comparison has failed, and after it has held.
+    by_truth: [Next; 2],
+    /// By the kind of the field, if there is no comparison or it does not decide.
+    by_kind: [Next; Kinds::COUNT],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Ask(u8),
+    Verdict(bool),
+    Machine,
+}
+
+impl Decision {
+    /// For code whose result `passes` if it is of these kinds. It asks nothing if most records would need the machine.
+    pub(crate) fn of(code: &Code, passes: Kinds, normalises: bool, limits: &Limits) -> Self {
+        let mut tracer = Tracer { code, passes, limits, questions: Vec::new(), seen: SmallVec::new() };
+        let Next::Ask(first) = tracer.follow(0, None) else { return Self::default() };
+        tracer.questions.truncate(usize::from(first) + 1);
+        Self { questions: tracer.questions.into(), normalises }
+    }
+
+    /// Whether the record passes, unless it takes the machine to tell.
+    #[inline(always)]
+    pub(crate) fn verdict(&self, record: &Document<'_>) -> Option<bool> {
+        if self.questions.is_empty() { None } else { record.answer(self) }
+    }
+}
+
+impl Inquiry for Decision {
+    #[inline(always)]
+    fn answer<S: Simd>(&self, probe: &mut Probe<'_, '_, S>) -> Option<bool> {
+        let mut question = self.questions.last()?;
+        let mut value = Value::Missing;
+        loop {
+            probe.find(&question.leaf, self.normalises, &mut value)?;
+            let truth =
+                question.comparison.as_ref().and_then(|(comparison, other)| comparison.decide(&value, &other.get()));
+            let next = match truth {
+                Some(truth) => question.by_truth[usize::from(truth)],
+                None => question.by_kind[value.kind().number()],
+            };
+            match next {
+                Next::Ask(next) => question = self.questions.get(usize::from(next))?,
+                Next::Verdict(verdict) => return Some(verdict),
+                Next::Machine => return None,
+            }
+        }
+    }
+}
+
+struct Tracer<'c> {
+    code: &'c Code,
+    passes: Kinds,
+    limits: &'c Limits,
+    questions: Vec<Question>,
+    /// What came of each instruction that reads a field.
+    seen: SmallVec<[(usize, Next); MOST_QUESTIONS]>,
+}
+
+impl Tracer<'_> {
+    /// Runs the code from `at`, with at most one operand, of which only the kind is known.
+    fn follow(&mut self, mut at: usize, mut operand: Option<Kinds>) -> Next {
+        loop {
+            let jump = |is_taken: bool, target: u32| if is_taken { target as usize } else { at + 1 };
+            (at, operand) = match (self.code.ops[at], operand) {
+                (Op::Jump(target), _) => (target as usize, operand),
+                (Op::Const(constant), None) => (at + 1, Some(self.constant(constant).kind())),
+                (Op::Is(kinds), Some(kind)) => (at + 1, Some(Value::Bool(kind.meets(kinds)).kind())),
+                (Op::KeepIf(kinds, target), Some(kind)) if kind.meets(kinds) => (target as usize, operand),
+                (Op::JumpIf(kinds, target) | Op::KeepIf(kinds, target), Some(kind)) => {
+                    (jump(kind.meets(kinds), target), None)
+                }
+                (Op::Return, Some(kind)) => return Next::Verdict(kind.meets(self.passes)),
+                (_, None) => return self.ask_once(at),
+                _ => return Next::Machine,
+            };
+        }
+    }
+
+    fn ask_once(&mut self, at: usize) -> Next {
+        if let Some((_, next)) = self.seen.iter().find(|(seen, _)| *seen == at) {
+            return *next;
+        } else if self.seen.len() == MOST_QUESTIONS {
+            return Next::Machine;
+        }
+        let place = self.seen.len();
+        self.seen.push((at, Next::Machine));
+        if let Some(question) = self.question(at) {
+            self.seen[place].1 = Next::Ask(self.questions.len() as u8);
+            self.questions.push(question);
+        }
+        self.seen[place].1
+    }
+
+    /// What the instruction at `at` asks of a field, if the likely answer spares the machine.
+    fn question(&mut self, at: usize) -> Option<Question> {
+        let (address, test) = match self.code.ops[at] {
+            Op::Load(address) | Op::LoadOrNull(address) | Op::JumpIfAt(address, ..) => (address, None),
+            Op::Test(test) | Op::JumpIfTest(test, ..) => {
+                let test = &self.code.tests[test as usize];
+                (test.address, Some(test))
+            }
+            _ => return None,
+        };
+        let mut question = Question {
+            leaf: self.leaf(address)?,
+            comparison: None,
+            by_truth: [Next::Machine; 2],
+            by_kind: [Next::Machine; _],
+        };
+        let Some(test) = test else {
+            Kinds::JSON.each().for_each(|kind| question.by_kind[kind.number()] = self.go_on(at, kind));
+            return question.by_kind.iter().any(|next| *next != Next::Machine).then_some(question);
+        };
+        let constant = self.constant(test.constant);
+        constant.is(Kinds::NUMBER.or(Kinds::STRING).or(Kinds::BOOL)).then_some(())?;
+        question.comparison = Some((test.comparison, Owned::new(constant)));
+        question.by_truth = [Kinds::FALSE, Kinds::TRUE].map(|truth| self.go_on(at, truth));
+        let [if_false, if_true] = question.by_truth.map(|next| next != Next::Machine);
+        let is_worthwhile = match test.comparison {
+            Comparison::Equal => if_false,
+            Comparison::NotEqual => if_true,
+            _ => if_false || if_true,
+        };
+        is_worthwhile.then_some(())?;
+        for (only_one_of_its_kind, result) in self.results_for_words(test) {
+            question.by_kind[only_one_of_its_kind.number()] = self.go_on(at, result);
+        }
+        Some(question)
+    }
+
+    /// Goes on after the instruction at `at` has loaded or worked out a value of this kind.
+    fn go_on(&mut self, at: usize, kind: Kinds) -> Next {
+        match self.code.ops[at] {
+            Op::JumpIfAt(_, kinds, target) | Op::JumpIfTest(_, kinds, target) => {
+                self.follow(if kind.meets(kinds) { target as usize } else { at + 1 }, None)
+            }
+            Op::LoadOrNull(_) if kind == Kinds::MISSING => self.follow(at + 1, Some(Kinds::NULL)),
+            _ => self.follow(at + 1, Some(kind)),
+        }
+    }
+
+    /// The kind of a test's result for each value that its kind alone gives, unless the test fails on it.
+    fn results_for_words(&self, test: &Test) -> SmallVec<[(Kinds, Kinds); 4]> {
+        let arena = Bump::new();
+        let mut scratch = Scratch::default();
+        let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
+        let function = &self.code.sites[test.site as usize].function;
+        let result = |word: Value<'static>| {
+            Some((word.kind(), function.call(&mut context, &[word, self.constant(test.constant)]).ok()?.kind()))
+        };
+        [Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)].into_iter().filter_map(result).collect()
+    }
+
+    fn leaf(&self, address: Address) -> Option<Leaf> {
+        let Storage::PathSlot(slot) = address.storage() else { return None };
+        let (keys, parent) = self.code.paths.keys_to(slot)?;
+        Leaf::new(&keys, parent)
+    }
+
+    fn constant(&self, constant: u32) -> Value<'_> {
+        self.code.constants.values()[constant as usize]
+    }
+}
