@@ -48,7 +48,9 @@ pub use limits::{Limit, Limits};
 pub use simd::kernel;
 /// The parser whose tapes a program runs on.
 pub use simd_json;
-pub use stream::{Batch, Event, Failure, Format, Input, Place, Printer, Summary};
+#[cfg(feature = "decode")]
+pub use stream::Encoding;
+pub use stream::{Batch, Event, Failure, Form, Format, Found, Hint, Input, Place, Printer, Summary};
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]

@@ -3,7 +3,7 @@
 use super::{Path, Warning};
 use crate::bytecode::Listing;
 use crate::compile::{Compiled, Execution, Needle};
-use crate::json::Plan;
+use crate::json::{Plan, Selection};
 use crate::lang::Language;
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage, Summarize};
@@ -66,14 +66,18 @@ impl Program {
 
     /// The places in a record that its results depend on.
     pub fn paths(&self) -> Vec<Path> {
-        let mut selection = self.0.gate.as_ref().map(|gate| gate.plan.selection.clone()).unwrap_or_default();
-        selection.add(&self.0.plan.selection);
-        selection.paths().iter().map(|steps| Path::new(steps)).collect()
+        self.selection().paths().iter().map(|steps| Path::new(steps)).collect()
     }
 
     /// The paths and the bytecode, as text for people. Its form may change in any release.
     pub fn explain(&self) -> String {
         Explanation(self).to_string()
+    }
+
+    pub(crate) fn selection(&self) -> Selection {
+        let mut selection = self.0.gate.as_ref().map(|gate| gate.plan.selection.clone()).unwrap_or_default();
+        selection.add(&self.0.plan.selection);
+        selection
     }
 
     pub(crate) fn stages(&self) -> &[Stage] {

@@ -82,6 +82,10 @@ impl RuleSet {
     pub fn explain(&self, rule: usize) -> Option<String> {
         self.0.matcher.explain(rule)
     }
+
+    pub(crate) fn selection(&self) -> &Selection {
+        &self.0.plan.selection
+    }
 }
 
 impl fmt::Debug for RuleSet {

@@ -8,7 +8,7 @@ use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage};
 use crate::rules::Rule;
-use crate::syntax::SyntaxError;
+use crate::syntax::{Doubt, SyntaxError};
 use crate::value::Kinds;
 use crate::vm::Decision;
 
@@ -54,6 +54,7 @@ pub(crate) struct Compiled {
     /// Whether it has a `head`, after which more records may change nothing.
     pub(crate) can_end_early: bool,
     pub(crate) notes: Vec<String>,
+    pub(crate) doubts: Vec<Doubt>,
     pub(crate) warnings: Vec<SyntaxError>,
 }
 

@@ -155,6 +155,7 @@ impl Config {
             stages: stages.into(),
             normalises: lowered.normalises,
             notes: lowered.notes,
+            doubts: ir.take_doubts(),
             warnings: ir.take_warnings(),
         })
     }

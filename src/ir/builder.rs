@@ -6,10 +6,13 @@ use crate::error::Error;
 use crate::limits::{Limit, Limits};
 use crate::runtime::Pattern;
 use crate::stack::deep;
-use crate::syntax::{Span, SyntaxError};
+use crate::syntax::{Doubt, Sign, Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
 use bumpalo::Bump;
 use std::cell::{Cell, Ref, RefCell};
+
+/// A warning is drawn with the text before it, so more could take far more memory than the expression.
+const MOST_REMARKS: usize = 20;
 
 pub(crate) struct Builder<'c> {
     pub(crate) arena: &'c Bump,
@@ -21,6 +24,7 @@ pub(crate) struct Builder<'c> {
     nesting: Cell<usize>,
     pattern_bytes: Cell<usize>,
     warnings: RefCell<Vec<SyntaxError>>,
+    doubts: RefCell<Vec<Doubt>>,
     /// By expressions that were run while compiling.
     pub(crate) fuel_spent: Cell<usize>,
     pub(super) folding: FoldingBudget,
@@ -58,6 +62,7 @@ impl<'c> Builder<'c> {
             nesting: Cell::default(),
             pattern_bytes: Cell::default(),
             warnings: RefCell::default(),
+            doubts: RefCell::default(),
             fuel_spent: Cell::default(),
             folding: FoldingBudget::new(limits),
         }
@@ -86,16 +91,26 @@ impl<'c> Builder<'c> {
 
     /// Notes something that compiles, but is almost surely a mistake.
     pub(crate) fn warn(&self, warning: SyntaxError) {
-        /// Each is drawn with the text before it, so more could take far more memory than the expression.
-        const MOST: usize = 20;
         let mut warnings = self.warnings.borrow_mut();
-        if warnings.len() < MOST {
+        if warnings.len() < MOST_REMARKS {
             warnings.push(warning);
         }
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<SyntaxError> {
         self.warnings.take()
+    }
+
+    /// Notes something that is a mistake if the input gives the sign.
+    pub(crate) fn doubt(&self, sign: Sign, advice: impl FnOnce() -> String) {
+        let mut doubts = self.doubts.borrow_mut();
+        if doubts.len() < MOST_REMARKS {
+            doubts.push(Doubt { sign, advice: advice() });
+        }
+    }
+
+    pub(crate) fn take_doubts(&self) -> Vec<Doubt> {
+        self.doubts.take()
     }
 
     /// Takes a pattern that was built for this expression, unless its patterns together are then too large.

@@ -45,6 +45,8 @@ pub(crate) enum Reason {
     CodeFence,
     #[error("plain text, such as a title, is not JSON")]
     PlainText,
+    #[error("the document has no array at the path that was given")]
+    NoArray,
     #[error("expected {expected}, found {found:?}")]
     Unexpected { expected: &'static str, found: char },
 }

@@ -6,17 +6,20 @@
 //! back into text.
 //!
 //! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
+//! `mend` and `restyle` work on text alone, before it is read and after it is written.
 
 mod clues;
 mod copy;
 mod diagnose;
 mod flaw;
 mod index;
+mod mend;
 mod number;
 mod parser;
 mod plan;
 mod probe;
 mod reader;
+pub(crate) mod restyle;
 mod selection;
 mod tape;
 #[cfg(test)]
@@ -27,6 +30,7 @@ pub(crate) use clues::{Clues, Lead, plain_run};
 pub(crate) use diagnose::diagnose;
 pub(crate) use flaw::Reason;
 pub(crate) use index::escaped_bytes;
+pub(crate) use mend::Mended;
 pub(crate) use number::number;
 pub(crate) use parser::{Document, Parser, parse};
 pub(crate) use plan::{Plan, Slot};

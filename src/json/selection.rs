@@ -118,6 +118,27 @@ impl Selection {
         found.into_iter().map(|(_, path)| path).collect()
     }
 
+    /// The keys on the way to each member that has none of its own, whatever else is needed of the objects.
+    pub(crate) fn key_paths(&self) -> Vec<Vec<&str>> {
+        let mut found = Vec::new();
+        let mut pending = vec![(Self::ROOT, Vec::new())];
+        while let Some((part, keys)) = pending.pop() {
+            let needs = self.needs(part);
+            pending.extend(needs.members.iter().map(|(key, member)| (*member, [&keys[..], &[&**key]].concat())));
+            pending.extend(needs.elements.map(|elements| (elements, keys.clone())));
+            found.extend((needs.members.is_empty() && !keys.is_empty()).then_some(keys));
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// Whether the record is taken for an array.
+    pub(crate) fn takes_elements(&self) -> bool {
+        let record = self.needs(Self::ROOT);
+        record.elements.is_some() || record.has(Use::Traversed)
+    }
+
     fn child(&mut self, parent: Part, link: impl FnOnce(&mut Needs, Part)) -> Part {
         let child = Part(self.parts.len() as u32);
         if self.needs(parent).depth == DEEPEST {

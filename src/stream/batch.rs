@@ -1,13 +1,15 @@
 //! The call that hosts make.
 
-use super::delivery::Delivery;
+use super::delivery::{Delivery, Host};
 use super::evaluation::Evaluation;
-use super::job::{Filter, Route};
+use super::job::{Filter, Route, WriteResult};
 use super::read::{Reader, Settings};
+use super::survey::Survey;
+use super::tabulator::Tabulator;
 use super::worker::work_through;
 use super::{Event, Format, Input, Printer, Summary};
 use crate::api::Runner;
-use crate::{Error, Execution, Language, Limits, Program, RuleSet, ValueRef, Vm};
+use crate::{Compiler, Error, Execution, Language, Limits, Program, RuleSet, ValueRef, Vm};
 use std::io;
 use std::num::NonZeroUsize;
 
@@ -50,6 +52,13 @@ pub struct Batch {
     each: bool,
     invert: bool,
     first_rule: bool,
+    skip_prefix: bool,
+    lenient: bool,
+    #[cfg(feature = "decode")]
+    encoding: Option<super::Encoding>,
+    locate: bool,
+    max_matches: Option<u64>,
+    hints: bool,
     /// Only tests set this, to put cuts everywhere.
     pub(crate) chunk_bytes: Option<usize>,
 }
@@ -73,6 +82,39 @@ impl Batch {
     /// Takes the elements of each top-level array as records, holding few at a time. The inputs are then read as JSON.
     pub fn each(self, each: bool) -> Self {
         Self { each, ..self }
+    }
+
+    /// Reads the object that ends each line, whatever stands before it. [`filter`](Self::filter) and
+    /// [`route`](Self::route) give the whole line. It has no effect on the elements of arrays.
+    pub fn skip_prefix(self, skip_prefix: bool) -> Self {
+        Self { skip_prefix, ..self }
+    }
+
+    /// Reads NaN and the infinities as null, and bytes that are not UTF-8 as U+FFFD. Records are still given as they came.
+    pub fn lenient(self, lenient: bool) -> Self {
+        Self { lenient, ..self }
+    }
+
+    /// Sets the encoding of inputs that have no byte-order mark. Records are given in UTF-8.
+    #[cfg(feature = "decode")]
+    pub fn encoding(self, encoding: super::Encoding) -> Self {
+        Self { encoding: Some(encoding).filter(|encoding| encoding.0 != encoding_rs::UTF_8), ..self }
+    }
+
+    /// Gives an [`Event::Found`] before each record that is selected or routed.
+    pub fn locate(self, locate: bool) -> Self {
+        Self { locate, ..self }
+    }
+
+    /// Makes [`filter`](Self::filter) leave each file once it has selected so many of its records. It then
+    /// [locates](Self::locate) them too.
+    pub fn max_matches(self, max_matches: u64) -> Self {
+        Self { max_matches: Some(max_matches), ..self }
+    }
+
+    /// Watches the input for signs of a slip, and ends with an [`Event::Hint`] for each. No answer changes.
+    pub fn hints(self, hints: bool) -> Self {
+        Self { hints, ..self }
     }
 
     /// Makes [`filter`](Self::filter) select the records that do not match.
@@ -112,9 +154,7 @@ impl Batch {
         write: impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        let settings = self.settings(program.limits(), Some(program.language()));
-        Evaluation { program, write, copies: false, threads: self.thread_count(), piece_bytes: settings.chunk_bytes }
-            .run(inputs, settings, &mut host)
+        self.evaluate(program, inputs, write, false, &mut host)
     }
 
     /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. In compact JSON, what the program
@@ -140,19 +180,28 @@ impl Batch {
         program: &Program,
         inputs: impl IntoIterator<Item = Input<'i>>,
         printer: Printer,
-        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+        host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
         let language = program.language();
         let write = |result: ValueRef<'_>, out: &mut Vec<u8>| printer.write(language, result, out);
-        let settings = self.settings(program.limits(), Some(language));
-        Evaluation {
-            program,
-            write,
-            copies: printer.copies(),
-            threads: self.thread_count(),
-            piece_bytes: settings.chunk_bytes,
-        }
-        .run(inputs, settings, &mut host)
+        let inputs = Vec::from_iter(inputs);
+        let tabulator = Tabulator::new(printer, &inputs, host);
+        tabulator.run(|host| self.evaluate(program, inputs, write, printer.copies(), host))
+    }
+
+    fn evaluate<'i>(
+        &self,
+        program: &Program,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        write: impl WriteResult,
+        copies: bool,
+        host: Host<'_>,
+    ) -> io::Result<Summary> {
+        let settings = self.settings(program.limits(), Some(program.language()));
+        let survey = self.hints.then(|| Survey::of_program(program, false));
+        let threads = self.thread_count();
+        Evaluation { program, survey, write, copies, threads, piece_bytes: settings.chunk_bytes }
+            .run(inputs, settings, host)
     }
 
     /// Gives each record that matches as an [`Event::Match`]. A query that holds results back, as `sort` does, ends in
@@ -166,19 +215,60 @@ impl Batch {
         inputs: impl IntoIterator<Item = Input<'i>>,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        let threads = if program.execution() == Execution::Stateless { self.thread_count() } else { 1 };
-        let reader = Reader::new(inputs, self.settings(program.limits(), Some(program.language())));
-        let new_job = || Filter { runner: Runner::new(program), invert: self.invert };
-        let mut delivery = Delivery::new(&mut host);
+        self.select(program, inputs.into_iter().collect(), None, &mut host)
+    }
+
+    /// Like [`filter`](Self::filter), but writes each record that matches, and gives the text as [`Event::Output`].
+    ///
+    /// # Errors
+    /// Only what `host` returns.
+    pub fn print_matches<'i>(
+        &self,
+        program: &Program,
+        inputs: impl IntoIterator<Item = Input<'i>>,
+        printer: Printer,
+        host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+    ) -> io::Result<Summary> {
+        let inputs = Vec::from_iter(inputs);
+        Tabulator::new(printer, &inputs, host).run(|host| self.select(program, inputs, Some(printer), host))
+    }
+
+    fn select(
+        &self,
+        program: &Program,
+        mut inputs: Vec<Input<'_>>,
+        printer: Option<Printer>,
+        host: Host<'_>,
+    ) -> io::Result<Summary> {
+        // When a pipe has given enough, no other thread may be left waiting for it.
+        let may_wait = self.max_matches.is_some() && !inputs.iter().all(Input::is_regular_file);
+        let threads = if program.execution() == Execution::Stateless && !may_wait { self.thread_count() } else { 1 };
+        inputs.retain(|_| self.max_matches != Some(0));
+        let mut settings = self.settings(program.limits(), Some(program.language()));
+        settings.locates = self.locate || self.max_matches.is_some();
+        let printing = printer.map(|printer| {
+            let write = move |record: ValueRef<'_>, out: &mut Vec<u8>| printer.write_record(record, out);
+            (identity(program.limits()), printer.copies_records(), write)
+        });
+        let new_job = || Filter {
+            runner: Runner::new(program),
+            invert: self.invert,
+            printing: printing
+                .as_ref()
+                .map(|(identity, copies, write)| (Runner::new(identity).copying(*copies), write as _)),
+        };
+        let survey = self.hints.then(|| Survey::of_program(program, true));
+        let mut delivery = Delivery::new(host);
+        delivery.most_found = self.max_matches;
         let mut has_held_back = false;
-        let job = work_through(&reader, threads, &new_job, &mut delivery)?;
+        let job = work_through(&Reader::new(inputs, settings), survey.as_ref(), threads, &new_job, &mut delivery)?;
         if !delivery.is_out_of_memory
             && (job.runner.finish(None, 1, &mut |_| has_held_back = true).is_err() || has_held_back)
         {
             let message = "the query holds its results until the end, so it selects no records; use `eval`";
             delivery.fail_nowhere(&Error::new(message))?;
         }
-        Ok(delivery.summary)
+        delivery.conclude(survey.as_ref())
     }
 
     /// Gives each record, with the rules that it matches, as an [`Event::Routed`].
@@ -191,11 +281,12 @@ impl Batch {
         inputs: impl IntoIterator<Item = Input<'i>>,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        let reader = Reader::new(inputs, self.settings(rules.limits(), None));
+        let reader = Reader::new(inputs, Settings { locates: self.locate, ..self.settings(rules.limits(), None) });
+        let survey = self.hints.then(|| Survey::of_rules(rules.selection()));
         let new_job = || Route { rules, vm: Vm::new(), first: self.first_rule };
         let mut delivery = Delivery::new(&mut host);
-        work_through(&reader, self.thread_count(), &new_job, &mut delivery)?;
-        Ok(delivery.summary)
+        work_through(&reader, survey.as_ref(), self.thread_count(), &new_job, &mut delivery)?;
+        delivery.conclude(survey.as_ref())
     }
 
     fn thread_count(&self) -> usize {
@@ -204,10 +295,15 @@ impl Batch {
     }
 
     fn settings(&self, limits: &Limits, language: Option<Language>) -> Settings {
-        let is_json = self.format == Format::Auto && language != Some(Language::Zed);
+        let is_json = self.format == Format::Auto && (language != Some(Language::Zed) || self.lenient);
         Settings {
             format: if is_json { Format::Json } else { self.format },
             each: self.each,
+            skips_prefix: self.skip_prefix,
+            is_lenient: self.lenient,
+            locates: false,
+            #[cfg(feature = "decode")]
+            encoding: self.encoding,
             limits: *limits,
             chunk_bytes: self.chunk_bytes.unwrap_or(CHUNK_BYTES),
             sharers: 1,
@@ -215,4 +311,10 @@ impl Batch {
             files_ahead: self.thread_count() - 1,
         }
     }
+}
+
+/// A program that gives each record as it is.
+fn identity(limits: &Limits) -> Program {
+    let limits = Limits { record_bytes: limits.record_bytes, json_depth: limits.json_depth, ..Limits::default() };
+    Compiler::new(Language::Jmespath).limits(limits).compile("@").expect("this compiles")
 }

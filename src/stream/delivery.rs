@@ -2,9 +2,10 @@
 
 use super::framing::{Distance, LineCounter, with_line_end};
 use super::job::{WriteResult, write_results};
-use super::read::{Chunk, Content};
-use super::report::{MOST_BYTES, Note, Report, Stored};
-use super::{Event, Failure, Place, Summary};
+use super::read::{Chunk, Content, Origin};
+use super::report::{MOST_BYTES, Note, Report};
+use super::survey::Survey;
+use super::{Event, Failure, Found, Place, Summary};
 use crate::api::Runner;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
@@ -29,8 +30,13 @@ pub(super) struct Delivery<'a> {
     late_failure: Option<Error>,
     /// The state has outgrown its limit, so that every further record would fail and no aggregate would be right.
     pub(super) is_out_of_memory: bool,
-    /// The input of the last chunk, and where that chunk ended.
-    end: (usize, Distance),
+    /// The file of the last chunk, where that chunk ended, and how many of the file's records have been found.
+    origin: Arc<Origin>,
+    end: Distance,
+    found: u64,
+    pub(super) most_found: Option<u64>,
+    /// How many files have had any text.
+    files: u64,
 }
 
 impl<'a> Delivery<'a> {
@@ -42,7 +48,11 @@ impl<'a> Delivery<'a> {
             results: Vec::new(),
             late_failure: None,
             is_out_of_memory: false,
-            end: Default::default(),
+            origin: Arc::default(),
+            end: Distance::default(),
+            found: 0,
+            most_found: None,
+            files: 0,
         }
     }
 
@@ -61,12 +71,13 @@ impl<'a> Delivery<'a> {
             self.fail_nowhere(&error)?;
         }
         match &chunk.content {
+            _ if chunk.origin.is_abandoned() => {}
             Content::Overflow => (self.host)(Event::Overflow(chunk.text()))?,
-            Content::Unreadable(error) => (self.host)(Event::Unreadable(chunk.input, error))?,
+            Content::Unreadable(error) => (self.host)(Event::Unreadable(chunk.origin.input, error))?,
             Content::Withheld => return Ok(()),
             Content::Records | Content::TooLong(_) => {}
         }
-        self.end = (chunk.input, self.start(chunk).then(std::mem::take(&mut report.reach)));
+        self.end = self.end.then(std::mem::take(&mut report.reach));
         self.summary.bytes += std::mem::take(&mut report.bytes);
         self.summary.stored_bytes = chunk.stored_bytes;
         (self.host)(Event::Progress(&self.summary))
@@ -74,18 +85,41 @@ impl<'a> Delivery<'a> {
 
     /// Delivers what a report holds so far, and empties it.
     pub(super) fn deliver(&mut self, chunk: &Chunk, report: &mut Report) -> io::Result<()> {
+        self.enter(chunk)?;
+        if chunk.origin.is_abandoned() {
+            report.clear();
+        }
         let text = chunk.text();
+        let found_before = self.found;
         let mut written = 0;
         let mut line_counter = LineCounter::default();
         for note in &report.notes {
             match note {
                 Note::Match(record) => (self.host)(Event::Match(&text[record.clone()]))?,
+                _ if chunk.origin.is_abandoned() => break,
+                Note::Found { position, prefix, text: read, output, records_before } => {
+                    self.output(&report.output[std::mem::replace(&mut written, output.start)..output.start])?;
+                    let place = self.place(*position);
+                    (self.host)(Event::Found(Found {
+                        place,
+                        prefix: &text[prefix.clone()],
+                        text: report.text(read, text),
+                    }))?;
+                    self.found += 1;
+                    if Some(self.found) == self.most_found {
+                        chunk.origin.abandon();
+                        report.output.truncate(output.end);
+                        report.records = records_before + 1;
+                        report.arrays = report.arrays.min(report.records);
+                        report.matches = self.found - found_before;
+                    }
+                }
                 Note::Routed(record, rules) => {
                     (self.host)(Event::Routed(&text[record.clone()], &report.rules[rules.clone()]))?;
                 }
                 Note::Rows { record, rows, records_before } => {
                     if let Err(error) = self.take_rows(&report.rows[rows.clone()]) {
-                        let place = Some(self.place(chunk, line_counter.seek(text, record.start)));
+                        let place = Some(self.place(line_counter.seek(text, record.start)));
                         self.fail(Failure {
                             error: &error,
                             place,
@@ -104,11 +138,8 @@ impl<'a> Delivery<'a> {
                 }
                 Note::Failure { after, record, position, error, rule } => {
                     self.output(&report.output[std::mem::replace(&mut written, *after)..*after])?;
-                    let record = match record {
-                        Stored::InChunk(range) => &text[range.clone()],
-                        Stored::InReport(range) => &report.failed[range.clone()],
-                    };
-                    self.fail(Failure { error, place: Some(self.place(chunk, *position)), record, rule: *rule })?;
+                    let record = report.text(record, text);
+                    self.fail(Failure { error, place: Some(self.place(*position)), record, rule: *rule })?;
                 }
             }
         }
@@ -121,14 +152,31 @@ impl<'a> Delivery<'a> {
         Ok(())
     }
 
+    /// Starts counting afresh if a chunk is the first of its file.
+    fn enter(&mut self, chunk: &Chunk) -> io::Result<()> {
+        if Arc::ptr_eq(&self.origin, &chunk.origin) || matches!(chunk.content, Content::Withheld) {
+            return Ok(());
+        }
+        let Origin { input, name, .. } = &*chunk.origin;
+        let last = std::mem::replace(&mut self.origin, Arc::clone(&chunk.origin));
+        self.end = Distance::default();
+        self.found = 0;
+        self.files += 1;
+        let is_news = !name.is_empty() || last.input == *input && !last.name.is_empty();
+        if is_news { (self.host)(Event::Entered(*input, name)) } else { Ok(()) }
+    }
+
     fn take_rows(&mut self, rows: &[u8]) -> Result<(), Error> {
         let Some(Sequel::Rows(runner, write)) = &mut self.sequel else { return Ok(()) };
         write_results(*write, runner.push_rows(rows)?, &mut self.results, &mut self.summary.matches)
     }
 
-    /// Reports the first failure of a value that was held back.
-    pub(super) fn conclude(mut self) -> io::Result<Summary> {
+    /// Reports the first failure of a value that was held back, and gives the survey's hints.
+    pub(super) fn conclude(mut self, survey: Option<&Survey<'_>>) -> io::Result<Summary> {
         self.late_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
+        if let Some(survey) = survey {
+            survey.conclude(&self.summary, self.files, &mut |hint| (self.host)(Event::Hint(hint)))?;
+        }
         Ok(self.summary)
     }
 
@@ -152,12 +200,8 @@ impl<'a> Delivery<'a> {
         Ok(())
     }
 
-    fn place(&self, chunk: &Chunk, in_chunk: Distance) -> Place {
-        let Distance { lines, columns } = self.start(chunk).then(in_chunk);
-        Place { input: chunk.input, line: lines + 1, column: columns + 1 }
-    }
-
-    fn start(&self, chunk: &Chunk) -> Distance {
-        if self.end.0 == chunk.input { self.end.1 } else { Distance::default() }
+    fn place(&self, in_chunk: Distance) -> Place {
+        let Distance { lines, columns } = self.end.then(in_chunk);
+        Place { input: self.origin.input, line: lines + 1, column: columns + 1 }
     }
 }

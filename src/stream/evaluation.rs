@@ -10,6 +10,7 @@ use super::job::{Eval, Handover, Job, WriteResult, write_result};
 use super::pool::{self, Task, Turn};
 use super::read::{Chunk, Content, Reader, Settings};
 use super::report::Report;
+use super::survey::Survey;
 use super::worker::work_through;
 use super::{Input, Summary};
 use crate::api::Runner;
@@ -21,6 +22,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(super) struct Evaluation<'p, W> {
     pub(super) program: &'p Program,
+    pub(super) survey: Option<Survey<'p>>,
     pub(super) write: W,
     /// Whether `write` can take text of the record.
     pub(super) copies: bool,
@@ -55,7 +57,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
         let threads = if sharing == Sharing::Nothing { 1 } else { self.threads };
         let gatherer = self.prepare(0, sharing, &mut delivery);
         let new_job = || self.job(0, sharing, gatherer.clone());
-        let job = work_through(&Reader::new(inputs, settings), threads, &new_job, &mut delivery)?;
+        let job = work_through(&Reader::new(inputs, settings), self.survey.as_ref(), threads, &new_job, &mut delivery)?;
         match (sharing, delivery.sequel.take()) {
             _ if delivery.is_out_of_memory => {}
             (Sharing::Portions(last), sequel) => {
@@ -65,7 +67,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
             (_, Some(Sequel::Rows(runner, _))) => self.finish_alone(*runner, None, &mut delivery)?,
             _ => self.finish_alone(job.runner, None, &mut delivery)?,
         }
-        delivery.conclude()
+        delivery.conclude(self.survey.as_ref())
     }
 
     /// Readies the delivery for what threads hand over when they share the stages from `first` on.
@@ -143,7 +145,8 @@ impl<W: WriteResult> Evaluation<'_, W> {
         withheld: Option<Box<dyn Withheld>>,
         delivery: &mut Delivery<'_>,
     ) -> io::Result<()> {
-        let no_chunk = Chunk::default();
+        let mut no_chunk = Chunk::default();
+        no_chunk.content = Content::Withheld;
         let mut report = Report::default();
         let mut delivered = Ok(());
         let finished = runner.finish(withheld, self.threads, &mut |result| {

@@ -9,7 +9,7 @@ use std::io;
 pub enum Event<'a> {
     /// From `eval`: the text of one or more results.
     Output(&'a [u8]),
-    /// From `filter`: a record that was selected, without the blanks around it.
+    /// From `filter`: a record that was selected, with its prefix and without the blanks around it.
     Match(&'a [u8]),
     /// From `route`: a record, and the places of the rules that it matches, which may be none.
     Routed(&'a [u8], &'a [usize]),
@@ -21,6 +21,38 @@ pub enum Event<'a> {
     Unreadable(usize, &'a io::Error),
     /// All input so far is done, and more may be long in coming. This is the time to flush.
     Progress(&'a Summary),
+    /// What follows is from the file of this name in the folder or tar archive at this place among the inputs. An empty
+    /// name goes back to the input itself.
+    Entered(usize, &'a str),
+    /// With [`locate`](crate::Batch::locate): more about the record whose match, routing or output comes next.
+    Found(Found<'a>),
+    /// With [`hints`](crate::Batch::hints), after the last result.
+    Hint(Hint<'a>),
+}
+
+/// A record that was selected or routed.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Found<'a> {
+    /// Where it starts, or its prefix does.
+    pub place: Place,
+    /// What [`skip_prefix`](crate::Batch::skip_prefix) passed over.
+    pub prefix: &'a [u8],
+    /// The text that was read: without the prefix, and with what [`lenient`](crate::Batch::lenient) has mended.
+    pub text: &'a [u8],
+}
+
+/// What the user probably meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hint<'a> {
+    /// The records seem to be the elements of an array: at this [path](crate::Input::each_at) or, if that is empty, at
+    /// the [top level](crate::Batch::each).
+    Each(&'a str),
+    /// The lines seem to have a [prefix](crate::Batch::skip_prefix), which was read as records of its own.
+    SkipPrefix,
+    /// The expression does not fit the records. This says how, in one line for people.
+    Slip(&'a str),
 }
 
 /// A record that could not be read, or on which the program failed.
@@ -41,7 +73,7 @@ pub struct Failure<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Place {
-    /// Which input, from 0.
+    /// Which input, from 0. [`Event::Entered`] names the file inside a folder or an archive.
     pub input: usize,
     /// The line, from 1.
     pub line: u64,

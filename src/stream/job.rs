@@ -172,19 +172,29 @@ impl<W: WriteResult> Job for Eval<'_, W> {
     }
 }
 
-pub(super) struct Filter {
+pub(super) struct Filter<'a> {
     pub(super) runner: Runner,
     pub(super) invert: bool,
+    /// If the matches are printed: a run of a program that passes each record on, and what writes that.
+    pub(super) printing: Option<(Runner, &'a dyn WriteResult)>,
 }
 
-impl Job for Filter {
+impl Filter<'_> {
     #[inline]
-    fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
-        if self.runner.parse_and_match(record)? != self.invert {
+    fn select(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
+        let Some((identity, write)) = &mut self.printing else {
             report.matches += 1;
             report.notes.push(Note::Match(range));
-        }
-        Ok(())
+            return Ok(());
+        };
+        write_results(*write, identity.push_record(record)?, &mut report.output, &mut report.matches)
+    }
+}
+
+impl Job for Filter<'_> {
+    #[inline]
+    fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
+        if self.runner.parse_and_match(record)? == self.invert { Ok(()) } else { self.select(record, range, report) }
     }
 
     #[inline]

@@ -10,15 +10,23 @@ use std::ops::Range;
 /// A worker that holds this much waits for its turn and delivers early, since results may be far larger than records.
 pub(super) const MOST_BYTES: usize = 4 << 20;
 
-/// Where the text of a record that failed is.
+/// Where the text of a record is.
 pub(super) enum Stored {
     InChunk(Range<usize>),
-    /// In [`Report::failed`], as a chunk that is read in parts keeps only its last.
+    /// In [`Report::texts`], as it was mended, or as a chunk that is read in parts keeps only its last.
     InReport(Range<usize>),
 }
 
 /// Records are ranges of the chunk's text.
 pub(super) enum Note {
+    /// It comes before the other notes of its record, which wrote this range of [`Report::output`].
+    Found {
+        position: Distance,
+        prefix: Range<usize>,
+        text: Stored,
+        output: Range<usize>,
+        records_before: u64,
+    },
     Match(Range<usize>),
     /// With a range of [`Report::rules`].
     Routed(Range<usize>, Range<usize>),
@@ -43,7 +51,7 @@ pub(super) struct Report {
     pub(super) output: Vec<u8>,
     pub(super) notes: Vec<Note>,
     pub(super) rules: Vec<usize>,
-    pub(super) failed: Vec<u8>,
+    pub(super) texts: Vec<u8>,
     /// The rules that failed on the current record.
     pub(super) rule_failures: Vec<(usize, Error)>,
     /// Encoded, for stages that run in input order.
@@ -63,11 +71,23 @@ impl Report {
     #[inline]
     pub(super) fn is_full(&self) -> bool {
         self.output.len()
-            + self.failed.len()
+            + self.texts.len()
             + self.rows.len()
             + size_of_val(&self.notes[..])
             + size_of_val(&self.rules[..])
             > MOST_BYTES
+    }
+
+    pub(super) fn store(&mut self, text: &[u8]) -> Stored {
+        self.texts.extend_from_slice(text);
+        Stored::InReport(self.texts.len() - text.len()..self.texts.len())
+    }
+
+    pub(super) fn text<'t>(&'t self, stored: &Stored, chunk: &'t [u8]) -> &'t [u8] {
+        match stored {
+            Stored::InChunk(range) => &chunk[range.clone()],
+            Stored::InReport(range) => &self.texts[range.clone()],
+        }
     }
 
     pub(super) fn hand_over(&mut self, record: Range<usize>, rows: &[Value<'_>]) {
@@ -85,7 +105,7 @@ impl Report {
 
     /// Empties it, but keeps its buffers.
     pub(super) fn clear(&mut self) {
-        for bytes in [&mut self.output, &mut self.failed, &mut self.rows] {
+        for bytes in [&mut self.output, &mut self.texts, &mut self.rows] {
             bytes.clear();
             bytes.shrink_to(2 * MOST_BYTES);
         }

@@ -1,14 +1,16 @@
 //! Frames chunks, and gives their records to a job.
 
 use super::delivery::Delivery;
-use super::framing::{LineCounter, Lines, Region, last_seam, with_line_end};
+use super::framing::{Ending, LineCounter, Lines, Region, ending, last_seam, skip_separators, with_line_end};
 use super::job::Job;
 use super::pool::{self, Task, Turn};
-use super::read::{Chunk, Content, Reader};
+use super::read::{Chunk, Content, Reader, Settings};
 use super::report::{Note, Report, Stored};
+use super::survey::Survey;
 use super::zson::ZsonReader;
 use crate::error::Error;
-use crate::limits::{Limit, Limits};
+use crate::json::Mended;
+use crate::limits::Limit;
 use crate::threads::lock;
 use std::io;
 use std::ops::{ControlFlow, Range};
@@ -17,17 +19,19 @@ use std::sync::Mutex;
 /// Gives all the records that `reader` has to a job for each thread. Gives back that of the calling thread.
 pub(super) fn work_through<J: Job>(
     reader: &Reader<'_>,
+    survey: Option<&Survey<'_>>,
     threads: usize,
     new_job: &(dyn Fn() -> J + Sync),
     delivery: &mut Delivery<'_>,
 ) -> io::Result<J> {
     let zson = &Mutex::default();
-    pool::run(threads, &|| Records { job: new_job(), reader, zson }, delivery).map(|task| task.job)
+    pool::run(threads, &|| Records { job: new_job(), reader, survey, zson }, delivery).map(|task| task.job)
 }
 
 struct Records<'a, 'i, J> {
     job: J,
     reader: &'a Reader<'i>,
+    survey: Option<&'a Survey<'a>>,
     zson: &'a Mutex<ZsonReader>,
 }
 
@@ -42,14 +46,17 @@ impl<J: Job> Task for Records<'_, '_, J> {
         let mut zson = matches!(chunk.regions.first(), Some(Region::Zson(_))).then(|| {
             turn.wait();
             let mut zson = lock(self.zson);
-            zson.enter(chunk.input);
+            zson.enter(&chunk.origin);
             zson
         });
         loop {
             let has_more = chunk.load();
             let line_counter = LineCounter::after(report.reach);
-            let limits = &self.reader.settings.limits;
-            Worker { job: &mut self.job, chunk, report, limits, zson: zson.as_deref_mut(), line_counter, turn }.work();
+            let settings = &self.reader.settings;
+            let is_plain = !(settings.is_lenient || settings.locates);
+            self.survey.inspect(|survey| survey.look(chunk, turn.number == 0));
+            let zson = zson.as_deref_mut();
+            Worker { job: &mut self.job, chunk, report, settings, is_plain, zson, line_counter, turn }.work();
             if !has_more || turn.is_stopped() {
                 break;
             }
@@ -62,11 +69,21 @@ struct Worker<'a, J> {
     job: &'a mut J,
     chunk: &'a Chunk,
     report: &'a mut Report,
-    limits: &'a Limits,
+    settings: &'a Settings,
+    /// Whether no option asks for more than to give the job each record as it stands.
+    is_plain: bool,
     /// Present if the chunk is ZSON.
     zson: Option<&'a mut ZsonReader>,
     line_counter: LineCounter,
     turn: &'a Turn<'a>,
+}
+
+/// How far a report had come before a record.
+#[derive(Clone, Copy)]
+struct Mark {
+    notes: usize,
+    output: usize,
+    matches: u64,
 }
 
 impl<J: Job> Worker<'_, J> {
@@ -85,11 +102,30 @@ impl<J: Job> Worker<'_, J> {
         let text = self.chunk.text();
         match region {
             Region::Lines(range) => self.lines(&text[..range.end], range.start),
-            Region::Json(range) | Region::Zson(range) => {
+            Region::Prefixed(range) => {
+                let mut start = range.start;
+                text[range.clone()].split(|byte| *byte == b'\n').try_for_each(|line| {
+                    let line_start = start;
+                    start += line.len() + 1;
+                    self.prefixed_line(&text[..line_start + line.trim_ascii_end().len()], line_start)
+                })
+            }
+            Region::Json(range) => {
+                let outcome = self.take(text, range.clone());
+                self.settle(text, range.clone(), outcome.map_err(|error| with_cost(error, &text[range.clone()])))
+            }
+            Region::Zson(range) => {
+                let mark = self.mark();
                 let bytes = &text[range.clone()];
-                let record = self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, self.limits));
+                let record =
+                    self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, &self.settings.limits));
                 let outcome = record.and_then(|record| self.job.take(&record, range.clone(), self.report));
+                self.locate(mark, range.start, range.clone(), None);
                 self.settle(text, range.clone(), outcome)
+            }
+            Region::Rejected(range, offset, reason) => {
+                self.fail(range.clone(), Error::input(*offset, reason.to_string()), None);
+                ControlFlow::Continue(())
             }
             Region::Flaw(offset, reason) => {
                 let offset = text.len().min(*offset);
@@ -123,11 +159,74 @@ impl<J: Job> Worker<'_, J> {
 
     #[inline(always)]
     fn take(&mut self, text: &[u8], range: Range<usize>) -> Result<(), Error> {
+        if !self.is_plain {
+            return self.take_with_options(text, range.start, range);
+        }
         let record = &text[range.clone()];
         let between = |report: &mut Report| self.turn.deliver_if_full(self.chunk, report);
         match self.job.take_in_pieces(record, range.clone(), self.report, &between) {
             Some(outcome) => outcome,
             None => self.job.take(&record.into(), range, self.report),
+        }
+    }
+
+    /// Takes a record whose prefix starts at `start`. An error's offset counts from there.
+    #[inline(never)]
+    fn take_with_options(&mut self, text: &[u8], start: usize, record: Range<usize>) -> Result<(), Error> {
+        let mark = self.mark();
+        let mut take = |json: &[u8]| self.job.take(&json.into(), start..record.end, self.report);
+        let mut outcome = take(&text[record.clone()]);
+        let is_bad_text = outcome.as_ref().is_err_and(|error| error.offset().is_some());
+        let mended = (is_bad_text && self.settings.is_lenient).then(|| Mended::of(&text[record.clone()])).flatten();
+        if let Some(mended) = &mended {
+            outcome = take(&mended.text).map_err(|error| moved(error, |offset| mended.original_offset(offset)));
+        }
+        self.locate(mark, start, record.clone(), mended);
+        outcome.map_err(|error| moved(error, |offset| offset + record.start - start))
+    }
+
+    /// Takes the line from `start` to the end of `text`.
+    fn prefixed_line(&mut self, text: &[u8], start: usize) -> ControlFlow<()> {
+        let first = skip_separators(text, start);
+        let start = if text[start..first].iter().all(u8::is_ascii_whitespace) { start } else { first };
+        let end = text.len() - text[first..].iter().rev().take_while(|byte| **byte == 0).count();
+        let line = &text[start..end];
+        let mut outcome = match memchr::memchr(b'{', line) {
+            _ if first == end => return ControlFlow::Continue(()),
+            Some(brace) => self.take_with_options(text, start, start + brace..end),
+            None => Err(Error::input(0, "the line does not end in a JSON object")),
+        };
+        if outcome.as_ref().is_err_and(is_refusal) {
+            // Only a mended object can be told from its prefix.
+            let mended = self.settings.is_lenient.then(|| Mended::of(line)).flatten();
+            let place = |offset| start + mended.as_ref().map_or(offset, |mended| mended.original_offset(offset));
+            match ending(mended.as_ref().map_or(line, |mended| &mended.text)) {
+                Ending::Object(object) => outcome = self.take_with_options(text, start, place(object)..end),
+                Ending::Torn { end: tear, next } => {
+                    self.settle(text, start..place(tear), Err(Error::input(tear, "the record is cut off")))?;
+                    return self.lines(&text[..end], place(next));
+                }
+                Ending::Nothing => {}
+            }
+        }
+        self.settle(text, start..end, outcome)
+    }
+
+    fn mark(&self) -> Mark {
+        Mark { notes: self.report.notes.len(), output: self.report.output.len(), matches: self.report.matches }
+    }
+
+    /// Notes where a record was found, if the job has selected or routed it since the mark.
+    fn locate(&mut self, mark: Mark, start: usize, record: Range<usize>, mended: Option<Mended>) {
+        if self.settings.locates && (self.report.notes.len() > mark.notes || self.report.matches > mark.matches) {
+            let found = Note::Found {
+                position: self.line_counter.seek(self.chunk.text(), start),
+                prefix: start..record.start,
+                text: mended.map_or(Stored::InChunk(record), |mended| self.report.store(&mended.text)),
+                output: mark.output..self.report.output.len(),
+                records_before: self.report.records,
+            };
+            self.report.notes.insert(mark.notes, found);
         }
     }
 
@@ -174,13 +273,8 @@ impl<J: Job> Worker<'_, J> {
         let text = self.chunk.text();
         let position = self.line_counter.seek(text, record.end.min(record.start + error.offset().unwrap_or(0)));
         let record = if record.is_empty() { record } else { with_line_end(text, record) };
-        let record = if self.chunk.has_more_parts() {
-            let start = self.report.failed.len();
-            self.report.failed.extend_from_slice(&text[record]);
-            Stored::InReport(start..self.report.failed.len())
-        } else {
-            Stored::InChunk(record)
-        };
+        let record =
+            if self.chunk.has_more_parts() { self.report.store(&text[record]) } else { Stored::InChunk(record) };
         self.report.notes.push(Note::Failure { after: self.report.output.len(), record, position, error, rule });
     }
 }
@@ -188,4 +282,21 @@ impl<J: Job> Worker<'_, J> {
 /// Whether the parser turned the text down, which may be the fault of the framing.
 fn is_refusal(error: &Error) -> bool {
     error.offset().is_some() || error.limit() == Some(Limit::RecordBytes)
+}
+
+fn moved(error: Error, to: impl FnOnce(usize) -> usize) -> Error {
+    match error.offset() {
+        Some(offset) => error.at_offset(to(offset)),
+        None => error,
+    }
+}
+
+/// After a stray quote, nothing shows where an element ends, and it takes later ones along. This makes its error say so.
+#[cold]
+fn with_cost(error: Error, element: &[u8]) -> Error {
+    let Some(offset) = error.offset().filter(|_| error.limit().is_none()) else { return error };
+    let later = element.get(offset..).unwrap_or_default().iter().filter(|byte| !byte.is_ascii_whitespace());
+    let may_hold_others = later.clone().zip(later.skip(1)).any(|pair| matches!(pair, (b',', b'{' | b'[')));
+    let cost = format!("{error}; {} bytes were given up, with any later elements among them", element.len());
+    if may_hold_others { Error::input(offset, cost) } else { error }
 }

@@ -1,23 +1,25 @@
 //! Reads the values of a ZSON stream, in which the name of a type outlives the value that gave it.
 
+use super::read::Origin;
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::zson::{Definitions, read_with};
 use crate::{Record, ValueRef};
 use bumpalo::Bump;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub(super) struct ZsonReader {
-    input: usize,
+    origin: Arc<Origin>,
     definitions: Definitions,
     arena: Bump,
 }
 
 impl ZsonReader {
-    /// Each input has names of its own.
-    pub(super) fn enter(&mut self, input: usize) {
-        if input != self.input {
-            *self = Self { input, ..Self::default() };
+    /// Each file has names of its own.
+    pub(super) fn enter(&mut self, origin: &Arc<Origin>) {
+        if !Arc::ptr_eq(origin, &self.origin) {
+            *self = Self { origin: Arc::clone(origin), ..Self::default() };
         }
     }
 

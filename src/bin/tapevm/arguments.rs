@@ -7,7 +7,7 @@ use clap::{Args, Parser, ValueHint};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use tapevm::{Compiler, Format, Language};
+use tapevm::{Compiler, Encoding, Form, Format, Language, Printer};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,6 +26,7 @@ Examples:
   tapevm eval 'cut ts, query' dns.ndjson
   tapevm eval -z 'avg(rtt) by qtype_name' dns.ndjson.zst
   tapevm eval -l jmespath -r --each 'user.name' tweets.json
+  tapevm eval -o csv --each=Records 'cut eventTime, eventName' cloudtrail/
   tapevm eval -n '6 * 7'";
 
 const FILTER_EXAMPLES: &str = "\
@@ -91,7 +92,7 @@ pub struct Eval {
     #[command(flatten)]
     pub query: Query,
     /// Print ZSON, which keeps types
-    #[arg(short, long)]
+    #[arg(short, long, conflicts_with = "output_format")]
     pub zson: bool,
     /// Print strings without quotes or escapes
     #[arg(short, long)]
@@ -103,11 +104,13 @@ pub struct Eval {
     #[arg(long)]
     pub skip_missing: bool,
     /// Read nothing: evaluate once, on null
-    #[arg(short, long, conflicts_with_all = ["each", "slurp"])]
+    #[arg(short, long, conflicts_with_all = ["each", "slurp", "skip_prefix"])]
     pub null_input: bool,
     /// Take all the records as one array
     #[arg(short, long)]
     pub slurp: bool,
+    #[command(flatten)]
+    pub printing: Printing,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -124,6 +127,23 @@ pub struct Filter {
     /// Select the records that do not match
     #[arg(short = 'v', long)]
     pub invert: bool,
+    /// Print over several lines, indented
+    #[arg(short, long)]
+    pub pretty: bool,
+    /// Print nothing: exit with 0 at the first match, or else with 1
+    #[arg(short, long)]
+    pub quiet: bool,
+    /// Leave each file after N matches
+    #[arg(short, long, value_name = "N")]
+    pub max_count: Option<u64>,
+    /// Print the name of its file before each record, or each file's own count
+    #[arg(short = 'H', long)]
+    pub with_filename: bool,
+    /// Print the number of its first line before each record
+    #[arg(short = 'n', long)]
+    pub line_number: bool,
+    #[command(flatten)]
+    pub printing: Printing,
     #[command(flatten)]
     pub reading: Reading,
     #[command(flatten)]
@@ -134,7 +154,7 @@ pub struct Filter {
 pub struct Route {
     /// The rules, in TOML
     pub rules: PathBuf,
-    /// The inputs. None, or `-`, is stdin
+    /// The files or folders. None, or `-`, is stdin
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Print only one object, with the number of records for each rule
@@ -173,7 +193,7 @@ pub struct Query {
     /// The expression. One that starts with `-` needs `--` before it
     #[arg(value_name = "EXPR", required_unless_present = "from_file")]
     pub expression: Option<OsString>,
-    /// The inputs. None, or `-`, is stdin
+    /// The files or folders. None, or `-`, is stdin
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Read the expression from a file
@@ -201,14 +221,39 @@ pub struct Subject {
 }
 
 #[derive(Args)]
+pub struct Printing {
+    /// The format of the output
+    #[arg(short, long, value_name = "FORMAT", value_parser = forms())]
+    pub output_format: Option<Form>,
+    /// In csv and tsv, put no `'` before a string that a spreadsheet would run
+    #[arg(long)]
+    pub allow_formulas: bool,
+}
+
+impl Printing {
+    pub fn printer(&self, base: Printer) -> Printer {
+        self.output_format.map_or(base, |form| base.form(form)).allow_formulas(self.allow_formulas)
+    }
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct Reading {
     /// The format of the input. `auto` considers ZSON only for zed
     #[arg(short, long, value_name = "FORMAT", default_value = "auto", value_parser = formats())]
     pub input_format: Format,
-    /// Take the elements of a top-level array as the records
+    /// Take as the records the elements of a top-level array, or of the one at PATH, such as `hits.hits`
+    #[arg(long, value_name = "PATH", require_equals = true)]
+    pub each: Option<Option<String>>,
+    /// Read the object that ends each line, whatever stands before it
+    #[arg(long, conflicts_with = "each")]
+    pub skip_prefix: bool,
+    /// Read NaN and the infinities as null, and bytes that are not UTF-8 as U+FFFD
     #[arg(long)]
-    pub each: bool,
+    pub lenient: bool,
+    /// The encoding of the input, such as `latin1` or `shift_jis`
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
     /// The number of threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -262,6 +307,16 @@ fn formats() -> impl TypedValueParser<Value = Format> {
         "json" => Format::Json,
         "zson" => Format::Zson,
         _ => Format::Auto,
+    })
+}
+
+fn forms() -> impl TypedValueParser<Value = Form> {
+    PossibleValuesParser::new(["json", "zson", "csv", "tsv", "table"]).map(|name| match name.as_str() {
+        "zson" => Form::Zson,
+        "csv" => Form::Csv,
+        "tsv" => Form::Tsv,
+        "table" => Form::Table,
+        _ => Form::Json,
     })
 }
 

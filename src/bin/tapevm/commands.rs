@@ -1,18 +1,18 @@
-//! What each command does, but for `route`.
+//! What each command does, but for `filter` and `route`.
 
-use crate::arguments::{Command, Eval, Explain, Filter, Subject};
+use crate::arguments::{Command, Eval, Explain, Subject};
 use crate::message::{Fatal, Status};
-use crate::session::Session;
+use crate::session::{NULL_INPUT, Session};
 use crate::terminal::escape_controls;
-use crate::{Outcome, expression, route, rules_file};
+use crate::{Outcome, expression, filter, route, rules_file};
 use clap::CommandFactory;
 use std::io::{self, Write};
-use tapevm::{CompileError, Compiler, Event, Execution, Input, Layout, Printer};
+use tapevm::{CompileError, Compiler, Event, Execution, Form, Input, Layout};
 
 pub fn run(command: Command) -> Outcome {
     match command {
         Command::Eval(arguments) => eval(arguments),
-        Command::Filter(arguments) => filter(arguments),
+        Command::Filter(arguments) => filter::run(arguments),
         Command::Route(arguments) => route::run(arguments),
         Command::Check(subject) => check(subject),
         Command::Explain(arguments) => explain(arguments),
@@ -26,7 +26,7 @@ pub fn run(command: Command) -> Outcome {
 }
 
 fn eval(arguments: Eval) -> Outcome {
-    let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, reading, compiling } = arguments;
+    let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, printing, reading, compiling } = arguments;
     let script = query.from_file.clone();
     let compiler = compiling.compiler().slurp(slurp).assume_valid(reading.assume_valid);
     let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
@@ -34,13 +34,15 @@ fn eval(arguments: Eval) -> Outcome {
         if !files.is_empty() {
             return Err(Fatal::new("-n reads no input, but a file is named"));
         }
-        files.push("<null>".into());
+        files.push(NULL_INPUT.into());
     }
     let layout = if pretty { Layout::Pretty } else { Layout::Compact };
-    let printer = Printer::new().layout(layout).zson(zson).raw(raw).skip_missing(skip_missing);
     let mut session = Session::new(&reading, files, script.as_deref(), program.execution() != Execution::Mergeable)?;
-    let inputs = if null_input { vec![Input::reader(&b"null"[..])] } else { session.inputs() };
-    let summary = session.batch().print(&program, inputs, printer, |event| {
+    session.start()?;
+    let printer = printing.printer(session.printer().zson(zson)).layout(layout).raw(raw).skip_missing(skip_missing);
+    let is_table = printing.output_format == Some(Form::Table);
+    let inputs = if null_input { vec![Input::reader(&b"null"[..])] } else { session.inputs(is_table) };
+    let summary = session.batch().hints(!null_input).print(&program, inputs, printer, |event| {
         let outcome = match event {
             Event::Output(text) => session.print(&[text]),
             other => session.observe(&other),
@@ -48,35 +50,7 @@ fn eval(arguments: Eval) -> Outcome {
         session.go_on(outcome)
     });
     let summary = summary.map_err(Fatal::output)?;
-    session.suggest_each(&summary);
-    expression::hint_if_jq(&program, &summary);
-    session.conclude(Ok(()), Some(summary))
-}
-
-fn filter(arguments: Filter) -> Outcome {
-    let Filter { query, count, invert, reading, compiling } = arguments;
-    let script = query.from_file.clone();
-    let compiler = compiling.compiler().assume_valid(reading.assume_valid);
-    let (program, files) = expression::compile_query(query, &compiling, &compiler)?;
-    if program.execution() == Execution::Mergeable {
-        return Err(
-            Fatal::new("this query aggregates, so no record matches it").with_hint("`tapevm eval` prints its results")
-        );
-    }
-    let mut session = Session::new(&reading, files, script.as_deref(), !count)?;
-    let summary = session.batch().invert(invert).filter(&program, session.inputs(), |event| {
-        let outcome = match event {
-            Event::Match(_) if count => Ok(()),
-            Event::Match(record) => session.print(&[record, b"\n"]),
-            other => session.observe(&other),
-        };
-        session.go_on(outcome)
-    });
-    let summary = summary.map_err(Fatal::output)?;
-    let outcome = if count { session.print(&[summary.matches.to_string().as_bytes(), b"\n"]) } else { Ok(()) };
-    session.suggest_each(&summary);
-    expression::hint_if_jq(&program, &summary);
-    session.conclude(outcome, Some(summary))
+    Ok(session.conclude(Ok(()), Some(summary)))
 }
 
 fn check(subject: Subject) -> Outcome {

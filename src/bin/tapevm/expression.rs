@@ -5,7 +5,7 @@ use crate::message::{self, Fatal, shown};
 use crate::{Outcome, files, limits};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use tapevm::{CompileError, Compiler, Language, Program, Summary};
+use tapevm::{CompileError, Compiler, Language, Program};
 
 pub fn source(expression: Option<OsString>, from_file: Option<&Path>, compiling: &Compiling) -> Outcome<String> {
     let Some(path) = from_file else {
@@ -45,17 +45,11 @@ pub fn explain(error: &CompileError, source: &str, language: Language) -> Fatal 
     match (error.limit(), error.other_language()) {
         (Some(limit), _) => fatal.with_hint(limits::advice(limit)),
         _ if looks_like_jq(source) => fatal.with_hint(format_args!("this looks like jq. {}", coming_from_jq(language))),
-        (_, Some(other)) => {
+        // Carbon takes nearly any word for a key.
+        (_, Some(other)) if error.hint().is_none() || other != Language::Carbon => {
             fatal.with_hint(format_args!("this compiles as {other}; if you meant that, use `-l {other}`"))
         }
         _ => fatal,
-    }
-}
-
-/// Zed reads `.a` as a search for that text, so this slip compiles, and shows only in finding nothing.
-pub fn hint_if_jq(program: &Program, summary: &Summary) {
-    if summary.matches == 0 && program.language() == Language::Zed && program.source().starts_with('.') {
-        message::say(message::hint(format_args!("this looks like jq. {}", coming_from_jq(Language::Zed))));
     }
 }
 

@@ -1,12 +1,13 @@
 //! Small text files to read, and output files that must not harm an input.
 
 use crate::Outcome;
+use crate::lines::Lines;
 use crate::message::{Fatal, shown};
 use same_file::Handle;
 use std::collections::HashSet;
-use std::fs::File;
+use std::fs::{self, File, OpenOptions};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 /// Reads an expression or rules. If the file has more than `most_bytes`, it reads only enough to show that.
@@ -28,11 +29,18 @@ pub fn read_text(path: &Path, most_bytes: usize) -> Outcome<String> {
 }
 
 /// The regular files that a run reads or writes, whatever names and links lead to them.
+///
+/// Outputs are first reserved, which harms nothing, and emptied only once the run is sure to start. If it does not, those
+/// that were made for it are removed.
 #[derive(Default)]
 pub struct Claims {
     /// Hashes of their identities, since each identity holds its file open.
     claimed: HashSet<u64>,
     hasher: RandomState,
+    /// Files and folders that did not exist, in the order of their making.
+    made: Vec<PathBuf>,
+    to_replace: Vec<PathBuf>,
+    to_empty: Vec<(PathBuf, File)>,
 }
 
 impl Claims {
@@ -58,11 +66,57 @@ impl Claims {
         }
     }
 
-    pub fn create(&mut self, path: &Path, may_replace: bool) -> Outcome<OutputFile> {
+    pub fn reserve(&mut self, path: &Path, may_replace: bool) -> Outcome<OutputFile> {
         self.check(path, may_replace)?;
-        let file = File::create(path).map_err(|error| Fatal::file("write", path, &error))?;
+        let is_new = path.symlink_metadata().is_err();
+        let failed = |error| Fatal::file("write", path, &error);
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path).map_err(failed)?;
         self.claimed.extend(self.identify_path(path));
-        Ok(OutputFile { path: path.to_owned(), writer: BufWriter::with_capacity(64 << 10, file) })
+        if is_new {
+            self.made.push(path.to_owned());
+        } else if path.is_file() {
+            self.to_empty.push((path.to_owned(), file.try_clone().map_err(failed)?));
+        }
+        Ok(OutputFile { path: path.to_owned(), lines: Lines::over(file) })
+    }
+
+    /// The same for a file that will be opened later. A link could lead anywhere, so it is replaced, not followed.
+    pub fn reserve_name(&mut self, path: &Path, may_replace: bool) -> Outcome<()> {
+        let Ok(found) = path.symlink_metadata() else { return self.reserve(path, may_replace).map(drop) };
+        self.check(path, may_replace)?;
+        if found.is_dir() {
+            return Err(Fatal::file("replace", path, &io::ErrorKind::IsADirectory.into()));
+        } else if !may_replace {
+            return Err(exists(path));
+        }
+        self.claimed.extend(self.identify_path(path).filter(|_| found.is_file()));
+        self.to_replace.push(path.to_owned());
+        Ok(())
+    }
+
+    pub fn reserve_folder(&mut self, folder: &Path) -> Outcome<()> {
+        let missing = Vec::from_iter(folder.ancestors().take_while(|path| path.symlink_metadata().is_err()));
+        self.made.extend(missing.into_iter().rev().map(PathBuf::from));
+        fs::create_dir_all(folder).map_err(|error| Fatal::file("create", folder, &error))
+    }
+
+    /// An output that holds something now.
+    pub fn first_at_stake(&self) -> Option<&Path> {
+        let mut existing = self.to_replace.iter().chain(self.to_empty.iter().map(|(path, _)| path));
+        existing.find(|path| path.metadata().is_ok_and(|found| found.len() > 0)).map(PathBuf::as_path)
+    }
+
+    /// Empties the outputs.
+    pub fn commit(&mut self) -> Outcome<()> {
+        for path in std::mem::take(&mut self.to_replace) {
+            let replaced = fs::remove_file(&path).and_then(|()| File::create_new(&path));
+            replaced.map_err(|error| Fatal::file("replace", &path, &error))?;
+        }
+        for (path, file) in std::mem::take(&mut self.to_empty) {
+            file.set_len(0).map_err(|error| Fatal::file("write", &path, &error))?;
+        }
+        self.made.clear();
+        Ok(())
     }
 
     fn identify_path(&self, path: &Path) -> Option<u64> {
@@ -76,22 +130,28 @@ impl Claims {
     }
 }
 
-pub fn exists(path: &Path) -> Fatal {
+impl Drop for Claims {
+    fn drop(&mut self) {
+        self.made.iter().rev().for_each(|path| _ = fs::remove_file(path).or_else(|_| fs::remove_dir(path)));
+    }
+}
+
+fn exists(path: &Path) -> Fatal {
     Fatal::new(format_args!("{} exists", shown(path))).with_hint("--overwrite replaces it")
 }
 
 /// A file whose errors name it.
 pub struct OutputFile {
     path: PathBuf,
-    writer: BufWriter<File>,
+    lines: Lines,
 }
 
 impl OutputFile {
     pub fn write(&mut self, bytes: &[u8]) -> Outcome<()> {
-        self.writer.write_all(bytes).map_err(|error| Fatal::file("write", &self.path, &error))
+        self.lines.print(bytes).map_err(|error| Fatal::file("write", &self.path, &error))
     }
 
     pub fn flush(&mut self) -> Outcome<()> {
-        self.writer.flush().map_err(|error| Fatal::file("write", &self.path, &error))
+        self.lines.flush().map_err(|error| Fatal::file("write", &self.path, &error))
     }
 }

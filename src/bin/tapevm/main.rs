@@ -1,21 +1,24 @@
 //! The `tapevm` command. It uses only the library's public API.
 //!
-//! `arguments` and `limits` declare the flags, and `commands` and `route` act on them. `expression` and `rules_file`
-//! compile what is to run. A `session` then holds the inputs and outputs of the run (`stdout`, `files`, `out_dir`), and
-//! speaks on stderr through `message` and `progress`.
+//! `arguments` and `limits` declare the flags, and `commands`, `filter` and `route` act on them. `expression` and `rules_file`
+//! compile what is to run. A `session` then holds the inputs and outputs of the run (`lines`, `files`, `out_dir`), which
+//! `signals` can end, and speaks on stderr through `message`, `advice` and `progress`.
 
+mod advice;
 mod arguments;
 mod commands;
 mod expression;
 mod files;
+mod filter;
 mod limits;
+mod lines;
 mod message;
 mod out_dir;
 mod progress;
 mod route;
 mod rules_file;
 mod session;
-mod stdout;
+mod signals;
 #[path = "../../syntax/terminal.rs"]
 mod terminal;
 

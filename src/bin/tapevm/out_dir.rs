@@ -1,9 +1,9 @@
 //! A file for each rule, for any number of rules: records wait in memory, and a file is open only while it is written.
 
 use crate::Outcome;
-use crate::files::{self, Claims};
+use crate::files::Claims;
 use crate::message::Fatal;
-use std::fs::{self, OpenOptions};
+use std::fs::OpenOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -27,24 +27,11 @@ struct Waiting {
 }
 
 impl OutDir {
-    /// Makes an empty file for each rule. If one cannot be had, it touches none.
-    pub fn create(folder: &Path, rules: &RuleSet, overwrite: bool, claims: &mut Claims) -> Outcome<Self> {
+    /// Reserves a file for each rule.
+    pub fn reserve(folder: &Path, rules: &RuleSet, overwrite: bool, claims: &mut Claims) -> Outcome<Self> {
         let paths = rules.names().map(|name| Ok(folder.join(file_name(name)?))).collect::<Outcome<Vec<_>>>()?;
-        for path in &paths {
-            claims.check(path, overwrite)?;
-            if !overwrite && path.symlink_metadata().is_ok() {
-                return Err(files::exists(path));
-            }
-        }
-        fs::create_dir_all(folder).map_err(|error| Fatal::file("create", folder, &error))?;
-        for path in &paths {
-            // A link could lead outside the folder, so it is replaced, not followed.
-            if path.symlink_metadata().is_ok() {
-                claims.check(path, overwrite)?;
-                fs::remove_file(path).map_err(|error| Fatal::file("replace", path, &error))?;
-            }
-            claims.create(path, overwrite)?;
-        }
+        claims.reserve_folder(folder)?;
+        paths.iter().try_for_each(|path| claims.reserve_name(path, overwrite))?;
         let files = paths.into_iter().map(|path| (path, Vec::new())).collect();
         let waiting = Arc::new(Mutex::new(Waiting { files, ..Waiting::default() }));
         let watched = Arc::downgrade(&waiting);

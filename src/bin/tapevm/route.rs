@@ -18,17 +18,26 @@ pub fn run(arguments: Route) -> Outcome {
     let rules = rules_file::load(&path, compiling.compiler().assume_valid(reading.assume_valid), compiling.language)?;
     let mut session = Session::new(&reading, files, Some(&path), prints_records)?;
     session.rules = Some(&rules);
+    session.writes_files |= out_dir.is_some() || unmatched.is_some();
     unmatched.iter().try_for_each(|path| session.claims.check(path, overwrite))?;
     let mut router = Router {
-        names: rules.names().map(|name| OwnedValue::from(name).as_ref().to_string()).collect(),
+        names: rules.names().map(json_string).collect(),
         counts: vec![0; rules.len()],
         prints_records,
-        out_dir: out_dir.map(|folder| OutDir::create(&folder, &rules, overwrite, &mut session.claims)).transpose()?,
-        unmatched: unmatched.map(|path| session.claims.create(&path, overwrite)).transpose()?,
+        out_dir: out_dir.map(|folder| OutDir::reserve(&folder, &rules, overwrite, &mut session.claims)).transpose()?,
+        unmatched: unmatched.map(|path| session.claims.reserve(&path, overwrite)).transpose()?,
         line: Vec::new(),
+        found: None,
     };
-    let summary = session.batch().first_rule(first).route(&rules, session.inputs(), |event| {
+    session.start()?;
+    let batch = session.batch().first_rule(first).locate(prints_records && (reading.skip_prefix || reading.lenient));
+    let summary = batch.route(&rules, session.inputs(false), |event| {
         let outcome = match event {
+            Event::Found(found) => {
+                let prefix = reading.skip_prefix.then(|| json_string(&String::from_utf8_lossy(found.prefix)));
+                router.found = Some((prefix, found.text.to_vec()));
+                Ok(())
+            }
             Event::Routed(record, matched) => router.route(record, matched, &mut session),
             other => {
                 let observed = session.observe(&other);
@@ -42,8 +51,7 @@ pub fn run(arguments: Route) -> Outcome {
     });
     let summary = summary.map_err(Fatal::output)?;
     let outcome = router.flush(true).and_then(|()| if count { router.print_counts(&mut session) } else { Ok(()) });
-    session.suggest_each(&summary);
-    session.conclude(outcome, Some(summary))
+    Ok(session.conclude(outcome, Some(summary)))
 }
 
 struct Router {
@@ -54,6 +62,8 @@ struct Router {
     out_dir: Option<OutDir>,
     unmatched: Option<OutputFile>,
     line: Vec<u8>,
+    /// Where a record's bytes may not be JSON: its prefix as a JSON string, and the text that was read.
+    found: Option<(Option<String>, Vec<u8>)>,
 }
 
 impl Router {
@@ -62,13 +72,23 @@ impl Router {
         match (matched, &mut self.unmatched, &mut self.out_dir) {
             ([], Some(file), _) => file.write(one_line(record, &mut self.line)).and_then(|()| file.write(b"\n")),
             ([_, ..], _, Some(out_dir)) => out_dir.write(matched, one_line(record, &mut self.line)),
-            ([first, others @ ..], ..) if self.prints_records => {
-                session.print(&[b"{\"rules\":[", self.names[*first].as_bytes()])?;
-                others.iter().try_for_each(|rule| session.print(&[b",", self.names[*rule].as_bytes()]))?;
-                session.print(&[b"],\"event\":", one_line(record, &mut self.line), b"}\n"])
-            }
+            ([_, ..], ..) if self.prints_records => self.print(record, matched, session),
             _ => Ok(()),
         }
+    }
+
+    fn print(&mut self, record: &[u8], matched: &[usize], session: &mut Session<'_>) -> Outcome<()> {
+        for (at, rule) in matched.iter().enumerate() {
+            session.print(&[if at == 0 { b"{\"rules\":[" } else { b"," }])?;
+            session.show(self.names[*rule].as_bytes(), true)?;
+        }
+        session.print(&[b"]"])?;
+        if let Some((Some(prefix), _)) = &self.found {
+            session.print(&[b",\"prefix\":"]).and_then(|()| session.show(prefix.as_bytes(), true))?;
+        }
+        session.print(&[b",\"event\":"])?;
+        session.show(one_line(self.found.as_ref().map_or(record, |(_, text)| text), &mut self.line), true)?;
+        session.print(&[b"}\n"])
     }
 
     fn flush(&mut self, is_last: bool) -> Outcome<()> {
@@ -79,8 +99,12 @@ impl Router {
     fn print_counts(&self, session: &mut Session<'_>) -> Outcome<()> {
         let members: Vec<_> =
             self.names.iter().zip(&self.counts).map(|(name, count)| format!("{name}:{count}")).collect();
-        session.print(&[b"{", members.join(",").as_bytes(), b"}\n"])
+        session.show(format!("{{{}}}\n", members.join(",")).as_bytes(), true)
     }
+}
+
+fn json_string(text: &str) -> String {
+    OwnedValue::from(text).to_string()
 }
 
 /// Joins the lines of a pretty-printed record. No JSON string holds a line end, so the value stays the same.

@@ -2,13 +2,18 @@
 
 use crate::arguments::Reading;
 use crate::files::{Claims, OutputFile};
+use crate::lines::Lines;
 use crate::message::{self, Fatal, Status, counted, shown};
 use crate::progress::Progress;
-use crate::stdout::Stdout;
-use crate::{Outcome, limits};
+use crate::terminal::escape_controls;
+use crate::{Outcome, advice, signals};
+use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Language, Limit, Program, Record, RuleSet, Summary, Vm};
+use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Limit, Printer, RuleSet, Summary};
+
+/// What messages call the one record of `eval -n`.
+pub const NULL_INPUT: &str = "<null>";
 
 /// Later failures are only counted.
 const MOST_MESSAGES: u64 = 20;
@@ -19,7 +24,12 @@ pub struct Session<'a> {
     pub claims: Claims,
     /// To name the rule that failed.
     pub rules: Option<&'a RuleSet>,
-    stdout: Stdout,
+    /// The input and the name of the last file that was entered inside one.
+    entered: (usize, String),
+    stdout: Lines,
+    /// How to print, if stdout is a terminal.
+    terminal: Option<Printer>,
+    pub writes_files: bool,
     /// Whether an input may keep us waiting, as a pipe does.
     may_pause: bool,
     reject: Option<OutputFile>,
@@ -28,6 +38,8 @@ pub struct Session<'a> {
     progress: Progress,
     failures: u64,
     has_unreadable: bool,
+    /// They come last, after any count.
+    hints: Vec<String>,
 }
 
 impl<'a> Session<'a> {
@@ -38,8 +50,9 @@ impl<'a> Session<'a> {
         script: Option<&Path>,
         prints_as_it_goes: bool,
     ) -> Outcome<Self> {
-        if reading.each && reading.input_format == Format::Zson {
-            return Err(Fatal::new("--each reads JSON only").with_hint("for ZSON, start the query with `over this`"));
+        if (reading.each.is_some() || reading.skip_prefix) && reading.input_format == Format::Zson {
+            return Err(Fatal::new("--each and --skip-prefix read JSON only")
+                .with_hint("for ZSON, start the query with `over this`"));
         }
         if inputs.is_empty() {
             if io::stdin().is_terminal() {
@@ -48,6 +61,10 @@ impl<'a> Session<'a> {
             }
             inputs.push("-".into());
         }
+        inputs = inputs
+            .into_iter()
+            .flat_map(|path| if path == Path::new("-") { vec![path] } else { Input::list(path) })
+            .collect();
         let kernel = std::env::var("TAPEVM_KERNEL").unwrap_or_default();
         if !kernel.is_empty() && !kernel.eq_ignore_ascii_case(tapevm::kernel()) {
             let advice = format!(
@@ -61,9 +78,12 @@ impl<'a> Session<'a> {
         claims.write_stdout()?;
         let total_bytes = inputs.iter().map(|path| size_of_file(path)).sum::<Option<u64>>();
         Ok(Self {
-            reject: reading.reject.as_deref().map(|path| claims.create(path, true)).transpose()?,
+            reject: reading.reject.as_deref().map(|path| claims.reserve(path, true)).transpose()?,
             progress: Progress::new(total_bytes, prints_as_it_goes),
-            stdout: Stdout::new(),
+            entered: (0, String::new()),
+            stdout: Lines::stdout(),
+            terminal: io::stdout().is_terminal().then(|| Printer::new().terminal(true).color(wants_color())),
+            writes_files: reading.reject.is_some(),
             may_pause: total_bytes.is_none(),
             reading,
             inputs,
@@ -72,24 +92,73 @@ impl<'a> Session<'a> {
             is_reject_open: false,
             failures: 0,
             has_unreadable: false,
+            hints: Vec::new(),
         })
     }
 
+    /// Empties the outputs, unless that would lose their contents to a run that lacks an input.
+    pub fn start(&mut self) -> Outcome<()> {
+        if let Some(output) = self.claims.first_at_stake() {
+            // To open a named pipe would block.
+            let problem =
+                |path: &Path| path.metadata().and_then(|found| found.is_file().then(|| File::open(path)).transpose());
+            for path in self.inputs.iter().filter(|path| *path != "-" && *path != NULL_INPUT) {
+                let unchanged = format_args!("nothing was done, and {} is as it was", shown(output));
+                problem(path).map_err(|error| Fatal::file("read", path, &error).with_hint(unchanged))?;
+            }
+        }
+        self.claims.commit()?;
+        signals::catch();
+        Ok(())
+    }
+
     pub fn batch(&self) -> Batch {
-        let batch = Batch::new().format(self.reading.input_format).each(self.reading.each);
-        self.reading.threads.map_or(batch, |threads| batch.threads(threads))
+        let Reading { input_format, each, threads, skip_prefix, lenient, encoding, .. } = self.reading;
+        let batch = Batch::new().format(*input_format).each(each.is_some()).skip_prefix(*skip_prefix).lenient(*lenient);
+        let batch = encoding.map_or(batch, |encoding| batch.encoding(encoding)).hints(true);
+        threads.map_or(batch, |threads| batch.threads(threads))
     }
 
-    pub fn inputs(&self) -> Vec<Input<'static>> {
-        self.inputs
-            .iter()
-            .map(|path| if path == "-" { Input::reader(io::stdin()) } else { Input::file(path) })
-            .collect()
+    /// With `gathers`, records from a pipe come together until it pauses.
+    pub fn inputs(&self, gathers: bool) -> Vec<Input<'static>> {
+        let array_path = self.reading.each.as_ref().and_then(Option::as_deref).filter(|path| !path.is_empty());
+        let inputs = self.inputs.iter().map(|path| signals::input(path, gathers));
+        inputs.map(|input| if let Some(path) = array_path { input.each_at(path) } else { input }).collect()
     }
 
+    pub fn input_count(&self) -> usize {
+        self.inputs.len()
+    }
+
+    /// Prints whole lines, or in several calls one line.
     #[inline]
     pub fn print(&mut self, pieces: &[&[u8]]) -> Outcome<()> {
-        pieces.iter().try_for_each(|piece| self.stdout.print(piece)).map_err(Fatal::output)
+        let outcome = pieces.iter().try_for_each(|piece| self.stdout.print(piece));
+        outcome.or_else(|error| self.lose_stdout(error))
+    }
+
+    /// Prints text from a record, made fit for a terminal if that is where it goes.
+    #[inline]
+    pub fn show(&mut self, text: &[u8], is_json: bool) -> Outcome<()> {
+        let Some(printer) = self.terminal else { return self.print(&[text]) };
+        let mut shown = Vec::new();
+        if is_json { printer } else { printer.color(false) }.show(text, &mut shown);
+        self.print(&[&shown])
+    }
+
+    /// A printer that suits stdout.
+    pub fn printer(&self) -> Printer {
+        self.terminal.unwrap_or_default()
+    }
+
+    /// When the reader of stdout has had enough, files are still written to their end.
+    #[cold]
+    fn lose_stdout(&mut self, error: io::Error) -> Outcome<()> {
+        match Fatal::output(error) {
+            Fatal::ClosedPipe if self.writes_files => self.stdout = Lines::over(io::sink()),
+            fatal => return Err(fatal),
+        }
+        Ok(())
     }
 
     /// Deals with the events that do not depend on the command.
@@ -101,7 +170,15 @@ impl<'a> Session<'a> {
                 self.has_unreadable = true;
                 self.flush()?;
                 self.progress.hide();
-                Fatal::file("read", &self.inputs[*input], error).report();
+                Fatal::file("read", Path::new(&self.name(*input)), error).report();
+                Ok(())
+            }
+            Event::Entered(input, name) => {
+                self.entered = (*input, (*name).to_owned());
+                Ok(())
+            }
+            Event::Hint(hint) => {
+                self.hints.extend(advice::for_hint(*hint));
                 Ok(())
             }
             Event::Progress(summary) => {
@@ -121,28 +198,34 @@ impl<'a> Session<'a> {
     /// would wait for a thread that may be reading an idle pipe.
     pub fn go_on(&mut self, outcome: Outcome<()>) -> io::Result<()> {
         if outcome.is_err() || self.has_failed_fast() {
-            std::process::exit(self.conclude(outcome, None).unwrap_or_else(Fatal::report) as i32);
+            std::process::exit(self.conclude(outcome, None) as i32);
         }
         Ok(())
     }
 
-    /// Says the last words. `summary` is `None` if the run was cut short.
-    pub fn conclude(&mut self, outcome: Outcome<()>, summary: Option<Summary>) -> Outcome {
+    /// Flushes, and says the last words. `summary` is `None` if the run was cut short.
+    pub fn conclude(&mut self, outcome: Outcome<()>, summary: Option<Summary>) -> Status {
         self.progress.hide();
         let closed = self.end_rejected_line().and_then(|()| self.flush());
-        outcome.and(closed)?;
+        let status = outcome.and(closed).map_or_else(Fatal::report, |()| self.last_words(summary));
+        signals::exit_if_caught();
+        status
+    }
+
+    fn last_words(&self, summary: Option<Summary>) -> Status {
         if self.failures > MOST_MESSAGES {
             let unshown = self.failures - MOST_MESSAGES;
             message::say(message::error(format_args!("{} failures in all, {unshown} not shown", self.failures)));
         }
+        self.hints.iter().for_each(|hint| message::say(message::hint(hint)));
         if self.reading.stats {
             message::say(self.stats(summary));
         }
-        Ok(match (self.has_unreadable, self.failures) {
+        match (self.has_unreadable, self.failures) {
             (true, _) => Status::Refused,
             (false, 0) => Status::Done,
             (false, _) => Status::RecordFailed,
-        })
+        }
     }
 
     fn stats(&self, summary: Option<Summary>) -> String {
@@ -160,16 +243,6 @@ impl<'a> Session<'a> {
         format!("{}, {}, {failures} in {seconds:.3} s ({speed})", counted(records, "record"), counted(matches, "match"))
     }
 
-    /// Points to `--each` if nothing came of inputs that are each one array.
-    pub fn suggest_each(&mut self, summary: &Summary) {
-        let is_arrays = summary.arrays == summary.records && (1..=self.inputs.len() as u64).contains(&summary.records);
-        if is_arrays && summary.matches == 0 && !self.reading.each {
-            _ = self.flush();
-            self.progress.hide();
-            message::say(message::hint("the input is one array; --each takes its elements as the records"));
-        }
-    }
-
     fn fail(&mut self, failure: &Failure<'_>) -> Outcome<()> {
         self.failures += 1;
         self.end_rejected_line()?;
@@ -184,31 +257,23 @@ impl<'a> Session<'a> {
     }
 
     fn describe(&self, failure: &Failure<'_>) -> String {
-        let place = failure
-            .place
-            .map(|place| format!("{}:{}:{}: ", shown(&self.inputs[place.input]), place.line, place.column));
+        let place = failure.place.map(|place| format!("{}:{}:{}: ", self.name(place.input), place.line, place.column));
         let rule = failure.rule.and_then(|rule| self.rules?.name(rule)).map(|name| format!("rule `{name}`: "));
-        let may_be_array = failure.record.trim_ascii_start().starts_with(b"[") && !self.reading.each;
-        let advice = match failure.error.limit() {
-            Some(limit @ Limit::RecordBytes) if may_be_array => {
-                Some(format!("; --each reads an array of any size, and {}", limits::advice(limit)))
-            }
-            Some(limit) => Some(format!("; {}", limits::advice(limit))),
-            None => self.reads_as_zson(failure).then(|| "; `-i zson` reads it as ZSON".to_owned()),
-        };
-        let kind = (failure.error.kind() == ErrorKind::Evaluation).then(|| "cannot evaluate: ".to_owned());
+        let kind = failure.place.filter(|_| failure.error.kind() == ErrorKind::Evaluation);
+        let kind = kind.map(|_| "cannot evaluate: ".to_owned());
+        let advice =
+            advice::for_failure(failure, self.reading, self.rules.is_none()).map(|advice| format!("; {advice}"));
         [place, rule, kind, Some(failure.error.to_string()), advice].into_iter().flatten().collect()
     }
 
-    fn reads_as_zson(&self, failure: &Failure<'_>) -> bool {
-        let is_zson = |any: Program| Vm::new().matches(&any, Record::zson(failure.record)).is_ok();
-        let may_be_zson = self.reading.input_format == Format::Auto && !self.reading.each && self.rules.is_none();
-        // With quoted keys it is a slip in JSON, such as `NaN`.
-        let is_like_json = failure.record.trim_ascii_start().starts_with(b"{\"");
-        may_be_zson
-            && !is_like_json
-            && failure.error.kind() == ErrorKind::Input
-            && Program::compile(Language::Jmespath, "@").is_ok_and(is_zson)
+    /// The input at this place as a message shows it, or the file inside it that is being read.
+    pub fn name(&self, input: usize) -> String {
+        match &self.entered {
+            (entered, name) if *entered == input && !name.is_empty() => {
+                format!("{}/{}", shown(&self.inputs[input]), escape_controls(name))
+            }
+            _ => shown(&self.inputs[input]),
+        }
     }
 
     fn keep(&mut self, bytes: &[u8]) -> Outcome<()> {
@@ -222,8 +287,13 @@ impl<'a> Session<'a> {
 
     fn flush(&mut self) -> Outcome<()> {
         self.reject.as_mut().map_or(Ok(()), OutputFile::flush)?;
-        self.stdout.flush().map_err(Fatal::output)
+        self.stdout.flush().or_else(|error| self.lose_stdout(error))
     }
+}
+
+fn wants_color() -> bool {
+    std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
 /// `None` for all but a regular file.

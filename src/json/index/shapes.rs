@@ -12,8 +12,10 @@ const ENTRIES: usize = 2048;
 /// How many blocks all shapes have together, and how many one may have.
 const ALL_BLOCKS: usize = 3072;
 const MOST_BLOCKS: usize = 20;
-/// After this many more misses than hits, a log has too many shapes, and only one record in so many is looked up.
-const PATIENCE: u16 = 256;
+/// A miss costs about as much as this many hits save. After so much loss, a log has too many shapes, and only one record in
+/// so many is looked up.
+const COST_OF_MISS: u16 = 2;
+const PATIENCE: u16 = 1024;
 const SAMPLING: u16 = 16;
 
 #[derive(Default)]
@@ -24,7 +26,7 @@ pub(super) struct Shapes {
     bounds: Vec<Bounds>,
     blocks: Vec<TokenBlock>,
     /// Up to [`PATIENCE`], and how many more records to pass over.
-    excess_misses: u16,
+    loss: u16,
     pause: u16,
 }
 
@@ -90,7 +92,12 @@ impl Shapes {
 
     /// The first `tokens` of a skeleton, if they are worth looking up.
     #[inline(always)]
-    pub(super) fn candidate<'s, S: Simd>(&mut self, simd: S, skeleton: &'s [u8], tokens: usize) -> Option<Candidate<'s>> {
+    pub(super) fn candidate<'s, S: Simd>(
+        &mut self,
+        simd: S,
+        skeleton: &'s [u8],
+        tokens: usize,
+    ) -> Option<Candidate<'s>> {
         if self.pause > 0 {
             self.pause -= 1;
             return None;
@@ -111,7 +118,7 @@ impl Shapes {
             }
             (simd.equal(simd.load(&excess), 0) == u64::MAX).then_some(())?;
         }
-        self.excess_misses = self.excess_misses.saturating_sub(1);
+        self.loss = self.loss.saturating_sub(1);
         Some((first_block, entry.depth.into()))
     }
 
@@ -123,8 +130,8 @@ impl Shapes {
     /// Takes note of a skeleton that has passed the check, and has no exponent.
     #[inline(always)]
     pub(super) fn note<S: Simd>(&mut self, simd: S, candidate: Candidate<'_>, blocks: &[TokenBlock], depth: usize) {
-        if self.excess_misses < PATIENCE {
-            self.excess_misses += 1;
+        if self.loss < PATIENCE {
+            self.loss += COST_OF_MISS;
         } else {
             self.pause = SAMPLING - 1;
         }

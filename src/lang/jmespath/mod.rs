@@ -20,11 +20,11 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use super::{FrontEnd, Options};
-use crate::syntax::{Phrase, SyntaxError, tokens};
+use crate::syntax::{Phrase, SyntaxError, printable, tokens};
 use bumpalo::Bump;
 
 pub(crate) const FRONT_END: FrontEnd = FrontEnd {
-    lower: |source, ir, options| lower::lower(parse(source, ir.arena, options)?, ir, options),
+    lower: |source, ir, options| lower::lower(parse(source, ir.arena, options)?, source, ir, options),
     syntax_tree: |source, arena, options| Ok(tree::expr(parse(source, arena, options)?, arena)),
     slurps: false,
 };
@@ -70,6 +70,12 @@ fn parse<'c>(source: &'c str, arena: &'c Bump, options: &Options) -> Result<&'c 
         .map_err(|error| {
             let error = SyntaxError::from_parser(error, source, PHRASES);
             match &source[error.span.range()] {
+                _ if let Some(key) = key_around(source, error.span.start) => error.with_hint(match &key[1..] {
+                    format @ ("csv" | "tsv") if key.starts_with('@') => {
+                        format!("the command writes that with `-o {format}`")
+                    }
+                    _ => format!("a key with `-` or `@` in it goes in double quotes: \"{}\"", printable(key)),
+                }),
                 "=" => error.with_hint("compare with `==`"),
                 found if found.parse::<i64>().is_ok() && error.message.contains("an expression") => {
                     error.with_hint(format!("a number goes between backticks: `{found}`"))
@@ -77,4 +83,13 @@ fn parse<'c>(source: &'c str, arena: &'c Bump, options: &Options) -> Result<&'c 
                 _ => error,
             }
         })
+}
+
+/// The word at this offset, if it looks like a key that needs quotes: `x-1`, or `@timestamp`.
+fn key_around(source: &str, at: usize) -> Option<&str> {
+    let is_part = |character: char| character.is_ascii_alphanumeric() || "_-@".contains(character);
+    let start = source[..at].trim_end_matches(is_part).len();
+    let word = &source[start..source.len() - source[at..].trim_start_matches(is_part).len()];
+    let is_key = word.strip_prefix('@').unwrap_or(word).starts_with(|first: char| first.is_ascii_alphabetic());
+    (is_key && word.contains(['-', '@'])).then_some(word)
 }

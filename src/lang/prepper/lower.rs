@@ -11,7 +11,7 @@ use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::lang::tree::run_of;
 use crate::stack::deep;
-use crate::syntax::{Span, SyntaxError};
+use crate::syntax::{Sign, Span, SyntaxError, printable};
 use crate::value::{Kinds, Value};
 
 pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
@@ -73,6 +73,9 @@ impl<'c> Lowerer<'_, 'c> {
                 Ok(self.expecting(comparison == Comparison::Equal, same))
             }
             Node::Binary(operator, left, right) => {
+                if let Binary::Compare(_) = operator {
+                    self.doubt_pointer(right);
+                }
                 let sides = [self.expr(left)?, self.expr(right)?];
                 Ok(self.folded(sides, |sides| operators::binary(ir, operator, sides, span)))
             }
@@ -127,11 +130,28 @@ impl<'c> Lowerer<'_, 'c> {
         }
     }
 
+    /// Notes quoted text that stands where a string would, but is a pointer.
+    fn doubt_pointer(self, expr: &Expr<'c>) {
+        if let Node::Text(quoted) = expr.node
+            && quoted.looks_like_pointer()
+            && !self.is_in_call
+            && let Ok([first, ..]) = quoted.keys(self.ir.arena).as_deref()
+        {
+            self.ir.doubt(Sign::LacksKey((*first).to_owned()), || {
+                let text = printable(quoted.raw);
+                format!(
+                    "\"{text}\" is a pointer, to a field that no record has; the string is written \"\"\"{text}\"\"\""
+                )
+            });
+        }
+    }
+
     /// The members of a set, as an array.
     fn members(self, members: &'c [&'c Expr<'c>]) -> Lowering<'c> {
         let mut lowered = Vec::with_capacity(members.len());
         let mut first_type = None;
         for member in members {
+            self.doubt_pointer(member);
             let value = self.ir.or_null(self.nested(member)?);
             let literal = value.as_const().filter(|literal| !literal.is(Kinds::NULL));
             if let Some(found) = literal.map(|literal| literal.json_type())

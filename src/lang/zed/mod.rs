@@ -60,12 +60,15 @@ const PHRASES: &[Phrase] = &[
 ];
 
 const VOCABULARY: Vocabulary = Vocabulary {
-    is_built_in: |name| functions::is_built_in(name) || aggregates::find(name).is_some(),
+    is_built_in: |name| {
+        functions::is_built_in(name) || aggregates::find(name).is_some() && !aggregates::is_quantile(name)
+    },
     is_aggregate: |name| aggregates::find(name).is_some(),
 };
 
 /// What users of other languages write, and what Zed has for it.
-const SLIPS: [(&str, &str); 7] = [
+const SLIPS: [(&str, &str); 8] = [
+    ("@", r#"a field whose name has an `@` is written `this["@name"]`"#),
     ("&&", "write `and`"),
     ("||", "write `or`"),
     ("<>", "write `!=`"),

@@ -50,6 +50,10 @@ impl Cuts {
                     self.start_line();
                 }
                 if next.is_none() {
+                    // NULs can go on for gigabytes.
+                    if text.ends_with(b"\0") && !self.is_line_damaged {
+                        cut = Some(text.len());
+                    }
                     break;
                 }
                 self.walk.open(Scanner::json(0));
@@ -75,7 +79,7 @@ impl Cuts {
                     self.within_line = Some(value.end);
                 }
                 (record, _) if diagnose(record, usize::MAX).is_some() => self.is_line_damaged = true,
-                ([b'{' | b'[', ..], [b'{' | b'[' | RECORD_SEPARATOR, ..] | [b'\r', b'{' | b'[', ..]) => {
+                ([b'{' | b'[', ..], [b'{' | b'[' | 0 | RECORD_SEPARATOR, ..] | [b'\r', b'{' | b'[', ..]) => {
                     self.within_line = Some(value.end)
                 }
                 _ => {}

@@ -1,9 +1,11 @@
 //! Tells ZSON from JSON that has mistakes in it.
 
 use super::ZsonValues;
+use super::torn::last_object;
 use crate::json::{Reason, diagnose};
 use crate::zson::{Definitions, read_with};
 use bumpalo::Bump;
+use std::ops::Range;
 
 /// As in `zq`, an input is JSON if this many values at its start are.
 const VALUES: usize = 10;
@@ -36,14 +38,24 @@ impl Detector {
             && let Some(value) = values.next(window, true)
         {
             self.values_left -= 1;
+            let is_beside_json = is_beside_json(window, value.clone());
             let value = &window[value];
             let Some(flaw) = diagnose(value, max_depth) else { continue };
             // Python writes `{"a": NaN}`, which happens to be ZSON. No ZSON writer quotes keys like that.
-            let is_slip = value[0] == b'{' && matches!(flaw.reason, Reason::ForeignWord { .. } | Reason::Comment)
+            let is_slip = is_beside_json
+                || value[0] == b'{' && matches!(flaw.reason, Reason::ForeignWord { .. } | Reason::Comment)
                 || matches!(flaw.reason, Reason::NumberOutOfRange | Reason::NotUtf8(_) | Reason::ControlCharacter(_))
                 || matches!(flaw.reason, Reason::TrailingComma | Reason::LeadingZero | Reason::CodeFence);
             balance += if !is_slip && read_with(value, &arena, max_depth, &mut definitions).is_ok() { 1 } else { -1 };
         }
         balance > 0
     }
+}
+
+/// Whether what may be a value is a part of a code fence, or of a prefix such as a time before a JSON object.
+fn is_beside_json(text: &[u8], value: Range<usize>) -> bool {
+    let start = memchr::memrchr(b'\n', &text[..value.start]).map_or(0, |newline| newline + 1);
+    let rest = text[value.end..].split(|byte| *byte == b'\n').next().unwrap_or_default().trim_ascii_end();
+    let has_keys = |object: usize| rest[object..].contains(&b'"');
+    text[start..].trim_ascii_start().starts_with(b"```") || last_object(rest).is_some_and(has_keys)
 }

@@ -7,6 +7,7 @@ use super::text::{
     BYTE_ORDER_MARK, LineCounter, RECORD_SEPARATOR, awaits_more, continues, indent, line_end, skip_separators,
     skip_spaces, trimmed_end,
 };
+use super::torn::tear;
 use crate::json::diagnose;
 use std::ops::Range;
 
@@ -139,7 +140,7 @@ impl<'t> Lines<'t> {
         while at > self.checked {
             let start = skip_spaces(self.text, at);
             match &self.text[start..] {
-                [] | [b'{' | b'[' | b'\n' | b'\r' | RECORD_SEPARATOR, ..] => self.checked = at,
+                [] | [b'{' | b'[' | b'\n' | b'\r' | 0 | RECORD_SEPARATOR, ..] => self.checked = at,
                 rest if rest.starts_with(BYTE_ORDER_MARK) => self.checked = at,
                 _ => {
                     at = Scanner::json(0).finish(self.text, start).offset();
@@ -157,7 +158,10 @@ impl<'t> Lines<'t> {
         let start = self.record.start;
         let end = match brackets {
             End::Closed(end) if self.is_between_objects(end) => end,
-            _ => self.damaged_lines_end(brackets.offset()),
+            _ => {
+                let end = self.damaged_lines_end(brackets.offset());
+                tear(&text[start..end]).map_or(end, |tear| start + tear.end)
+            }
         };
         self.rescanned += brackets.offset().saturating_sub(end);
         self.checked = self.checked.min(end);

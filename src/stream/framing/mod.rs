@@ -1,18 +1,21 @@
 //! Finds where records begin and end in text, without parsing them.
 //!
-//! While text arrives, one of `cuts` (JSON), `elements` (of an array) and `zson` finds what is complete, and `detect`
-//! chooses between JSON and ZSON. A worker then finds the records among the `lines` of its chunk, and may cut one
-//! into `pieces`. All follow brackets with the `scanner`, and share the notions of `text`.
+//! While text arrives, one of `cuts` (JSON), `elements` (of an array, perhaps in an `envelope`), `whole_lines` and `zson`
+//! finds what is complete, and `detect` chooses between JSON and ZSON. A worker then finds the records among the `lines` of
+//! its chunk, of which some may be `torn`, and may cut one into `pieces`. All follow brackets with the `scanner`, and share the notions of `text`.
 
 mod cuts;
 mod detect;
 mod elements;
+mod envelope;
 mod line_ends;
 mod lines;
 mod pieces;
 mod scanner;
 mod skim;
 mod text;
+mod torn;
+mod whole_lines;
 mod zson;
 
 pub(super) use cuts::{Cuts, last_seam};
@@ -20,8 +23,10 @@ pub(super) use detect::Detector;
 pub(super) use elements::Elements;
 pub(super) use lines::Lines;
 pub(super) use pieces::Pieces;
-pub(super) use scanner::{Scanner, Walk};
-pub(super) use text::{BYTE_ORDER_MARK, Distance, LineCounter, with_line_end};
+pub(super) use scanner::{Scanner, Walk, value_end};
+pub(super) use text::{BYTE_ORDER_MARK, Distance, LineCounter, skip_separators, with_line_end};
+pub(super) use torn::{Ending, ending, last_object};
+pub(super) use whole_lines::WholeLines;
 pub(super) use zson::ZsonValues;
 
 use std::ops::Range;
@@ -31,8 +36,13 @@ use std::ops::Range;
 pub(super) enum Region {
     /// Any number of JSON records, for [`Lines`] to find.
     Lines(Range<usize>),
+    /// Any number of lines, each a prefix and an object.
+    Prefixed(Range<usize>),
+    /// One element of an array.
     Json(Range<usize>),
     Zson(Range<usize>),
     /// A mistake between the elements of an array.
     Flaw(usize, crate::json::Reason),
+    /// Text around an array that is bad, so far into it.
+    Rejected(Range<usize>, usize, crate::json::Reason),
 }

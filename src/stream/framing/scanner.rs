@@ -105,7 +105,7 @@ impl Scanner {
             (Mode::String, _) => self.enter(Mode::Escape),
             (Mode::Escape, _) => self.enter(Mode::String),
             (Mode::Word, b'/' | b'*') if self.is_zson && self.last == b'/' => self.structure(byte, at),
-            (Mode::Word, _) if is_blank(byte) || b"{}[](),\"`\x1E".contains(&byte) => Some(End::Closed(at)),
+            (Mode::Word, _) if is_blank(byte) || b"{}[](),\"`\x1E\0".contains(&byte) => Some(End::Closed(at)),
             // Anything may follow a comment, as it may follow a colon.
             (Mode::RestOfLine, b'\n') => self.leave(b':', at),
             (Mode::BlockComment, b'/') if self.last == b'*' => self.leave(b':', at + 1),
@@ -167,6 +167,11 @@ impl Scanner {
         self.last = last;
         (self.nesting.depth == 0).then_some(End::Closed(end))
     }
+}
+
+/// The end of the value at `at`, if its brackets close in `text`.
+pub(crate) fn value_end(text: &[u8], at: usize) -> Option<usize> {
+    if let End::Closed(end) = Scanner::json(0).finish(text, at) { Some(end) } else { None }
 }
 
 /// A place in text that is still arriving: between values, or part of the way through one.

@@ -24,12 +24,12 @@ pub(super) fn continues(byte: u8) -> bool {
     matches!(byte, b'}' | b']' | b',' | b':')
 }
 
-/// Skips all that may stand between records.
+/// Skips all that may stand between records. A crash, or a log that was truncated under its writer, leaves NULs.
 #[inline]
-pub(super) fn skip_separators(text: &[u8], mut at: usize) -> usize {
+pub(crate) fn skip_separators(text: &[u8], mut at: usize) -> usize {
     loop {
         match &text[at..] {
-            [b' ' | b'\t' | b'\r' | b'\n' | RECORD_SEPARATOR, ..] => at += 1,
+            [b' ' | b'\t' | b'\r' | b'\n' | 0 | RECORD_SEPARATOR, ..] => at += 1,
             rest if rest.starts_with(BYTE_ORDER_MARK) => at += BYTE_ORDER_MARK.len(),
             _ => return at,
         }

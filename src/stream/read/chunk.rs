@@ -4,6 +4,32 @@ use super::stretch::{Stretch, start_of};
 use crate::error::Error;
 use crate::stream::framing::Region;
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The file or stream that a chunk is from. All its chunks share this.
+#[derive(Default)]
+pub(crate) struct Origin {
+    pub(crate) input: usize,
+    /// Its name inside the input, if that is a folder or an archive.
+    pub(crate) name: String,
+    is_abandoned: AtomicBool,
+}
+
+impl Origin {
+    pub(super) fn new(input: usize, name: String) -> Self {
+        Self { input, name, is_abandoned: false.into() }
+    }
+
+    /// Says that no more of it is wanted.
+    pub(crate) fn abandon(&self) {
+        self.is_abandoned.store(true, Ordering::Relaxed);
+    }
+
+    pub(crate) fn is_abandoned(&self) -> bool {
+        self.is_abandoned.load(Ordering::Relaxed)
+    }
+}
 
 #[derive(Default)]
 pub(crate) enum Content {
@@ -28,7 +54,7 @@ pub(crate) struct Chunk {
     pub(super) stretch: Option<Stretch>,
     pub(crate) content: Content,
     pub(crate) regions: Vec<Region>,
-    pub(crate) input: usize,
+    pub(crate) origin: Arc<Origin>,
     /// How much of all the inputs had been read, before decoding.
     pub(crate) stored_bytes: u64,
 }

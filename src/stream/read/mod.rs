@@ -1,18 +1,24 @@
 //! From inputs to chunks of whole records.
 //!
-//! The [`Reader`] opens each input in turn as a `source`, which `decode`s it. The `splitter` says how much of the text so
+//! The [`Reader`] has each file in turn `opened`: `decode` takes off what is `compressed`, and leaves a `tar` archive of more
+//! files, or a `source` of text. The `splitter` says how much of the text so
 //! far can go out as a [`Chunk`]. Of a plain file a chunk gets only a `stretch`, which its own thread then reads. A
 //! thread that would wait for the reader decompresses a later file `ahead`.
 
 mod ahead;
 mod chunk;
+#[cfg(feature = "decode")]
+mod compressed;
 mod decode;
+mod opened;
 mod reader;
 mod source;
 mod splitter;
 mod stretch;
+#[cfg(feature = "decode")]
+mod tar;
 
-pub(super) use chunk::{Chunk, Content};
+pub(super) use chunk::{Chunk, Content, Origin};
 pub(super) use reader::Reader;
 
 use super::Format;
@@ -22,6 +28,12 @@ use crate::limits::Limits;
 pub(crate) struct Settings {
     pub(crate) format: Format,
     pub(crate) each: bool,
+    pub(crate) skips_prefix: bool,
+    pub(crate) is_lenient: bool,
+    /// Whether to note where each record that is selected or routed was found.
+    pub(crate) locates: bool,
+    #[cfg(feature = "decode")]
+    pub(crate) encoding: Option<super::Encoding>,
     pub(crate) limits: Limits,
     /// How much to read at a time.
     pub(crate) chunk_bytes: usize,

@@ -1,8 +1,8 @@
 //! Reads the inputs one after another, straight into the buffer of the thread that will do the work.
 
 use super::Settings;
-use super::chunk::{Chunk, Content};
-use super::source::Source;
+use super::chunk::{Chunk, Content, Origin};
+use super::opened::Opened;
 use crate::stream::Input;
 use crate::threads::lock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -22,7 +22,8 @@ pub(crate) struct Reader<'a> {
 
 #[derive(Default)]
 struct Current<'a> {
-    source: Option<Box<Source<'a>>>,
+    /// The file that is being read, after the archives that it lies in.
+    files: Vec<Opened<'a>>,
     /// How many chunks have been given out.
     chunks: usize,
 }
@@ -30,18 +31,21 @@ struct Current<'a> {
 #[derive(Default)]
 struct Upcoming<'a> {
     /// Until it is opened.
-    input: Option<Input<'a>>,
+    input: Option<(Origin, Input<'a>)>,
     /// From then until its turn.
-    source: Option<Box<Source<'a>>>,
+    opened: Option<Opened<'a>>,
     is_regular_file: Option<bool>,
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(inputs: impl IntoIterator<Item = Input<'a>>, settings: Settings) -> Self {
-        let upcoming = |input| Mutex::new(Upcoming { input: Some(input), ..Upcoming::default() });
+        let files = inputs.into_iter().enumerate().flat_map(|(index, input)| {
+            input.into_files().into_iter().map(move |(name, file)| (Origin::new(index, name), file))
+        });
+        let upcoming = |file| Mutex::new(Upcoming { input: Some(file), ..Upcoming::default() });
         Self {
             settings,
-            inputs: inputs.into_iter().map(upcoming).collect(),
+            inputs: files.map(upcoming).collect(),
             next: AtomicUsize::new(0),
             current: Mutex::default(),
             stored_bytes: Arc::default(),
@@ -65,42 +69,50 @@ impl<'a> Reader<'a> {
             chunk.content = Content::Records;
             chunk.stretch = None;
             chunk.regions.clear();
-            let Some(source) = &mut current.source else {
-                let index = self.next.fetch_add(1, Ordering::Relaxed);
-                current.source = self.opened(index, &mut lock(self.inputs.get(index)?)).take();
-                continue;
-            };
-            chunk.input = source.index;
-            if source.fill(chunk, &self.settings) {
-                chunk.stored_bytes = self.stored_bytes.load(Ordering::Relaxed);
-                current.chunks += 1;
-                return Some(current.chunks - 1);
+            let Current { files, chunks } = &mut *current;
+            match files.as_mut_slice() {
+                [] => {
+                    let upcoming = self.inputs.get(self.next.fetch_add(1, Ordering::Relaxed))?;
+                    files.extend(self.opened(&mut lock(upcoming)).take());
+                }
+                [.., Opened::Text(source)] => {
+                    if source.fill(chunk, &self.settings) {
+                        chunk.origin = Arc::clone(&source.origin);
+                        chunk.stored_bytes = self.stored_bytes.load(Ordering::Relaxed);
+                        return Some(std::mem::replace(chunks, *chunks + 1));
+                    }
+                    files.pop();
+                }
+                #[cfg(feature = "decode")]
+                [outer @ .., archive] => match archive.next_member(outer.len(), &self.settings) {
+                    Some(member) => files.push(member),
+                    None => drop(files.pop()),
+                },
             }
-            current.source = None;
         }
         None
     }
 
-    fn opened<'u>(&self, index: usize, upcoming: &'u mut Upcoming<'a>) -> &'u mut Option<Box<Source<'a>>> {
-        if let Some(input) = upcoming.input.take() {
-            upcoming.source = Some(Box::new(Source::open(index, input, &self.settings, &self.stored_bytes)));
+    fn opened<'u>(&self, upcoming: &'u mut Upcoming<'a>) -> &'u mut Option<Opened<'a>> {
+        if let Some((origin, input)) = upcoming.input.take().filter(|(_, input)| !input.options.is_stopped()) {
+            upcoming.opened = Some(Opened::input(origin, input, &self.settings, &self.stored_bytes));
         }
-        &mut upcoming.source
+        &mut upcoming.opened
     }
 
     /// Decompresses a little of a later file, if there is one that needs it. The step is short, as the reader may come
     /// to that file and wait for it.
     fn decode_ahead(&self) -> bool {
         let files = 2 * self.settings.files_ahead;
-        let mut ahead = self.inputs.iter().enumerate().skip(self.next.load(Ordering::Relaxed)).take(files);
-        ahead.any(|(index, upcoming)| {
+        self.inputs.iter().skip(self.next.load(Ordering::Relaxed)).take(files).any(|upcoming| {
             let Ok(mut upcoming) = upcoming.try_lock() else { return false };
             let Upcoming { input, is_regular_file, .. } = &mut *upcoming;
-            *is_regular_file.get_or_insert_with(|| input.as_ref().is_some_and(Input::is_regular_file))
-                && self
-                    .opened(index, &mut upcoming)
-                    .as_mut()
-                    .is_some_and(|source| source.decode_ahead(MOST_AHEAD / files))
+            if !*is_regular_file.get_or_insert_with(|| input.as_ref().is_some_and(|(_, input)| input.is_regular_file()))
+            {
+                return false;
+            }
+            let Some(Opened::Text(source)) = self.opened(&mut upcoming) else { return false };
+            source.decode_ahead(MOST_AHEAD / files)
         })
     }
 }

@@ -2,21 +2,32 @@
 
 use super::Settings;
 use super::ahead::ReadAhead;
-use super::chunk::{Chunk, Content};
-use super::decode::decode;
+use super::chunk::{Chunk, Content, Origin};
 use super::splitter::Splitter;
 use super::stretch::Stretch;
 use crate::error::Error;
-use crate::stream::framing::{Cuts, Detector, Elements, Region, Scanner, ZsonValues};
-use crate::stream::{Format, Input};
+use crate::stream::Format;
+use crate::stream::framing::{Cuts, Detector, Elements, Region, Scanner, WholeLines, ZsonValues};
+use crate::stream::input::{Bytes, InputOptions};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+/// What is known of a file before it is read.
+pub(super) struct Opening<'a> {
+    pub(super) origin: Origin,
+    pub(super) options: InputOptions<'a>,
+    pub(super) stored_bytes: Arc<AtomicU64>,
+    /// Whether it lies in a regular file, where what is left unread is not lost.
+    pub(super) is_stored: bool,
+}
+
 /// One input, part of the way through.
 pub(super) struct Source<'a> {
-    pub(super) index: usize,
+    pub(super) origin: Arc<Origin>,
+    options: InputOptions<'a>,
+    is_stored: bool,
     /// `None` once it has ended.
     bytes: Option<ReadAhead<'a>>,
     /// The same bytes, if they are those of a plain file.
@@ -37,24 +48,30 @@ pub(super) struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub(super) fn open(index: usize, input: Input<'a>, settings: &Settings, stored_bytes: &Arc<AtomicU64>) -> Self {
-        let opened = input.open().and_then(|(bytes, file)| {
-            let (bytes, is_plain) = decode(Box::new(Counted(bytes, Arc::clone(stored_bytes))))?;
-            Ok((bytes, file.filter(|_| is_plain)))
-        });
-        let (bytes, file, error) = match opened {
-            Ok((bytes, file)) => (Some(ReadAhead::new(bytes)), file, None),
-            Err(error) => (None, None, Some(error)),
+    pub(super) fn new(
+        opening: Opening<'a>,
+        text: io::Result<Bytes<'a>>,
+        file: Option<Arc<File>>,
+        settings: &Settings,
+    ) -> Self {
+        let Opening { origin, options, stored_bytes, is_stored } = opening;
+        let (bytes, error) = match text {
+            Ok(text) => (Some(ReadAhead::new(text)), None),
+            Err(error) => (None, Some(error)),
         };
         let splitter = match settings.format {
-            _ if settings.each => Splitter::Elements(Elements::default()),
+            _ if settings.each || options.array_path.is_some() => {
+                Splitter::Elements(Elements::at(options.array_path.clone()))
+            }
+            _ if settings.skips_prefix => Splitter::Prefixed(WholeLines::default()),
             Format::Zson => Splitter::Zson(ZsonValues::default()),
             Format::Auto | Format::Json => Splitter::Json(Cuts::default()),
         };
-        let detector = (settings.format == Format::Auto && !settings.each).then(Detector::new);
-        let stored_bytes = Arc::clone(stored_bytes);
+        let detector = (settings.format == Format::Auto && matches!(splitter, Splitter::Json(_))).then(Detector::new);
         Self {
-            index,
+            origin: Arc::new(origin),
+            options,
+            is_stored,
             bytes,
             file,
             stored_bytes,
@@ -75,7 +92,9 @@ impl<'a> Source<'a> {
 
     /// False when nothing is left.
     pub(super) fn fill(&mut self, chunk: &mut Chunk, settings: &Settings) -> bool {
-        if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings) {
+        if self.origin.is_abandoned() || self.is_stored && self.options.is_stopped() {
+            return false;
+        } else if std::mem::replace(&mut self.has_begun, true) && self.claim_stretch(chunk, settings) {
             return true;
         }
         match chunk.room(self.carried.len()) {
@@ -100,7 +119,9 @@ impl<'a> Source<'a> {
                 }
             }
             if is_whole {
-                return self.error.take().map(|error| chunk.content = Content::Unreadable(error)).is_some();
+                // An archive that we have stopped reading only seems to be cut off.
+                let error = self.error.take().filter(|_| !self.options.is_stopped());
+                return error.map(|error| chunk.content = Content::Unreadable(error)).is_some();
             }
             self.read_more(chunk, settings.chunk_bytes);
         }
@@ -188,14 +209,5 @@ impl<'a> Source<'a> {
         });
         chunk.content = Content::TooLong(reason);
         chunk.length
-    }
-}
-
-/// Counts what is read, for progress.
-struct Counted<R>(R, Arc<AtomicU64>);
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|count| _ = self.1.fetch_add(*count as u64, Ordering::Relaxed))
     }
 }

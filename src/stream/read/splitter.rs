@@ -1,10 +1,11 @@
 //! Decides how much of the text that has come can go out as a chunk.
 
-use crate::stream::framing::{Cuts, Elements, Region, Walk, ZsonValues};
+use crate::stream::framing::{Cuts, Elements, Region, Walk, WholeLines, ZsonValues};
 
 pub(super) enum Splitter {
     Json(Cuts),
     Elements(Elements),
+    Prefixed(WholeLines),
     Zson(ZsonValues),
 }
 
@@ -16,6 +17,11 @@ impl Splitter {
             Self::Json(cuts) => {
                 let cut = if is_whole { text.len() } else { cuts.last(text).unwrap_or(0) };
                 regions.extend((cut > 0).then_some(Region::Lines(0..cut)));
+                return cut;
+            }
+            Self::Prefixed(lines) => {
+                let cut = if is_whole { text.len() } else { lines.last(text).unwrap_or(0) };
+                regions.extend((cut > 0).then_some(Region::Prefixed(0..cut)));
                 return cut;
             }
             Self::Elements(elements) => regions.extend(std::iter::from_fn(|| elements.next(text, is_whole))),
@@ -39,6 +45,7 @@ impl Splitter {
         match self {
             Self::Json(cuts) => &mut cuts.walk,
             Self::Elements(elements) => &mut elements.walk,
+            Self::Prefixed(lines) => &mut lines.walk,
             Self::Zson(values) => &mut values.walk,
         }
     }
@@ -48,6 +55,7 @@ impl Splitter {
         match self {
             Self::Json(cuts) => cuts.forget(bytes),
             Self::Elements(elements) => elements.forget(text, bytes),
+            Self::Prefixed(lines) => lines.walk.forget(bytes),
             Self::Zson(values) => values.forget(bytes),
         }
     }

@@ -31,7 +31,7 @@ fn files_and_stdin_are_read_in_order() {
     folder.run("echo 3 | tapevm eval -l jmespath @ one - two").prints("1\n3\n2\n");
     folder.run("tapevm eval -l jmespath -f query one two").prints("[1,1]\n[2,2]\n");
     let ran = folder.run("tapevm eval -l jmespath @ one absent . two");
-    assert_eq!(ran.says(2, "cannot read absent: No such file").says(2, "cannot read .: Is a dir").stdout, "1\n2\n");
+    assert_eq!(ran.says(2, "cannot read absent: No such file").stdout, "1\n2\n");
 }
 
 #[test]

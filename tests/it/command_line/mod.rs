@@ -3,7 +3,11 @@
 mod cases;
 mod commands;
 mod docs;
+mod hints;
 mod input;
 mod limits;
+mod on_disk;
+mod output;
 mod route;
+mod safety;
 mod shell;

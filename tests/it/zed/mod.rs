@@ -2,6 +2,7 @@
 
 mod limits;
 mod merging;
+mod quantiles;
 mod round_trip;
 
 use tapevm::{Compiler, Error, Language, Layout, Program, Record, RuleSet, Run, ValueRef, Vm};

@@ -5,7 +5,7 @@
 
 mod chain;
 
-use super::ast::{Binary, Binding, Call, Expr, Primary};
+use super::ast::{Binary, Binding, Call, Chain, Expr, Primary};
 use super::{arithmetic, functions};
 use crate::bytecode::Step;
 use crate::ir::{self, Builder, Builtin, Hint, Lowered, Node};
@@ -13,20 +13,26 @@ use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::lang::tree::run_of;
 use crate::stack::deep;
-use crate::syntax::{Span, SyntaxError};
+use crate::syntax::{Sign, Span, SyntaxError, printable};
 use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
 
 type Lowering<'c> = Result<ir::Expr<'c>, SyntaxError>;
 
-pub(super) fn lower<'c>(expr: &'c Expr<'c>, ir: &Builder<'c>, options: &Options) -> Result<Lowered<'c>, SyntaxError> {
-    let result = Lowerer { ir, options, variables: HashMap::new() }.value(expr, ir.input())?;
+pub(super) fn lower<'c>(
+    expr: &'c Expr<'c>,
+    source: &'c str,
+    ir: &Builder<'c>,
+    options: &Options,
+) -> Result<Lowered<'c>, SyntaxError> {
+    let result = Lowerer { ir, source, options, variables: HashMap::new() }.value(expr, ir.input())?;
     Ok(ir.single_result(result, Kinds::TRUTHY))
 }
 
 /// Each method takes `current`, the value of `@`, as an expression that is free to repeat.
 struct Lowerer<'b, 'c> {
     ir: &'b Builder<'c>,
+    source: &'c str,
     options: &'b Options,
     variables: HashMap<&'c str, ir::Expr<'c>>,
 }
@@ -54,6 +60,7 @@ impl<'c> Lowerer<'_, 'c> {
                 Ok(ir.first(&self.operands(expr, Binary::And, current)?, Kinds::TRUTHY.others()))
             }
             Expr::Binary(operator, span, left, right) => {
+                self.doubt(operator, right);
                 Ok(arithmetic::binary(ir, operator, [self.expr(left, current)?, self.expr(right, current)?], span))
             }
             Expr::Signed(sign, span, operand) => {
@@ -67,6 +74,29 @@ impl<'c> Lowerer<'_, 'c> {
             )),
             Expr::Let(bindings, body) => self.with_bindings(bindings, body, current),
         })
+    }
+
+    /// Notes `host=="web"`, which compares two fields, and `content-type`, which subtracts them.
+    fn doubt(&self, operator: Binary, right: &Expr<'c>) {
+        let &Expr::Chain(Chain { head: Some(Primary::Field(key)), steps, span, .. }) = right else { return };
+        let key_shown = printable(key);
+        let lacks_key = || Sign::LacksKey(key.to_owned());
+        match operator {
+            // A missing field is null, so `a==null` does what was meant.
+            Binary::Compare(_) if steps.is_empty() && key != "null" => self.ir.doubt(lacks_key(), || {
+                let literal = if matches!(key, "true" | "false") { format!("`{key}`") } else { format!("'{key_shown}'") };
+                let written = printable(&self.source[span.range()]);
+                format!("{written} reads a field that no record has; the value is written {literal}")
+            }),
+            Binary::Subtract if !self.source[..span.start].ends_with(' ') => self.ir.doubt(lacks_key(), || {
+                let is_part = |character: char| character.is_ascii_alphanumeric() || "_-".contains(character);
+                let start = self.source[..span.start].trim_end_matches(is_part).len();
+                let end = self.source.len() - self.source[span.start..].trim_start_matches(is_part).len();
+                let word = printable(&self.source[start..end]);
+                format!("{word} is a subtraction; a key with a hyphen goes in double quotes, \"{word}\", and text in single ones")
+            }),
+            _ => {}
+        }
     }
 
     /// The operands of a run of one operator.

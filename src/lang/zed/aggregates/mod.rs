@@ -1,12 +1,14 @@
 //! The aggregate functions. The state of each can be merged, with the same result as one run would give.
 //!
-//! `scalars` keep one value, and `collections` all of theirs. `dcount` and `fuse` each have a method of their own.
+//! `scalars` keep one value, and `collections` all of theirs. `dcount`, `fuse` and `quantile` each have a method of their own.
 
 mod collections;
 mod dcount;
 mod fuse;
+mod quantile;
 mod scalars;
 
+pub(super) use quantile::percentile;
 pub(super) use scalars::{Combine, Max, Min, Total};
 
 use crate::pipeline::{Accumulator, Aggregate};
@@ -15,7 +17,7 @@ const fn aggregate<A: Accumulator + Default + 'static>(name: &'static str) -> Ag
     Aggregate::of::<A>(name)
 }
 
-pub(super) const ALL: [Aggregate; 13] = [
+pub(super) const ALL: [Aggregate; 15] = [
     aggregate::<scalars::Logic<false>>("and"),
     aggregate::<scalars::Any>("any"),
     aggregate::<scalars::Average>("avg"),
@@ -25,12 +27,19 @@ pub(super) const ALL: [Aggregate; 13] = [
     aggregate::<dcount::DistinctCount>("dcount"),
     aggregate::<fuse::Fuse>("fuse"),
     aggregate::<Total<Max>>("max"),
+    aggregate::<quantile::Distribution>("median"),
     aggregate::<Total<Min>>("min"),
     aggregate::<scalars::Logic<true>>("or"),
+    aggregate::<quantile::Distribution>("percentile"),
     aggregate::<Total<scalars::Add>>("sum"),
     aggregate::<collections::Union>("union"),
 ];
 
 pub(super) fn find(name: &str) -> Option<Aggregate> {
     ALL.into_iter().find(|aggregate| aggregate.name == name)
+}
+
+/// Whether an aggregate is one of the two that zq lacks, which give a distribution.
+pub(super) fn is_quantile(name: &str) -> bool {
+    matches!(name, "median" | "percentile")
 }

@@ -9,7 +9,7 @@ use crate::lang::zed::functions::{self, Form, Patterns};
 use crate::lang::zed::runtime::{NO_VALUE, builtin, cast, names, search};
 use crate::pipeline::{Aggregate, running};
 use crate::syntax::{Span, SyntaxError, printable};
-use crate::value::{Kinds, Value};
+use crate::value::{Kinds, Number, Value};
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn call(&mut self, call: Call<'c>) -> Lowering<'c> {
@@ -17,7 +17,9 @@ impl<'c> Lowerer<'_, 'c> {
         if let Some(aggregate) = self.aggregate(call) {
             let argument = self.aggregated(call)?;
             let state = self.state();
-            return Ok(self.ir.call(Builtin::from(running(aggregate, state)).stateful(), &[argument], name.span));
+            self.running_aggregates += 1;
+            let so_far = self.ir.call(Builtin::from(running(aggregate, state)).stateful(), &[argument], name.span);
+            return self.aggregate_result(call, so_far);
         } else if let Some(filter) = filter {
             return Err(SyntaxError::new(filter.span, "only an aggregate takes `where`"));
         }
@@ -53,10 +55,35 @@ impl<'c> Lowerer<'_, 'c> {
     /// What a call of an aggregate gives it for one value: `Missing` if its `where` does not hold.
     pub(super) fn aggregated(&mut self, Call { name, arguments, filter }: Call<'c>) -> Lowering<'c> {
         let ir = self.ir;
-        SyntaxError::check_arity(name.span, name.text, (usize::from(name.text != "count"), 1), arguments.len())?;
+        let arity = match name.text {
+            "count" => (0, 1),
+            "percentile" => (2, 2),
+            _ => (1, 1),
+        };
+        SyntaxError::check_arity(name.span, name.text, arity, arguments.len())?;
         let argument = arguments.first().map_or(Ok(ir.null()), |argument| self.nested(argument))?;
+        arguments.first().inspect(|argument| self.doubt_aggregated(name.text, argument));
         let Some(filter) = filter else { return Ok(argument) };
         Ok(ir.if_is(self.nested(filter)?, Kinds::TRUE, argument, ir.constant(Value::Missing)))
+    }
+
+    /// What a call of an aggregate gives, from what its accumulator does.
+    pub(super) fn aggregate_result(&mut self, call: Call<'c>, result: ir::Expr<'c>) -> Lowering<'c> {
+        let percent = match call.arguments {
+            _ if !aggregates::is_quantile(call.name.text) => return Ok(result),
+            [_, percent] => {
+                let number = self.evaluate(percent)?.as_number().map(Number::to_f64);
+                let number = number.filter(|number| (0.0..=100.0).contains(number));
+                let number = number.ok_or_else(|| SyntaxError::new(percent.span, "a percentile is from 0 to 100"))?;
+                if number.fract() == number && number >= 0.5 {
+                    let warning = SyntaxError::new(percent.span, "this is one of the lowest values");
+                    self.ir.warn(warning.with_hint("a percentile is from 0 to 100, so the median is 50"));
+                }
+                number
+            }
+            _ => 50.0,
+        };
+        Ok(self.ir.call(aggregates::percentile(percent), &[result], call.name.span))
     }
 
     fn apply(&mut self, name: Name<'c>, mut arguments: Vec<ir::Expr<'c>>) -> Lowering<'c> {

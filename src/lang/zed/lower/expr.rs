@@ -44,6 +44,7 @@ impl<'c> Lowerer<'_, 'c> {
             Kind::Name(name) => self.name(name, span),
             Kind::Term(term) => {
                 self.terms += 1;
+                self.doubt_term(term);
                 Ok(ir.call(self.search_for(term)?, &[self.this], span))
             }
             Kind::Template(parts) => Ok(ir.call(construct::template(), &self.all_nested(parts)?, span)),
@@ -142,6 +143,9 @@ impl<'c> Lowerer<'_, 'c> {
 
     fn binary(&mut self, operator: Binary, left: &'c Expr<'c>, right: &'c Expr<'c>, span: Span) -> Lowering<'c> {
         let ir = self.ir;
+        if let Binary::Compare(comparison) = operator {
+            self.doubt_comparison(comparison, left, right);
+        }
         let left = self.expr(left)?;
         if let Kind::Regex(text) = right.kind {
             return Ok(ir.call(search::matches(self.pattern(text, right.span)?), &[left], span));

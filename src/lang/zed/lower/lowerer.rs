@@ -37,8 +37,9 @@ pub(super) struct Lowerer<'b, 'c> {
     pub(super) learns_types: bool,
     pub(super) next_state: usize,
     pub(super) constant_units_left: usize,
-    /// How many search terms there have been.
+    /// How many of these there have been.
     pub(super) terms: usize,
+    pub(super) running_aggregates: usize,
     pub(super) notes: Vec<String>,
 }
 
@@ -63,6 +64,7 @@ impl<'b, 'c> Lowerer<'b, 'c> {
             next_state: type_names + 1,
             constant_units_left: CONSTANT_UNITS,
             terms: 0,
+            running_aggregates: 0,
             notes: Vec::new(),
         }
     }

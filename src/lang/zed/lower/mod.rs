@@ -1,10 +1,11 @@
 //! Lowers a query to stages of IR. Operators that keep no state are fused into the stage that they stand in.
 //!
 //! `lowerer` holds what is known so far, with the names in `scope`. Each other file adds methods to it for one part of
-//! the language, and `sequence` gathers what they make of the operators into stages.
+//! the language, and `sequence` gathers what they make of the operators into stages. `doubts` notes what may be slips.
 
 mod calls;
 mod declarations;
+mod doubts;
 mod expr;
 mod fields;
 mod literals;

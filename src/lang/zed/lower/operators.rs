@@ -93,8 +93,11 @@ impl<'c> Lowerer<'_, 'c> {
             }
             items => (OperatorKind::Put(items), "put"),
         };
-        let terms = self.terms;
+        let Self { terms, running_aggregates, .. } = *self;
         self.operator(Operator { kind, span }, sequence)?;
+        if matches!(keyword, "yield" | "put") && self.running_aggregates > running_aggregates {
+            self.warn_of_running_aggregate(span);
+        }
         if keyword == "where" && self.terms > terms {
             keyword = "search";
         }

@@ -36,7 +36,11 @@ impl<'c> Sequence<'c> {
 
     /// Whether nothing has yet been done to the query's input.
     fn is_at_input(&self) -> bool {
-        self.links.is_empty() && self.stages.as_ref().is_some_and(Vec::is_empty)
+        self.links.is_empty() && self.is_in_first_stage()
+    }
+
+    pub(super) fn is_in_first_stage(&self) -> bool {
+        self.stages.as_ref().is_some_and(Vec::is_empty)
     }
 
     /// Evaluates `value` once, and gives the variable that holds it.

@@ -20,6 +20,7 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         let mut row = Vec::new();
         let mut paths = Vec::new();
+        let mut calls = Vec::new();
         let mut aggregates = Vec::new();
         for key in keys {
             row.push(sequence.bind_unless(self.nested(key.value)?, Kinds::QUIET, ir));
@@ -28,6 +29,7 @@ impl<'c> Lowerer<'_, 'c> {
             let call = if let Kind::Call(call) = item.value.kind { Some(call) } else { None };
             let (call, aggregate) =
                 call.and_then(|call| Some((call, self.aggregate(call)?))).ok_or_else(|| no_aggregate(item))?;
+            calls.push(call);
             aggregates.push(aggregate);
             row.push(self.aggregated(call)?);
         }
@@ -35,6 +37,9 @@ impl<'c> Lowerer<'_, 'c> {
             let path = self.destination(*assignment)?;
             path.names().ok_or_else(|| SyntaxError::new(path.span, "`summarize` takes no computed name"))?;
             paths.push(path);
+        }
+        if keys.is_empty() && sequence.is_in_first_stage() {
+            self.doubt_total(span);
         }
         let summarize = Summarize {
             keys: keys.len(),
@@ -44,7 +49,10 @@ impl<'c> Lowerer<'_, 'c> {
         };
         self.feed(Operator::Summarize(summarize), &row, span, sequence);
 
-        let fields: Vec<_> = paths.into_iter().zip((0..).map(|at| ir.step(self.this, Step::Index(at)))).collect();
+        let mut fields: Vec<_> = paths.into_iter().zip((0..).map(|at| ir.step(self.this, Step::Index(at)))).collect();
+        for ((_, result), call) in fields[keys.len()..].iter_mut().zip(calls) {
+            *result = self.aggregate_result(call, result)?;
+        }
         self.this = match (keys, items) {
             ([], [Assignment { target: None, .. }]) => sequence.bind(fields[0].1, ir),
             _ => sequence.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),

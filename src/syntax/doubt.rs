@@ -1,0 +1,17 @@
+//! Slips that only the records can show.
+
+/// Advice on an expression, for when its input gives the sign.
+pub(crate) struct Doubt {
+    pub(crate) sign: Sign,
+    pub(crate) advice: String,
+}
+
+pub(crate) enum Sign {
+    /// No record has this key, at any depth.
+    LacksKey(String),
+    HasKey(String),
+    /// The first records have strings at the end of these keys, and nothing else.
+    StringsAt(Vec<String>),
+    /// There is no result.
+    Silence,
+}
