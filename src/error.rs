@@ -38,6 +38,8 @@ pub enum ErrorKind {
     Evaluation,
     /// One of the [`Limits`](struct@crate::Limits) was passed, or the system has no more memory to give.
     Limit,
+    /// The record belongs to a [window](crate::Compiler::lateness) that has been given already.
+    Late,
 }
 
 impl Error {
@@ -72,6 +74,13 @@ impl Error {
     pub(crate) fn out_of_memory(bytes: usize) -> Self {
         let mut error = Self::new(format!("there is not enough memory: the system refused {bytes} more bytes"));
         error.0.kind = ErrorKind::Limit;
+        error
+    }
+
+    #[cold]
+    pub(crate) fn late(message: String) -> Self {
+        let mut error = Self::new(message);
+        error.0.kind = ErrorKind::Late;
         error
     }
 

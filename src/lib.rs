@@ -37,9 +37,11 @@ mod vm;
 mod zson;
 
 pub use api::{
-    CompileError, Compiler, Layout, Metadata, OwnedValue, Partial, Path, Program, QestExpression, Record, RuleMatches,
-    RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm, Warning,
+    CompileError, Compiler, Layout, Metadata, OwnedValue, Parameters, Parser, Partial, Path, Program, QestExpression,
+    Record, RuleMatches, RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm, Warning,
 };
+#[cfg(any(feature = "toml", feature = "yaml"))]
+pub use api::{Remark, RulesError, RulesFile};
 pub use compile::Execution;
 pub use error::{Error, ErrorKind};
 pub use lang::carbon::Position;

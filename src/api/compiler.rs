@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use std::fmt;
 use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
+use std::time::Duration;
 
 /// Compiles expressions with options, limits and the host's own functions. For none of those,
 /// [`Program::compile`] is shorter.
@@ -69,6 +70,28 @@ impl Compiler {
     /// In qest, applies transforms from right to left, as its later releases do.
     pub fn right_to_left(mut self, right_to_left: bool) -> Self {
         self.0.options.dialect.right_to_left = right_to_left;
+        self
+    }
+
+    /// Declares a parameter: `$name` in Zed and JMESPath, and `${name}` in Data Prepper. Each call binds it with
+    /// [`Parameters`](crate::Parameters), and fails if the expression uses it and it is not bound.
+    pub fn parameter(mut self, name: &str) -> Self {
+        self.0.options.parameters.push((name.into(), None));
+        self
+    }
+
+    /// Declares a [parameter](Self::parameter) whose value is known now. It is then as good as a literal: it can be
+    /// indexed, and can be a count or a pattern that is built once.
+    pub fn constant(mut self, name: &str, value: impl Into<OwnedValue>) -> Self {
+        self.0.options.parameters.push((name.into(), Some(Arc::new(value.into().0))));
+        self
+    }
+
+    /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`, for streams that do not end. A window is
+    /// given and freed once the records' time has passed its end by this much. A record for it is then
+    /// [late](crate::ErrorKind::Late). An expression without such groups does not compile.
+    pub fn lateness(mut self, lateness: Duration) -> Self {
+        self.0.options.dialect.lateness = Some(lateness.as_nanos().try_into().unwrap_or(i64::MAX));
         self
     }
 

@@ -8,7 +8,7 @@ use crate::json::{Document, Parser, Plan};
 use crate::limits::Limits;
 use crate::memory::reset_arena;
 use crate::pipeline::{Stage, States};
-use crate::runtime::{Context, Scratch};
+use crate::runtime::{Bindings, Context, Extras, Scratch};
 use crate::value::Value;
 use crate::vm::{Frame, Machine};
 use bumpalo::Bump;
@@ -18,12 +18,15 @@ pub(super) struct Evaluator {
     pub(super) arena: Bump,
     pub(super) parser: Parser,
     pub(super) scratch: Scratch,
+    /// For records that bring none of their own, and for values that were held back.
+    pub(super) bindings: Option<Bindings>,
 }
 
 impl Evaluator {
     #[inline]
     pub(super) fn test(&mut self, program: &Program, states: &mut States, record: &Record<'_>) -> Result<bool, Error> {
         if let (Some(needle), Some(json)) = (program.needle(), record.json())
+            && program.0.parameters.is_empty()
             && needle.first_suspect(json).is_none()
         {
             return Ok(false);
@@ -42,12 +45,13 @@ impl Evaluator {
         let Some(test) = &compiled.test else {
             return Ok(!self.push(compiled, &compiled.stages, &compiled.plan, states, record)?.is_empty());
         };
-        let Self { arena, parser, scratch } = self;
+        let Self { arena, parser, scratch, bindings } = self;
+        let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, parser, compiled, record)?;
-        if let Some(verdict) = test.decision.verdict(&document) {
+        if let Some(verdict) = test.decision.verdict(&document, extras.bindings) {
             return Ok(verdict);
         }
-        let mut context = start(arena, scratch, compiled, record, document);
+        let mut context = start(arena, scratch, compiled, extras, document);
         let code = test.code.as_ref().unwrap_or_else(|| &compiled.stages[0].code);
         Ok(run(&mut context, code, &test.plan, compiled.normalises && record.is_json())?.is(test.passes))
     }
@@ -59,9 +63,10 @@ impl Evaluator {
         plan: &'a Plan,
         record: &Record<'a>,
     ) -> Result<&'a Value<'a>, Error> {
-        let Self { arena, parser, scratch } = self;
+        let Self { arena, parser, scratch, bindings } = self;
+        let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, parser, compiled, record)?;
-        let mut context = start(arena, scratch, compiled, record, document);
+        let mut context = start(arena, scratch, compiled, extras, document);
         run(&mut context, code, plan, compiled.normalises && record.is_json())
     }
 
@@ -74,13 +79,14 @@ impl Evaluator {
         states: &mut States,
         record: &Record<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
-        let Self { arena, parser, scratch } = self;
+        let Self { arena, parser, scratch, bindings } = self;
+        let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, parser, compiled, record)?;
-        let verdict = compiled.gate.as_ref().and_then(|gate| gate.decision.verdict(&document));
+        let verdict = compiled.gate.as_ref().and_then(|gate| gate.decision.verdict(&document, extras.bindings));
         if verdict == Some(false) {
             return Ok(&[]);
         }
-        let mut context = start(arena, scratch, compiled, record, document);
+        let mut context = start(arena, scratch, compiled, extras, document);
         let normalises = compiled.normalises && record.is_json();
         if let (Some(gate), None) = (&compiled.gate, verdict)
             && !run(&mut context, &gate.code, &gate.plan, normalises)?.is(gate.passes)
@@ -88,15 +94,23 @@ impl Evaluator {
             return Ok(&[]);
         }
         let frame = read(&mut context, &stages[0].code, plan, normalises)?;
-        states.push(stages, &mut context, frame)
+        states.push(stages, 0, &mut context, frame)
     }
 
     /// Forgets the last record, and gives a context for a value that comes from elsewhere.
     #[inline(always)]
     pub(super) fn context<'a>(&'a mut self, limits: &'a Limits) -> Context<'a> {
         reset_arena(&mut self.arena);
-        Context::new(&self.arena, limits, &mut self.scratch, &Value::Null)
+        let mut context = Context::new(&self.arena, limits, &mut self.scratch, &Value::Null);
+        context.extras.bindings = self.bindings.as_ref();
+        context
     }
+}
+
+#[inline(always)]
+fn extras<'a>(compiled: &Compiled, record: &Record<'a>, bindings: &'a Option<Bindings>) -> Result<Extras<'a>, Error> {
+    let extras = Extras { bindings: record.extras.bindings.or(bindings.as_ref()), ..record.extras };
+    extras.check(&compiled.parameters).map(|()| extras)
 }
 
 /// Forgets the last record, and validates this one.
@@ -104,7 +118,7 @@ impl Evaluator {
 fn open<'a>(
     arena: &'a mut Bump,
     parser: &'a mut Parser,
-    compiled: &Compiled,
+    compiled: &'a Compiled,
     record: &Record<'a>,
 ) -> Result<(&'a Bump, Document<'a>), Error> {
     reset_arena(arena);
@@ -116,12 +130,12 @@ fn start<'a>(
     arena: &'a Bump,
     scratch: &'a mut Scratch,
     compiled: &'a Compiled,
-    record: &Record<'a>,
+    extras: Extras<'a>,
     document: Document<'a>,
 ) -> Context<'a> {
     let mut context = Context::new(arena, &compiled.limits, scratch, &Value::Null);
     context.document = document;
-    context.attributes = record.attributes();
+    context.extras = extras;
     context
 }
 

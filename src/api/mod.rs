@@ -2,30 +2,39 @@
 //!
 //! A [`Compiler`] makes a [`Program`], and a [`RuleSetBuilder`] a [`RuleSet`]. A [`Vm`] runs either on one [`Record`],
 //! and a [`Run`] runs a program on many, by a `runner`. Both use the `evaluator`. Results come as a [`ValueRef`].
+//! `extras` go with a record, `saved` is a run as bytes, and `one_call` hides the machine.
 
 mod compile_error;
 mod compiler;
 mod evaluator;
+mod extras;
+mod one_call;
 mod partial;
 mod path;
 mod program;
 mod qest;
 mod record;
 mod rule_set;
+#[cfg(any(feature = "toml", feature = "yaml"))]
+mod rules_file;
 mod run;
 mod runner;
+mod saved;
 mod serde;
 mod value;
 mod vm;
 
 pub use compile_error::{CompileError, Warning};
 pub use compiler::Compiler;
+pub use extras::{Metadata, Parameters};
 pub use partial::Partial;
 pub use path::{Path, Segment};
 pub use program::Program;
 pub use qest::QestExpression;
-pub use record::{Metadata, Record};
+pub use record::{Parser, Record};
 pub use rule_set::{RuleMatches, RuleSet, RuleSetBuilder};
+#[cfg(any(feature = "toml", feature = "yaml"))]
+pub use rules_file::{Remark, RulesError, RulesFile};
 pub use run::Run;
 pub(crate) use runner::Runner;
 pub use value::{Layout, OwnedValue, ValueRef};

@@ -47,6 +47,11 @@ impl Program {
         &self.0.limits
     }
 
+    /// The names of the [parameters](crate::Compiler::parameter) that a call must bind.
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.parameters.iter().map(|parameter| &*parameter.name)
+    }
+
     /// How its work can be divided.
     #[inline]
     pub fn execution(&self) -> Execution {
@@ -90,9 +95,11 @@ impl Program {
         self.0.test.as_ref()?.needle.as_ref()
     }
 
-    /// The same for the same expression and options, in any process.
+    /// The same for the same expression and options, in any process and any release.
     pub(super) fn fingerprint(&self) -> u64 {
-        stable_hash(format!("{} {:?} {}", self.0.language, self.0.dialect, self.0.source).as_bytes())
+        let Compiled { language, dialect, constants, source, .. } = &*self.0;
+        let flags = [dialect.community, dialect.right_to_left, dialect.slurp, dialect.lateness.is_some()].map(u8::from);
+        stable_hash(&[language.name().as_bytes(), &flags, &constants.to_le_bytes(), source.as_bytes()].concat())
     }
 }
 

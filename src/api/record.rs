@@ -1,17 +1,19 @@
 //! What a program runs on.
 
-use super::{OwnedValue, ValueRef};
+use super::{Metadata, Parameters, ValueRef};
 use crate::error::Error;
-use crate::json::{Document, Parser};
+use crate::json::{self, Document, Host, Prepared};
 use crate::limits::Limits;
-use crate::runtime::Attributes;
+use crate::memory::reset_arena;
+use crate::runtime::Extras;
 use crate::value::Value;
 use bumpalo::Bump;
+use serde::Serialize;
 use simd_json::{Node, Tape};
 use std::fmt;
 
 /// One event. Methods that take a record also take JSON text (as bytes or a string), a tape as simd-json filled it,
-/// or a [`ValueRef`], so this type is named only for ZSON and for metadata.
+/// or a [`ValueRef`], so this type is named only for ZSON, for the host's own values, and for what goes with a record.
 ///
 /// ```
 /// use tapevm::{Language, Program, Vm, simd_json};
@@ -22,17 +24,19 @@ use std::fmt;
 /// assert!(Vm::new().matches(&program, &tape)?);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Record<'a> {
     source: Source<'a>,
-    metadata: Option<&'a Metadata>,
+    pub(super) extras: Extras<'a>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 enum Source<'a> {
     Json(&'a [u8]),
+    Prepared(&'a Prepared<'a>),
     Zson(&'a [u8]),
     Tape(&'a [Node<'a>]),
+    Host(&'a dyn Host),
     Value(Value<'a>),
 }
 
@@ -42,15 +46,44 @@ impl<'a> Record<'a> {
         Self::new(Source::Zson(text.as_ref()))
     }
 
+    /// A value of the host's, which answers as the JSON that serde_json writes of it. Only what a program reads is
+    /// converted, so only there does a failure to serialize show.
+    ///
+    /// ```
+    /// use tapevm::{Language, Program, Record};
+    ///
+    /// let event = serde_json::json!({"status": 503, "body": "..."});
+    /// assert!(Program::compile(Language::Zed, "status >= 500")?.matches(Record::serde(&event))?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[inline]
+    pub fn serde<T: Serialize + Sync>(value: &'a T) -> Self {
+        Self::new(Source::Host(value))
+    }
+
     /// Adds what the host knows of the event.
     #[must_use]
-    pub fn with_metadata(self, metadata: &'a Metadata) -> Self {
-        Self { metadata: Some(metadata), ..self }
+    pub fn with_metadata(mut self, metadata: &'a Metadata) -> Self {
+        self.extras.attributes = Some(&metadata.0);
+        self
+    }
+
+    /// Binds the program's [parameters](crate::Compiler::parameter) for this record.
+    #[must_use]
+    #[inline]
+    pub fn with_parameters(mut self, parameters: &'a Parameters) -> Self {
+        self.extras.bindings = Some(&parameters.0);
+        self
+    }
+
+    #[inline]
+    pub(crate) fn with_extras(self, extras: Extras<'a>) -> Self {
+        Self { extras, ..self }
     }
 
     #[inline]
     fn new(source: Source<'a>) -> Self {
-        Self { source, metadata: None }
+        Self { source, extras: Extras::default() }
     }
 
     #[inline]
@@ -60,29 +93,100 @@ impl<'a> Record<'a> {
 
     #[inline]
     pub(super) fn is_json(&self) -> bool {
-        matches!(self.source, Source::Json(_) | Source::Tape(_))
-    }
-
-    #[inline]
-    pub(super) fn attributes(&self) -> Option<&'a Attributes> {
-        self.metadata.map(|metadata| &metadata.0)
+        !matches!(self.source, Source::Zson(_) | Source::Value(_))
     }
 
     #[inline(always)]
     pub(super) fn parse(
         &self,
-        parser: &'a mut Parser,
-        limits: &Limits,
+        parser: &'a mut json::Parser,
+        limits: &'a Limits,
         arena: &'a Bump,
     ) -> Result<Document<'a>, Error> {
         match self.source {
             Source::Json(text) => parser.parse(text, limits),
-            Source::Zson(bytes) if bytes.len() > limits.record_bytes => Err(Error::too_long(limits)),
-            Source::Zson(bytes) => crate::zson::read(bytes, arena, limits.json_depth).map(Document::Whole),
+            Source::Prepared(record) => parser.take_over(record, limits),
+            Source::Zson(text) => read_zson(text, limits, arena).map(Document::Whole),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
             Source::Tape(nodes) => Ok(Document::Whole(Value::from_tape(nodes))),
+            Source::Host(value) => Ok(parser.adopt(value, limits)),
             Source::Value(value) => Ok(Document::Whole(value)),
         }
+    }
+}
+
+fn read_zson<'a>(text: &'a [u8], limits: &Limits, arena: &'a Bump) -> Result<Value<'a>, Error> {
+    if text.len() > limits.record_bytes {
+        Err(Error::too_long(limits))
+    } else {
+        crate::zson::read(text, arena, limits.json_depth)
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut record = f.debug_tuple("Record");
+        match self.source {
+            Source::Json(text) | Source::Zson(text) => record.field(&String::from_utf8_lossy(text)).finish(),
+            Source::Value(value) => record.field(&ValueRef(value)).finish(),
+            _ => record.finish_non_exhaustive(),
+        }
+    }
+}
+
+/// Reads a record once, for any number of programs and rule sets. Keep one for each thread: it holds one record at a time.
+///
+/// ```
+/// use tapevm::{Language, Parser, Program, Vm};
+///
+/// let slow = Program::compile(Language::Zed, "ms > 100")?;
+/// let who = Program::compile(Language::Jmespath, "user")?;
+/// let mut parser = Parser::new();
+/// let mut vm = Vm::new();
+/// let record = parser.parse(r#"{"ms": 250, "user": "ada"}"#)?;
+/// assert!(vm.matches(&slow, record)?);
+/// assert_eq!(vm.eval(&who, record)?.as_str(), Some("ada"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+pub struct Parser {
+    json: json::Parser,
+    arena: Bump,
+    limits: Limits,
+}
+
+impl Parser {
+    /// A parser with the default limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A parser for programs that have these limits. One with stricter limits reads JSON text again.
+    pub fn with_limits(limits: Limits) -> Self {
+        Self { limits, ..Self::default() }
+    }
+
+    /// Validates JSON text, or reads ZSON. Any other record needs neither, and comes back as it is.
+    ///
+    /// # Errors
+    /// When the record is malformed, or too large or deep.
+    pub fn parse<'a>(&'a mut self, record: impl Into<Record<'a>>) -> Result<Record<'a>, Error> {
+        let record = record.into();
+        let source = match record.source {
+            Source::Json(text) => Source::Prepared(self.json.prepare(text, &self.limits)?),
+            Source::Zson(text) => {
+                reset_arena(&mut self.arena);
+                Source::Value(read_zson(text, &self.limits, &self.arena)?)
+            }
+            other => other,
+        };
+        Ok(Record { source, ..record })
+    }
+}
+
+impl fmt::Debug for Parser {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Parser").finish_non_exhaustive()
     }
 }
 
@@ -115,55 +219,5 @@ impl<'a> From<&'a Tape<'a>> for Record<'a> {
 impl<'a> From<ValueRef<'a>> for Record<'a> {
     fn from(value: ValueRef<'a>) -> Self {
         Self::new(Source::Value(value.0))
-    }
-}
-
-/// What a host knows of an event beside its JSON, for Data Prepper's `getEventType`, `hasTags` and `getMetadata`.
-///
-/// ```
-/// use tapevm::{Language, Metadata, Program, Record, Vm};
-///
-/// let program = Program::compile(Language::Prepper, r#"hasTags("audit") and getMetadata("zone") == "eu""#)?;
-/// let metadata = Metadata::new().event_type("LOG").tag("audit").attribute("zone", "eu");
-/// assert!(Vm::new().matches(&program, Record::from("{}").with_metadata(&metadata))?);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Default)]
-#[must_use]
-pub struct Metadata(Attributes);
-
-impl Metadata {
-    /// No type, tags or attributes.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the type of the event, such as `LOG`.
-    pub fn event_type(mut self, name: impl Into<String>) -> Self {
-        self.0.event_type = Some(name.into());
-        self
-    }
-
-    /// Adds a tag.
-    pub fn tag(mut self, tag: impl Into<String>) -> Self {
-        self.0.tags.push(tag.into());
-        self
-    }
-
-    /// Sets an attribute.
-    pub fn attribute(mut self, key: impl Into<String>, value: impl Into<OwnedValue>) -> Self {
-        let key = key.into();
-        self.0.values.retain(|(known, _)| *known != key);
-        self.0.values.push((key, value.into().0));
-        self
-    }
-}
-
-impl fmt::Debug for Metadata {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Metadata")
-            .field("event_type", &self.0.event_type)
-            .field("tags", &self.0.tags)
-            .finish_non_exhaustive()
     }
 }

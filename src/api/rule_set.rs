@@ -2,13 +2,12 @@
 
 use super::{CompileError, Compiler, Warning};
 use crate::error::Error;
-use crate::ir::Requirement;
 use crate::json::{Plan, Selection};
 use crate::lang::Language;
 use crate::limits::Limits;
-use crate::rules::{Matcher, Rule};
+use crate::rules::{Draft, Layers, Rule};
 use crate::syntax::{SyntaxError, printable};
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -35,11 +34,10 @@ use std::sync::Arc;
 pub struct RuleSet(pub(super) Arc<NamedRules>);
 
 pub(super) struct NamedRules {
-    names: Vec<Arc<str>>,
-    warnings: Vec<(usize, Warning)>,
-    pub(super) matcher: Matcher,
+    pub(super) rules: Layers,
     pub(super) plan: Plan,
-    pub(super) limits: Limits,
+    compiler: Compiler,
+    warnings: Vec<(usize, Warning)>,
 }
 
 impl RuleSet {
@@ -48,29 +46,53 @@ impl RuleSet {
         RuleSetBuilder::default()
     }
 
+    /// Starts a new set from this one, with its rules and its options. This one does not change, and the new one
+    /// compiles only what is added or replaced.
+    ///
+    /// ```
+    /// use tapevm::{Language, RuleSet};
+    ///
+    /// let mut builder = RuleSet::builder();
+    /// builder.add("slow", Language::Zed, "ms > 100")?.add("failed", Language::Zed, "status >= 500")?;
+    /// let old = builder.build();
+    ///
+    /// let mut builder = old.to_builder();
+    /// builder.replace("slow", Language::Zed, "ms > 10")?.remove("failed");
+    /// let new = builder.build();
+    /// assert_eq!((old.matching(r#"{"ms": 50}"#)?, new.matching(r#"{"ms": 50}"#)?), (vec![], vec!["slow"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn to_builder(&self) -> RuleSetBuilder {
+        let mut warnings = HashMap::<_, Vec<_>>::new();
+        for (rule, warning) in self.warnings() {
+            warnings.entry(Arc::clone(&self.0.rules.rule(*rule).name)).or_default().push(warning.clone());
+        }
+        RuleSetBuilder { compiler: self.0.compiler.clone(), rules: self.0.rules.draft(), warnings }
+    }
+
     /// The number of rules.
     pub fn len(&self) -> usize {
-        self.0.names.len()
+        self.0.rules.len()
     }
 
     /// Whether it has no rule.
     pub fn is_empty(&self) -> bool {
-        self.0.names.is_empty()
+        self.len() == 0
     }
 
     /// The name of the rule at this place, counting from 0 in the order of adding.
     pub fn name(&self, rule: usize) -> Option<&str> {
-        self.0.names.get(rule).map(|name| &**name)
+        (rule < self.len()).then(|| &*self.0.rules.rule(rule).name)
     }
 
     /// The names of all rules, in order.
     pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.0.names.iter().map(|name| &**name)
+        (0..self.len()).map(|rule| &*self.0.rules.rule(rule).name)
     }
 
     /// The limits that each rule runs under.
     pub fn limits(&self) -> &Limits {
-        &self.0.limits
+        &self.0.compiler.0.limits
     }
 
     /// The [warnings](crate::Program::warnings) of all rules, in order, each with its rule's place.
@@ -80,7 +102,7 @@ impl RuleSet {
 
     /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any release.
     pub fn explain(&self, rule: usize) -> Option<String> {
-        self.0.matcher.explain(rule)
+        (rule < self.len()).then(|| self.0.rules.explain(rule))
     }
 
     pub(crate) fn selection(&self) -> &Selection {
@@ -98,12 +120,8 @@ impl fmt::Debug for RuleSet {
 #[derive(Default)]
 pub struct RuleSetBuilder {
     compiler: Compiler,
-    names: Vec<Arc<str>>,
-    taken: HashSet<Arc<str>>,
-    rules: Vec<Rule>,
-    requirements: Vec<Requirement>,
-    selection: Selection,
-    warnings: Vec<(usize, Warning)>,
+    rules: Draft,
+    warnings: HashMap<Arc<str>, Vec<Warning>>,
 }
 
 impl RuleSetBuilder {
@@ -118,36 +136,64 @@ impl RuleSetBuilder {
     /// When the name is taken, or the expression does not compile or keeps state between records. The rule is then
     /// left out, and the builder can go on.
     pub fn add(&mut self, name: &str, language: Language, source: &str) -> Result<&mut Self, CompileError> {
-        if self.taken.contains(name) {
+        if self.rules.has(name) {
             let error = SyntaxError::new(0..source.len(), format!("another rule is named `{}`", printable(name)));
             return Err(CompileError::new(error, source, None));
         }
-        self.compiler.0.language = language;
-        let compiled = self.compiler.0.rule(source).map_err(|error| self.compiler.report(error, source))?;
-        let place = self.rules.len();
-        self.warnings.extend(compiled.warnings.into_iter().map(|warning| (place, Warning::new(warning, source))));
-        self.names.push(self.taken.get_or_insert(name.into()).clone());
-        self.rules.push(compiled.rule);
-        self.requirements.push(compiled.requirement);
-        self.selection.add(&compiled.selection);
+        self.replace(name, language, source)
+    }
+
+    /// Compiles a rule and puts it in the place of the one that has its name or, if none has, after the others.
+    ///
+    /// # Errors
+    /// When the expression does not compile or keeps state between records. Nothing changes then.
+    pub fn replace(&mut self, name: &str, language: Language, source: &str) -> Result<&mut Self, CompileError> {
+        let (rule, warnings) = self.compile(name, language, source)?;
+        self.put(rule, warnings);
         Ok(self)
+    }
+
+    /// Takes a rule out, so that the later ones move up, and says whether there was one of this name.
+    pub fn remove(&mut self, name: &str) -> bool {
+        self.warnings.remove(name);
+        self.rules.take_out(name).is_some()
     }
 
     /// Indexes the rules.
     pub fn build(self) -> RuleSet {
-        RuleSet(Arc::new(NamedRules {
-            names: self.names,
-            warnings: self.warnings,
-            matcher: Matcher::new(self.rules, &self.requirements),
-            plan: Plan::new(self.selection),
-            limits: self.compiler.0.limits,
-        }))
+        let rules = self.rules.finish();
+        let placed = self.warnings.into_iter().filter_map(|(name, warnings)| Some((rules.place_of(&name)?, warnings)));
+        let mut warnings =
+            Vec::from_iter(placed.flat_map(|(place, all)| all.into_iter().map(move |each| (place, each))));
+        warnings.sort_by_key(|(place, _)| *place);
+        RuleSet(Arc::new(NamedRules { plan: Plan::new(rules.selection()), rules, compiler: self.compiler, warnings }))
+    }
+
+    pub(super) fn compile(
+        &mut self,
+        name: &str,
+        language: Language,
+        source: &str,
+    ) -> Result<(Rule, Vec<Warning>), CompileError> {
+        self.compiler.0.language = language;
+        let (rule, warnings) =
+            self.compiler.0.rule(name, source).map_err(|error| self.compiler.report(error, source))?;
+        Ok((rule, warnings.into_iter().map(|warning| Warning::new(warning, source)).collect()))
+    }
+
+    pub(super) fn put(&mut self, rule: Rule, warnings: Vec<Warning>) {
+        if warnings.is_empty() {
+            self.warnings.remove(&rule.name);
+        } else {
+            self.warnings.insert(Arc::clone(&rule.name), warnings);
+        }
+        self.rules.put(rule);
     }
 }
 
 impl fmt::Debug for RuleSetBuilder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RuleSetBuilder").field("len", &self.rules.len()).finish_non_exhaustive()
+        f.debug_struct("RuleSetBuilder").finish_non_exhaustive()
     }
 }
 
@@ -167,8 +213,8 @@ impl<'a> RuleMatches<'a> {
 
     /// The names of the matching rules, in order.
     pub fn names(&self) -> impl ExactSizeIterator<Item = &'a str> + use<'a> {
-        let names = &self.rules.0.names;
-        self.matched.iter().map(|rule| &*names[*rule])
+        let rules = &self.rules.0.rules;
+        self.matched.iter().map(|rule| &*rules.rule(*rule).name)
     }
 
     /// Each rule that ran and failed, and so did not match. A rule that the index ruled out does not run, so a failure

@@ -1,9 +1,10 @@
 //! Runs a program on many records as one stream.
 
-use super::{Partial, Program, Record, Runner, ValueRef};
+use super::{Parameters, Partial, Program, Record, Runner, ValueRef, saved};
 use crate::compile::Execution;
 use crate::error::Error;
 use std::fmt;
+use std::time::{Duration, SystemTime};
 
 /// One pass of a [`Program`] over a stream: [`push`](Self::push) each record, then [`finish`](Self::finish). It keeps
 /// what aggregates, sorts and the like need between records, and hands over results as they arise.
@@ -21,7 +22,7 @@ use std::fmt;
 /// assert_eq!(results, [r#"{"host":"a","sum":3}"#]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Run(Runner);
+pub struct Run(pub(super) Runner);
 
 impl Run {
     /// A run that has seen no record.
@@ -29,14 +30,76 @@ impl Run {
         Self(Runner::new(program))
     }
 
+    /// Binds the program's parameters for each record that brings none of its own, and for what comes after an aggregate
+    /// or a sort.
+    pub fn set_parameters(&mut self, parameters: Parameters) {
+        self.0.evaluator.bindings = Some(parameters.0);
+    }
+
     /// Takes one record, and calls `result` for each result that is ready.
     ///
     /// # Errors
-    /// When the record is malformed, the program fails on it, or a limit is passed. The run can go on.
+    /// When the record is malformed, the program fails on it, or a limit is passed, or it is late. The run can go on.
     #[inline]
-    pub fn push<'a>(&mut self, record: impl Into<Record<'a>>, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        self.0.push_record(&record.into())?.iter().copied().map(ValueRef).for_each(result);
-        Ok(())
+    pub fn push<'a>(
+        &mut self,
+        record: impl Into<Record<'a>>,
+        mut result: impl FnMut(ValueRef<'_>),
+    ) -> Result<(), Error> {
+        let pushed = self.0.push_record(&record.into());
+        let outcome = pushed.map(|results| results.iter().copied().map(ValueRef).for_each(&mut result));
+        if self.0.has_windows() { outcome.and(self.0.release(&mut |value| result(ValueRef(value)))) } else { outcome }
+    }
+
+    /// Says that the records' time has come this far, though no record shows it, and calls `result` for what the
+    /// [windows](crate::Compiler::lateness) that then close give. Time never goes back.
+    ///
+    /// # Errors
+    /// The first failure among those results. The others are still handed over.
+    pub fn advance(&mut self, time: SystemTime, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        let nanoseconds = |duration: Duration| i64::try_from(duration.as_nanos()).unwrap_or(i64::MAX);
+        let time = time
+            .duration_since(SystemTime::UNIX_EPOCH)
+            .map_or_else(|before| -nanoseconds(before.duration()), nanoseconds);
+        self.0.advance(time, &mut |value| result(ValueRef(value)))
+    }
+
+    /// Calls `result` for all that [`finish`](Self::finish) would give now, such as the open windows. The run goes on as
+    /// it was. This works on a copy of its state.
+    ///
+    /// # Errors
+    /// As for [`finish`](Self::finish).
+    pub fn peek(&self, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        let mut copy = Self::restore(&self.0.program, &self.save())?;
+        copy.0.evaluator.bindings.clone_from(&self.0.evaluator.bindings);
+        copy.finish(result)
+    }
+
+    /// The run's state as bytes, which this and every later release can [`restore`](Self::restore). Parameters are not a
+    /// part of it.
+    ///
+    /// ```
+    /// use tapevm::{Language, Program, Run};
+    ///
+    /// let program = Program::compile(Language::Zed, "sum(this)")?;
+    /// let mut run = Run::new(&program);
+    /// run.push("1", |_| {})?;
+    /// let mut resumed = Run::restore(&program, &run.save())?;
+    /// resumed.push("2", |_| {})?;
+    /// resumed.finish(|sum| assert_eq!(sum.as_i64(), Some(3)))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn save(&self) -> Vec<u8> {
+        saved::write(&self.0)
+    }
+
+    /// A run that goes on where one of the same expression, options and constants was [saved](Self::save). Limits and
+    /// the length of the lateness may differ.
+    ///
+    /// # Errors
+    /// When the bytes are of another program or a later release, or are damaged, or a limit is passed.
+    pub fn restore(program: &Program, bytes: &[u8]) -> Result<Self, Error> {
+        saved::read(program, bytes).map(Self)
     }
 
     /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the records before it, as
@@ -66,9 +129,9 @@ impl Run {
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Gives `None` unless
     /// the program is [`Execution::Mergeable`].
     pub fn take_partial(&mut self) -> Option<Partial> {
-        let groups = self.0.states.groups().filter(|_| self.0.program.execution() == Execution::Mergeable)?;
+        (self.0.program.execution() == Execution::Mergeable).then_some(())?;
         let mut partial = Partial::empty(self.0.program.fingerprint());
-        groups.take_partial(&mut partial.bytes);
+        self.0.states.take_partial(self.0.program.stages(), &mut partial.bytes);
         Some(partial)
     }
 
@@ -77,9 +140,10 @@ impl Run {
     /// # Errors
     /// When the state is of another expression or is damaged, or a limit is passed.
     pub fn merge(&mut self, partial: &Partial) -> Result<(), Error> {
-        let groups = self.0.states.groups().filter(|_| partial.is_of(self.0.program.fingerprint()));
-        let groups = groups.ok_or_else(|| Error::input(0, "the partial state is of another expression"))?;
-        groups.merge(partial.groups(), self.0.program.limits())
+        if !partial.is_of(self.0.program.fingerprint()) || self.0.program.execution() != Execution::Mergeable {
+            return Err(Error::input(0, "the partial state is of another expression"));
+        }
+        self.0.states.merge(partial.groups(), self.0.program.limits())
     }
 }
 

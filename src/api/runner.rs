@@ -57,12 +57,18 @@ impl Runner {
     /// What comes of a value from the stage before the runner's.
     #[inline]
     pub(crate) fn push_value<'a>(&'a mut self, value: &'a Value<'a>) -> Result<&'a [Value<'a>], Error> {
+        self.push_value_at(0, value)
+    }
+
+    /// The same for one that goes into the runner's stage at this place.
+    #[inline]
+    fn push_value_at<'a>(&'a mut self, place: usize, value: &'a Value<'a>) -> Result<&'a [Value<'a>], Error> {
         let stages = &self.program.stages()[self.stages.clone()];
-        let Some(first) = stages.first() else { return Ok(std::slice::from_ref(value)) };
+        let Some(first) = stages.get(place) else { return Ok(std::slice::from_ref(value)) };
         let mut context = self.evaluator.context(self.program.limits());
         context.give(value);
         let frame = Frame::of(&first.code, value, context.arena);
-        self.states.push(stages, &mut context, frame)
+        self.states.push(stages, place, &mut context, frame)
     }
 
     /// What comes of the encoded rows that the code of the runner's first stage gave for one record, on another thread.
@@ -76,15 +82,39 @@ impl Runner {
 
     #[inline]
     pub(crate) fn is_done(&self) -> bool {
-        self.program.0.can_end_early && self.states.is_done()
+        self.program.0.can_end_early && self.states.is_done_from(0)
     }
 
     pub(crate) fn take_portion(&mut self) -> Option<Portion> {
         self.states.take_portion()
     }
 
-    /// Sends on what the stage before held, and then what each operator holds. A value that fails does not stop the
-    /// others; the first failure is given.
+    #[inline]
+    pub(crate) fn has_windows(&self) -> bool {
+        self.program.0.has_windows
+    }
+
+    /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, and the first
+    /// failure is given.
+    pub(crate) fn release(&mut self, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        while let Some((stage, window)) = self.states.take_closed() {
+            outcome = outcome.and(self.send_on(&*window, stage + 1, output));
+        }
+        outcome
+    }
+
+    /// Moves the records' time on, stage by stage, so that what an earlier one gives is not late for a later one.
+    pub(crate) fn advance(&mut self, time: i64, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        for stage in 0..self.stages.len() {
+            self.states.advance(stage, time);
+            outcome = outcome.and(self.release(output));
+        }
+        outcome
+    }
+
+    /// Sends on what the stage before held, and then what each operator holds.
     pub(crate) fn finish(
         mut self,
         mut withheld: Option<Box<dyn Withheld>>,
@@ -93,21 +123,32 @@ impl Runner {
     ) -> Result<(), Error> {
         let mut outcome = Ok(());
         loop {
-            withheld.inspect(|withheld| {
-                withheld.drain_all(&mut |value| {
-                    let sent = value.and_then(|value| {
-                        self.push_value(&value).map(|results| results.iter().copied().for_each(&mut *output))
-                    });
-                    if outcome.is_ok() {
-                        outcome = sent;
-                    }
-                    !self.is_done()
-                });
-            });
+            if let Some(withheld) = withheld {
+                outcome = outcome.and(self.send_on(&*withheld, 0, output));
+            }
             if self.stages.next().is_none() {
                 return outcome;
             }
             withheld = self.states.finish_first(threads);
         }
+    }
+
+    fn send_on(
+        &mut self,
+        withheld: &dyn Withheld,
+        place: usize,
+        output: &mut dyn FnMut(Value<'_>),
+    ) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        withheld.drain_all(&mut |value| {
+            let sent = value.and_then(|value| {
+                self.push_value_at(place, &value).map(|results| results.iter().copied().for_each(&mut *output))
+            });
+            if outcome.is_ok() {
+                outcome = sent;
+            }
+            !(self.program.0.can_end_early && self.states.is_done_from(place))
+        });
+        outcome
     }
 }

@@ -10,6 +10,9 @@ use serde::de::{Deserializer, IntoDeserializer, Visitor};
 use serde::{Serialize, Serializer};
 use std::borrow::Cow;
 
+/// The name by which serde_json's `RawValue` asks for JSON text.
+const RAW_VALUE: &str = "$serde_json::private::RawValue";
+
 impl<'a> ValueRef<'a> {
     /// The members of whatever JSON shows as an object.
     fn json_members(self) -> Option<Vec<(Cow<'a, str>, Self)>> {
@@ -56,13 +59,18 @@ impl<'de> Deserializer<'de> for ValueRef<'de> {
         match self.0.bare() {
             Value::Null => visitor.visit_unit(),
             Value::Bool(truth) => visitor.visit_bool(truth),
+            // As from serde_json, which some visitors count on.
+            Value::Int(integer @ 0..) | Value::NarrowInt(_, integer @ 0..) => {
+                visitor.visit_u64(integer.cast_unsigned())
+            }
             Value::Int(integer) | Value::NarrowInt(_, integer) => visitor.visit_i64(integer),
             Value::Uint(integer) => visitor.visit_u64(integer),
             Value::Float(float) | Value::NarrowFloat(_, float) => visitor.visit_f64(float),
             Value::Str(text) => visitor.visit_borrowed_str(text),
             other => deep(|| match (self.elements(), self.json_members()) {
                 (Some(elements), _) => SeqDeserializer::new(elements).deserialize_any(visitor),
-                (_, Some(members)) => MapDeserializer::new(members.into_iter()).deserialize_any(visitor),
+                (_, Some(members)) => MapDeserializer::new(members.into_iter().map(|(key, value)| (Key(key), value)))
+                    .deserialize_any(visitor),
                 _ => visitor.visit_string(leaf_text(other)),
             }),
         }
@@ -72,8 +80,22 @@ impl<'de> Deserializer<'de> for ValueRef<'de> {
         if self.is_null() || self.is_missing() { visitor.visit_none() } else { visitor.visit_some(self) }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value, Error> {
+        if name == RAW_VALUE {
+            return visitor.visit_map(MapDeserializer::new([(RAW_VALUE, self.to_string())].into_iter()));
+        }
         visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_bytes<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.as_str() {
+            Some(text) => visitor.visit_borrowed_bytes(text.as_bytes()),
+            None => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_byte_buf<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        self.deserialize_bytes(visitor)
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -92,12 +114,73 @@ impl<'de> Deserializer<'de> for ValueRef<'de> {
     }
 
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf unit unit_struct seq tuple
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string unit unit_struct seq tuple
         tuple_struct map struct identifier ignored_any
     }
 }
 
 impl<'de> IntoDeserializer<'de, Error> for ValueRef<'de> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+/// The key of a member. As in serde_json, it can be read as the number or the boolean that it spells.
+struct Key<'de>(Cow<'de, str>);
+
+macro_rules! parsed_keys {
+    ($($method:ident $visit:ident;)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+            match self.0.parse() {
+                Ok(parsed) if !self.0.starts_with('+') => visitor.$visit(parsed),
+                _ => self.deserialize_any(visitor),
+            }
+        }
+    )*};
+}
+
+impl<'de> Deserializer<'de> for Key<'de> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        match self.0 {
+            Cow::Borrowed(key) => visitor.visit_borrowed_str(key),
+            Cow::Owned(key) => visitor.visit_string(key),
+        }
+    }
+
+    parsed_keys! {
+        deserialize_bool visit_bool; deserialize_f32 visit_f64; deserialize_f64 visit_f64;
+        deserialize_i8 visit_i64; deserialize_i16 visit_i64; deserialize_i32 visit_i64; deserialize_i64 visit_i64;
+        deserialize_u8 visit_u64; deserialize_u16 visit_u64; deserialize_u32 visit_u64; deserialize_u64 visit_u64;
+        deserialize_i128 visit_i128; deserialize_u128 visit_u128;
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_some(self)
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value, Error> {
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value, Error> {
+        visitor.visit_enum(self.0.into_deserializer())
+    }
+
+    serde::forward_to_deserialize_any! {
+        char str string bytes byte_buf unit unit_struct seq tuple tuple_struct map struct identifier ignored_any
+    }
+}
+
+impl<'de> IntoDeserializer<'de, Error> for Key<'de> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {

@@ -171,6 +171,14 @@ impl OwnedValue {
         json::parse(text.as_ref(), Limits::default().json_depth, |value| ValueRef(value).into_owned())
     }
 
+    /// Converts a value of the host's, as [`Record::serde`](crate::Record::serde) does.
+    ///
+    /// # Errors
+    /// When it fails to serialize, or is past the default [`Limits`].
+    pub fn from_serde(value: &(impl serde::Serialize + ?Sized)) -> Result<Self, Error> {
+        json::read_whole(value, &Bump::new()).map(|nodes| ValueRef(Value::from_tape(nodes)).into_owned())
+    }
+
     /// An array.
     pub fn array(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         let items: Vec<Self> = items.into_iter().map(Into::into).collect();

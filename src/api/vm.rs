@@ -83,7 +83,7 @@ impl Vm {
     /// All the rules that a record matches.
     ///
     /// # Errors
-    /// When the record is malformed, or too large or deep. A rule's own failure is no error; see
+    /// When the record is malformed, or too large or deep, or a parameter is not bound. A rule's own failure is no error; see
     /// [`RuleMatches::failures`].
     pub fn matching_rules<'a, 'r>(
         &'a mut self,
@@ -111,20 +111,15 @@ impl Vm {
         record: &Record<'_>,
         most: usize,
     ) -> Result<RuleMatches<'a>, Error> {
-        let Evaluator { arena, parser, scratch } = &mut self.evaluator;
-        let limits = &set.0.limits;
+        let Evaluator { arena, parser, scratch, .. } = &mut self.evaluator;
+        let limits = set.limits();
+        record.extras.check(&set.0.rules.parameters)?;
         reset_arena(arena);
         let document = &record.parse(parser, limits, arena)?;
         let (value, is_normal) = document.value(&set.0.plan)?;
-        let subject = Subject {
-            value: &value,
-            document,
-            is_json: record.is_json(),
-            is_normal,
-            attributes: record.attributes(),
-            arena,
-        };
-        set.0.matcher.run(&subject, most, limits, scratch, &mut self.rules);
+        let subject =
+            Subject { value: &value, document, is_json: record.is_json(), is_normal, extras: record.extras, arena };
+        set.0.rules.run(&subject, most, limits, scratch, &mut self.rules);
         Ok(RuleMatches { rules: set, matched: &self.rules.matched, failures: &self.rules.failures })
     }
 
@@ -132,6 +127,7 @@ impl Vm {
         reset_arena(&mut self.evaluator.arena);
         let arena = &self.evaluator.arena;
         let mut run = Run::new(program);
+        run.0.evaluator.bindings = record.extras.bindings.cloned();
         let mut results = ArenaVec::new_in(arena);
         let mut keep = |result: ValueRef<'_>| results.push(result.0.copy_into(arena));
         run.push(record, &mut keep)?;

@@ -3,7 +3,7 @@
 use super::op::Arities;
 use super::{Address, Comparison, Op, Operand, Paths, Step};
 use crate::json::{Plan, Selection, Slot};
-use crate::runtime::Function;
+use crate::runtime::{Function, Parameter};
 use crate::value::{Pool, Value};
 use std::ops::Range;
 
@@ -16,6 +16,7 @@ pub(crate) struct Code {
     pub(crate) steps: Box<[Step<Box<str>>]>,
     pub(crate) sites: Box<[CallSite]>,
     pub(crate) tests: Box<[Test]>,
+    pub(crate) parameters: Box<[Parameter]>,
 }
 
 impl Code {

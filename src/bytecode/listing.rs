@@ -35,6 +35,7 @@ impl Listing<'_> {
                 Storage::Local(local) => format!("${local}"),
                 Storage::PathSlot(slot) => paths[slot as usize].clone(),
             },
+            Operand::Parameter(parameter) => printable(&code.parameters[parameter as usize].name),
             Operand::Step(step) => printable(&code.steps[step as usize].to_string()),
             Operand::Site(site) => {
                 let site = &code.sites[site as usize];

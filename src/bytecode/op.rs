@@ -52,6 +52,7 @@ pub(super) trait Arities {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Operand {
     Constant(u32),
+    Parameter(u32),
     Address(Address),
     Step(u32),
     Site(u32),
@@ -115,6 +116,8 @@ macro_rules! instructions {
 instructions! { |arities|
     /// Pushes a value from the constant pool.
     Const(constant: u32 as Constant) takes 0, leaves 1, Flow::Next;
+    /// Pushes what the host has bound to a name.
+    Parameter(parameter: u32 as Parameter) takes 0, leaves 1, Flow::Next;
     /// Pushes a local variable, or what the walk of the input found at a path.
     Load(address: Address as Address) takes 0, leaves 1, Flow::Next;
     /// Sets a local variable.

@@ -64,6 +64,7 @@ fn is_valid(operand: Operand, code: &Code, routine: usize) -> bool {
             Storage::Local(local) => below(local, code.routines[routine].locals),
             Storage::PathSlot(slot) => routine == 0 && below(slot, code.paths.slots()),
         },
+        Operand::Parameter(parameter) => below(parameter, code.parameters.len()),
         Operand::Step(step) => below(step, code.steps.len()),
         Operand::Site(site) => below(site, code.sites.len()),
         Operand::Routine(called) => called != 0 && below(called, code.routines.len()),

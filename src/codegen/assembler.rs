@@ -1,6 +1,7 @@
 //! Collects instructions and their tables, resolves labels and threads jumps.
 
 use crate::bytecode::{CallSite, Code, Op, Operand, Paths, Routine, Step, Storage, Test, VerifyError, verify};
+use crate::runtime::Parameter;
 use crate::value::{Pool, Value};
 
 /// A place in the code. Until [`Assembler::finish`], a jump's target is a label's number.
@@ -16,6 +17,7 @@ pub(super) struct Assembler<'c> {
     steps: Vec<Step<Box<str>>>,
     sites: Vec<CallSite>,
     tests: Vec<Test>,
+    parameters: Vec<Parameter>,
     pub(super) paths: Paths,
 }
 
@@ -54,6 +56,10 @@ impl<'c> Assembler<'c> {
         append(&mut self.tests, test)
     }
 
+    pub(super) fn parameter(&mut self, parameter: Parameter) -> u32 {
+        append(&mut self.parameters, parameter)
+    }
+
     pub(super) fn begin_routine(&mut self, parameters: usize) {
         self.routines.push(Routine { entry: self.ops.len(), parameters, locals: parameters, depth: 0 });
     }
@@ -80,6 +86,7 @@ impl<'c> Assembler<'c> {
             steps: self.steps.into(),
             sites: self.sites.into(),
             tests: self.tests.into(),
+            parameters: self.parameters.into(),
         };
         for index in 0..code.routines.len() {
             code.routines[index].depth = verify(&code, index)?;

@@ -3,6 +3,7 @@
 use super::assembler::{Assembler, Label};
 use crate::bytecode::{Address, CallSite, Code, Op, Test};
 use crate::ir::{Builder, Expr, Expression, Local, Node, Purity, RoutineId, Site, test_of_operand};
+use crate::runtime::Parameter;
 use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
@@ -77,6 +78,9 @@ impl<'c> Emitter<'_, 'c> {
         }
         Some(match expr.node {
             Node::Const(value) => Op::Const(self.constant(expr, value)),
+            Node::Parameter { name, normalises } => {
+                Op::Parameter(self.out.parameter(Parameter { name: name.into(), normalises }))
+            }
             Node::Step(from, step) if !expr.is_path => match self.address(from) {
                 Some(address) => Op::LoadStep(address, self.out.step(step)),
                 None => self.after(&[from], |this| Op::Step(this.out.step(step))),

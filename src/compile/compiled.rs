@@ -2,12 +2,11 @@
 
 use super::needle::Needle;
 use crate::bytecode::Code;
-use crate::ir::Requirement;
-use crate::json::{Plan, Selection};
+use crate::json::Plan;
 use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage};
-use crate::rules::Rule;
+use crate::runtime::Parameter;
 use crate::syntax::{Doubt, SyntaxError};
 use crate::value::Kinds;
 use crate::vm::Decision;
@@ -53,6 +52,10 @@ pub(crate) struct Compiled {
     pub(crate) execution: Execution,
     /// Whether it has a `head`, after which more records may change nothing.
     pub(crate) can_end_early: bool,
+    pub(crate) has_windows: bool,
+    pub(crate) parameters: Box<[Parameter]>,
+    /// A hash of the host's constants, which are as much a part of the program as its source is.
+    pub(crate) constants: u64,
     pub(crate) notes: Vec<String>,
     pub(crate) doubts: Vec<Doubt>,
     pub(crate) warnings: Vec<SyntaxError>,
@@ -64,14 +67,6 @@ pub(crate) struct Gate {
     pub(crate) passes: Kinds,
     pub(crate) decision: Decision,
     pub(crate) plan: Plan,
-}
-
-/// What decides whether a record matches a rule, with what a match requires and what it reads.
-pub(crate) struct CompiledRule {
-    pub(crate) rule: Rule,
-    pub(crate) requirement: Requirement,
-    pub(crate) selection: Selection,
-    pub(crate) warnings: Vec<SyntaxError>,
 }
 
 /// What decides whether a record matches. It often reads far less than the stages do.

@@ -1,6 +1,6 @@
 //! Parses, lowers, optimises, analyses and emits.
 
-use super::compiled::{Compiled, CompiledRule, Execution, Gate, Predicate};
+use super::compiled::{Compiled, Execution, Gate, Predicate};
 use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
@@ -9,11 +9,13 @@ use crate::json;
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{Operator, Stage};
-use crate::rules::Rule;
+use crate::rules::{Alternative, Rule};
 use crate::syntax::{Span, SyntaxError};
-use crate::value::Kinds;
+use crate::value::codec::{Encoder, stable_hash};
+use crate::value::{Kinds, Value};
 use crate::vm::Decision;
 use bumpalo::Bump;
+use std::collections::BTreeMap;
 
 #[derive(Clone, Default)]
 pub(crate) struct Config {
@@ -38,7 +40,8 @@ impl Config {
         self.build(source, |ir, lowered| self.assemble(source, ir, lowered))
     }
 
-    pub(crate) fn rule(&self, source: &str) -> Result<CompiledRule, SyntaxError> {
+    /// A rule, and its warnings.
+    pub(crate) fn rule(&self, name: &str, source: &str) -> Result<(Rule, Vec<SyntaxError>), SyntaxError> {
         let stateful = || {
             SyntaxError::new(0..source.len(), "a rule cannot keep state between records")
                 .with_hint("aggregates, `sort`, `head`, `tail` and `uniq` need the whole stream")
@@ -48,12 +51,14 @@ impl Config {
             let test = lowered.test.filter(|_| !has_operator).ok_or_else(stateful)?;
             let test = self.prepare(ir, test);
             let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Err(stateful()) };
-            Ok(CompiledRule {
-                rule: Rule { code, normalises: lowered.normalises },
+            let rule = Rule {
+                name: name.into(),
+                alternatives: [Alternative { code, normalises: lowered.normalises }].into(),
+                is_fallback: false,
                 requirement: Requirement::of(ir, test),
-                selection: Demand::of_test(ir, test, Kinds::TRUE),
-                warnings: ir.take_warnings(),
-            })
+                selection: Demand::of_test(ir, test, Kinds::TRUE).into(),
+            };
+            Ok((rule, ir.take_warnings()))
         })
     }
 
@@ -122,6 +127,12 @@ impl Config {
     }
 
     fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, mut lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
+        let has_windows = lowered.stages.iter().filter_map(|stage| stage.operator.as_ref()).any(Operator::has_windows);
+        if self.options.dialect.lateness.is_some() && !has_windows {
+            let error =
+                SyntaxError::new(0..source.len(), "there is a lateness, but nothing is grouped by a span of time");
+            return Err(error.with_hint("in zed, group by `every(1m)` or by `bucket(time, 1m)`"));
+        }
         // This compares nodes by address, so it must come before they are rebuilt.
         let test_of_result = lowered.test_of_result();
         for stage in &mut lowered.stages {
@@ -154,10 +165,22 @@ impl Config {
             test: test.map(|test| self.predicate(ir, test, &stages[0].code, lowered.normalises)),
             stages: stages.into(),
             normalises: lowered.normalises,
+            has_windows,
+            parameters: ir.take_parameters(),
+            constants: self.hash_of_constants(source),
             notes: lowered.notes,
             doubts: ir.take_doubts(),
             warnings: ir.take_warnings(),
         })
+    }
+
+    fn hash_of_constants(&self, source: &str) -> u64 {
+        let mentioned = self.options.parameters.iter().filter(|(name, _)| source.contains(&**name));
+        let mut bytes = Vec::new();
+        for (name, constant) in BTreeMap::from_iter(mentioned.map(|(name, constant)| (name, constant))) {
+            constant.iter().for_each(|constant| Encoder(&mut bytes).values(&[Value::Str(name), constant.get()]));
+        }
+        stable_hash(&bytes)
     }
 
     /// Takes the filter that opens the first stage out of it, so that the rest is read only of the records that pass.

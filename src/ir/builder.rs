@@ -4,7 +4,7 @@ use super::{Builtin, Expr, Expression, Local, Lowered, LoweredStage, Node, Purit
 use crate::bytecode::{Arithmetic, Comparison, Step};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::runtime::Pattern;
+use crate::runtime::{Parameter, Pattern};
 use crate::stack::deep;
 use crate::syntax::{Doubt, Sign, Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
@@ -19,6 +19,7 @@ pub(crate) struct Builder<'c> {
     pub(crate) limits: &'c Limits,
     builtins: RefCell<Vec<Builtin>>,
     routines: RefCell<Vec<Definition<'c>>>,
+    parameters: RefCell<Vec<Parameter>>,
     locals: Cell<usize>,
     states: Cell<usize>,
     nesting: Cell<usize>,
@@ -57,6 +58,7 @@ impl<'c> Builder<'c> {
             limits,
             builtins: RefCell::default(),
             routines: RefCell::default(),
+            parameters: RefCell::default(),
             locals: Cell::default(),
             states: Cell::default(),
             nesting: Cell::default(),
@@ -142,6 +144,19 @@ impl<'c> Builder<'c> {
     /// The record, or in a later stage the value from the stage before.
     pub(crate) fn input(&self) -> Expr<'c> {
         self.node(Node::Input)
+    }
+
+    /// What the host binds to a name for each call. A call that leaves it unbound fails before any code runs.
+    pub(crate) fn parameter(&self, name: &'c str, normalises: bool) -> Expr<'c> {
+        let mut parameters = self.parameters.borrow_mut();
+        if parameters.iter().all(|known| *known.name != *name) {
+            parameters.push(Parameter { name: name.into(), normalises });
+        }
+        self.node(Node::Parameter { name, normalises })
+    }
+
+    pub(crate) fn take_parameters(&self) -> Box<[Parameter]> {
+        self.parameters.take().into()
     }
 
     pub(crate) fn step(&self, from: Expr<'c>, step: Step<&'c str>) -> Expr<'c> {
@@ -317,7 +332,7 @@ impl<'c> Builder<'c> {
         };
         let (gives, is_inert) = match node {
             Node::Const(value) => (value.kind(), true),
-            Node::Input | Node::Local(_) => (Kinds::ANY, true),
+            Node::Input | Node::Local(_) | Node::Parameter { .. } => (Kinds::ANY, true),
             Node::Step(from, _) => (Kinds::ANY, from.is_inert),
             Node::OrNull(value) => (value.gives.without(Kinds::MISSING).or(Kinds::NULL), value.is_inert),
             Node::Is(value, _) => (Kinds::BOOL, value.is_inert),

@@ -97,7 +97,7 @@ impl<'b, 'c> Demand<'b, 'c> {
 
     fn origins(&mut self, expr: Expr<'c>) -> Origins {
         deep(|| match expr.node {
-            Node::Const(_) => Origins::new(),
+            Node::Const(_) | Node::Parameter { .. } => Origins::new(),
             Node::Input => Origins::from_slice(&self.input),
             Node::Local(local) => Origins::from_slice(self.locals.get(&local.0).map_or(&[], |origins| origins)),
             Node::Step(from, step) => {

@@ -36,6 +36,10 @@ pub(crate) enum Node<'c> {
     Const(Value<'c>),
     Input,
     Local(Local),
+    Parameter {
+        name: &'c str,
+        normalises: bool,
+    },
     Step(Expr<'c>, Step<&'c str>),
     OrNull(Expr<'c>),
     Is(Expr<'c>, Kinds),

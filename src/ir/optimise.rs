@@ -31,7 +31,7 @@ struct Optimiser<'b, 'c> {
 impl<'c> Optimiser<'_, 'c> {
     fn expr(&mut self, expr: Expr<'c>) -> Expr<'c> {
         match expr.node {
-            Node::Const(_) | Node::Input => expr,
+            Node::Const(_) | Node::Input | Node::Parameter { .. } => expr,
             Node::Local(local) => self.known.get(&local.0).copied().unwrap_or(expr),
             node => deep(|| self.compound(node)),
         }
@@ -40,7 +40,7 @@ impl<'c> Optimiser<'_, 'c> {
     fn compound(&mut self, node: Node<'c>) -> Expr<'c> {
         let ir = self.ir;
         let node = match node {
-            Node::Const(_) | Node::Input | Node::Local(_) => node,
+            Node::Const(_) | Node::Input | Node::Local(_) | Node::Parameter { .. } => node,
             Node::Step(from, step) => match self.expr(from) {
                 from if step.key().is_none() && !matches!(step, Step::Index(_)) => Node::Step(from, step),
                 // Null has no more inside it than a missing value has.
@@ -189,7 +189,7 @@ impl<'c> Optimiser<'_, 'c> {
 fn is_free_to_repeat(value: Expr<'_>) -> bool {
     match value.node {
         Node::Const(constant) => constant.weight().units() <= LIGHT,
-        Node::Local(_) => true,
+        Node::Local(_) | Node::Parameter { .. } => true,
         Node::OrNull(inner) => inner.is_path,
         _ => value.is_path,
     }

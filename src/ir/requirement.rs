@@ -43,7 +43,7 @@ impl Requirement {
         if all.len() == 1 { all.remove(0) } else { Self::All(all) }
     }
 
-    fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn any(parts: impl IntoIterator<Item = Self>) -> Self {
         let mut any = Vec::new();
         for part in parts {
             match part {

@@ -1,11 +1,11 @@
 //! Validates a record, and reads from it what a plan wants.
 
-use super::Plan;
 use super::index::{Index, Indexer};
 use super::plan::Keeping;
 use super::probe::{Inquiry, Probe};
 use super::reader::Reader;
 use super::tape::TapeParser;
+use super::{Host, Plan};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::memory;
@@ -29,8 +29,29 @@ pub(crate) enum Document<'a> {
     Indexed(Indexed<'a>),
     /// Text that the index was unsure of, with all of its value.
     Parsed(&'a Verbatim<'a>),
+    Host(&'a HostRecord<'a>),
     /// It did not come as JSON text.
     Whole(Value<'a>),
+}
+
+pub(crate) struct HostRecord<'a> {
+    value: &'a dyn Host,
+    limits: &'a Limits,
+    arena: &'a Bump,
+}
+
+/// JSON text that one parser has validated, for any others to read.
+pub(crate) struct Prepared<'a> {
+    text: &'a [u8],
+    /// The limit on nesting that it is within.
+    json_depth: usize,
+    form: Form<'a>,
+}
+
+#[derive(Clone, Copy)]
+enum Form<'a> {
+    Indexed(&'a Index<'a>),
+    Parsed(&'a Verbatim<'a>),
 }
 
 /// A record of which any number of plans can read their parts.
@@ -61,22 +82,56 @@ impl Parser {
 impl Parser {
     #[inline(always)]
     pub(crate) fn parse<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<Document<'a>, Error> {
+        let kernel = self.kernel;
+        self.validate(text, limits).map(|(form, arena)| form.document(kernel, arena))
+    }
+
+    pub(crate) fn prepare<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<&'a Prepared<'a>, Error> {
+        let (form, arena) = self.validate(text, limits)?;
+        Ok(arena.alloc(Prepared { text, json_depth: limits.json_depth, form }))
+    }
+
+    /// Takes over what another parser has validated, unless these limits are stricter.
+    #[inline(always)]
+    pub(crate) fn take_over<'a>(&'a mut self, record: &Prepared<'a>, limits: &Limits) -> Result<Document<'a>, Error> {
+        if record.json_depth > limits.json_depth || record.text.len() > limits.record_bytes {
+            std::hint::cold_path();
+            return self.parse(record.text, limits);
+        }
+        memory::reset_arena(&mut self.arena);
+        Ok(record.form.document(self.kernel, &self.arena))
+    }
+
+    #[inline]
+    pub(crate) fn adopt<'a>(&'a mut self, value: &'a dyn Host, limits: &'a Limits) -> Document<'a> {
+        memory::reset_arena(&mut self.arena);
+        Document::Host(self.arena.alloc(HostRecord { value, limits, arena: &self.arena }))
+    }
+
+    #[inline(always)]
+    fn validate<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<(Form<'a>, &'a Bump), Error> {
         let Self { kernel, indexer, tape, arena } = self;
         if text.len() > limits.record_bytes {
             return Err(Error::too_long(limits));
         }
         memory::reset_arena(arena);
-        match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
-            Some(index) => Ok(Document::Indexed(Indexed { kernel: *kernel, index, arena })),
+        let form = match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
+            Some(index) => Form::Indexed(index),
             None => {
                 let seen = Value::from_tape(tape.parse(text, limits.json_depth, arena)?);
-                Ok(Document::Parsed(arena.alloc(Verbatim {
-                    json: text,
-                    seen,
-                    role: Role::Unread,
-                    quirks: Quirks::ANY,
-                })))
+                Form::Parsed(arena.alloc(Verbatim { json: text, seen, role: Role::Unread, quirks: Quirks::ANY }))
             }
+        };
+        Ok((form, arena))
+    }
+}
+
+impl<'a> Form<'a> {
+    #[inline(always)]
+    fn document(self, kernel: Kernel, arena: &'a Bump) -> Document<'a> {
+        match self {
+            Self::Indexed(index) => Document::Indexed(Indexed { kernel, index, arena }),
+            Self::Parsed(record) => Document::Parsed(record),
         }
     }
 }
@@ -96,6 +151,9 @@ impl<'a> Document<'a> {
                 let is_kept = root.verbatim == Keeping::Unread && !is_looked_into;
                 let has_spellings = record.seen.is(Kinds::NUMBER.or(Kinds::ARRAY).or(Kinds::OBJECT));
                 Ok((if is_kept && has_spellings { Value::Verbatim(record) } else { record.seen }, false))
+            }
+            Self::Host(HostRecord { value, limits, arena }) => {
+                Ok((Value::from_tape(value.read(plan, limits, arena)?), false))
             }
             Self::Whole(value) => Ok((*value, false)),
         }
@@ -144,7 +202,7 @@ impl<'a> Document<'a> {
     #[inline(always)]
     pub(crate) fn bytes(&self) -> usize {
         match self {
-            Self::Parsed(_) | Self::Whole(_) => 0,
+            Self::Parsed(_) | Self::Host(_) | Self::Whole(_) => 0,
             Self::Indexed(indexed) => indexed.index.text().len() + indexed.arena.allocated_bytes(),
         }
     }

@@ -16,7 +16,7 @@ impl Part {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Selection {
     parts: Vec<Needs>,
 }
@@ -40,7 +40,7 @@ pub(crate) enum Use {
 }
 
 /// What is needed of one value. A scalar is always needed; of a container, at least that it is there.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Needs {
     /// A bit for each [`Use`].
     uses: u8,

@@ -15,11 +15,12 @@ mod tree;
 
 pub use language::{Language, UnknownLanguage};
 
-use crate::ir::{Builder, Builtin, Lowered};
+use crate::ir::{Builder, Builtin, Expr, Lowered};
 use crate::runtime::Function;
 use crate::syntax::{Span, SyntaxError};
-use crate::value::Value;
+use crate::value::{Owned, Value};
 use bumpalo::Bump;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub(crate) struct FrontEnd {
@@ -35,6 +36,8 @@ pub(crate) struct Dialect {
     pub(crate) community: bool,
     pub(crate) right_to_left: bool,
     pub(crate) slurp: bool,
+    /// In nanoseconds. With it, groups that are keyed by a span of time are windows.
+    pub(crate) lateness: Option<i64>,
 }
 
 #[derive(Clone, Default)]
@@ -42,6 +45,8 @@ pub(crate) struct Options {
     pub(crate) dialect: Dialect,
     pub(crate) functions: Vec<HostFunction>,
     pub(crate) selectors: Vec<carbon::HostSelector>,
+    /// Each name, with its value if it is a constant. A later one hides an earlier.
+    pub(crate) parameters: Vec<(Box<str>, Option<Arc<Owned>>)>,
 }
 
 #[derive(Clone)]
@@ -62,6 +67,17 @@ impl Options {
         let Some(host) = self.functions.iter().rfind(|host| host.function.name == name) else { return Ok(None) };
         SyntaxError::check_arity(span, name, host.arity, arguments)?;
         Ok(Some(Builtin::from(host.function.clone()).volatile()))
+    }
+
+    /// The parameter or the constant of this name, if the host has declared one.
+    pub(crate) fn parameter<'c>(&self, name: &'c str, ir: &Builder<'c>, normalises: bool) -> Option<Expr<'c>> {
+        let (_, constant) = self.parameters.iter().rfind(|(declared, _)| **declared == *name)?;
+        let Some(constant) = constant else { return Some(ir.parameter(name, normalises)) };
+        let mut value = constant.get().copy_into(ir.arena);
+        if normalises {
+            value.normalise(ir.arena);
+        }
+        Some(ir.constant(value))
     }
 
     /// The error for a name that is neither `built_in` nor the host's.

@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use crate::error::Error;
-use crate::runtime::Function;
+use crate::runtime::{Function, Lasting};
 use crate::value::Value;
 use bumpalo::Bump;
 use std::any::Any;
@@ -12,7 +12,7 @@ pub(crate) trait Accumulator: Send + Sync {
     /// It is never given `Missing`.
     fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error>;
 
-    /// The state as a value, for [`Self::merge`].
+    /// The state as a value, for [`Self::merge`]. Saved runs hold it, so every later `merge` must take it.
     fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a>;
 
     /// Takes in the state of an accumulator that saw later values.
@@ -125,11 +125,24 @@ impl Aggregate {
     }
 }
 
+struct Running(Box<dyn Accumulator>, Budget);
+
+impl Lasting for Running {
+    fn save<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
+        self.0.partial(arena)
+    }
+
+    fn restore<'a>(&mut self, saved: Value<'a>, arena: &'a Bump) {
+        _ = self.0.merge(saved, arena);
+    }
+}
+
 /// A function that adds its argument to the aggregate kept in `state`, and gives the result so far.
 pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
     Function::new(aggregate.name, move |context, arguments| {
         let arena = context.arena;
-        let (accumulator, budget) = context.scratch.state(state, || ((aggregate.start)(), Budget::default()));
+        let Running(accumulator, budget) =
+            context.scratch.state(state, || Running((aggregate.start)(), Budget::default()));
         if !arguments[0].is_missing() {
             budget.check(accumulator.bytes(), context.limits)?;
             accumulator.add(arguments[0], arena)?;

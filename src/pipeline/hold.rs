@@ -1,11 +1,12 @@
 //! Holds values until the input ends: to sort them, or to keep the last few.
 
 use super::budget::Budget;
+use super::damaged;
 use super::rows::{Rows, RowsInOrder};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
-use crate::value::codec::Encoder;
+use crate::value::codec::{Decoder, Encoder};
 use crate::value::{SortKey, Value};
 use std::fmt;
 
@@ -29,6 +30,12 @@ pub(crate) enum Keep {
     All,
     First(usize),
     Last(usize),
+}
+
+impl Hold {
+    pub(super) fn width(&self) -> usize {
+        1 + self.order.map_or(0, |order| order.keys)
+    }
 }
 
 impl fmt::Display for Hold {
@@ -71,7 +78,7 @@ impl Held {
     }
 
     pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        for row in rows.chunks_exact(1 + self.hold.order.map_or(0, |order| order.keys)) {
+        for row in rows.chunks_exact(self.hold.width()) {
             self.key.clear();
             if let Some(Order { is_reversed, nulls_first, .. }) = self.hold.order {
                 // Reversing must leave the nulls where they were asked for.
@@ -92,6 +99,25 @@ impl Held {
 
     fn check(&mut self, limits: &Limits) -> Result<(), Error> {
         self.budget.check(self.earlier_bytes + self.rows.bytes(), limits)
+    }
+
+    /// The key and the value of each row, in input order.
+    pub(super) fn save(&self, out: &mut Vec<u8>) {
+        self.earlier
+            .iter()
+            .chain([&self.rows])
+            .flat_map(Rows::iter)
+            .flatten()
+            .for_each(|part| Encoder(out).bytes(part));
+    }
+
+    pub(super) fn restore(&mut self, mut saved: Decoder<'_>, limits: &Limits) -> Result<(), Error> {
+        while !saved.rest().is_empty() {
+            let (key, value) = saved.bytes().zip(saved.bytes()).ok_or_else(damaged)?;
+            self.check(limits)?;
+            self.rows.push(key, |bytes| bytes.extend_from_slice(value));
+        }
+        Ok(())
     }
 
     /// Moves out the rows so far. The bar stays, as they still come before any later ones.

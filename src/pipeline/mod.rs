@@ -2,7 +2,7 @@
 //!
 //! A program is a chain of [`Stage`]s: bytecode, and then perhaps an [`Operator`] that keeps state. The operators are
 //! `hold` (sort and tail), which keeps `rows`; `summarize`, which keeps an [`Accumulator`] for each aggregate of each of
-//! its `groups`; `slurp` and `uniq`. Their memory is apart from the record's arena, and `budget` keeps it within the
+//! its `groups`; `windows` of such groups; `slurp` and `uniq`. Their memory is apart from the record's arena, and `budget` keeps it within the
 //! limit. `sharing` says how threads divide the work, and `shards` merges their groups.
 
 mod accumulator;
@@ -18,6 +18,7 @@ mod stage;
 mod sum;
 mod summarize;
 mod uniq;
+mod windows;
 
 pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
 pub(crate) use hold::{Hold, Keep, Order};
@@ -26,6 +27,7 @@ pub(crate) use sharing::{Gatherer, Sharing};
 pub(crate) use stage::{Stage, States};
 pub(crate) use sum::Sum;
 pub(crate) use summarize::{Identity, Summarize, split_partial};
+pub(crate) use windows::Windowing;
 
 use crate::error::Error;
 use crate::value::Value;
@@ -53,4 +55,33 @@ pub(crate) trait Withheld: Sync {
     fn drain_all(&self, drain: &mut Drain<'_>) {
         (0..self.slices()).all(|slice| self.drain(slice, drain));
     }
+}
+
+/// Several such, one after another, each with the number of its first slice.
+struct Chain(Vec<(usize, Box<dyn Withheld>)>);
+
+impl Chain {
+    fn new(parts: impl IntoIterator<Item = Box<dyn Withheld>>) -> Self {
+        let mut slices = 0;
+        let numbered = parts.into_iter().map(|part| {
+            slices += part.slices();
+            (slices - part.slices(), part)
+        });
+        Self(numbered.collect())
+    }
+}
+
+impl Withheld for Chain {
+    fn slices(&self) -> usize {
+        self.0.last().map_or(0, |(first, part)| first + part.slices())
+    }
+
+    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
+        let (first, part) = &self.0[self.0.partition_point(|(first, _)| *first <= slice) - 1];
+        part.drain(slice - first, drain)
+    }
+}
+
+pub(crate) fn damaged() -> Error {
+    Error::input(0, "the state is damaged")
 }

@@ -4,10 +4,14 @@ use super::hold::Held;
 use super::slurp::Slurped;
 use super::summarize::Groups;
 use super::uniq::Repeats;
-use super::{Hold, Portion, Summarize, Withheld};
+use super::windows::Windows;
+use super::{Hold, Portion, Summarize, Windowing, Withheld, damaged};
 use crate::error::Error;
+use crate::limits::Limits;
 use crate::runtime::{Context, Function};
+use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
+use bumpalo::Bump;
 use std::fmt;
 
 /// Each takes rows of a fixed width from the code before it, and gives values to the code after it.
@@ -23,6 +27,7 @@ pub(crate) enum Operator {
     /// Gives all values as one array, even if that is empty.
     Slurp,
     Summarize(Summarize),
+    Windows(Windowing),
 }
 
 /// What becomes of the first value of each row.
@@ -40,6 +45,7 @@ pub(super) enum State {
     Hold(Held),
     Slurp(Slurped),
     Summarize(Groups),
+    Windows(Windows),
 }
 
 impl Operator {
@@ -47,8 +53,12 @@ impl Operator {
         match self {
             Self::Slurp => Passes::OneArray,
             Self::Head(_) | Self::Hold(_) => Passes::Values,
-            Self::Uniq { .. } | Self::Summarize(_) => Passes::Nothing,
+            Self::Uniq { .. } | Self::Summarize(_) | Self::Windows(_) => Passes::Nothing,
         }
+    }
+
+    pub(crate) fn has_windows(&self) -> bool {
+        matches!(self, Self::Windows(_))
     }
 
     pub(super) fn start(&self) -> State {
@@ -58,6 +68,7 @@ impl Operator {
             Self::Hold(hold) => State::Hold(Held::new(*hold)),
             Self::Slurp => State::Slurp(Slurped::default()),
             Self::Summarize(summarize) => State::Summarize(Groups::new(summarize.clone())),
+            Self::Windows(windowing) => State::Windows(Windows::new(windowing.clone())),
         }
     }
 
@@ -89,6 +100,7 @@ impl fmt::Display for Operator {
             Self::Hold(hold) => hold.fmt(f),
             Self::Slurp => f.write_str("hold, giving one array"),
             Self::Summarize(summarize) => summarize.fmt(f),
+            Self::Windows(windowing) => write!(f, "{}, in windows", windowing.summarize),
         }
     }
 }
@@ -111,6 +123,7 @@ impl State {
             Self::Hold(held) => held.push(rows, context).map(|()| &[][..]),
             Self::Slurp(slurped) => slurped.push(rows, context.limits).map(|()| &[][..]),
             Self::Summarize(groups) => groups.push(rows, context).map(|()| &[][..]),
+            Self::Windows(windows) => windows.push(rows, context).map(|()| &[][..]),
         }
     }
 
@@ -123,7 +136,7 @@ impl State {
         match self {
             Self::Hold(held) => Some(Portion::Rows(held.take_rows())),
             Self::Summarize(groups) => Some(Portion::Groups(groups.deal())),
-            Self::Head { .. } | Self::Uniq(_) | Self::Slurp(_) => None,
+            Self::Head { .. } | Self::Uniq(_) | Self::Slurp(_) | Self::Windows(_) => None,
         }
     }
 
@@ -134,6 +147,48 @@ impl State {
             Self::Hold(mut held) => Some(Box::new(held.finish(threads))),
             Self::Slurp(slurped) => Some(Box::new(slurped.finish())),
             Self::Summarize(groups) => Some(Box::new(groups.finish())),
+            Self::Windows(windows) => Some(Box::new(windows.finish())),
+        }
+    }
+
+    /// Moves out a window that has closed.
+    pub(super) fn take_closed(&mut self) -> Option<Box<dyn Withheld>> {
+        if let Self::Windows(windows) = self { windows.take_closed() } else { None }
+    }
+
+    pub(super) fn advance(&mut self, time: i64) {
+        if let Self::Windows(windows) = self {
+            windows.advance(time);
+        }
+    }
+
+    /// Appends the state in its stored form. Groups come after the `label`, so that those of several states can mix.
+    pub(super) fn save(&self, label: &[u8], out: &mut Vec<u8>) {
+        match self {
+            Self::Head { left } => Encoder(out).value(Value::Uint(*left as u64)),
+            Self::Uniq(repeats) => repeats.save(out),
+            Self::Hold(held) => held.save(out),
+            Self::Slurp(slurped) => slurped.save(out),
+            Self::Summarize(groups) => groups.save(label, out),
+            Self::Windows(windows) => windows.save(out),
+        }
+    }
+
+    /// Takes what [`Self::save`] gave. Groups are merged into those that are there, and any other state must be fresh.
+    pub(super) fn restore(&mut self, saved: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error> {
+        let arena = Bump::new();
+        let mut decoder = Decoder::new(saved, &arena);
+        match self {
+            Self::Head { left } => {
+                let Some(Value::Uint(saved)) = decoder.value() else { return Err(damaged()) };
+                *left = saved.try_into().unwrap_or(*left);
+                Ok(())
+            }
+            Self::Uniq(repeats) => repeats.restore(decoder).ok_or_else(damaged),
+            Self::Hold(held) => held.restore(decoder, limits),
+            Self::Slurp(slurped) => decoder.values().try_for_each(|value| slurped.push(&[value], limits)),
+            Self::Summarize(groups) => groups.merge(saved, label, limits),
+            Self::Windows(windows) => windows.restore(decoder, limits),
         }
     }
 }

@@ -42,6 +42,11 @@ impl Rows {
         self.ends.push([self.keys.len(), self.values.len()]);
     }
 
+    /// The key and the value of each.
+    pub(super) fn iter(&self) -> impl Iterator<Item = [&[u8]; 2]> {
+        (0..self.len()).map(|row| self.row(row))
+    }
+
     #[inline(always)]
     fn row(&self, row: usize) -> [&[u8]; 2] {
         let [key_start, value_start] = row.checked_sub(1).map_or([0, 0], |before| self.ends[before]);

@@ -41,6 +41,11 @@ impl Slurped {
         Ok(())
     }
 
+    pub(super) fn save(&self, out: &mut Vec<u8>) {
+        self.pools.iter().for_each(|pool| Encoder(out).values(pool.values()));
+        out.extend_from_slice(&self.waiting);
+    }
+
     pub(super) fn finish(mut self) -> impl Withheld {
         OneArray(self.pool().map(|()| self.pools))
     }

@@ -1,11 +1,12 @@
 //! Pushes values through stages.
 
 use super::operator::{Operator, State};
-use super::summarize::Groups;
-use super::{Portion, Withheld};
+use super::{Portion, Withheld, damaged};
 use crate::bytecode::Code;
 use crate::error::Error;
+use crate::limits::Limits;
 use crate::runtime::Context;
+use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Kinds, Value};
 use crate::vm::{Frame, Machine};
 use std::collections::VecDeque;
@@ -80,18 +81,19 @@ impl States {
         states
     }
 
-    /// Gives the values that come out of the last stage, from a frame of the first. Stateless stages need no
+    /// Gives the values that come out of the last stage, from a frame of the one at `first`. Stateless stages need no
     /// `States::new`.
     #[inline(always)]
     pub(crate) fn push<'a>(
         &mut self,
         stages: &'a [Stage],
+        first: usize,
         context: &mut Context<'a>,
         frame: Frame<'a>,
     ) -> Result<&'a [Value<'a>], Error> {
         let mut machine = Machine::new(context.arena);
-        let rows = stages[0].run(&mut machine, context, frame)?;
-        self.pass_on(stages, &mut machine, context, rows)
+        let rows = stages[first].run(&mut machine, context, frame)?;
+        self.pass_on(stages, first, &mut machine, context, rows)
     }
 
     /// The same, from the rows that the code of the first stage gave.
@@ -101,19 +103,20 @@ impl States {
         context: &mut Context<'a>,
         rows: &'a [Value<'a>],
     ) -> Result<&'a [Value<'a>], Error> {
-        self.pass_on(stages, &mut Machine::new(context.arena), context, rows)
+        self.pass_on(stages, 0, &mut Machine::new(context.arena), context, rows)
     }
 
     #[inline(always)]
     fn pass_on<'a>(
         &mut self,
         stages: &'a [Stage],
+        first: usize,
         machine: &mut Machine<'a>,
         context: &mut Context<'a>,
         mut values: &'a [Value<'a>],
     ) -> Result<&'a [Value<'a>], Error> {
-        for (at, stage) in stages.iter().enumerate() {
-            if at > 0 {
+        for (at, stage) in (first..).zip(&stages[first..]) {
+            if at > first {
                 values = stage.run_on_each(machine, context, values)?;
             }
             if values.len() > FEW_VALUES {
@@ -130,9 +133,9 @@ impl States {
         Ok(values)
     }
 
-    /// Whether further input could change nothing.
-    pub(crate) fn is_done(&self) -> bool {
-        self.0.iter().flatten().any(State::is_done)
+    /// Whether further input to the stage at this place could change nothing.
+    pub(crate) fn is_done_from(&self, first: usize) -> bool {
+        self.0.iter().skip(first).flatten().any(State::is_done)
     }
 
     pub(crate) fn take_portion(&mut self) -> Option<Portion> {
@@ -144,11 +147,38 @@ impl States {
         self.0.pop_front()??.finish(threads)
     }
 
-    /// The groups of the first operator, if that is a `Summarize`.
-    pub(crate) fn groups(&mut self) -> Option<&mut Groups> {
-        match self.0.iter_mut().flatten().next() {
-            Some(State::Summarize(groups)) => Some(groups),
-            _ => None,
+    /// Moves out a window that has closed, and gives the place of its stage too.
+    pub(crate) fn take_closed(&mut self) -> Option<(usize, Box<dyn Withheld>)> {
+        self.0.iter_mut().enumerate().find_map(|(at, state)| Some((at, state.as_mut()?.take_closed()?)))
+    }
+
+    /// Says to the windows of one stage that the records' time has come so far.
+    pub(crate) fn advance(&mut self, stage: usize, time: i64) {
+        self.0.get_mut(stage).into_iter().flatten().for_each(|state| state.advance(time));
+    }
+
+    /// Appends the state of each operator, as a run of bytes.
+    pub(crate) fn save(&self, out: &mut Vec<u8>) {
+        for state in self.0.iter().flatten() {
+            let mut saved = Vec::new();
+            state.save(&[], &mut saved);
+            Encoder(out).bytes(&saved);
         }
+    }
+
+    pub(crate) fn restore(&mut self, saved: &mut Decoder<'_>, limits: &Limits) -> Result<(), Error> {
+        self.0.iter_mut().flatten().try_for_each(|state| state.restore(saved.bytes().ok_or_else(damaged)?, &[], limits))
+    }
+
+    /// Moves the groups of the first operator to the end of `out`.
+    pub(crate) fn take_partial(&mut self, stages: &[Stage], out: &mut Vec<u8>) {
+        let first = self.0.iter_mut().flatten().zip(stages.iter().filter_map(|stage| stage.operator.as_ref())).next();
+        if let Some((state, operator)) = first {
+            std::mem::replace(state, operator.start()).save(&[], out);
+        }
+    }
+
+    pub(crate) fn merge(&mut self, partial: &[u8], limits: &Limits) -> Result<(), Error> {
+        self.0.iter_mut().flatten().take(1).try_for_each(|state| state.restore(partial, &[], limits))
     }
 }

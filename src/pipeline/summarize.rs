@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use super::groups::{GroupList, GroupTable};
-use super::{Aggregate, Drain, SLICE, Withheld};
+use super::{Aggregate, Drain, SLICE, Withheld, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
@@ -32,6 +32,12 @@ pub(crate) enum Identity {
     Json,
 }
 
+impl Summarize {
+    pub(super) fn width(&self) -> usize {
+        self.keys + self.aggregates.len()
+    }
+}
+
 impl fmt::Display for Summarize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<_> = self.aggregates.iter().map(|aggregate| aggregate.name).collect();
@@ -39,7 +45,7 @@ impl fmt::Display for Summarize {
     }
 }
 
-pub(crate) struct Groups {
+pub(super) struct Groups {
     plan: Summarize,
     table: GroupTable,
     /// The identity being looked up.
@@ -62,7 +68,7 @@ impl Groups {
 
     #[inline]
     pub(super) fn push<'a>(&mut self, mut rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        while let Some(row) = rows.split_off(..self.plan.keys + self.plan.aggregates.len()) {
+        while let Some(row) = rows.split_off(..self.plan.width()) {
             let (keys, arguments) = row.split_at(self.plan.keys);
             self.budget.check(self.table.list.bytes(), context.limits)?;
             self.latest = match keys {
@@ -101,26 +107,32 @@ impl Groups {
         self.table.list
     }
 
-    /// Moves the groups to the end of `out`. Each is three runs of bytes: identity, spelling and partial states.
-    pub(crate) fn take_partial(&mut self, out: &mut Vec<u8>) {
-        let list = std::mem::replace(&mut self.table, GroupTable::new(&self.plan.aggregates)).list;
+    pub(super) fn bytes(&self) -> usize {
+        self.table.list.bytes()
+    }
+
+    /// Appends the groups. Each is three runs of bytes: identity after the `label`, spelling and partial states.
+    pub(super) fn save(&self, label: &[u8], out: &mut Vec<u8>) {
+        let list = &self.table.list;
         let mut arena = Bump::new();
         let mut states = Vec::new();
         for group in 0..list.len() {
             arena.reset();
             states.clear();
             list.accumulators(group).for_each(|each| Encoder(&mut states).value(each.partial(&arena)));
-            for part in [list.identity(group), list.spelling(group), &states] {
+            for part in [&[label, list.identity(group)].concat(), list.spelling(group), &states] {
                 Encoder(out).bytes(part);
             }
         }
     }
 
-    pub(crate) fn merge(&mut self, mut partial: &[u8], limits: &Limits) -> Result<(), Error> {
+    /// Takes in the groups that were saved with this label.
+    pub(super) fn merge(&mut self, mut partial: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error> {
         let mut arena = Bump::new();
         while !partial.is_empty() {
             arena.reset();
             let [identity, spelling, states] = next_group(&mut partial, &arena).ok_or_else(damaged)?;
+            let Some(identity) = identity.strip_prefix(label) else { continue };
             let states = ArenaVec::from_iter_in(Decoder::new(states, &arena).values(), &arena);
             if states.len() != self.plan.aggregates.len() {
                 return Err(damaged());
@@ -167,8 +179,4 @@ pub(crate) fn split_partial(mut partial: &[u8], mut take: impl FnMut(u64, &[u8])
         take(crate::value::codec::stable_hash(identity), &start[..start.len() - partial.len()]);
     }
     Ok(())
-}
-
-fn damaged() -> Error {
-    Error::input(0, "the partial state is damaged")
 }

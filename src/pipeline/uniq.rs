@@ -28,9 +28,20 @@ impl Repeats {
                 std::mem::swap(&mut self.last, &mut self.next);
                 self.count = 0;
             }
-            self.count += 1;
+            self.count = self.count.saturating_add(1);
         }
         passed.into_bump_slice()
+    }
+
+    pub(super) fn save(&self, out: &mut Vec<u8>) {
+        Encoder(out).values(&[Value::Bytes(&self.last), Value::Uint(self.count)]);
+    }
+
+    pub(super) fn restore(&mut self, mut saved: Decoder<'_>) -> Option<()> {
+        let (Value::Bytes(last), Value::Uint(count)) = saved.value().zip(saved.value())? else { return None };
+        self.last = last.into();
+        self.count = count;
+        Some(())
     }
 
     /// The current run as `[value, count]`, if there is one and runs are counted.

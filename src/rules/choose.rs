@@ -28,7 +28,7 @@ struct Choice {
 }
 
 /// For each rule, conditions that all its matches meet, the rarest first. A rule without any must always run.
-pub(super) fn conditions(requirements: &[Requirement]) -> Vec<Vec<Condition>> {
+pub(super) fn conditions(requirements: &[&Requirement]) -> Vec<Vec<Condition>> {
     let mut census = Census::new();
     requirements.iter().for_each(|requirement| count(requirement, &mut census));
     let best = |requirement| {
@@ -36,7 +36,7 @@ pub(super) fn conditions(requirements: &[Requirement]) -> Vec<Vec<Condition>> {
         choices.truncate(if choices.first().is_some_and(|first| first.users >= CROWD) { 2 } else { 1 });
         choices.into_iter().map(|choice| choice.triggers).collect()
     };
-    requirements.iter().map(best).collect()
+    requirements.iter().copied().map(best).collect()
 }
 
 fn count<'r>(requirement: &'r Requirement, census: &mut Census<'r>) {

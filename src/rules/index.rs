@@ -1,7 +1,7 @@
 //! Picks, among many rules, the few that a record may match.
 
 use super::choose::Condition;
-use super::ids::{Id, IdSet, Ids};
+use super::ids::{GONE, Id, IdSet, Ids};
 use super::triggers::{Probe, Triggers};
 use crate::value::Value;
 use hashbrown::HashMap;
@@ -42,16 +42,24 @@ impl RuleIndex {
         Self { triggers: Triggers::new(&triggers), rules_of, guards, unindexed }
     }
 
-    /// Adds every rule that this JSON record may match.
+    /// Adds the place of every rule that this record may match. `places` has that of each id.
     #[inline]
-    pub(super) fn find<'a>(&self, record: &Value<'a>, probe: &mut Probe<'a, '_>, candidates: &mut IdSet) {
+    pub(super) fn find<'a>(
+        &self,
+        record: &Value<'a>,
+        probe: &mut Probe<'a, '_>,
+        places: &[Id],
+        candidates: &mut IdSet,
+    ) {
+        let mut add =
+            |rule: &Id| candidates.add(Some(places[*rule as usize]).filter(|place| *place != GONE).as_slice());
         probe.passed.clear(self.rules_of.len());
         self.triggers.find(record, probe);
-        candidates.add(&self.unindexed);
+        self.unindexed.iter().for_each(&mut add);
         let passed = &*probe.passed;
         for rule in passed.ids().iter().flat_map(|trigger| &self.rules_of[*trigger as usize]) {
             if self.guards[*rule as usize].as_ref().is_none_or(|guard| guard.iter().any(|id| passed.contains(*id))) {
-                candidates.add(&[*rule]);
+                add(rule);
             }
         }
     }

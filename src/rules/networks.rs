@@ -25,18 +25,22 @@ impl Networks {
             return;
         }
         match text.parse::<IpAddr>() {
-            // Languages differ on what an IPv4 address inside an IPv6 one is in.
-            Ok(address) if address == address.to_canonical() => {
-                let networks = self.prefix_lengths.iter().filter_map(|length| IpNet::new(address, *length).ok());
-                networks
-                    .filter_map(|network| self.triggers.get(&network.trunc()))
-                    .for_each(|triggers| passed.add(triggers));
-            }
+            Ok(address) => self.find_address(address, passed),
             // Some language may still read an address here. Placeholders such as `-` hold no digit and no colon.
             _ if text.bytes().any(|byte| byte.is_ascii_digit() || byte == b':') => {
                 self.triggers.values().for_each(|triggers| passed.add(triggers));
             }
             _ => {}
         }
+    }
+
+    #[inline]
+    pub(super) fn find_address(&self, address: IpAddr, passed: &mut IdSet) {
+        // Languages differ on what an IPv4 address inside an IPv6 one is in.
+        if address != address.to_canonical() {
+            return self.triggers.values().for_each(|triggers| passed.add(triggers));
+        }
+        let networks = self.prefix_lengths.iter().filter_map(|length| IpNet::new(address, *length).ok());
+        networks.filter_map(|network| self.triggers.get(&network.trunc())).for_each(|triggers| passed.add(triggers));
     }
 }

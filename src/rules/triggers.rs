@@ -8,6 +8,7 @@ use crate::bytecode::Paths;
 use crate::error::Error;
 use crate::ir::{Check, Hop, Key};
 use crate::json::{self, Document};
+use crate::stack::deep;
 use crate::value::{Kinds, Quirks, Value, to_nfc};
 use bumpalo::Bump;
 use hashbrown::HashMap;
@@ -19,6 +20,8 @@ type Entry<'t> = (&'t [Hop], &'t Check, Id);
 pub(super) struct Probe<'a, 'p> {
     pub(super) document: &'p Document<'a>,
     pub(super) arena: &'a Bump,
+    /// If not, the record may have values that JSON lacks.
+    pub(super) is_json: bool,
     /// Whether some rule sees strings in NFC.
     pub(super) normalises: bool,
     pub(super) passed: &'p mut IdSet,
@@ -70,6 +73,8 @@ struct Checks {
     elements: Option<Triggers>,
     /// With the ids of all that it has.
     traversal: Option<(Triggers, Vec<Id>)>,
+    /// All but those on networks, here and below.
+    others: Vec<Id>,
 }
 
 impl Checks {
@@ -81,6 +86,7 @@ impl Checks {
         let mut elements = Vec::new();
         let mut traversal = Vec::new();
         for &(way, check, id) in entries {
+            checks.others.extend((!matches!((way, check), ([], Check::Network(_)))).then_some(id));
             match (way, check) {
                 ([Hop::Traversal, rest @ ..], _) => traversal.push((rest, check, id)),
                 ([_, rest @ ..], _) => elements.push((rest, check, id)),
@@ -110,6 +116,9 @@ impl Checks {
 
     #[inline]
     fn find<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
+        let Some(value) = &(if probe.is_json { Some(*value) } else { self.as_json(*value, probe.passed) }) else {
+            return;
+        };
         match *value {
             Value::Missing | Value::Null => return,
             Value::Str(text) => {
@@ -129,6 +138,26 @@ impl Checks {
             Some((traversal, _)) if !value.is(Kinds::ARRAY) => traversal.find(value, probe),
             _ => {}
         }
+    }
+
+    /// The checks know JSON's values only. This gives the one that a value is like, or else passes all that it may.
+    #[inline(never)]
+    fn as_json<'a>(&self, value: Value<'a>, passed: &mut IdSet) -> Option<Value<'a>> {
+        match (value, value.bare()) {
+            (_, Value::NarrowInt(_, integer)) => return Some(Value::Int(integer)),
+            (Value::Missing | Value::Null, _) => return Some(value),
+            (_, bare) if bare.is(Kinds::JSON.without(Kinds::ABSENT)) && !matches!(bare, Value::NarrowFloat(..)) => {
+                let has_other_type = matches!(value, Value::Typed(..)) && !bare.is(Kinds::NUMBER);
+                if !has_other_type {
+                    return Some(bare);
+                }
+                passed.add(&self.of_strings);
+            }
+            (_, Value::Ip(address)) => self.networks.find_address(address, passed),
+            _ => passed.add(&self.of_strings),
+        }
+        passed.add(&self.others);
+        None
     }
 
     #[inline]
@@ -152,7 +181,8 @@ impl Checks {
             value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), probe.passed));
             return;
         }
-        if !self.mentions.is_empty() && self.find_mentions(*value, probe).is_err() {
+        let can_search = || probe.is_json || is_json(*value);
+        if !self.mentions.is_empty() && (!can_search() || self.find_mentions(*value, probe).is_err()) {
             self.mentions.pass_all(probe.passed);
         }
     }
@@ -168,10 +198,21 @@ impl Checks {
             _ => container,
         };
         // Only Zed searches containers.
-        whole.normalise(probe.arena);
+        if probe.is_json {
+            whole.normalise(probe.arena);
+        }
         probe.json.clear();
         json::write(probe.json, whole, false)?;
         self.mentions.find(probe.json, probe.passed);
         Ok(())
+    }
+}
+
+/// Whether a value and all in it are written as JSON without loss.
+fn is_json(value: Value<'_>) -> bool {
+    match value {
+        Value::Array(_, items) => deep(|| items.iter().copied().all(is_json)),
+        Value::Object(_, members) => deep(|| members.iter().all(|(_, member)| is_json(*member))),
+        _ => value.is(Kinds::JSON.without(Kinds::MISSING)) && !matches!(value, Value::Typed(..)),
     }
 }

@@ -1,54 +1,22 @@
 //! What the machine and its functions may use while they work on one record, and the account of what they have used.
 
-use super::{Fuel, Pattern, PatternCache};
+use super::{Extras, Fuel, Pattern, Scratch};
 use crate::error::Error;
 use crate::json::Document;
 use crate::limits::{Limit, Limits};
 use crate::memory::{self, Headroom};
-use crate::value::{Owned, Value, Weight};
+use crate::value::{Value, Weight};
 use bumpalo::Bump;
-use std::any::Any;
 use std::cell::{Cell, OnceCell};
-use std::ops::Range;
 use std::sync::Arc;
 
 pub(crate) type Outcome<'a> = Result<Value<'a>, Error>;
-
-/// What a host knows of an event beside its JSON.
-#[derive(Clone, Default)]
-pub(crate) struct Attributes {
-    pub(crate) event_type: Option<String>,
-    pub(crate) tags: Vec<String>,
-    pub(crate) values: Vec<(String, Owned)>,
-}
-
-/// Memory that is reused from one record to the next.
-#[derive(Default)]
-pub(crate) struct Scratch {
-    /// A buffer for any one function's use.
-    pub(crate) bytes: Vec<u8>,
-    patterns: PatternCache,
-    /// What stateful functions keep, by the number that each was given when compiling.
-    states: Vec<Option<Box<dyn Any + Send>>>,
-}
-
-impl Scratch {
-    /// What the stateful function of this number keeps, which `start` makes the first time.
-    pub(crate) fn state<T: Send + 'static>(&mut self, number: usize, start: impl FnOnce() -> T) -> &mut T {
-        self.states.resize_with(self.states.len().max(number + 1), || None);
-        self.states[number].get_or_insert_with(|| Box::new(start())).downcast_mut().expect("each state has one user")
-    }
-
-    pub(crate) fn forget_states(&mut self, numbers: Range<usize>) {
-        self.states.iter_mut().take(numbers.end).skip(numbers.start).for_each(|state| *state = None);
-    }
-}
 
 pub(crate) struct Context<'a> {
     pub(crate) arena: &'a Bump,
     pub(crate) limits: &'a Limits,
     pub(crate) scratch: &'a mut Scratch,
-    pub(crate) attributes: Option<&'a Attributes>,
+    pub(crate) extras: Extras<'a>,
     pub(crate) fuel: Fuel,
     /// The record, for reading the parts of it that are still text; and the last that was read whole.
     pub(crate) document: Document<'a>,
@@ -71,7 +39,7 @@ impl<'a> Context<'a> {
             arena,
             limits,
             scratch,
-            attributes: None,
+            extras: Extras::default(),
             fuel: Fuel::new(limits),
             document: Document::Whole(Value::Null),
             last_read: None,

@@ -1,16 +1,20 @@
 //! What a built-in function may use while it runs.
 //!
 //! A [`Function`] is called with the [`Context`] of the current record. That gives it the arena, the host's
-//! [`Attributes`] and the patterns of `regex`, and keeps the accounts behind the limits: memory, and [`Fuel`]. `search`
-//! lets it look for text in a value that has not been read.
+//! [`Extras`] and the [`Scratch`] that outlives a record, such as the patterns of `regex`. It keeps the accounts behind the
+//! limits: memory, and [`Fuel`]. `search` lets it look for text in a value that has not been read.
 
 mod context;
+mod extras;
 mod fuel;
 mod function;
 pub(crate) mod regex;
+mod scratch;
 mod search;
 
-pub(crate) use context::{Attributes, Context, Outcome, Scratch};
+pub(crate) use context::{Context, Outcome};
+pub(crate) use extras::{Attributes, Bindings, Extras, Parameter};
 pub(crate) use fuel::Fuel;
 pub(crate) use function::Function;
 pub(crate) use regex::{Pattern, PatternCache};
+pub(crate) use scratch::{Lasting, Scratch};

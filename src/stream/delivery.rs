@@ -1,7 +1,7 @@
 //! Turns reports, taken in input order, into events for the host.
 
 use super::framing::{Distance, LineCounter, with_line_end};
-use super::job::{WriteResult, write_results};
+use super::job::{WriteResult, write_results, write_windows};
 use super::read::{Chunk, Content, Origin};
 use super::report::{MOST_BYTES, Note, Report};
 use super::survey::Survey;
@@ -77,6 +77,8 @@ impl<'a> Delivery<'a> {
             Content::Withheld => return Ok(()),
             Content::Records | Content::TooLong(_) => {}
         }
+        // A stream that does not end has no later time for this.
+        self.late_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
         self.end = self.end.then(std::mem::take(&mut report.reach));
         self.summary.bytes += std::mem::take(&mut report.bytes);
         self.summary.stored_bytes = chunk.stored_bytes;
@@ -167,8 +169,13 @@ impl<'a> Delivery<'a> {
     }
 
     fn take_rows(&mut self, rows: &[u8]) -> Result<(), Error> {
-        let Some(Sequel::Rows(runner, write)) = &mut self.sequel else { return Ok(()) };
-        write_results(*write, runner.push_rows(rows)?, &mut self.results, &mut self.summary.matches)
+        let Self { sequel, results, summary: Summary { matches, .. }, late_failure, .. } = self;
+        let Some(Sequel::Rows(runner, write)) = sequel else { return Ok(()) };
+        let outcome = runner.push_rows(rows).and_then(|values| write_results(*write, values, results, matches));
+        if runner.has_windows() {
+            *late_failure = late_failure.take().or(write_windows(runner, *write, results, matches).err());
+        }
+        outcome
     }
 
     /// Reports the first failure of a value that was held back, and gives the survey's hints.

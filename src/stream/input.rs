@@ -1,5 +1,7 @@
 //! Where records come from.
 
+use crate::Metadata;
+use crate::runtime::Extras;
 use std::collections::HashSet;
 use std::fmt;
 use std::fs::File;
@@ -26,6 +28,7 @@ enum Supply<'a> {
 #[derive(Clone, Default)]
 pub(super) struct InputOptions<'a> {
     pub(super) array_path: Option<Arc<str>>,
+    pub(super) extras: Extras<'a>,
     stop: Option<&'a AtomicBool>,
 }
 
@@ -52,6 +55,13 @@ impl<'a> Input<'a> {
     #[must_use]
     pub fn each_at(mut self, path: &str) -> Self {
         self.options.array_path = Some(path.into());
+        self
+    }
+
+    /// Gives each of its records this metadata.
+    #[must_use]
+    pub fn with_metadata(mut self, metadata: &'a Metadata) -> Self {
+        self.options.extras.attributes = Some(&metadata.0);
         self
     }
 

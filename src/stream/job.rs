@@ -85,6 +85,19 @@ pub(super) fn write_results(
     outcome
 }
 
+/// Writes what comes of the windows that have closed, and gives the first failure.
+pub(super) fn write_windows(
+    runner: &mut Runner,
+    write: &(impl WriteResult + ?Sized),
+    out: &mut Vec<u8>,
+    count: &mut u64,
+) -> Result<(), Error> {
+    let mut written = Ok(());
+    let released =
+        runner.release(&mut |result| written = written.clone().and(write_result(write, ValueRef(result), out, count)));
+    released.and(written)
+}
+
 pub(super) struct Eval<'a, W> {
     pub(super) runner: Runner,
     pub(super) write: &'a W,
@@ -129,7 +142,13 @@ impl<W: WriteResult> Eval<'_, W> {
 impl<W: WriteResult> Job for Eval<'_, W> {
     #[inline(always)]
     fn take(&mut self, record: &Record<'_>, range: Range<usize>, report: &mut Report) -> Result<(), Error> {
-        self.handover.pass_on(self.runner.push_record(record)?, self.write, range, report)
+        let outcome =
+            self.runner.push_record(record).and_then(|values| self.handover.pass_on(values, self.write, range, report));
+        if self.runner.has_windows() {
+            let released = write_windows(&mut self.runner, self.write, &mut report.output, &mut report.matches);
+            report.fail_late(released);
+        }
+        outcome
     }
 
     #[inline(always)]
@@ -140,7 +159,7 @@ impl<W: WriteResult> Job for Eval<'_, W> {
         report: &mut Report,
         between: Between<'_>,
     ) -> Option<Result<(), Error>> {
-        self.division.suits(text).then_some(())?;
+        (self.division.suits(text) && !self.runner.has_windows()).then_some(())?;
         let mut outcome = Ok(());
         for rows in self.division.rows(&self.runner, text)? {
             match self.runner.push_rows(&rows) {

@@ -8,9 +8,11 @@ use super::read::{Chunk, Content, Reader, Settings};
 use super::report::{Note, Report, Stored};
 use super::survey::Survey;
 use super::zson::ZsonReader;
+use crate::Record;
 use crate::error::Error;
 use crate::json::Mended;
 use crate::limits::Limit;
+use crate::runtime::Extras;
 use crate::threads::lock;
 use std::io;
 use std::ops::{ControlFlow, Range};
@@ -53,10 +55,12 @@ impl<J: Job> Task for Records<'_, '_, J> {
             let has_more = chunk.load();
             let line_counter = LineCounter::after(report.reach);
             let settings = &self.reader.settings;
-            let is_plain = !(settings.is_lenient || settings.locates);
+            let extras = self.reader.extras[chunk.origin.input];
+            let is_plain =
+                !(settings.is_lenient || settings.locates) && extras.attributes.is_none() && extras.source.is_none();
             self.survey.inspect(|survey| survey.look(chunk, turn.number == 0));
             let zson = zson.as_deref_mut();
-            Worker { job: &mut self.job, chunk, report, settings, is_plain, zson, line_counter, turn }.work();
+            Worker { job: &mut self.job, chunk, report, settings, extras, is_plain, zson, line_counter, turn }.work();
             if !has_more || turn.is_stopped() {
                 break;
             }
@@ -70,6 +74,7 @@ struct Worker<'a, J> {
     chunk: &'a Chunk,
     report: &'a mut Report,
     settings: &'a Settings,
+    extras: Extras<'a>,
     /// Whether no option asks for more than to give the job each record as it stands.
     is_plain: bool,
     /// Present if the chunk is ZSON.
@@ -119,7 +124,8 @@ impl<J: Job> Worker<'_, J> {
                 let bytes = &text[range.clone()];
                 let record =
                     self.zson.as_mut().map_or(Ok(bytes.into()), |zson| zson.read(bytes, &self.settings.limits));
-                let outcome = record.and_then(|record| self.job.take(&record, range.clone(), self.report));
+                let outcome = record
+                    .and_then(|record| self.job.take(&record.with_extras(self.extras), range.clone(), self.report));
                 self.locate(mark, range.start, range.clone(), None);
                 self.settle(text, range.clone(), outcome)
             }
@@ -174,7 +180,8 @@ impl<J: Job> Worker<'_, J> {
     #[inline(never)]
     fn take_with_options(&mut self, text: &[u8], start: usize, record: Range<usize>) -> Result<(), Error> {
         let mark = self.mark();
-        let mut take = |json: &[u8]| self.job.take(&json.into(), start..record.end, self.report);
+        let mut take =
+            |json: &[u8]| self.job.take(&Record::from(json).with_extras(self.extras), start..record.end, self.report);
         let mut outcome = take(&text[record.clone()]);
         let is_bad_text = outcome.as_ref().is_err_and(|error| error.offset().is_some());
         let mended = (is_bad_text && self.settings.is_lenient).then(|| Mended::of(&text[record.clone()])).flatten();

@@ -1,6 +1,7 @@
 //! Strings: their equality, their case, and their normal form.
 
 use super::Value;
+use crate::stack::deep;
 use bumpalo::Bump;
 use simd_json::{Node, StaticNode};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
@@ -78,14 +79,13 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The containers that a reader builds nest only as deeply as a selection does.
     fn is_normal(&self) -> bool {
         match self {
             Self::Str(text) => is_normal(text),
             Self::Uint(_) | Self::Verbatim(_) => false,
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => nodes.iter().all(is_normal_node),
-            Self::Array(_, items) => items.iter().all(Self::is_normal),
-            Self::Object(_, members) => members.iter().all(|(_, value)| value.is_normal()),
+            Self::Array(_, items) => deep(|| items.iter().all(Self::is_normal)),
+            Self::Object(_, members) => deep(|| members.iter().all(|(_, value)| value.is_normal())),
             _ => true,
         }
     }
@@ -93,7 +93,7 @@ impl<'a> Value<'a> {
     #[cold]
     fn normalise_items(&mut self, arena: &'a Bump) {
         let normal = |mut value: Self| {
-            value.normalise(arena);
+            deep(|| value.normalise(arena));
             value
         };
         match *self {

@@ -1,14 +1,14 @@
 //! The jumps of a predicate, worked out beforehand.
 //!
-//! Most filters only compare a few fields with constants. Starting the machine and filling all its slots then costs more
+//! Most filters only compare a few fields with constants or parameters. Starting the machine and filling all its slots then costs more
 //! than the comparisons do. So the compiler runs such code once for each answer that a comparison can have, and notes where
 //! it ends up: at the next comparison, at the verdict, or at something that only the machine can do. A record then follows
 //! those notes, and a field is looked for only when its turn comes.
 
-use crate::bytecode::{Address, Code, Comparison, Op, Storage, Test};
+use crate::bytecode::{Address, Code, Comparison, Op, Storage};
 use crate::json::{Document, Inquiry, Leaf, Probe};
 use crate::limits::Limits;
-use crate::runtime::{Context, Scratch};
+use crate::runtime::{Bindings, Context, Parameter, Scratch};
 use crate::simd::Simd;
 use crate::value::{Kinds, Owned, Value};
 use bumpalo::Bump;
@@ -26,11 +26,18 @@ pub(crate) struct Decision {
 
 struct Question {
     leaf: Leaf,
-    comparison: Option<(Comparison, Owned)>,
+    comparison: Option<(Comparison, Other)>,
     /// After the comparison has failed, and after it has held.
     by_truth: [Next; 2],
     /// By the kind of the field, if there is no comparison or it does not decide.
     by_kind: [Next; Kinds::COUNT],
+}
+
+/// What a field is compared with.
+enum Other {
+    Constant(Owned),
+    /// The notes hold only for a string or a number.
+    Parameter(Parameter),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,26 +58,38 @@ impl Decision {
 
     /// Whether the record passes, unless it takes the machine to tell.
     #[inline(always)]
-    pub(crate) fn verdict(&self, record: &Document<'_>) -> Option<bool> {
-        if self.questions.is_empty() { None } else { record.answer(self) }
+    pub(crate) fn verdict(&self, record: &Document<'_>, bindings: Option<&Bindings>) -> Option<bool> {
+        if self.questions.is_empty() { None } else { record.answer(&Asking { decision: self, bindings }) }
     }
 }
 
-impl Inquiry for Decision {
+struct Asking<'a> {
+    decision: &'a Decision,
+    bindings: Option<&'a Bindings>,
+}
+
+impl Inquiry for Asking<'_> {
     #[inline(always)]
     fn answer<S: Simd>(&self, probe: &mut Probe<'_, '_, S>) -> Option<bool> {
-        let mut question = self.questions.last()?;
+        let Decision { questions, normalises } = self.decision;
+        let mut question = questions.last()?;
         let mut value = Value::Missing;
         loop {
-            probe.find(&question.leaf, self.normalises, &mut value)?;
-            let truth =
-                question.comparison.as_ref().and_then(|(comparison, other)| comparison.decide(&value, &other.get()));
+            probe.find(&question.leaf, *normalises, &mut value)?;
+            let truth = match &question.comparison {
+                None => None,
+                Some((comparison, Other::Constant(constant))) => comparison.decide(&value, &constant.get()),
+                Some((comparison, Other::Parameter(parameter))) => match self.bindings?.get(parameter)? {
+                    other @ (Value::Str(_) | Value::Int(_) | Value::Float(_)) => comparison.decide(&value, &other),
+                    _ => return None,
+                },
+            };
             let next = match truth {
                 Some(truth) => question.by_truth[usize::from(truth)],
                 None => question.by_kind[value.kind().number()],
             };
             match next {
-                Next::Ask(next) => question = self.questions.get(usize::from(next))?,
+                Next::Ask(next) => question = questions.get(usize::from(next))?,
                 Next::Verdict(verdict) => return Some(verdict),
                 Next::Machine => return None,
             }
@@ -122,41 +141,46 @@ impl Tracer<'_> {
         self.seen[place].1
     }
 
-    /// What the instruction at `at` asks of a field, if the likely answer spares the machine.
+    /// What the instructions from `at` on ask of a field, if the likely answer spares the machine.
     fn question(&mut self, at: usize) -> Option<Question> {
-        let (address, test) = match self.code.ops[at] {
-            Op::Load(address) | Op::LoadOrNull(address) | Op::JumpIfAt(address, ..) => (address, None),
-            Op::Test(test) | Op::JumpIfTest(test, ..) => {
-                let test = &self.code.tests[test as usize];
-                (test.address, Some(test))
+        let code = self.code;
+        let (address, comparison, other, site, last) = match code.ops[at..] {
+            [Op::Test(test) | Op::JumpIfTest(test, ..), ..] => {
+                let test = &code.tests[test as usize];
+                let constant = self.constant(test.constant);
+                constant.is(Kinds::NUMBER.or(Kinds::STRING).or(Kinds::BOOL)).then_some(())?;
+                (test.address, test.comparison, Other::Constant(Owned::new(constant)), test.site, at)
+            }
+            [Op::Load(address), Op::Parameter(parameter), Op::Compare(comparison, site), ..] => {
+                (address, comparison, Other::Parameter(code.parameters[parameter as usize].clone()), site, at + 2)
+            }
+            [Op::Load(address) | Op::LoadOrNull(address) | Op::JumpIfAt(address, ..), ..] => {
+                return self.question_of_kind(at, address);
             }
             _ => return None,
         };
-        let mut question = Question {
-            leaf: self.leaf(address)?,
-            comparison: None,
-            by_truth: [Next::Machine; 2],
-            by_kind: [Next::Machine; _],
-        };
-        let Some(test) = test else {
-            Kinds::JSON.each().for_each(|kind| question.by_kind[kind.number()] = self.go_on(at, kind));
-            return question.by_kind.iter().any(|next| *next != Next::Machine).then_some(question);
-        };
-        let constant = self.constant(test.constant);
-        constant.is(Kinds::NUMBER.or(Kinds::STRING).or(Kinds::BOOL)).then_some(())?;
-        question.comparison = Some((test.comparison, Owned::new(constant)));
-        question.by_truth = [Kinds::FALSE, Kinds::TRUE].map(|truth| self.go_on(at, truth));
-        let [if_false, if_true] = question.by_truth.map(|next| next != Next::Machine);
-        let is_worthwhile = match test.comparison {
+        let leaf = self.leaf(address)?;
+        let by_truth = [Kinds::FALSE, Kinds::TRUE].map(|truth| self.go_on(last, truth));
+        let [if_false, if_true] = by_truth.map(|next| next != Next::Machine);
+        let is_worthwhile = match comparison {
             Comparison::Equal => if_false,
             Comparison::NotEqual => if_true,
             _ => if_false || if_true,
         };
         is_worthwhile.then_some(())?;
-        for (only_one_of_its_kind, result) in self.results_for_words(test) {
-            question.by_kind[only_one_of_its_kind.number()] = self.go_on(at, result);
+        let mut by_kind = [Next::Machine; _];
+        for (kind, result) in self.results_for_words(site, &other) {
+            by_kind[kind.number()] = self.go_on(last, result);
         }
-        Some(question)
+        Some(Question { leaf, comparison: Some((comparison, other)), by_truth, by_kind })
+    }
+
+    fn question_of_kind(&mut self, at: usize, address: Address) -> Option<Question> {
+        let leaf = self.leaf(address)?;
+        let mut by_kind = [Next::Machine; _];
+        Kinds::JSON.each().for_each(|kind| by_kind[kind.number()] = self.go_on(at, kind));
+        let is_worthwhile = by_kind.iter().any(|next| *next != Next::Machine);
+        is_worthwhile.then_some(Question { leaf, comparison: None, by_truth: [Next::Machine; 2], by_kind })
     }
 
     /// Goes on after the instruction at `at` has loaded or worked out a value of this kind.
@@ -170,16 +194,27 @@ impl Tracer<'_> {
         }
     }
 
-    /// The kind of a test's result for each value that its kind alone gives, unless the test fails on it.
-    fn results_for_words(&self, test: &Test) -> SmallVec<[(Kinds, Kinds); 4]> {
+    /// The kind of a comparison's result for each value that its kind alone gives, unless it fails on that.
+    fn results_for_words(&self, site: u32, other: &Other) -> SmallVec<[(Kinds, Kinds); 4]> {
+        const SPECIMENS: [Value<'_>; 5] =
+            [Value::Str(""), Value::Str("a"), Value::Int(0), Value::Int(-1), Value::Float(1.5)];
+        let (others, words): (&[_], &[_]) = match other {
+            Other::Constant(constant) => {
+                (&[constant.get()], &[Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)])
+            }
+            // No language tells one string or number from another, where it compares them with an absent value.
+            Other::Parameter(_) => (&SPECIMENS, &[Value::Missing, Value::Null]),
+        };
         let arena = Bump::new();
         let mut scratch = Scratch::default();
         let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
-        let function = &self.code.sites[test.site as usize].function;
-        let result = |word: Value<'static>| {
-            Some((word.kind(), function.call(&mut context, &[word, self.constant(test.constant)]).ok()?.kind()))
+        let function = &self.code.sites[site as usize].function;
+        let result = |word: &Value<'static>| {
+            let mut kinds = others.iter().map(|other| Some(function.call(&mut context, &[*word, *other]).ok()?.kind()));
+            let first = kinds.next()??;
+            kinds.all(|kind| kind == Some(first)).then_some((word.kind(), first))
         };
-        [Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)].into_iter().filter_map(result).collect()
+        words.iter().filter_map(result).collect()
     }
 
     fn leaf(&self, address: Address) -> Option<Leaf> {

@@ -48,6 +48,10 @@ impl<'a> Machine<'a> {
                     stack[top] = constants[constant as usize];
                     top += 1;
                 }
+                Op::Parameter(parameter) => {
+                    stack[top] = context.extras.parameter(&code.parameters[parameter as usize])?;
+                    top += 1;
+                }
                 Op::Load(address) => {
                     stack[top] = stack[at(address)];
                     top += 1;

@@ -111,6 +111,10 @@ pub(crate) struct Definitions {
 }
 
 impl Definitions {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.encoded.keys().map(|name| &**name)
+    }
+
     pub(crate) fn find<'a>(&self, name: &str, arena: &'a Bump) -> Option<&'a Type<'a>> {
         let decoded = codec::Decoder::new(arena.alloc_slice_copy(self.encoded.get(name)?), arena).value();
         if let Some(Value::Type(ty)) = decoded { Some(ty) } else { None }

@@ -31,6 +31,9 @@ pub fn for_failure(failure: &Failure<'_>, reading: &Reading, may_be_zson: bool) 
         // A higher limit would not help where the system has refused.
         Some(_) if failure.error.message().contains("the system refused") => return None,
         Some(limit) => return Some(limits::advice(limit)),
+        None if failure.error.kind() == ErrorKind::Late => {
+            return Some("a longer --lateness would wait for it".to_owned());
+        }
         None if failure.error.kind() != ErrorKind::Input || reading.input_format == Format::Zson => return None,
         None => {}
     }

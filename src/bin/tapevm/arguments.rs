@@ -1,13 +1,16 @@
 //! The command line.
 
+use crate::Outcome;
 use crate::limits::LimitFlags;
+use crate::message::Fatal;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, ValueHint};
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use tapevm::{Compiler, Encoding, Form, Format, Language, Printer};
+use std::time::Duration;
+use tapevm::{Compiler, Encoding, Form, Format, Language, OwnedValue, Printer};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -109,6 +112,9 @@ pub struct Eval {
     /// Take all the records as one array
     #[arg(short, long)]
     pub slurp: bool,
+    /// Print each group of `every` or `bucket` once the records' time is this far past its end, such as `10s`
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
+    pub lateness: Option<Duration>,
     #[command(flatten)]
     pub printing: Printing,
     #[command(flatten)]
@@ -152,8 +158,11 @@ pub struct Filter {
 
 #[derive(Args)]
 pub struct Route {
-    /// The rules, in TOML
+    /// The rules, in TOML, or a Data Prepper pipeline file
     pub rules: PathBuf,
+    /// The pipeline whose routes to take, if the file has several
+    #[arg(long, value_name = "NAME")]
+    pub pipeline: Option<String>,
     /// The files or folders. None, or `-`, is stdin
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
@@ -210,9 +219,12 @@ pub struct Subject {
     /// Read the expression from a file
     #[arg(short, long, value_name = "FILE", conflicts_with = "expression")]
     pub from_file: Option<PathBuf>,
-    /// Take a file of rules instead of an expression
+    /// Take a file of rules, or a Data Prepper pipeline file, instead of an expression
     #[arg(long, value_name = "FILE", conflicts_with_all = ["expression", "from_file"])]
     pub rules: Option<PathBuf>,
+    /// The pipeline whose routes to take, if the file has several
+    #[arg(long, value_name = "NAME", requires = "rules")]
+    pub pipeline: Option<String>,
     /// Compile as for `eval --slurp`
     #[arg(short, long, conflicts_with = "rules")]
     pub slurp: bool,
@@ -254,6 +266,9 @@ pub struct Reading {
     /// The encoding of the input, such as `latin1` or `shift_jis`
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
+    /// Give every record the `type`, `tags` and `attributes` in this JSON object, for prepper's functions
+    #[arg(long, value_name = "FILE")]
+    pub metadata: Option<PathBuf>,
     /// The number of threads [default: one for each core]
     #[arg(short = 'j', long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -284,17 +299,43 @@ pub struct Compiling {
     /// In qest, apply transforms from right to left
     #[arg(long)]
     pub right_to_left: bool,
+    /// Make `$NAME`, or in prepper `${NAME}`, this string
+    #[arg(long, num_args = 2, value_names = ["NAME", "TEXT"], allow_hyphen_values = true)]
+    pub arg: Vec<String>,
+    /// Make it this JSON value
+    #[arg(long, num_args = 2, value_names = ["NAME", "JSON"], allow_hyphen_values = true)]
+    pub argjson: Vec<String>,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
 
 impl Compiling {
-    pub fn compiler(&self) -> Compiler {
-        Compiler::new(self.language)
+    pub fn compiler(&self) -> Outcome<Compiler> {
+        let mut compiler = Compiler::new(self.language)
             .community(self.community)
             .right_to_left(self.right_to_left)
-            .limits(self.limits.limits())
+            .limits(self.limits.limits());
+        let texts = self.arg.as_chunks().0.iter().map(|[name, text]| (name, Ok(OwnedValue::from(text.as_str()))));
+        let values = self.argjson.as_chunks().0.iter().map(|[name, json]| (name, OwnedValue::from_json(json)));
+        for (name, value) in texts.chain(values) {
+            let is_name = name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+            if !is_name || !name.starts_with(|first: char| !first.is_ascii_digit()) {
+                let refusal = Fatal::new(format_args!("`{name}` cannot name a parameter"));
+                return Err(refusal.with_hint("a name is letters, digits and `_`, without the `$`"));
+            }
+            compiler =
+                compiler.constant(name, value.map_err(|error| Fatal::new(format_args!("--argjson {name}: {error}")))?);
+        }
+        Ok(compiler)
     }
+}
+
+/// Reads `10s`, `1m30s` or `0`.
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let span = if text == "0" { Some(jiff::Span::new()) } else { text.parse::<jiff::Span>().ok() };
+    let duration =
+        span.and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok()?.try_into().ok());
+    duration.ok_or("expected a duration with its unit, such as 10s or 1m30s")
 }
 
 fn languages() -> impl TypedValueParser<Value = Language> {

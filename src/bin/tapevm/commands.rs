@@ -2,9 +2,10 @@
 
 use crate::arguments::{Command, Eval, Explain, Subject};
 use crate::message::{Fatal, Status};
+use crate::rules_file::Stored;
 use crate::session::{NULL_INPUT, Session};
 use crate::terminal::escape_controls;
-use crate::{Outcome, expression, filter, route, rules_file};
+use crate::{Outcome, expression, filter, route};
 use clap::CommandFactory;
 use std::io::{self, Write};
 use tapevm::{CompileError, Compiler, Event, Execution, Form, Input, Layout};
@@ -26,9 +27,11 @@ pub fn run(command: Command) -> Outcome {
 }
 
 fn eval(arguments: Eval) -> Outcome {
-    let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, printing, reading, compiling } = arguments;
+    let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, lateness, printing, reading, compiling } =
+        arguments;
     let script = query.from_file.clone();
-    let compiler = compiling.compiler().slurp(slurp).assume_valid(reading.assume_valid);
+    let compiler = compiling.compiler()?.slurp(slurp).assume_valid(reading.assume_valid);
+    let compiler = lateness.into_iter().fold(compiler, Compiler::lateness);
     let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
     if null_input {
         if !files.is_empty() {
@@ -41,7 +44,8 @@ fn eval(arguments: Eval) -> Outcome {
     session.start()?;
     let printer = printing.printer(session.printer().zson(zson)).layout(layout).raw(raw).skip_missing(skip_missing);
     let is_table = printing.output_format == Some(Form::Table);
-    let inputs = if null_input { vec![Input::reader(&b"null"[..])] } else { session.inputs(is_table) };
+    let inputs =
+        if null_input { vec![session.with_options(Input::reader(&b"null"[..]))] } else { session.inputs(is_table) };
     let summary = session.batch().hints(!null_input).print(&program, inputs, printer, |event| {
         let outcome = match event {
             Event::Output(text) => session.print(&[text]),
@@ -55,7 +59,7 @@ fn eval(arguments: Eval) -> Outcome {
 
 fn check(subject: Subject) -> Outcome {
     match &subject.rules {
-        Some(path) => drop(rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?),
+        Some(path) => Stored::read(path, subject.pipeline.as_deref())?.check(&subject.compiling.compiler()?)?,
         None => drop(expression::warned(compile(subject, Compiler::compile)?)),
     }
     Ok(Status::Done)
@@ -64,7 +68,7 @@ fn check(subject: Subject) -> Outcome {
 fn explain(Explain { ast, subject }: Explain) -> Outcome {
     match &subject.rules {
         Some(path) => {
-            let rules = rules_file::load(path, subject.compiling.compiler(), subject.compiling.language)?;
+            let rules = Stored::read(path, subject.pipeline.as_deref())?.load(&subject.compiling.compiler()?)?;
             let line =
                 |(rule, name)| escape_controls(&format!("{name}: {}", rules.explain(rule).unwrap_or_default())) + "\n";
             print(rules.names().enumerate().map(line).collect::<String>())
@@ -77,7 +81,7 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
 fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileError>) -> Outcome<T> {
     let Subject { expression, from_file, slurp, compiling, .. } = subject;
     let source = expression::source(expression, from_file.as_deref(), &compiling)?;
-    step(&compiling.compiler().slurp(slurp), &source)
+    step(&compiling.compiler()?.slurp(slurp), &source)
         .map_err(|error| expression::explain(&error, &source, compiling.language))
 }
 

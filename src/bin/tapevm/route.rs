@@ -1,21 +1,26 @@
 //! The `route` command.
 
+use crate::Outcome;
 use crate::arguments::Route;
 use crate::files::OutputFile;
 use crate::message::Fatal;
 use crate::out_dir::OutDir;
+use crate::rules_file::Stored;
 use crate::session::Session;
-use crate::{Outcome, rules_file};
 use tapevm::{Event, Format, OwnedValue};
 
 pub fn run(arguments: Route) -> Outcome {
-    let Route { rules: path, files, count, first, out_dir, unmatched, overwrite, reading, compiling } = arguments;
+    let Route { rules: path, pipeline, files, count, first, out_dir, unmatched, overwrite, reading, compiling } =
+        arguments;
     let prints_records = !count && out_dir.is_none();
     if reading.input_format == Format::Zson && (prints_records || out_dir.is_some()) {
         return Err(Fatal::new("`route` writes JSON, so it takes ZSON only with -c")
             .with_hint("`tapevm eval -i zson pass` turns ZSON into JSON"));
     }
-    let rules = rules_file::load(&path, compiling.compiler().assume_valid(reading.assume_valid), compiling.language)?;
+    let stored = Stored::read(&path, pipeline.as_deref())?;
+    let is_pipeline = stored.is_yaml;
+    let rules = stored.load(&compiling.compiler()?.assume_valid(reading.assume_valid))?;
+    drop(stored);
     let mut session = Session::new(&reading, files, Some(&path), prints_records)?;
     session.rules = Some(&rules);
     session.writes_files |= out_dir.is_some() || unmatched.is_some();
@@ -23,6 +28,7 @@ pub fn run(arguments: Route) -> Outcome {
     let mut router = Router {
         names: rules.names().map(json_string).collect(),
         counts: vec![0; rules.len()],
+        default: rules.names().position(|name| name == "_default").filter(|_| is_pipeline),
         prints_records,
         out_dir: out_dir.map(|folder| OutDir::reserve(&folder, &rules, overwrite, &mut session.claims)).transpose()?,
         unmatched: unmatched.map(|path| session.claims.reserve(&path, overwrite)).transpose()?,
@@ -58,6 +64,8 @@ struct Router {
     /// As JSON strings.
     names: Vec<String>,
     counts: Vec<u64>,
+    /// The rule that takes what matches none of a pipeline's routes.
+    default: Option<usize>,
     prints_records: bool,
     out_dir: Option<OutDir>,
     unmatched: Option<OutputFile>,
@@ -69,10 +77,12 @@ struct Router {
 impl Router {
     fn route(&mut self, record: &[u8], matched: &[usize], session: &mut Session<'_>) -> Outcome<()> {
         matched.iter().for_each(|rule| self.counts[*rule] += 1);
-        match (matched, &mut self.unmatched, &mut self.out_dir) {
-            ([], Some(file), _) => file.write(one_line(record, &mut self.line)).and_then(|()| file.write(b"\n")),
-            ([_, ..], _, Some(out_dir)) => out_dir.write(matched, one_line(record, &mut self.line)),
-            ([_, ..], ..) if self.prints_records => self.print(record, matched, session),
+        if let Some(file) = self.unmatched.as_mut().filter(|_| matched.iter().all(|rule| Some(*rule) == self.default)) {
+            file.write(one_line(record, &mut self.line)).and_then(|()| file.write(b"\n"))?;
+        }
+        match (matched, &mut self.out_dir) {
+            ([_, ..], Some(out_dir)) => out_dir.write(matched, one_line(record, &mut self.line)),
+            ([_, ..], None) if self.prints_records => self.print(record, matched, session),
             _ => Ok(()),
         }
     }

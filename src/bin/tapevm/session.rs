@@ -6,11 +6,11 @@ use crate::lines::Lines;
 use crate::message::{self, Fatal, Status, counted, shown};
 use crate::progress::Progress;
 use crate::terminal::escape_controls;
-use crate::{Outcome, advice, signals};
+use crate::{Outcome, advice, files, signals};
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Limit, Printer, RuleSet, Summary};
+use tapevm::{Batch, ErrorKind, Event, Failure, Format, Input, Limit, Metadata, Printer, RuleSet, Summary};
 
 /// What messages call the one record of `eval -n`.
 pub const NULL_INPUT: &str = "<null>";
@@ -21,6 +21,7 @@ const MOST_MESSAGES: u64 = 20;
 pub struct Session<'a> {
     reading: &'a Reading,
     inputs: Vec<PathBuf>,
+    metadata: Option<&'static Metadata>,
     pub claims: Claims,
     /// To name the rule that failed.
     pub rules: Option<&'a RuleSet>,
@@ -74,10 +75,16 @@ impl<'a> Session<'a> {
             message::say(message::hint(advice));
         }
         let mut claims = Claims::default();
-        inputs.iter().map(PathBuf::as_path).chain(script).for_each(|path| claims.read(path));
+        inputs
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(script)
+            .chain(reading.metadata.as_deref())
+            .for_each(|path| claims.read(path));
         claims.write_stdout()?;
         let total_bytes = inputs.iter().map(|path| size_of_file(path)).sum::<Option<u64>>();
         Ok(Self {
+            metadata: reading.metadata.as_deref().map(read_metadata).transpose()?,
             reject: reading.reject.as_deref().map(|path| claims.reserve(path, true)).transpose()?,
             progress: Progress::new(total_bytes, prints_as_it_goes),
             entered: (0, String::new()),
@@ -121,9 +128,13 @@ impl<'a> Session<'a> {
 
     /// With `gathers`, records from a pipe come together until it pauses.
     pub fn inputs(&self, gathers: bool) -> Vec<Input<'static>> {
+        self.inputs.iter().map(|path| self.with_options(signals::input(path, gathers))).collect()
+    }
+
+    pub fn with_options(&self, input: Input<'static>) -> Input<'static> {
         let array_path = self.reading.each.as_ref().and_then(Option::as_deref).filter(|path| !path.is_empty());
-        let inputs = self.inputs.iter().map(|path| signals::input(path, gathers));
-        inputs.map(|input| if let Some(path) = array_path { input.each_at(path) } else { input }).collect()
+        let input = array_path.into_iter().fold(input, Input::each_at);
+        self.metadata.into_iter().fold(input, Input::with_metadata)
     }
 
     pub fn input_count(&self) -> usize {
@@ -289,6 +300,13 @@ impl<'a> Session<'a> {
         self.reject.as_mut().map_or(Ok(()), OutputFile::flush)?;
         self.stdout.flush().or_else(|error| self.lose_stdout(error))
     }
+}
+
+/// It is needed until the process ends.
+fn read_metadata(path: &Path) -> Outcome<&'static Metadata> {
+    const MOST_BYTES: usize = 1 << 20;
+    let metadata = Metadata::from_json(files::read_text(path, MOST_BYTES)?);
+    Ok(Box::leak(Box::new(metadata.map_err(|error| Fatal::new(format_args!("{}: {error}", shown(path))))?)))
 }
 
 fn wants_color() -> bool {

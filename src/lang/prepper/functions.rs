@@ -121,14 +121,14 @@ pub(super) fn generate_uuid<'a>(context: &mut Context<'a>, _: &[Value<'a>]) -> O
 }
 
 pub(super) fn event_type<'a>(context: &mut Context<'a>, _: &[Value<'a>]) -> Outcome<'a> {
-    Ok(context.attributes.and_then(|attributes| attributes.event_type.as_deref()).map(Value::Str).into())
+    Ok(context.extras.attributes.and_then(|attributes| attributes.event_type.as_deref()).map(Value::Str).into())
 }
 
 pub(super) fn metadata<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let path = string("getMetadata", arguments[0])?.trim();
     let mut keys = path.strip_prefix('/').unwrap_or(path).split('/');
     let first = keys.next();
-    let values = context.attributes.map_or(&[][..], |attributes| &attributes.values);
+    let values = context.extras.attributes.map_or(&[][..], |attributes| &attributes.values);
     let attribute = values.iter().find(|(key, _)| Some(key.as_str()) == first).map(|(_, value)| value.get());
     Ok(keys.fold(attribute.into(), |value, key| step(key).apply(&value, context.arena)))
 }
@@ -137,7 +137,7 @@ pub(super) fn has_tags<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
     if arguments.iter().any(|tag| tag.is(Kinds::EMPTY_STRING)) {
         return Err(Error::new("`hasTags` cannot take an empty tag"));
     }
-    let tags = context.attributes.map_or(&[][..], |attributes| &attributes.tags);
+    let tags = context.extras.attributes.map_or(&[][..], |attributes| &attributes.tags);
     Ok(Value::Bool(arguments.iter().all(|wanted| tags.iter().any(|tag| wanted.as_str() == Some(tag)))))
 }
 

@@ -20,6 +20,8 @@ pub(crate) enum Token<'c> {
     #[token("false", |_| Value::Bool(false))]
     #[token("null", |_| Value::Null)]
     Literal(Value<'c>),
+    #[regex(r"\$\{[A-Za-z_][A-Za-z0-9_]*\}", |lexer| lexer.slice().trim_matches(['$', '{', '}']))]
+    Parameter(&'c str),
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Word(&'c str),
     #[token("==", |_| Comparison::Equal)]

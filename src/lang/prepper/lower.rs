@@ -42,6 +42,9 @@ impl<'c> Lowerer<'_, 'c> {
             }
             Node::Text(quoted) => Ok(ir.constant(Value::Str(quoted.string(ir.arena)?))),
             Node::Literal(value) => Ok(ir.constant(value)),
+            Node::Parameter(name) => self.options.parameter(name, ir, false).ok_or_else(|| {
+                SyntaxError::unknown(span, "parameter", name, self.options.parameters.iter().map(|(known, _)| &**known))
+            }),
             Node::Group(inner) => self.nested(inner),
             Node::Set(members) => Ok(ir.call(operators::set(), &[self.members(members)?], span)),
             Node::Call(name, arguments) => {
@@ -60,10 +63,12 @@ impl<'c> Lowerer<'_, 'c> {
             Node::Binary(operator @ (Binary::And | Binary::Or), ..) => self.logic(expr, operator),
             Node::Binary(Binary::Match(wanted), subject, pattern) => self.pattern(subject, pattern, wanted),
             Node::Binary(Binary::In(wanted), item, set) => {
-                let Node::Set(members) = set.ungrouped().node else {
-                    return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`"));
+                let members = match set.ungrouped().node {
+                    Node::Set(members) => self.members(members)?,
+                    Node::Parameter(_) => self.expr(set)?,
+                    _ => return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`")),
                 };
-                Ok(self.expecting(wanted, operators::membership(ir, self.expr(item)?, self.members(members)?, span)))
+                Ok(self.expecting(wanted, operators::membership(ir, self.expr(item)?, members, span)))
             }
             Node::Binary(Binary::Compare(comparison), left, right)
                 if comparison.is_equality()

@@ -32,7 +32,7 @@ pub(crate) const FRONT_END: FrontEnd = FrontEnd {
 };
 
 const PHRASES: &[Phrase] = &[
-    ("a value or a pointer", &["pointer", "text", "literal", "word", "not", "+", "-", "(", "{"]),
+    ("a value or a pointer", &["pointer", "text", "parameter", "literal", "word", "not", "+", "-", "(", "{"]),
     ("an operator", &["and", "or", "equality", "order", "match", "in", "not in", "typeof", "+", "-", "*", "/", "%"]),
     ("the name of a type", &["word"]),
 ];

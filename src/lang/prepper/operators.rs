@@ -183,6 +183,7 @@ pub(super) fn same_members() -> Builtin {
 pub(super) fn membership<'c>(ir: &Builder<'c>, item: Expr<'c>, set: Expr<'c>, span: Span) -> Expr<'c> {
     let constants = match set.node {
         Node::Array(members) => members.iter().map(|member| member.as_const()).collect::<Option<Vec<_>>>(),
+        Node::Const(members) => members.as_array().map(|members| members.iter().collect()),
         _ => None,
     };
     let Some(constants) = constants else {

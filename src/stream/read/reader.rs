@@ -3,6 +3,7 @@
 use super::Settings;
 use super::chunk::{Chunk, Content, Origin};
 use super::opened::Opened;
+use crate::runtime::Extras;
 use crate::stream::Input;
 use crate::threads::lock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
@@ -13,6 +14,8 @@ const MOST_AHEAD: usize = 64 << 20;
 
 pub(crate) struct Reader<'a> {
     pub(crate) settings: Settings,
+    /// For each input as the host gave it.
+    pub(crate) extras: Vec<Extras<'a>>,
     inputs: Vec<Mutex<Upcoming<'a>>>,
     /// The first of `inputs` whose turn has not come.
     next: AtomicUsize,
@@ -39,12 +42,15 @@ struct Upcoming<'a> {
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(inputs: impl IntoIterator<Item = Input<'a>>, settings: Settings) -> Self {
+        let inputs = Vec::from_iter(inputs);
+        let extras = inputs.iter().map(|input| input.options.extras).collect();
         let files = inputs.into_iter().enumerate().flat_map(|(index, input)| {
             input.into_files().into_iter().map(move |(name, file)| (Origin::new(index, name), file))
         });
         let upcoming = |file| Mutex::new(Upcoming { input: Some(file), ..Upcoming::default() });
         Self {
             settings,
+            extras,
             inputs: files.map(upcoming).collect(),
             next: AtomicUsize::new(0),
             current: Mutex::default(),

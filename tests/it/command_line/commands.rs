@@ -30,7 +30,7 @@ fn files_and_stdin_are_read_in_order() {
     let folder = Folder::new().with("one", "1").with("two", "2\n").with("query", "\u{feff}[@,\r\n@]\r\n");
     folder.run("echo 3 | tapevm eval -l jmespath @ one - two").prints("1\n3\n2\n");
     folder.run("tapevm eval -l jmespath -f query one two").prints("[1,1]\n[2,2]\n");
-    let ran = folder.run("tapevm eval -l jmespath @ one absent . two");
+    let ran = folder.run("tapevm eval -l jmespath @ one absent two");
     assert_eq!(ran.says(2, "cannot read absent: No such file").stdout, "1\n2\n");
 }
 

@@ -148,7 +148,8 @@ impl<'c> Lowerer<'_, 'c> {
             Primary::Group(inner) => return self.nested(inner, current),
             Primary::Variable(name) => {
                 let unknown = || SyntaxError::unknown(name.span, "variable", name.text, self.variables.keys().copied());
-                return self.variables.get(name.text).copied().ok_or_else(unknown);
+                let parameter = || self.options.parameter(&name.text[1..], ir, false);
+                return self.variables.get(name.text).copied().or_else(parameter).ok_or_else(unknown);
             }
             Primary::Call(call) => (self.call(call, current)?, community && after_dot),
             Primary::List(items) => {

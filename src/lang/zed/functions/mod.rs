@@ -15,6 +15,8 @@ mod time;
 mod uri;
 mod values;
 
+pub(super) use time::span_in_nanoseconds;
+
 pub(super) use regexp::Patterns;
 pub(super) use values::{items_to_map, mapped};
 

@@ -15,15 +15,18 @@ pub(super) fn now<'a>(_: &mut Context<'a>, _: &[Value<'a>]) -> Answer<'a> {
     Ok(Value::Time(Timestamp::now().as_nanosecond() as i64))
 }
 
+/// A plain number is of seconds.
+pub(crate) fn span_in_nanoseconds(span: Value<'_>) -> Option<i128> {
+    Some(span.as_number().map(|seconds| seconds.times(Number::Int(1_000_000_000))).or(span.quantity())?.truncated())
+}
+
 pub(super) fn bucket<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let value = arguments[0];
     let span = arguments[1];
     if value.is(Kinds::NULL) || span.is(Kinds::NULL) {
         return Ok(Value::null_of(Primitive::Time.ty()));
     }
-    // A plain number is of seconds.
-    let nanoseconds = span.as_number().map(|seconds| seconds.times(Number::Int(1_000_000_000))).or(span.quantity());
-    let span = nanoseconds.ok_or(Failure::on("bucket: second arg must be duration or number", span))?.truncated();
+    let span = span_in_nanoseconds(span).ok_or(Failure::on("bucket: second arg must be duration or number", span))?;
     let at = i128::from(cast::time(value).ok_or(Failure::on("bucket: time arg required", value))?);
     let ty = value.primitive().filter(|ty| *ty == Primitive::Duration).unwrap_or(Primitive::Time);
     Ok(Value::wrapped(ty, Number::Int(at - at.checked_rem(span).unwrap_or(0))))

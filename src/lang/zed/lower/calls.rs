@@ -42,7 +42,7 @@ impl<'c> Lowerer<'_, 'c> {
         self.apply(name, arguments)
     }
 
-    fn is_overridden(&self, name: &str) -> bool {
+    pub(super) fn is_overridden(&self, name: &str) -> bool {
         self.callable(name).is_some() || self.options.functions.iter().any(|host| host.function.name == name)
     }
 

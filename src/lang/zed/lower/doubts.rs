@@ -24,7 +24,7 @@ impl<'c> Lowerer<'_, 'c> {
         let Kind::Name(first) = expr.kind else { return None };
         keys.extend((first != "this").then(|| first.to_owned()));
         keys.reverse();
-        (self.binding(first).is_none() && !keys.is_empty()).then_some(keys)
+        (self.binding(first).is_none() && !first.starts_with('$') && !keys.is_empty()).then_some(keys)
     }
 
     pub(super) fn doubt_term(&self, term: &Expr<'c>) {
@@ -77,6 +77,13 @@ impl<'c> Lowerer<'_, 'c> {
                 )
             });
         }
+    }
+
+    /// For a name with a `$` that the host has not declared.
+    pub(super) fn doubt_parameter(&self, name: &str) {
+        self.ir.doubt(Sign::LacksKey(name.to_owned()), || {
+            format!("`{}` is no parameter, so it reads a field, which no record has", printable(name))
+        });
     }
 
     pub(super) fn doubt_aggregated(&self, aggregate: &str, argument: &Expr<'c>) {

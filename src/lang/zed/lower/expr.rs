@@ -1,7 +1,7 @@
 //! Lowers names, operators and access.
 
 use super::lowerer::{Lowerer, Lowering};
-use super::scope::{Binding, Callable};
+use super::scope::{Binding, Callable, Owner};
 use crate::bytecode::{Arithmetic, Step};
 use crate::ir::{self, Builtin, Check, Hint};
 use crate::lang::tree::run_of;
@@ -86,7 +86,20 @@ impl<'c> Lowerer<'_, 'c> {
     fn name(&self, name: &'c str, span: Span) -> Lowering<'c> {
         match self.binding(name) {
             _ if name == "this" => Ok(self.this),
-            None => Ok(self.field(&[name])),
+            None => match name.strip_prefix('$').map(|name| self.options.parameter(name, self.ir, true)) {
+                None => Ok(self.field(&[name])),
+                Some(None) => {
+                    self.doubt_parameter(name);
+                    Ok(self.field(&[name]))
+                }
+                Some(Some(parameter)) if matches!(self.owner, Owner::Constant(_)) && parameter.as_const().is_none() => {
+                    Err(SyntaxError::new(
+                        span,
+                        format!("`{}` is bound only later, so it is no constant", printable(name)),
+                    ))
+                }
+                Some(Some(parameter)) => Ok(parameter),
+            },
             Some(Binding::Path(path)) => Ok(self.field(path)),
             Some(Binding::Constant(value)) => Ok(value),
             Some(Binding::Variable(variable, owner)) if owner == self.owner => Ok(variable),

@@ -40,6 +40,8 @@ pub(super) struct Lowerer<'b, 'c> {
     /// How many of these there have been.
     pub(super) terms: usize,
     pub(super) running_aggregates: usize,
+    /// That of windows. Inside one record, there are none.
+    pub(super) lateness: Option<i64>,
     pub(super) notes: Vec<String>,
 }
 
@@ -65,6 +67,7 @@ impl<'b, 'c> Lowerer<'b, 'c> {
             constant_units_left: CONSTANT_UNITS,
             terms: 0,
             running_aggregates: 0,
+            lateness: options.dialect.lateness,
             notes: Vec::new(),
         }
     }
@@ -81,13 +84,14 @@ impl<'b, 'c> Lowerer<'b, 'c> {
         self.constant_units_left.checked_sub(units).map(|left| self.constant_units_left = left).is_some()
     }
 
-    /// Runs `lower`, and then goes back to the present scope, owner and `this`.
+    /// Runs `lower`, and then goes back to the present scope, owner, lateness and `this`.
     pub(super) fn aside<T>(&mut self, lower: impl FnOnce(&mut Self) -> Lowering<'c, T>) -> Lowering<'c, T> {
-        let Self { this, scope, owner, .. } = *self;
+        let Self { this, scope, owner, lateness, .. } = *self;
         let lowered = lower(self)?;
         self.this = this;
         self.scope = scope;
         self.owner = owner;
+        self.lateness = lateness;
         Ok(lowered)
     }
 

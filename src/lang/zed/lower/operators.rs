@@ -170,6 +170,7 @@ impl<'c> Lowerer<'_, 'c> {
         let variables: Vec<_> = values.iter().map(|_| ir.variable()).collect();
         let first_state = self.next_state;
         let mut body = self.aside(|this| {
+            this.lateness = None;
             this.enter(this.scope);
             for ((name, _), variable) in lateral.variables.iter().zip(&variables) {
                 this.bind(*name, Binding::Variable(variable, this.owner))?;
@@ -220,6 +221,10 @@ impl<'c> Lowerer<'_, 'c> {
             && let Some(binding) = self.binding(name)
         {
             Ok(binding)
+        } else if let Kind::Name(name) = argument.kind
+            && let Some(parameter) = name.strip_prefix('$').and_then(|name| self.options.parameter(name, self.ir, true))
+        {
+            Ok(Binding::Constant(parameter))
         } else if let Some(path) = self.fixed_path(argument)? {
             Ok(Binding::Path(self.ir.arena.alloc_slice_copy(&path)))
         } else {

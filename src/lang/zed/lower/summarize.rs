@@ -3,12 +3,12 @@
 use super::lowerer::{Lowerer, Lowering};
 use super::sequence::Sequence;
 use crate::bytecode::Step;
-use crate::lang::zed::ast::{Assignment, Kind, Summary};
-use crate::lang::zed::runtime::NO_VALUE;
+use crate::lang::zed::ast::{Assignment, Expr, Kind, Summary};
+use crate::lang::zed::runtime::{NO_VALUE, cast};
 use crate::lang::zed::{aggregates, functions};
-use crate::pipeline::{Identity, Operator, Summarize};
+use crate::pipeline::{Identity, Operator, Summarize, Windowing};
 use crate::syntax::{Span, SyntaxError};
-use crate::value::Kinds;
+use crate::value::{Kinds, Value};
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn summarize(
@@ -22,8 +22,19 @@ impl<'c> Lowerer<'_, 'c> {
         let mut paths = Vec::new();
         let mut calls = Vec::new();
         let mut aggregates = Vec::new();
+        let mut window = None;
         for key in keys {
-            row.push(sequence.bind_unless(self.nested(key.value)?, Kinds::QUIET, ir));
+            let value = match self.time_span(key.value).filter(|_| window.is_none()) {
+                Some((time, length)) => {
+                    let time = time.map_or(Ok(self.field(&["ts"])), |time| self.nested(time))?;
+                    let time = sequence.bind(ir.call(cast::time_if_any(), &[time], span), ir);
+                    let length = self.window_length(length)?;
+                    window = Some((row.len(), length, time));
+                    self.built_in("bucket", vec![time, ir.constant(Value::Duration(length))], span)?
+                }
+                None => self.nested(key.value)?,
+            };
+            row.push(sequence.bind_unless(value, Kinds::QUIET, ir));
         }
         for item in items {
             let call = if let Kind::Call(call) = item.value.kind { Some(call) } else { None };
@@ -47,7 +58,14 @@ impl<'c> Lowerer<'_, 'c> {
             aggregates: aggregates.into(),
             gives_empty_group: false,
         };
-        self.feed(Operator::Summarize(summarize), &row, span, sequence);
+        let operator = match window.zip(self.lateness) {
+            Some(((key, length, time), lateness)) => {
+                row.push(time);
+                Operator::Windows(Windowing { summarize, key, span: length, lateness })
+            }
+            None => Operator::Summarize(summarize),
+        };
+        self.feed(operator, &row, span, sequence);
 
         let mut fields: Vec<_> = paths.into_iter().zip((0..).map(|at| ir.step(self.this, Step::Index(at)))).collect();
         for ((_, result), call) in fields[keys.len()..].iter_mut().zip(calls) {
@@ -58,6 +76,25 @@ impl<'c> Lowerer<'_, 'c> {
             _ => sequence.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),
         };
         Ok(())
+    }
+
+    /// If a key makes windows: its time, unless that is `ts`, and their length.
+    fn time_span(&self, key: &Expr<'c>) -> Option<(Option<&'c Expr<'c>>, &'c Expr<'c>)> {
+        let Kind::Call(call) = key.kind else { return None };
+        match (call.name.text, call.arguments) {
+            _ if self.lateness.is_none() || self.is_overridden(call.name.text) => None,
+            ("every", [length]) => Some((None, length)),
+            ("bucket", [time, length]) => Some((Some(time), length)),
+            _ => None,
+        }
+    }
+
+    /// In nanoseconds.
+    fn window_length(&mut self, length: &'c Expr<'c>) -> Lowering<'c, i64> {
+        let nanoseconds =
+            functions::span_in_nanoseconds(self.evaluate(length)?).and_then(|length| length.try_into().ok());
+        let wrong = || SyntaxError::new(length.span, "the length of a window is a positive duration, such as `1m`");
+        nanoseconds.filter(|length| *length > 0).ok_or_else(wrong)
     }
 }
 

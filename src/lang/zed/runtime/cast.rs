@@ -65,6 +65,14 @@ pub(crate) fn time(value: Value<'_>) -> Option<i64> {
     value.bare().as_str().and_then(dates::parse).or_else(|| Some(nanoseconds()?.truncated() as i64))
 }
 
+/// Gives the time that `bucket` would take its argument for, or else the argument.
+pub(crate) fn time_if_any() -> Builtin {
+    super::builtin("time", Kinds::ANY, |_, values| {
+        let is_other = values[0].is(Kinds::NULL) || values[0].primitive() == Some(Primitive::Duration);
+        Ok(time(values[0]).filter(|_| !is_other).map_or(values[0], Value::Time))
+    })
+}
+
 /// An IPv6 address may name a zone, as in `fe80::1%eth0`, for which the type `ip` has no room.
 fn parse_address(text: &str) -> Option<IpAddr> {
     text.parse().ok().or_else(|| {

@@ -1,0 +1,435 @@
+//! Makes a tape of the parts of a host's own value that a plan wants. It has the shape that serde_json would give.
+
+use super::Plan;
+use super::key::KeyReader;
+use super::plan::{Keeping, Wanted};
+use super::tape::TapeParser;
+use crate::error::Error;
+use crate::limits::{Limit, Limits};
+use crate::stack::deep;
+use crate::value::ArenaVec;
+use bumpalo::Bump;
+use serde::ser::{self, Serialize, Serializer};
+use simd_json::{Node, StaticNode};
+
+/// serde_json gives a number of any precision, or raw JSON, as a struct of such a name with the text in it.
+const TEXT_OF_SERDE_JSON: &str = "$serde_json::private::";
+
+pub(crate) trait Host: Sync {
+    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error>;
+}
+
+impl<T: Serialize + Sync> Host for T {
+    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
+        read(self, Some(&plan.root), limits, arena)
+    }
+}
+
+pub(crate) fn read_whole<'a>(value: &(impl Serialize + ?Sized), arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
+    read(value, None, &Limits::default(), arena)
+}
+
+fn read<'a>(
+    value: &(impl Serialize + ?Sized),
+    wanted: Option<&'a Wanted>,
+    limits: &Limits,
+    arena: &'a Bump,
+) -> Result<&'a [Node<'a>], Error> {
+    let nodes = ArenaVec::with_capacity_in(16, arena);
+    let mut tape = Tape { nodes, arena, limits, depth: 0, has_enough: false, failure: None };
+    match tape.add(value, wanted) {
+        Ok(()) => Ok(tape.nodes.into_bump_slice()),
+        Err(Halt(reason)) => {
+            Err(tape.failure.unwrap_or_else(|| Error::input(0, String::from(reason.unwrap_or_default()))))
+        }
+    }
+}
+
+/// Ends serializing. Without a reason, the tape knows why.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.as_deref().unwrap_or("no more is needed"))]
+pub(super) struct Halt(Option<Box<str>>);
+
+impl ser::Error for Halt {
+    fn custom<T: std::fmt::Display>(reason: T) -> Self {
+        Self(Some(reason.to_string().into()))
+    }
+}
+
+struct Tape<'a, 'l> {
+    nodes: ArenaVec<'a, Node<'a>>,
+    arena: &'a Bump,
+    limits: &'l Limits,
+    depth: usize,
+    /// The innermost container has all that is wanted of it. An error is the only way out of the host's loop.
+    has_enough: bool,
+    failure: Option<Error>,
+}
+
+impl<'a> Tape<'a, '_> {
+    fn add(&mut self, value: &(impl Serialize + ?Sized), wanted: Option<&'a Wanted>) -> Result<(), Halt> {
+        let wanted = wanted.filter(|wanted| !wanted.whole && wanted.verbatim == Keeping::Nothing);
+        let start = self.nodes.len();
+        let depth = self.depth;
+        // Only what is wanted whole can nest deeply.
+        let outcome = match wanted {
+            Some(_) => value.serialize(Writer { tape: self, wanted }),
+            None => deep(|| value.serialize(Writer { tape: self, wanted })),
+        };
+        self.depth = depth;
+        outcome.or_else(|halt| if std::mem::take(&mut self.has_enough) { Ok(()) } else { Err(halt) })?;
+        // A null that is traversed takes its type from all of the other elements.
+        if wanted.is_some_and(|wanted| wanted.is_traversed)
+            && self.nodes[start..].contains(&Node::Static(StaticNode::Null))
+        {
+            self.nodes.truncate(start);
+            return self.add(value, None);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn fail(&mut self, error: Error) -> Halt {
+        self.failure = Some(error);
+        Halt(None)
+    }
+
+    /// A value that shares its parts can be endless, so what is made of it is bounded as a record's values are.
+    #[inline]
+    fn push(&mut self, node: Node<'a>) -> Result<(), Halt> {
+        if self.nodes.len() == self.nodes.capacity() {
+            self.make_room(2 * size_of_val(&self.nodes[..]))?;
+        }
+        self.nodes.push(node);
+        Ok(())
+    }
+
+    fn make_room(&mut self, bytes: usize) -> Result<(), Halt> {
+        let limit = self.limits.record_memory;
+        if self.arena.allocated_bytes().saturating_add(bytes) > limit {
+            return Err(
+                self.fail(Error::past(Limit::RecordMemory, format!("the record takes more than {limit} bytes")))
+            );
+        }
+        crate::memory::ensure(self.arena.allocated_bytes().saturating_add(bytes)).map_err(|error| self.fail(error))
+    }
+
+    #[inline]
+    fn string(&mut self, text: &str) -> Result<(), Halt> {
+        if text.len() > self.arena.chunk_capacity() {
+            self.make_room(text.len())?;
+        }
+        self.push(Node::String(self.arena.alloc_str(text)))
+    }
+
+    /// Starts a container, and gives its place.
+    #[inline]
+    fn open(&mut self, empty: Node<'a>) -> Result<usize, Halt> {
+        let limit = self.limits.json_depth;
+        self.depth += 1;
+        if self.depth > limit {
+            return Err(
+                self.fail(Error::past(Limit::JsonDepth, format!("the record is nested more than {limit} deep")))
+            );
+        }
+        self.push(empty).map(|()| self.nodes.len() - 1)
+    }
+
+    /// Counts the item that has just been added to the container at `place`.
+    #[inline]
+    fn count(&mut self, place: usize) {
+        let nodes = self.nodes.len() - place - 1;
+        if let Node::Object { len, count } | Node::Array { len, count } = &mut self.nodes[place] {
+            *len += 1;
+            *count = nodes;
+        }
+    }
+}
+
+struct Writer<'t, 'a, 'l> {
+    tape: &'t mut Tape<'a, 'l>,
+    wanted: Option<&'a Wanted>,
+}
+
+struct Container<'t, 'a, 'l> {
+    tape: &'t mut Tape<'a, 'l>,
+    wanted: Option<&'a Wanted>,
+    place: usize,
+    /// The object around it that names its variant.
+    variant: Option<usize>,
+    /// How many wanted members are still to come, if no key can come twice.
+    awaited: Option<usize>,
+    /// What is wanted of the value after the last key, unless that is passed over.
+    member: Option<Option<&'a Wanted>>,
+    is_json_text: bool,
+}
+
+impl<'t, 'a, 'l> Writer<'t, 'a, 'l> {
+    #[inline]
+    fn scalar(self, scalar: impl Into<StaticNode>) -> Result<(), Halt> {
+        self.tape.push(Node::Static(scalar.into()))
+    }
+
+    #[inline]
+    fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<Container<'t, 'a, 'l>, Halt> {
+        let wanted = self.wanted.filter(|wanted| !is_whole(wanted));
+        let place = self.tape.open(empty)?;
+        Ok(Container {
+            tape: self.tape,
+            wanted,
+            place,
+            variant: None,
+            awaited: None,
+            member: None,
+            is_json_text: false,
+        })
+    }
+
+    fn variant(self, name: &str) -> Result<(usize, Self), Halt> {
+        let place = self.tape.open(Node::Object { len: 0, count: 0 })?;
+        self.tape.string(name)?;
+        Ok((place, Self { tape: self.tape, wanted: None }))
+    }
+}
+
+macro_rules! scalars {
+    ($($method:ident($type:ty as $wide:ty))*) => {$(
+        #[inline]
+        fn $method(self, scalar: $type) -> Result<(), Halt> {
+            self.scalar(<$wide>::from(scalar))
+        }
+    )*};
+}
+
+impl<'t, 'a, 'l> Serializer for Writer<'t, 'a, 'l> {
+    type Ok = ();
+    type Error = Halt;
+    type SerializeSeq = Container<'t, 'a, 'l>;
+    type SerializeTuple = Self::SerializeSeq;
+    type SerializeTupleStruct = Self::SerializeSeq;
+    type SerializeTupleVariant = Self::SerializeSeq;
+    type SerializeMap = Self::SerializeSeq;
+    type SerializeStruct = Self::SerializeSeq;
+    type SerializeStructVariant = Self::SerializeSeq;
+
+    scalars! {
+        serialize_bool(bool as bool)
+        serialize_i8(i8 as i64) serialize_i16(i16 as i64) serialize_i32(i32 as i64) serialize_i64(i64 as i64)
+        serialize_u8(u8 as u64) serialize_u16(u16 as u64) serialize_u32(u32 as u64) serialize_u64(u64 as u64)
+    }
+
+    fn serialize_i128(self, integer: i128) -> Result<(), Halt> {
+        match (i64::try_from(integer), u64::try_from(integer)) {
+            (Ok(signed), _) => self.scalar(signed),
+            (_, Ok(unsigned)) => self.scalar(unsigned),
+            _ => self.scalar(integer as f64),
+        }
+    }
+
+    fn serialize_u128(self, integer: u128) -> Result<(), Halt> {
+        if let Ok(narrow) = u64::try_from(integer) { self.scalar(narrow) } else { self.scalar(integer as f64) }
+    }
+
+    /// It is read as its shortest digits are, so that 0.1 stays 0.1.
+    fn serialize_f32(self, float: f32) -> Result<(), Halt> {
+        self.serialize_f64(zmij::Buffer::new().format(float).parse().unwrap_or(f64::NAN))
+    }
+
+    fn serialize_f64(self, float: f64) -> Result<(), Halt> {
+        if float.is_finite() { self.scalar(float) } else { self.serialize_unit() }
+    }
+
+    fn serialize_char(self, character: char) -> Result<(), Halt> {
+        self.tape.string(character.encode_utf8(&mut [0; 4]))
+    }
+
+    #[inline]
+    fn serialize_str(self, text: &str) -> Result<(), Halt> {
+        self.tape.string(text)
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<(), Halt> {
+        self.collect_seq(bytes)
+    }
+
+    fn serialize_none(self) -> Result<(), Halt> {
+        self.serialize_unit()
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<(), Halt> {
+        value.serialize(self)
+    }
+
+    fn serialize_unit(self) -> Result<(), Halt> {
+        self.scalar(StaticNode::Null)
+    }
+
+    fn serialize_unit_struct(self, _: &'static str) -> Result<(), Halt> {
+        self.serialize_unit()
+    }
+
+    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Result<(), Halt> {
+        self.tape.string(variant)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &'static str, value: &T) -> Result<(), Halt> {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        value: &T,
+    ) -> Result<(), Halt> {
+        self.collect_map([(variant, value)])
+    }
+
+    #[inline]
+    fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
+        self.container(Node::Array { len: 0, count: 0 }, |wanted| wanted.whole_if_array)
+    }
+
+    fn serialize_tuple(self, _: usize) -> Result<Self::SerializeSeq, Halt> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Result<Self::SerializeSeq, Halt> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeSeq, Halt> {
+        let (place, inner) = self.variant(name)?;
+        Ok(Container { variant: Some(place), ..inner.serialize_seq(None)? })
+    }
+
+    /// A map that does not know its length may be a flattened struct, whose keys can repeat.
+    #[inline]
+    fn serialize_map(self, length: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
+        let object = self.container(Node::Object { len: 0, count: 0 }, |wanted| wanted.is_traversed)?;
+        Ok(Container { awaited: length.and(object.wanted).map(|wanted| wanted.members.len()), ..object })
+    }
+
+    #[inline]
+    fn serialize_struct(self, name: &'static str, length: usize) -> Result<Self::SerializeSeq, Halt> {
+        Ok(Container { is_json_text: name.starts_with(TEXT_OF_SERDE_JSON), ..self.serialize_map(Some(length))? })
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        name: &'static str,
+        _: usize,
+    ) -> Result<Self::SerializeSeq, Halt> {
+        let (place, inner) = self.variant(name)?;
+        Ok(Container { variant: Some(place), ..inner.serialize_map(None)? })
+    }
+}
+
+impl Container<'_, '_, '_> {
+    fn enough(&mut self) -> Result<(), Halt> {
+        self.tape.has_enough = true;
+        Err(Halt(None))
+    }
+
+    #[inline]
+    fn element(&mut self, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
+        match self.wanted.map(|wanted| wanted.elements.as_deref()) {
+            Some(None) => self.enough(),
+            wanted => self.tape.add(value, wanted.flatten()).map(|()| self.tape.count(self.place)),
+        }
+    }
+
+    #[inline(always)]
+    fn key(&mut self, key: &str) -> Result<(), Halt> {
+        let Some(wanted) = self.wanted else {
+            self.member = Some(None);
+            return self.tape.string(key);
+        };
+        let Some(member) = wanted.place(key).map(|place| &wanted.members[place]) else { return Ok(()) };
+        self.member = Some(Some(&member.value));
+        self.tape.push(Node::String(member.key.as_str()))
+    }
+
+    #[inline(always)]
+    fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
+        if let Some(wanted) = self.member.take() {
+            self.tape.add(value, wanted)?;
+            self.tape.count(self.place);
+            self.awaited = self.awaited.map(|awaited| awaited.saturating_sub(1));
+        }
+        if self.awaited == Some(0) { self.enough() } else { Ok(()) }
+    }
+
+    #[inline]
+    fn field(&mut self, key: &str, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
+        if !self.is_json_text {
+            return self.key(key).and_then(|()| self.value(value));
+        }
+        let tape = &mut *self.tape;
+        tape.nodes.truncate(self.place);
+        value.serialize(KeyReader(|text: &str| {
+            let nodes = TapeParser::default().parse(text.as_bytes(), tape.limits.json_depth, tape.arena);
+            nodes.map_err(|error| tape.fail(error))?.iter().try_for_each(|node| tape.push(*node))
+        }))
+    }
+
+    fn finish(self) -> Result<(), Halt> {
+        self.variant.inspect(|place| self.tape.count(*place));
+        Ok(())
+    }
+}
+
+macro_rules! containers {
+    ($($kind:ident::$method:ident($($key:ident)?) => $add:ident;)*) => {$(
+        impl ser::$kind for Container<'_, '_, '_> {
+            type Ok = ();
+            type Error = Halt;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Result<(), Halt> {
+                self.$add($($key,)? value)
+            }
+
+            fn end(self) -> Result<(), Halt> {
+                self.finish()
+            }
+        }
+    )*};
+}
+
+containers! {
+    SerializeSeq::serialize_element() => element;
+    SerializeTuple::serialize_element() => element;
+    SerializeTupleStruct::serialize_field() => element;
+    SerializeTupleVariant::serialize_field() => element;
+    SerializeStruct::serialize_field(key) => field;
+    SerializeStructVariant::serialize_field(key) => field;
+}
+
+impl ser::SerializeMap for Container<'_, '_, '_> {
+    type Ok = ();
+    type Error = Halt;
+
+    #[inline(always)]
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Halt> {
+        key.serialize(KeyReader(|key: &str| self.key(key)))
+    }
+
+    #[inline(always)]
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Halt> {
+        self.value(value)
+    }
+
+    fn end(self) -> Result<(), Halt> {
+        self.finish()
+    }
+}
