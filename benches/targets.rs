@@ -1,20 +1,19 @@
 //! Measures the library against each of its speed targets, and prints a Markdown table for each group.
-//!
-//! The two sides of a ratio take turns, and each is credited with its best round, so a noisy machine slows both alike.
 //! Arguments choose groups by name.
 
 mod support;
 
 use simd_json::Tape;
-use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 use support::baseline::Baseline;
 use support::data::{Dataset, shuffled};
+use support::measure::{chosen, count, header, race, resident_memory, time, time_for};
+use support::rules::matches_of;
 use support::workloads::{ONE_LINERS, PREPPER_FILTER, Predicate, QUERIES, WHOLE_RECORD, ZED_AGGREGATE, ZED_FILTER};
 use support::{compile, rules};
-use tapevm::{Language, Program, RuleSet, Run, Vm};
+use tapevm::{Language, Program, Run, Vm};
 
 const GROUPS: [(&str, fn()); 7] = [
     // First, while there is no freed memory for a rule set to reuse unseen.
@@ -28,51 +27,7 @@ const GROUPS: [(&str, fn()); 7] = [
 ];
 
 fn main() {
-    let chosen: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    for (name, measure) in GROUPS.iter().filter(|(name, _)| chosen.is_empty() || chosen.iter().any(|each| each == name))
-    {
-        println!("\n## {name}\n");
-        measure();
-    }
-}
-
-/// One round's work. It gives a count that the sides of a race must agree on.
-type Side<'s> = &'s mut dyn FnMut() -> usize;
-
-/// The best time of each side in nanoseconds an item, and its count.
-fn time<const N: usize>(items: usize, sides: [Side<'_>; N]) -> [(f64, usize); N] {
-    time_for(Duration::from_secs(1), items, sides)
-}
-
-/// The same over five rounds, or more if those take less than `least`.
-fn time_for<const N: usize>(least: Duration, items: usize, mut sides: [Side<'_>; N]) -> [(f64, usize); N] {
-    let mut best = [(f64::INFINITY, 0); N];
-    let started = Instant::now();
-    for round in 0.. {
-        if round >= 5 && started.elapsed() >= least {
-            break;
-        }
-        for (side, best) in sides.iter_mut().zip(&mut best) {
-            let start = Instant::now();
-            let count = black_box(side());
-            *best = (best.0.min(start.elapsed().as_nanos() as f64 / items as f64), count);
-        }
-    }
-    best
-}
-
-fn race<const N: usize>(items: usize, sides: [Side<'_>; N]) -> [f64; N] {
-    let results = time(items, sides);
-    assert!(results.iter().all(|result| result.1 == results[0].1), "the answers differ: {results:?}");
-    results.map(|result| result.0)
-}
-
-fn count<T>(items: &[T], mut holds: impl FnMut(&T) -> bool) -> usize {
-    items.iter().filter(|item| holds(item)).count()
-}
-
-fn header(columns: &str) {
-    println!("| {columns} |\n{}|", "|---".repeat(columns.split('|').count()));
+    chosen(&GROUPS);
 }
 
 /// The peers that `benches/parsers/run` builds: each one's heading, which says if it validates, its file and its mode.
@@ -256,17 +211,6 @@ fn compiling() {
         let [nanoseconds] = race(100, [&mut || count(&[(); 100], |()| compile(language, source).source() == source)]);
         println!("| {language} | `{}` | {:.1} |", source.replace('|', "\\|"), nanoseconds / 1000.0);
     }
-}
-
-fn matches_of(set: &RuleSet, records: &[String], vm: &mut Vm) -> usize {
-    records.iter().map(|record| vm.matching_rules(set, record).unwrap().indices().len()).sum()
-}
-
-/// In megabytes, on Linux.
-fn resident_memory() -> Option<usize> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.trim().strip_suffix(" kB")?;
-    Some(kilobytes.parse::<usize>().ok()? / 1000)
 }
 
 fn rule_sets() {

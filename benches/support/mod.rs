@@ -4,6 +4,7 @@
 
 pub mod baseline;
 pub mod data;
+pub mod measure;
 pub mod rules;
 pub mod workloads;
 

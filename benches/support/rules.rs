@@ -1,7 +1,7 @@
 //! Rules for the DNS log.
 
 use std::collections::HashSet;
-use tapevm::{Language, RuleSet};
+use tapevm::{Language, RuleSet, Vm};
 
 /// So many names: those in the log, in order of first appearance, and then made-up ones.
 pub fn names(records: &[String], count: usize) -> Vec<String> {
@@ -44,4 +44,8 @@ pub fn rule_set(rules: &[(Language, String)]) -> RuleSet {
         builder.add(&format!("rule-{at}"), *language, source).unwrap_or_else(|error| panic!("{error}"));
     }
     builder.build()
+}
+
+pub fn matches_of(set: &RuleSet, records: &[String], vm: &mut Vm) -> usize {
+    records.iter().map(|record| vm.matching_rules(set, record).unwrap().indices().len()).sum()
 }

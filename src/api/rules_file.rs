@@ -69,14 +69,8 @@ impl RulesFile {
     pub fn from_toml(text: &str, compiler: &Compiler) -> Result<Self, RulesError> {
         let mut loader = Loader::new(compiler);
         let mistakes = files::toml::read(text, &mut |written, language| {
-            let named = language
-                .map(|(line, name)| name.parse().map_err(|error| (line, format!("{}: {error}", written.title))));
-            match named.unwrap_or(Ok(compiler.0.language)) {
-                Ok(language) => loader
-                    .compile(&written, language)
-                    .into_iter()
-                    .for_each(|(rule, warnings)| loader.builder.put(rule, warnings)),
-                Err(mistake) => loader.mistakes.push(Remark::new(mistake)),
+            if let Some((rule, warnings)) = loader.compile(&written, language.unwrap_or(compiler.0.language)) {
+                loader.builder.put(rule, warnings);
             }
         });
         loader.finish(mistakes)

@@ -9,6 +9,7 @@ mod diagnostics;
 mod jdk;
 mod layers;
 mod limits;
+mod processor;
 mod public_api;
 mod regex;
 mod rules;

@@ -217,3 +217,83 @@ fn printing() -> Outcome {
     assert_eq!(text, b"x\n1.50\n");
     Ok(())
 }
+
+#[test]
+fn logs_as_they_lie() -> Outcome {
+    use tapevm::{Form, Found, Hint, Printer};
+    let program = Program::compile(Language::Zed, "a==1")?;
+    let batch = Batch::new().skip_prefix(true).lenient(true).locate(true).max_matches(1).hints(true);
+    #[cfg(feature = "decode")]
+    let batch = batch.encoding("latin1".parse::<tapevm::Encoding>()?);
+    let stop = std::sync::atomic::AtomicBool::new(false);
+    let metadata = Metadata::from_json("{}")?;
+    let input = Input::reader(&b"web: {\"a\":1}\nweb: {\"a\":1}\n"[..]).until(&stop).with_metadata(&metadata);
+    let mut seen = Vec::new();
+    batch.filter(&program, [input], |event| {
+        match event {
+            Event::Found(Found { place, prefix, text, .. }) => seen.push((place.line, prefix.len(), text.len())),
+            Event::Entered(_, _) | Event::Hint(Hint::Each(_) | Hint::SkipPrefix | Hint::Slip(_)) => panic!("{event:?}"),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    assert_eq!(seen, [(1, 5, 7)]);
+
+    let printer = Printer::new().allow_formulas(true).terminal(false).color(false);
+    let mut text = Vec::new();
+    for form in [Form::Csv, Form::Tsv, Form::Table] {
+        let input = Input::reader(&br#"{"all": [{"a": 1}, {"a": 2}]}"#[..]).each_at("all");
+        Batch::new().print_matches(&program, [input], printer.form(form), |event| {
+            if let Event::Output(results) = event {
+                text.extend_from_slice(results);
+            }
+            Ok(())
+        })?;
+    }
+    printer.show(b"{ }", &mut text);
+    assert!(text.starts_with(b"a\n1\na\n1\na\n"));
+    assert!(Input::list("examples").iter().any(|path| path.ends_with("events.ndjson")));
+    Ok(())
+}
+
+/// The rest of what an event processor uses is in `processor`.
+#[test]
+fn event_processing() -> Outcome {
+    use std::time::{Duration, SystemTime};
+    use tapevm::{Parameters, Parser};
+    let compiler = Compiler::default().parameter("a").constant("b", 2);
+    let program = compiler.clone().lateness(Duration::ZERO).compile("sum($a+$b) by every(1s) | yield sum")?;
+    assert!(program.parameters().eq(["a"]));
+    let mut parameters = Parameters::new();
+    parameters.set("a", OwnedValue::from_serde(&1)?);
+    let mut parser = Parser::with_limits(Limits::default());
+    let record = parser.parse(Record::zson("{ts:1970-01-01T00:00:00Z}"))?.with_parameters(&parameters);
+    assert!(program.eval(record)? == 3.into() && !compiler.compile("$b>2")?.matches(Record::serde(&()))?);
+
+    let mut run = Run::restore(&program, &Run::new(&program).save())?;
+    run.set_parameters(parameters.clone());
+    run.advance(SystemTime::now(), |_| {})?;
+    run.peek(|_| panic!())?;
+    assert_eq!(run.push(record, |_| {}).unwrap_err().kind(), ErrorKind::Late);
+
+    let mut builder = RuleSet::builder().build().to_builder();
+    assert!(builder.replace("a", Language::Zed, "true")?.remove("a"));
+    assert!(builder.build().matching("{}")?.is_empty());
+    Ok(())
+}
+
+#[test]
+#[cfg(all(feature = "toml", feature = "yaml"))]
+fn rules_files() -> Outcome {
+    use tapevm::{Remark, RulesError, RulesFile};
+    let compiler = Compiler::default();
+    let pipeline = "web: {route: [all: 'true']}";
+    let RulesFile { rules, remarks, .. } = RulesFile::from_pipeline(pipeline, Some("web"), &compiler)?;
+    assert!(rules.len() == 1 && remarks.is_empty() && RulesFile::check_pipelines(pipeline, &compiler)?.is_empty());
+    let RulesError { mistakes, .. } = RulesFile::from_toml("[[rule]]\nname = 'a'\nexpr = '('", &compiler).unwrap_err();
+    let [Remark { line: 3, message, error: Some(_), warning: None, .. }] = &mistakes[..] else {
+        panic!("{mistakes:?}")
+    };
+    assert!(mistakes[0].to_string().ends_with(message));
+    Ok(())
+}

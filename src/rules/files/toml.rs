@@ -2,11 +2,13 @@
 
 use super::{Finding, Written};
 use hashbrown::HashMap;
+use std::fmt::Display;
+use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-/// Gives `take` each rule, with the name of its language and the line of that if it has one. Gives the mistakes.
-pub(crate) fn read(text: &str, take: &mut dyn FnMut(Written, Option<Finding>)) -> Vec<Finding> {
+/// Gives `take` each rule, with its language if it names one. Gives the mistakes.
+pub(crate) fn read<L: FromStr<Err: Display>>(text: &str, take: &mut dyn FnMut(Written, Option<L>)) -> Vec<Finding> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n");
     let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
     let mut reader = Reader { line_ends, first_lines: HashMap::new(), take, mistakes: Vec::new() };
@@ -22,15 +24,15 @@ pub(crate) fn read(text: &str, take: &mut dyn FnMut(Written, Option<Finding>)) -
     reader.mistakes
 }
 
-struct Reader<'t> {
+struct Reader<'t, L> {
     line_ends: Vec<usize>,
     /// The line on which each name was first given.
     first_lines: HashMap<String, usize>,
-    take: &'t mut dyn FnMut(Written, Option<Finding>),
+    take: &'t mut dyn FnMut(Written, Option<L>),
     mistakes: Vec<Finding>,
 }
 
-impl Reader<'_> {
+impl<L: FromStr<Err: Display>> Reader<'_, L> {
     /// Takes the document apart as it goes, so that the compiled rules can reuse its memory.
     fn document(&mut self, document: DeTable<'_>) {
         for (key, value) in document {
@@ -64,12 +66,14 @@ impl Reader<'_> {
         }
         let name = text("name")
             .and_then(|(at, name)| self.claim(name, at).map_err(|problem| problems.push((at, problem))).ok());
+        let language = text("lang")
+            .map(|(at, name)| name.parse().map_err(|error: L::Err| problems.push((at, error.to_string()))))
+            .transpose();
         for (at, problem) in problems {
             self.mistake(at, format!("{title}: {problem}"));
         }
         // A rule without a good name still has its expression checked.
-        if let Some((at, source)) = text("expr") {
-            let language = text("lang").map(|(at, name)| (self.line(at), name.to_owned()));
+        if let (Some((at, source)), Ok(language)) = (text("expr"), language) {
             let rule = Written { name, title, source: source.to_owned(), line: self.line(at) };
             (self.take)(rule, language);
         }

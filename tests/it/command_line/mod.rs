@@ -8,6 +8,8 @@ mod input;
 mod limits;
 mod on_disk;
 mod output;
+mod pipelines;
+mod processor;
 mod route;
 mod safety;
 mod shell;
