@@ -95,6 +95,24 @@ impl Compiler {
         self
     }
 
+    /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host gives a run
+    /// the records of each of the program's [`sources`](Program::sources).
+    ///
+    /// ```
+    /// use tapevm::{Compiler, Record, Run};
+    ///
+    /// let program = Compiler::default().sources(|name| name == "users").compile("join (file users) on id name")?;
+    /// let mut run = Run::new(&program);
+    /// run.push(Record::from(r#"{"id": 7, "name": "ada"}"#).with_source("users"), |_| {})?;
+    /// run.push(r#"{"id": 7}"#, |_| {})?;
+    /// run.finish(|joined| assert_eq!(joined.to_string(), r#"{"id":7,"name":"ada"}"#))?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn sources(mut self, has_source: impl Fn(&str) -> bool + Send + Sync + 'static) -> Self {
+        self.0.options.has_source = Some(Arc::new(has_source));
+        self
+    }
+
     /// Adds a function, or in qest a transform of one argument. It takes the place of a built-in of the same name.
     ///
     /// A call with a number of arguments outside `arity` does not compile. The function never runs when compiling.

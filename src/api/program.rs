@@ -52,6 +52,16 @@ impl Program {
         self.0.parameters.iter().map(|parameter| &*parameter.name)
     }
 
+    /// The names of the [sources](crate::Compiler::sources) that it reads, in the order in which it names them.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.sources.names.iter().map(|name| &**name)
+    }
+
+    /// Whether it has a use for records beside those of its [`sources`](Self::sources).
+    pub fn reads_input(&self) -> bool {
+        !self.0.sources.are_all
+    }
+
     /// How its work can be divided.
     #[inline]
     pub fn execution(&self) -> Execution {

@@ -76,6 +76,14 @@ impl<'a> Record<'a> {
         self
     }
 
+    /// Says that it is from one of the program's [sources](crate::Compiler::sources), and not from its own input. A
+    /// program that has none takes no notice.
+    #[must_use]
+    pub fn with_source(mut self, name: &'a str) -> Self {
+        self.extras.source = Some(name);
+        self
+    }
+
     #[inline]
     pub(crate) fn with_extras(self, extras: Extras<'a>) -> Self {
         Self { extras, ..self }

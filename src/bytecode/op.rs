@@ -73,6 +73,8 @@ pub(super) enum Flow {
     /// To the target or to the next. The jump leaves this many more values on the stack than going on does.
     Branch(isize),
     Jump,
+    /// To the next, or past at most so many.
+    Skip(u32),
     Return,
 }
 
@@ -160,6 +162,8 @@ instructions! { |arities|
     JumpIfAt(address: Address as Address, kinds: Kinds as Kinds, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
     /// `Test` and `JumpIf` in one.
     JumpIfTest(test: u32 as Test, kinds: Kinds as Kinds, target: u32 as Target) takes 0, leaves 0, Flow::Branch(0);
+    /// Skips as many instructions as an integer says, if that is below the count, and else that many. They are jumps.
+    Select(count: u32 as Count) takes 1, leaves 0, Flow::Skip(count);
     /// Moves an array's next element to a local and jumps back, keeping the rest. Drops the array when it is empty, and
     /// any other value at once.
     Next(address: Address as Address, target: u32 as Target) takes 1, leaves 0, Flow::Branch(1);

@@ -46,6 +46,7 @@ pub(crate) fn verify(code: &Code, routine: usize) -> Result<usize, VerifyError> 
             (_, Some(target)) if (target <= at) != is_loop => return refuse(at, "jumps the wrong way"),
             (Flow::Return, _) if after != 0 => return refuse(at, "leaves values on the stack"),
             (Flow::Return, _) => {}
+            (Flow::Skip(most), _) => pending.extend((0..=most as usize).map(|skipped| (at, at + 1 + skipped, after))),
             (Flow::Jump, Some(target)) => pending.push((at, target, after)),
             (Flow::Branch(extra), Some(target)) => {
                 pending.extend([(at, target, after.saturating_add_signed(extra)), (at, at + 1, after)]);

@@ -140,7 +140,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.effect(body);
                 Op::Collected
             }
-            Node::Emit(_) | Node::Each { .. } | Node::Sequence(_) => {
+            Node::Emit(_) | Node::Each { .. } | Node::Sequence(_) | Node::Select(..) => {
                 self.effect(expr);
                 Op::Const(self.out.constant(Value::Null))
             }
@@ -161,6 +161,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.out.op(emit);
             }
             Node::Sequence(actions) => actions.iter().for_each(|action| self.effect(action)),
+            Node::Select(place, actions) => self.select(place, actions),
             Node::Each { array, local, body } => {
                 let start = self.out.label();
                 let next = self.out.label();
@@ -193,6 +194,20 @@ impl<'c> Emitter<'_, 'c> {
                 self.out.op(Op::Pop);
             }
         });
+    }
+
+    fn select(&mut self, place: Expr<'c>, actions: &[Expr<'c>]) {
+        let done = self.out.label();
+        let starts = Vec::from_iter(actions.iter().map(|_| self.out.label()));
+        self.value(place);
+        self.out.op(Op::Select(actions.len() as u32));
+        starts.iter().for_each(|start| self.out.op(Op::Jump(start.0)));
+        for (action, start) in actions.iter().zip(starts) {
+            self.out.op(Op::Jump(done.0));
+            self.out.bind(start);
+            self.effect(action);
+        }
+        self.out.bind(done);
     }
 
     /// Jumps to `target` if the value is of these kinds, and leaves the stack as it was.

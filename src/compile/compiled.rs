@@ -2,10 +2,11 @@
 
 use super::needle::Needle;
 use crate::bytecode::Code;
+use crate::ir::Sources;
 use crate::json::Plan;
 use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
-use crate::pipeline::{Operator, Stage};
+use crate::pipeline::Stage;
 use crate::runtime::Parameter;
 use crate::syntax::{Doubt, SyntaxError};
 use crate::value::Kinds;
@@ -26,9 +27,11 @@ pub enum Execution {
 impl Execution {
     /// The first stage with state decides, since what follows it sees merged results, in one run.
     pub(super) fn of(stages: &[Stage]) -> Self {
-        match stages.iter().find(|stage| stage.keeps_state()) {
+        match stages.iter().find(|stage| stage.is_stateful || stage.operator.is_some()) {
             None => Self::Stateless,
-            Some(Stage { is_stateful: false, operator: Some(Operator::Summarize(_)), .. }) => Self::Mergeable,
+            Some(Stage { is_stateful: false, operator: Some(operator), .. }) if operator.is_mergeable() => {
+                Self::Mergeable
+            }
             Some(_) => Self::Ordered,
         }
     }
@@ -56,6 +59,7 @@ pub(crate) struct Compiled {
     pub(crate) parameters: Box<[Parameter]>,
     /// A hash of the host's constants, which are as much a part of the program as its source is.
     pub(crate) constants: u64,
+    pub(crate) sources: Sources,
     pub(crate) notes: Vec<String>,
     pub(crate) doubts: Vec<Doubt>,
     pub(crate) warnings: Vec<SyntaxError>,

@@ -47,6 +47,9 @@ impl Config {
                 .with_hint("aggregates, `sort`, `head`, `tail` and `uniq` need the whole stream")
         };
         self.build(source, |ir, lowered| {
+            if !lowered.sources.names.is_empty() {
+                return Err(SyntaxError::new(0..source.len(), "a rule cannot read a file"));
+            }
             let has_operator = lowered.stages.iter().any(|stage| stage.operator.is_some());
             let test = lowered.test.filter(|_| !has_operator).ok_or_else(stateful)?;
             let test = self.prepare(ir, test);
@@ -112,6 +115,9 @@ impl Config {
             lowered.test = Some(ir.is(ir.collect(body), Kinds::TRUTHY));
         }
         if self.options.dialect.slurp && !front_end.slurps {
+            if !lowered.sources.names.is_empty() {
+                return Err(SyntaxError::new(0..source.len(), "a query that reads a file cannot slurp"));
+            }
             let operator = Some(Operator::Slurp);
             lowered.stages.insert(0, LoweredStage { body: ir.emit(ir.input()), operator });
         }
@@ -158,7 +164,7 @@ impl Config {
             limits: self.limits,
             execution: Execution::of(&stages),
             divisible_array: traversed_array.filter(|_| !stages[0].is_stateful),
-            can_end_early: stages.iter().any(|stage| matches!(stage.operator, Some(Operator::Head(_)))),
+            can_end_early: stages.iter().filter_map(|stage| stage.operator.as_ref()).any(Operator::can_end_early),
             gate,
             plan: stages[0].code.plan(read),
             copying_plan: stages[0].code.plan(copied),
@@ -168,6 +174,7 @@ impl Config {
             has_windows,
             parameters: ir.take_parameters(),
             constants: self.hash_of_constants(source),
+            sources: lowered.sources,
             notes: lowered.notes,
             doubts: ir.take_doubts(),
             warnings: ir.take_warnings(),

@@ -1,6 +1,6 @@
 //! How a front end makes IR. Methods take `&self`, so that calls nest as the expression does.
 
-use super::{Builtin, Expr, Expression, Local, Lowered, LoweredStage, Node, Purity, RoutineId, Site};
+use super::{Builtin, Expr, Expression, Local, Lowered, LoweredStage, Node, Purity, RoutineId, Site, Sources};
 use crate::bytecode::{Arithmetic, Comparison, Step};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
@@ -130,7 +130,8 @@ impl<'c> Builder<'c> {
     /// A program with one result for each record, which matches when that is of the `matching` kinds.
     pub(crate) fn single_result(&self, result: Expr<'c>, matching: Kinds) -> Lowered<'c> {
         let stages = vec![LoweredStage { body: self.emit(result), operator: None }];
-        Lowered { stages, test: Some(self.is(result, matching)), normalises: false, notes: Vec::new() }
+        let test = Some(self.is(result, matching));
+        Lowered { stages, test, normalises: false, sources: Sources::default(), notes: Vec::new() }
     }
 
     pub(crate) fn constant(&self, value: Value<'c>) -> Expr<'c> {
@@ -281,6 +282,10 @@ impl<'c> Builder<'c> {
         self.node(Node::Sequence(self.list(actions)))
     }
 
+    pub(crate) fn select(&self, place: Expr<'c>, actions: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Select(place, self.list(actions)))
+    }
+
     pub(crate) fn nothing(&self) -> Expr<'c> {
         self.sequence(&[])
     }
@@ -349,7 +354,7 @@ impl<'c> Builder<'c> {
             Node::Array(items) => (Kinds::ARRAY, inert(items)),
             Node::Object(_, values) => (Kinds::OBJECT, inert(values)),
             Node::Collect(_) => (Kinds::ARRAY, false),
-            Node::Emit(_) | Node::Each { .. } => (Kinds::NULL, false),
+            Node::Emit(_) | Node::Each { .. } | Node::Select(..) => (Kinds::NULL, false),
             Node::Sequence(actions) => (Kinds::NULL, inert(actions)),
         };
         let is_path = matches!(node, Node::Input) || matches!(node, Node::Step(from, _) if from.is_path);

@@ -58,6 +58,9 @@ pub(crate) enum Hint {
     Edits(Vec<Edit>),
     /// It gives an object with the members of those of its arguments that are objects, and looks at no member's value.
     Merges,
+    /// It gives its first argument with the members of its second, which can have only these keys. One that is taken gets
+    /// a number after it, as in `key_2`. It looks at no member's value.
+    Splices(Vec<Box<str>>),
 }
 
 /// One key or more.

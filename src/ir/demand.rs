@@ -59,6 +59,8 @@ pub(crate) struct Demand<'b, 'c> {
     locals: HashMap<usize, Origins>,
     /// The origins of each member.
     objects: Vec<HashMap<Box<str>, Origins>>,
+    /// For an object that stands for the renamed members of a splice, the origins of both its sides.
+    splices: HashMap<usize, Origins>,
     emitted: Origins,
 }
 
@@ -75,7 +77,10 @@ impl<'b, 'c> Demand<'b, 'c> {
             let emitted = demand.emitted_by(stage.body);
             demand.input = match stage.operator.as_ref().map_or(Passes::Values, |operator| operator.passes()) {
                 Passes::Values => emitted,
-                Passes::OneArray => wrap(emitted),
+                Passes::InArrays(depths) => {
+                    let wrapped = depths.map(|depth| (0..depth).fold(emitted.clone(), |origins, _| wrap(origins)));
+                    wrapped.fold(Origins::new(), |all, origins| demand.either(all, origins))
+                }
                 Passes::Nothing => demand.need_whole(emitted),
             };
         }
@@ -91,6 +96,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             input: smallvec![Origin::of(Provenance::Record(Selection::ROOT))],
             locals: HashMap::new(),
             objects: Vec::new(),
+            splices: HashMap::new(),
             emitted: Origins::new(),
         }
     }
@@ -146,6 +152,11 @@ impl<'b, 'c> Demand<'b, 'c> {
                 self.origins(body);
                 Origins::new()
             }
+            Node::Select(place, actions) => {
+                self.origins(place);
+                self.any_of(actions);
+                Origins::new()
+            }
             Node::Sequence(actions) => {
                 self.any_of(actions);
                 Origins::new()
@@ -173,6 +184,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             }
             (Some(Hint::Edits(edits)), _) => self.edited(edits, arguments),
             (Some(Hint::Merges), _) => self.merged(arguments),
+            (Some(Hint::Splices(keys)), [left, right]) => self.spliced(keys, left, right),
             _ => self.consume(arguments),
         }
     }
@@ -222,6 +234,27 @@ impl<'b, 'c> Demand<'b, 'c> {
             }
             self.either(all, origins)
         })
+    }
+
+    /// A key with a number, or the list of all keys, depends on every member of both. Any other needs only to be found.
+    fn spliced(&mut self, keys: &[Box<str>], left: Expr<'c>, right: Expr<'c>) -> Origins {
+        let left = self.origins(left);
+        left.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Edited));
+        for key in keys {
+            let taken = self.step(left.clone(), Step::Key(key));
+            self.need_whole(taken);
+        }
+        let right = self.origins(right);
+        let both = self.either(left, right);
+        self.objects.push(HashMap::new());
+        self.splices.insert(self.objects.len() - 1, both.clone());
+        self.either(both, smallvec![Origin::of(Provenance::Made(self.objects.len() - 1))])
+    }
+
+    fn need_spliced(&mut self, object: usize) {
+        if let Some(both) = self.splices.remove(&object) {
+            deep(|| self.need_whole(both));
+        }
     }
 
     /// Notes an edit at the end of a path, and gives the origins of what was there.
@@ -288,7 +321,12 @@ impl<'b, 'c> Demand<'b, 'c> {
         here.iter().filter(|origin| origin.wrapped == 0).fold(elements, |all, origin| {
             let member = match origin.source {
                 Provenance::Record(part) => smallvec![Origin::of(Provenance::Record(self.selection.member(part, key)))],
-                Provenance::Made(object) => self.objects[object].get(key).cloned().unwrap_or_default(),
+                Provenance::Made(object) => {
+                    if key.ends_with(|last: char| last.is_ascii_digit()) && key.contains('_') {
+                        self.need_spliced(object);
+                    }
+                    self.objects[object].get(key).cloned().unwrap_or_default()
+                }
             };
             self.either(all, member)
         })
@@ -351,6 +389,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             match origin.source {
                 Provenance::Record(part) => self.selection.need(part, usage),
                 Provenance::Made(object) => {
+                    self.need_spliced(object);
                     origins.extend(std::mem::take(&mut self.objects[object]).into_values().flatten())
                 }
             }

@@ -79,6 +79,8 @@ pub(crate) enum Node<'c> {
         body: Expr<'c>,
     },
     Sequence(&'c [Expr<'c>]),
+    /// The action at the [place](Value::as_place) that the first gives, if there is one.
+    Select(Expr<'c>, &'c [Expr<'c>]),
 }
 
 impl<'c> Expression<'c> {

@@ -12,8 +12,18 @@ pub(crate) struct Lowered<'c> {
     pub(crate) test: Option<Expr<'c>>,
     /// Whether JSON input is read through `Value::normalise`.
     pub(crate) normalises: bool,
+    pub(crate) sources: Sources,
     /// Remarks for `explain`.
     pub(crate) notes: Vec<String>,
+}
+
+/// Where a program's records come from.
+#[derive(Default)]
+pub(crate) struct Sources {
+    /// Those that it names, in order.
+    pub(crate) names: Vec<Box<str>>,
+    /// Whether it has no use for its own input.
+    pub(crate) are_all: bool,
 }
 
 pub(crate) struct LoweredStage<'c> {

@@ -22,6 +22,6 @@ pub(crate) use check::{Anchor, Check, Float, Key};
 pub(crate) use demand::{Demand, Results};
 pub(crate) use expr::{Expr, Expression, Local, Node, RoutineId, Site, test_of_operand};
 pub(crate) use lookup::membership;
-pub(crate) use lowered::{Lowered, LoweredStage};
+pub(crate) use lowered::{Lowered, LoweredStage, Sources};
 pub(crate) use requirement::Requirement;
 pub(crate) use trace::Hop;

@@ -1,6 +1,6 @@
 //! Folds constants, puts paths and constants in place of the variables that name them, and drops dead code.
 
-use super::{Builder, Expr, Hint, Node, Purity, Site, test_of_operand};
+use super::{Builder, Expr, Expression, Hint, Node, Purity, Site, test_of_operand};
 use crate::bytecode::Step;
 use crate::runtime::{Context, Scratch};
 use crate::stack::deep;
@@ -86,7 +86,18 @@ impl<'c> Optimiser<'_, 'c> {
             Node::Object(keys, values) => Node::Object(keys, self.list(values)),
             Node::Collect(body) => Node::Collect(self.expr(body)),
             Node::Emit(row) => Node::Emit(self.list(row)),
-            Node::Each { array, local, body } => Node::Each { array: self.expr(array), local, body: self.expr(body) },
+            Node::Each { array, local, body } => {
+                let [array, body] = [array, body].map(|part| self.expr(part));
+                match (array.node, body.node) {
+                    (Node::Collect(action), Node::Emit(&[&Expression { node: Node::Local(emitted), .. }]))
+                        if emitted == local =>
+                    {
+                        return action;
+                    }
+                    _ => Node::Each { array, local, body },
+                }
+            }
+            Node::Select(place, actions) => Node::Select(self.expr(place), self.list(actions)),
             Node::Sequence(actions) => Node::Sequence(self.list(actions)),
         };
         ir.node(self.fold(node).map_or(node, Node::Const))

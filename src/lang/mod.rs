@@ -47,7 +47,11 @@ pub(crate) struct Options {
     pub(crate) selectors: Vec<carbon::HostSelector>,
     /// Each name, with its value if it is a constant. A later one hides an earlier.
     pub(crate) parameters: Vec<(Box<str>, Option<Arc<Owned>>)>,
+    /// Whether the host has a source of this name.
+    pub(crate) has_source: Option<Arc<HasSource>>,
 }
+
+pub(crate) type HasSource = dyn Fn(&str) -> bool + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct HostFunction {

@@ -11,12 +11,15 @@ impl Budget {
     /// Either failure names the limit, as that is how a host knows that the run cannot go on.
     #[inline]
     pub(super) fn check(&mut self, held: usize, limits: &Limits) -> Result<(), Error> {
-        let limit = limits.state_memory;
-        if held > limit {
-            return Err(exceeded(format_args!("take more than {limit} bytes")));
-        }
+        check_limit(held, limits)?;
         self.0.check(held).map_err(|refusal| exceeded(format_args!("take {held} bytes, and {refusal}")))
     }
+}
+
+#[inline]
+pub(super) fn check_limit(held: usize, limits: &Limits) -> Result<(), Error> {
+    let limit = limits.state_memory;
+    if held > limit { Err(exceeded(format_args!("take more than {limit} bytes"))) } else { Ok(()) }
 }
 
 #[cold]

@@ -98,7 +98,11 @@ impl Held {
     }
 
     fn check(&mut self, limits: &Limits) -> Result<(), Error> {
-        self.budget.check(self.earlier_bytes + self.rows.bytes(), limits)
+        self.budget.check(self.bytes(), limits)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.earlier_bytes + self.rows.bytes()
     }
 
     /// The key and the value of each row, in input order.

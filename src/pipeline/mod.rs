@@ -2,13 +2,16 @@
 //!
 //! A program is a chain of [`Stage`]s: bytecode, and then perhaps an [`Operator`] that keeps state. The operators are
 //! `hold` (sort and tail), which keeps `rows`; `summarize`, which keeps an [`Accumulator`] for each aggregate of each of
-//! its `groups`; `windows` of such groups; `slurp` and `uniq`. Their memory is apart from the record's arena, and `budget` keeps it within the
-//! limit. `sharing` says how threads divide the work, and `shards` merges their groups.
+//! its `groups`; `windows` of such groups; `join`, `merge`, `slurp` and `uniq`. Branches have one each, side by side in a
+//! stage. Their memory is apart from the record's arena, and `budget` keeps it within the limit. `sharing` says how
+//! threads divide the work, and `shards` merges their groups.
 
 mod accumulator;
 mod budget;
 mod groups;
 mod hold;
+mod join;
+mod merge;
 mod operator;
 mod rows;
 mod shards;
@@ -22,6 +25,7 @@ mod windows;
 
 pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
 pub(crate) use hold::{Hold, Keep, Order};
+pub(crate) use join::Join;
 pub(crate) use operator::{Operator, Passes};
 pub(crate) use sharing::{Gatherer, Sharing};
 pub(crate) use stage::{Stage, States};
@@ -40,6 +44,8 @@ pub(crate) enum Portion {
     Rows(rows::Rows),
     /// A list for each shard.
     Groups(Vec<groups::GroupList>),
+    Sides(Box<[rows::Rows; 2]>),
+    Several(Vec<Portion>),
 }
 
 /// Takes one value that an operator held, and says whether it wants more.
@@ -69,6 +75,10 @@ impl Chain {
         });
         Self(numbered.collect())
     }
+
+    fn of_places(parts: impl IntoIterator<Item = Placed>) -> Box<dyn Withheld> {
+        Box::new(Self::new(parts.into_iter().map(|part| Box::new(part) as _)))
+    }
 }
 
 impl Withheld for Chain {
@@ -79,6 +89,22 @@ impl Withheld for Chain {
     fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
         let (first, part) = &self.0[self.0.partition_point(|(first, _)| *first <= slice) - 1];
         part.drain(slice - first, drain)
+    }
+}
+
+/// What the operator at this place among several gives.
+struct Placed(usize, Box<dyn Withheld>);
+
+impl Withheld for Placed {
+    fn slices(&self) -> usize {
+        self.1.slices()
+    }
+
+    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
+        self.1.drain(slice, &mut |value| match value {
+            Ok(value) => drain(Ok(Value::array(&[Value::of_place(self.0), value]))),
+            failure => drain(failure),
+        })
     }
 }
 

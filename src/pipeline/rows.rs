@@ -6,6 +6,7 @@
 use super::{Drain, SLICE, Withheld};
 use crate::memory;
 use crate::threads::in_parallel;
+use crate::value::Value;
 use crate::value::codec::Decoder;
 use bumpalo::Bump;
 use std::ops::Range;
@@ -93,8 +94,31 @@ impl RowsInOrder {
         self.entries.drain(..places.start);
     }
 
-    fn rows(&self, places: Range<usize>) -> impl DoubleEndedIterator<Item = [&[u8]; 2]> {
+    /// The key and the value of those at these places.
+    pub(super) fn rows(&self, places: Range<usize>) -> impl DoubleEndedIterator<Item = [&[u8]; 2]> {
         self.entries[places].iter().map(|entry| self.batches[entry.batch].row(entry.row))
+    }
+
+    /// The places of the rows with this key.
+    pub(super) fn places_of(&self, key: &[u8]) -> Range<usize> {
+        let sorter = Sorter(&self.batches);
+        let start = self.entries.partition_point(|entry| sorter.key(entry) < key);
+        start..start + self.entries[start..].iter().take_while(|entry| sorter.key(entry) == key).count()
+    }
+
+    /// Gives the key and the value of each row in a slice, until `take` wants no more.
+    pub(super) fn all_in_slice(&self, slice: usize, mut take: impl FnMut(&[u8], Value<'_>) -> bool) -> bool {
+        // The rows lie far apart. Fetching many first lets the waits for them overlap.
+        const FETCHED: usize = 32;
+        let rows = Vec::from_iter(self.rows(slice * SLICE..self.len().min((slice + 1) * SLICE)));
+        let mut arena = Bump::new();
+        rows.chunks(FETCHED).all(|rows| {
+            rows.iter().for_each(|[_, value]| memory::prefetch(value));
+            rows.iter().all(|[key, value]| {
+                arena.reset();
+                take(key, Decoder::new(value, &arena).value().into())
+            })
+        })
     }
 
     pub(super) fn keys(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
@@ -114,18 +138,7 @@ impl Withheld for RowsInOrder {
     }
 
     fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
-        // The rows lie far apart. Fetching many first lets the waits for them overlap.
-        const FETCHED: usize = 32;
-        let values =
-            Vec::from_iter(self.rows(slice * SLICE..self.len().min((slice + 1) * SLICE)).map(|[_, value]| value));
-        let mut arena = Bump::new();
-        values.chunks(FETCHED).all(|values| {
-            values.iter().copied().for_each(memory::prefetch);
-            values.iter().all(|value| {
-                arena.reset();
-                drain(Ok(Decoder::new(value, &arena).value().into()))
-            })
-        })
+        self.all_in_slice(slice, |_, value| drain(Ok(value)))
     }
 }
 

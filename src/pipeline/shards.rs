@@ -54,7 +54,11 @@ impl Shards {
 
     fn check(&self, limits: &Limits) -> Result<(), Error> {
         let (budget, outcome) = &mut *lock(&self.budget);
-        outcome.clone().and_then(|()| budget.check(self.bytes.load(Ordering::Relaxed), limits))
+        outcome.clone().and_then(|()| budget.check(self.bytes(), limits))
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
     }
 
     /// Merges in each shard that has enough waiting, unless another thread is at it.

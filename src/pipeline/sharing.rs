@@ -1,8 +1,10 @@
 //! How threads share the work of some stages, and what they hand over.
 
+use super::budget::check_limit;
 use super::hold::Held;
+use super::join::Sides;
 use super::shards::Shards;
-use super::{Operator, Portion, Stage, Withheld};
+use super::{Chain, Operator, Placed, Portion, Stage, Withheld};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::threads::lock;
@@ -26,7 +28,7 @@ impl Sharing {
         let Some(first) = stages.iter().position(Stage::keeps_state) else { return Self::Results };
         match &stages[first] {
             Stage { is_stateful: true, .. } => first.checked_sub(1).map_or(Self::Nothing, Self::Rows),
-            Stage { operator: Some(Operator::Hold(_) | Operator::Summarize(_)), .. } => Self::Portions(first),
+            Stage { operator: Some(operator), .. } if operator.is_divisible() => Self::Portions(first),
             _ => Self::Rows(first),
         }
     }
@@ -38,15 +40,19 @@ pub(crate) struct Gatherer(Store);
 enum Store {
     Rows(Mutex<Held>),
     Groups(Shards),
+    Sides(Mutex<Sides>),
+    Several(Vec<Gatherer>),
 }
 
 impl Gatherer {
-    pub(crate) fn new(stage: &Stage) -> Option<Self> {
-        match stage.operator.as_ref()? {
-            Operator::Hold(hold) => Some(Self(Store::Rows(Mutex::new(Held::new(*hold))))),
-            Operator::Summarize(plan) => Some(Self(Store::Groups(Shards::new(plan.clone())))),
-            _ => None,
-        }
+    pub(crate) fn new(operator: &Operator) -> Option<Self> {
+        Some(Self(match operator {
+            Operator::Hold(hold) => Store::Rows(Mutex::new(Held::new(*hold))),
+            Operator::Summarize(plan) => Store::Groups(Shards::new(plan.clone())),
+            Operator::Join(join) => Store::Sides(Mutex::new(Sides::new(*join))),
+            Operator::Several(parts) => Store::Several(parts.iter().map(Self::new).collect::<Option<_>>()?),
+            _ => return None,
+        }))
     }
 
     /// Calls come in input order, so this does as little as it can.
@@ -54,14 +60,30 @@ impl Gatherer {
         match (&self.0, portion) {
             (Store::Rows(held), Portion::Rows(rows)) => lock(held).absorb(rows, limits),
             (Store::Groups(shards), Portion::Groups(lists)) => shards.take(lists, limits),
+            (Store::Sides(sides), Portion::Sides(rows)) => lock(sides).absorb(*rows, limits),
+            (Store::Several(parts), Portion::Several(portions)) => {
+                parts.iter().zip(portions).try_for_each(|(part, portion)| part.take(portion, limits))?;
+                check_limit(self.bytes(), limits)
+            }
             _ => unreachable!("both are of one operator"),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        match &self.0 {
+            Store::Rows(held) => lock(held).bytes(),
+            Store::Groups(shards) => shards.bytes(),
+            Store::Sides(sides) => lock(sides).bytes(),
+            Store::Several(parts) => parts.iter().map(Self::bytes).sum(),
         }
     }
 
     /// Does work that taking has left. Any thread may call this at any time.
     pub(crate) fn tidy(&self) {
-        if let Store::Groups(shards) = &self.0 {
-            shards.tidy();
+        match &self.0 {
+            Store::Groups(shards) => shards.tidy(),
+            Store::Several(parts) => parts.iter().for_each(Self::tidy),
+            Store::Rows(_) | Store::Sides(_) => {}
         }
     }
 
@@ -69,6 +91,12 @@ impl Gatherer {
         match self.0 {
             Store::Rows(held) => Ok(Box::new(lock(&held).finish(threads))),
             Store::Groups(shards) => shards.finish(threads, limits),
+            Store::Sides(sides) => Ok(Box::new(lock(&sides).finish(threads))),
+            Store::Several(parts) => {
+                let placed =
+                    parts.into_iter().enumerate().map(|(place, part)| Ok(Placed(place, part.finish(threads, limits)?)));
+                placed.collect::<Result<Vec<_>, _>>().map(Chain::of_places)
+            }
         }
     }
 }

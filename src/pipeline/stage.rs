@@ -24,7 +24,7 @@ pub(crate) struct Stage {
 
 impl Stage {
     pub(crate) fn keeps_state(&self) -> bool {
-        self.is_stateful || self.operator.is_some()
+        self.is_stateful || self.operator.as_ref().is_some_and(Operator::keeps_state)
     }
 
     /// The values that the code gives for one input.
@@ -160,9 +160,7 @@ impl States {
     /// Appends the state of each operator, as a run of bytes.
     pub(crate) fn save(&self, out: &mut Vec<u8>) {
         for state in self.0.iter().flatten() {
-            let mut saved = Vec::new();
-            state.save(&[], &mut saved);
-            Encoder(out).bytes(&saved);
+            Encoder(out).run(|saved| state.save(&[], saved));
         }
     }
 

@@ -33,6 +33,11 @@ pub(crate) enum Identity {
 }
 
 impl Summarize {
+    /// One whose keys differ if their types do, and that gives nothing for no input.
+    pub(crate) fn exact(keys: usize, aggregates: impl Into<Arc<[Aggregate]>>) -> Self {
+        Self { keys, identity: Identity::Exact, aggregates: aggregates.into(), gives_empty_group: false }
+    }
+
     pub(super) fn width(&self) -> usize {
         self.keys + self.aggregates.len()
     }

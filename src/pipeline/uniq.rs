@@ -33,6 +33,10 @@ impl Repeats {
         passed.into_bump_slice()
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        self.last.capacity() + self.next.capacity()
+    }
+
     pub(super) fn save(&self, out: &mut Vec<u8>) {
         Encoder(out).values(&[Value::Bytes(&self.last), Value::Uint(self.count)]);
     }

@@ -102,12 +102,16 @@ impl Windows {
         limits: &Limits,
         change: impl FnOnce(&mut Groups) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.budget.check(self.bytes + self.open.len() * WINDOW_BYTES, limits)?;
+        self.budget.check(self.bytes(), limits)?;
         let groups = self.open.entry(start).or_insert_with(|| Groups::new(self.plan.summarize.clone()));
         let before = groups.bytes();
         let outcome = change(groups);
         self.bytes = self.bytes + groups.bytes() - before;
         outcome
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes + self.open.len() * WINDOW_BYTES
     }
 
     fn is_closed(&self, start: i64) -> bool {

@@ -51,7 +51,8 @@ impl<W: WriteResult> Evaluation<'_, W> {
         if let Sharing::Portions(last) = sharing {
             settings.sharers = self.threads;
             // The groups of one chunk should fit the cache. Rows should fill some huge pages.
-            settings.most_parts = if let Some(Operator::Summarize(_)) = stages[last].operator { 8 } else { 128 };
+            settings.most_parts =
+                if stages[last].operator.as_ref().is_some_and(Operator::is_mergeable) { 8 } else { 128 };
         }
         let mut delivery = Delivery::new(host);
         let threads = if sharing == Sharing::Nothing { 1 } else { self.threads };
@@ -74,7 +75,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
     fn prepare<'d>(&'d self, first: usize, sharing: Sharing, delivery: &mut Delivery<'d>) -> Option<Arc<Gatherer>> {
         let stages = self.program.stages();
         let gatherer = if let Sharing::Portions(last) = sharing {
-            Gatherer::new(&stages[first + last]).map(Arc::new)
+            stages[first + last].operator.as_ref().and_then(Gatherer::new).map(Arc::new)
         } else {
             None
         };

@@ -65,6 +65,13 @@ impl<'a> Input<'a> {
         self
     }
 
+    /// Gives its records as those of one of the program's [sources](crate::Compiler::sources).
+    #[must_use]
+    pub fn with_source(mut self, name: &'a str) -> Self {
+        self.options.extras.source = Some(name);
+        self
+    }
+
     /// Ends the input once `stop` is set, as a signal's handler may do. What has been read is still done. A read that is
     /// under way is not interrupted.
     #[must_use]

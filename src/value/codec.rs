@@ -58,6 +58,13 @@ pub(crate) fn short_string_head(text: &str) -> Option<[u8; 2]> {
 pub(crate) struct Encoder<'o>(pub(crate) &'o mut Vec<u8>);
 
 impl Encoder<'_> {
+    /// What `write` appends to an empty buffer, as one run of bytes.
+    pub(crate) fn run(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = Vec::new();
+        write(&mut bytes);
+        self.bytes(&bytes);
+    }
+
     #[inline]
     pub(crate) fn values(&mut self, values: &[Value<'_>]) {
         values.iter().for_each(|value| self.value(*value));

@@ -154,6 +154,17 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// A number that the compiler made, to pick one of several things. Any other value is past them all.
+    #[inline]
+    pub(crate) fn as_place(&self) -> usize {
+        if let Self::Int(place) = *self { place as usize } else { usize::MAX }
+    }
+
+    #[inline]
+    pub(crate) fn of_place(place: usize) -> Self {
+        Self::Int(place as i64)
+    }
+
     /// The value without names, union tags, declared types or text around it.
     #[inline]
     pub(crate) fn bare(mut self) -> Self {

@@ -199,6 +199,10 @@ impl<'a> ObjectBuilder<'a> {
         Self { members: ArenaVec::new_in(arena), places: HashMap::new() }
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.members.len()
+    }
+
     /// The place of `key` among the members, where it is added as `Missing` if it is new.
     pub(crate) fn place(&mut self, key: &'a str) -> usize {
         let end = self.members.len();

@@ -169,6 +169,10 @@ impl<'a> Machine<'a> {
                         rest = from(target as usize);
                     }
                 }
+                Op::Select(count) => {
+                    top -= 1;
+                    rest = rest.as_slice()[stack[top].as_place().min(count as usize)..].iter();
+                }
                 // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
                 Op::Next(address, target) => {
                     let (frame, operands) = stack.split_at_mut(top - 1);

@@ -283,6 +283,15 @@ fn event_processing() -> Outcome {
 }
 
 #[test]
+fn sources() -> Outcome {
+    let program = Compiler::default().sources(|name| name == "a").compile("file a")?;
+    assert!(program.sources().eq(["a"]) && !program.reads_input());
+    assert_eq!(program.eval(Record::from("1").with_source("a"))?, 1.into());
+    assert_eq!(Batch::new().filter(&program, [Input::reader(&b"1"[..]).with_source("a")], |_| Ok(()))?.matches, 1);
+    Ok(())
+}
+
+#[test]
 #[cfg(all(feature = "toml", feature = "yaml"))]
 fn rules_files() -> Outcome {
     use tapevm::{Remark, RulesError, RulesFile};

@@ -1,6 +1,7 @@
 //! What each command does, but for `filter` and `route`.
 
 use crate::arguments::{Command, Eval, Explain, Subject};
+use crate::inputs::Inputs;
 use crate::message::{Fatal, Status};
 use crate::rules_file::Stored;
 use crate::session::{NULL_INPUT, Session};
@@ -30,22 +31,26 @@ fn eval(arguments: Eval) -> Outcome {
     let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, lateness, printing, reading, compiling } =
         arguments;
     let script = query.from_file.clone();
-    let compiler = compiling.compiler()?.slurp(slurp).assume_valid(reading.assume_valid);
+    let compiler = compiling.compiler()?.sources(|_| true).slurp(slurp).assume_valid(reading.assume_valid);
     let compiler = lateness.into_iter().fold(compiler, Compiler::lateness);
     let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
-    if null_input {
-        if !files.is_empty() {
-            return Err(Fatal::new("-n reads no input, but a file is named"));
-        }
-        files.push(NULL_INPUT.into());
+    let null_input = null_input && program.reads_input();
+    match (null_input, program.reads_input(), files.is_empty()) {
+        (true, _, true) => files.push(NULL_INPUT.into()),
+        (true, _, false) => return Err(Fatal::new("-n reads no input, but a file is named")),
+        (_, false, false) => return Err(Fatal::new("the query reads only its own files, but another is named")),
+        _ => {}
     }
     let layout = if pretty { Layout::Pretty } else { Layout::Compact };
-    let mut session = Session::new(&reading, files, script.as_deref(), program.execution() != Execution::Mergeable)?;
+    let inputs = Inputs::of_program(&program, files)?;
+    let mut session = Session::new(&reading, inputs, script.as_deref(), program.execution() != Execution::Mergeable)?;
     session.start()?;
     let printer = printing.printer(session.printer().zson(zson)).layout(layout).raw(raw).skip_missing(skip_missing);
     let is_table = printing.output_format == Some(Form::Table);
-    let inputs =
-        if null_input { vec![session.with_options(Input::reader(&b"null"[..]))] } else { session.inputs(is_table) };
+    let mut inputs = session.inputs(is_table);
+    if let Some(last) = inputs.last_mut().filter(|_| null_input) {
+        *last = session.with_options(Input::reader(&b"null"[..]));
+    }
     let summary = session.batch().hints(!null_input).print(&program, inputs, printer, |event| {
         let outcome = match event {
             Event::Output(text) => session.print(&[text]),
@@ -81,7 +86,7 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
 fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileError>) -> Outcome<T> {
     let Subject { expression, from_file, slurp, compiling, .. } = subject;
     let source = expression::source(expression, from_file.as_deref(), &compiling)?;
-    step(&compiling.compiler()?.slurp(slurp), &source)
+    step(&compiling.compiler()?.sources(|_| true).slurp(slurp), &source)
         .map_err(|error| expression::explain(&error, &source, compiling.language))
 }
 

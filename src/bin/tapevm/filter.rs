@@ -1,6 +1,7 @@
 //! The `filter` command.
 
 use crate::arguments::Filter;
+use crate::inputs::Inputs;
 use crate::message::{Fatal, Status};
 use crate::session::Session;
 use crate::{Outcome, expression};
@@ -30,7 +31,7 @@ pub fn run(arguments: Filter) -> Outcome {
     } else if has_columns && (with_filename || line_number) {
         return Err(Fatal::new("-H and --line-number do not go with columns"));
     }
-    let mut session = Session::new(&reading, files, script.as_deref(), !count && !quiet)?;
+    let mut session = Session::new(&reading, Inputs::named(files)?, script.as_deref(), !count && !quiet)?;
     session.start()?;
     let prints = !count && !quiet;
     let is_rewritten = prints && (pretty || printing.output_format.is_some());

@@ -10,6 +10,7 @@ mod commands;
 mod expression;
 mod files;
 mod filter;
+mod inputs;
 mod limits;
 mod lines;
 mod message;

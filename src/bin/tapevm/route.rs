@@ -3,6 +3,7 @@
 use crate::Outcome;
 use crate::arguments::Route;
 use crate::files::OutputFile;
+use crate::inputs::Inputs;
 use crate::message::Fatal;
 use crate::out_dir::OutDir;
 use crate::rules_file::Stored;
@@ -21,7 +22,7 @@ pub fn run(arguments: Route) -> Outcome {
     let is_pipeline = stored.is_yaml;
     let rules = stored.load(&compiling.compiler()?.assume_valid(reading.assume_valid))?;
     drop(stored);
-    let mut session = Session::new(&reading, files, Some(&path), prints_records)?;
+    let mut session = Session::new(&reading, Inputs::named(files)?, Some(&path), prints_records)?;
     session.rules = Some(&rules);
     session.writes_files |= out_dir.is_some() || unmatched.is_some();
     unmatched.iter().try_for_each(|path| session.claims.check(path, overwrite))?;

@@ -2,6 +2,7 @@
 
 use crate::arguments::Reading;
 use crate::files::{Claims, OutputFile};
+use crate::inputs::Inputs;
 use crate::lines::Lines;
 use crate::message::{self, Fatal, Status, counted, shown};
 use crate::progress::Progress;
@@ -21,6 +22,7 @@ const MOST_MESSAGES: u64 = 20;
 pub struct Session<'a> {
     reading: &'a Reading,
     inputs: Vec<PathBuf>,
+    sources: Vec<&'static str>,
     metadata: Option<&'static Metadata>,
     pub claims: Claims,
     /// To name the rule that failed.
@@ -45,27 +47,12 @@ pub struct Session<'a> {
 
 impl<'a> Session<'a> {
     /// `script` is the file of the expression or the rules, which no output may replace either.
-    pub fn new(
-        reading: &'a Reading,
-        mut inputs: Vec<PathBuf>,
-        script: Option<&Path>,
-        prints_as_it_goes: bool,
-    ) -> Outcome<Self> {
+    pub fn new(reading: &'a Reading, inputs: Inputs, script: Option<&Path>, prints_as_it_goes: bool) -> Outcome<Self> {
         if (reading.each.is_some() || reading.skip_prefix) && reading.input_format == Format::Zson {
             return Err(Fatal::new("--each and --skip-prefix read JSON only")
                 .with_hint("for ZSON, start the query with `over this`"));
         }
-        if inputs.is_empty() {
-            if io::stdin().is_terminal() {
-                return Err(Fatal::new("there is no input")
-                    .with_hint("name a file or pipe one in; `-` reads what you type, and `eval -n` needs no input"));
-            }
-            inputs.push("-".into());
-        }
-        inputs = inputs
-            .into_iter()
-            .flat_map(|path| if path == Path::new("-") { vec![path] } else { Input::list(path) })
-            .collect();
+        let Inputs { paths: inputs, sources } = inputs;
         let kernel = std::env::var("TAPEVM_KERNEL").unwrap_or_default();
         if !kernel.is_empty() && !kernel.eq_ignore_ascii_case(tapevm::kernel()) {
             let advice = format!(
@@ -94,6 +81,7 @@ impl<'a> Session<'a> {
             may_pause: total_bytes.is_none(),
             reading,
             inputs,
+            sources,
             claims,
             rules: None,
             is_reject_open: false,
@@ -128,7 +116,9 @@ impl<'a> Session<'a> {
 
     /// With `gathers`, records from a pipe come together until it pauses.
     pub fn inputs(&self, gathers: bool) -> Vec<Input<'static>> {
-        self.inputs.iter().map(|path| self.with_options(signals::input(path, gathers))).collect()
+        let mut sources = self.sources.iter().copied();
+        let inputs = self.inputs.iter().map(|path| self.with_options(signals::input(path, gathers)));
+        inputs.map(|input| sources.next().into_iter().fold(input, Input::with_source)).collect()
     }
 
     pub fn with_options(&self, input: Input<'static>) -> Input<'static> {

@@ -5,6 +5,12 @@ use crate::syntax::Span;
 use crate::value::Value;
 use bumpalo::Bump;
 
+pub(super) struct Parsed<'c> {
+    pub(super) query: Query<'c>,
+    /// Whether a `file` stands anywhere in it.
+    pub(super) has_file: bool,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Query<'c> {
     pub(super) declarations: &'c [(Name<'c>, Declaration<'c>)],
@@ -47,6 +53,56 @@ pub(crate) enum OperatorKind<'c> {
     Over(&'c [&'c Expr<'c>]),
     Lateral(&'c Lateral<'c>),
     Scope(Query<'c>),
+    /// Also `from`, whose branches start with `file` or `pass`.
+    Fork(&'c [Query<'c>]),
+    Switch(Option<&'c Expr<'c>>, &'c [Case<'c>]),
+    Merge(&'c Expr<'c>),
+    Join(&'c Join<'c>),
+    File(&'c str),
+    Fuse,
+    Sample(Option<&'c Expr<'c>>),
+    Top(Option<usize>, &'c [&'c Expr<'c>]),
+    Explode {
+        sources: &'c [&'c Expr<'c>],
+        ty: &'c Expr<'c>,
+        name: Option<Name<'c>>,
+    },
+}
+
+/// `case test => body`, or without a test `default => body`.
+#[derive(Clone, Copy)]
+pub(crate) struct Case<'c> {
+    pub(super) test: Option<&'c Expr<'c>>,
+    pub(super) body: Query<'c>,
+}
+
+/// `kind join (second) on keys assignments`
+pub(crate) struct Join<'c> {
+    pub(super) kind: JoinKind,
+    pub(super) second: Option<Query<'c>>,
+    pub(super) keys: [&'c Expr<'c>; 2],
+    pub(super) assignments: &'c [Assignment<'c>],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum JoinKind {
+    Inner,
+    Left,
+    Right,
+    Anti,
+}
+
+impl JoinKind {
+    pub(super) const ALL: [Self; 4] = [Self::Inner, Self::Left, Self::Right, Self::Anti];
+
+    pub(super) fn keyword(self) -> &'static str {
+        match self {
+            Self::Inner => "inner",
+            Self::Left => "left",
+            Self::Right => "right",
+            Self::Anti => "anti",
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -26,7 +26,7 @@ use lexer::Vocabulary;
 
 pub(crate) const FRONT_END: FrontEnd = FrontEnd {
     lower: |source, ir, options| lower::lower(parse(source, ir.arena, ir.limits)?, source, ir, options),
-    syntax_tree: |source, arena, _| Ok(tree::Tree(arena).query(parse(source, arena, &Limits::default())?)),
+    syntax_tree: |source, arena, _| Ok(tree::Tree(arena).query(parse(source, arena, &Limits::default())?.query)),
     slurps: false,
 };
 
@@ -36,6 +36,7 @@ const PHRASES: &[Phrase] = &[
     ("a keyword such as `yield`", &[
         "yield", "where", "search", "implied search", "assert", "cut", "drop", "put", "rename", "sort", "head", "tail",
         "uniq", "pass", "summarize", "over", "by", "scope (", "const", "type", "func", "op",
+        "fork", "switch", "merge", "join", "file", "fuse", "sample", "top", "explode",
     ]),
     ("a term to search for", &[
         "word", "glob", "regex", "search not", "search (", "search *",
@@ -50,12 +51,15 @@ const PHRASES: &[Phrase] = &[
         "aggregate where", "end of filter",
     ]),
     ("an operator", &["or", "and", "?", "end of filter"]),
+    ("an operator", &["or", "and", "?", "end of keys"]),
     ("`by`", &["by", "with"]),
     ("a name", &["name", "string"]),
     ("a regular expression such as `/^a/`", &["regex"]),
     ("a type", &["error(", "enum(", "type name", "(", "[", "{", "|[", "|{"]),
     ("a name", &["type name"]),
     ("`}`", &["}text", "}text${"]),
+    ("`=>`", &["branch =>"]),
+    ("`(` and the branches", &["branches ("]),
     ("`-limit` and a number", &["-limit n"]),
 ];
 
@@ -78,9 +82,12 @@ const SLIPS: [(&str, &str); 8] = [
     ("not in", "write `not (item in container)`"),
 ];
 
-fn parse<'c>(source: &'c str, arena: &'c Bump, limits: &Limits) -> Result<ast::Query<'c>, SyntaxError> {
-    let tokens = lexer::tokens(source, arena, limits.expression_depth, VOCABULARY);
-    grammar::QueryParser::new().parse(source, arena, tokens).map_err(|error| {
+fn parse<'c>(source: &'c str, arena: &'c Bump, limits: &Limits) -> Result<ast::Parsed<'c>, SyntaxError> {
+    let mut has_file = false;
+    let tokens = lexer::tokens(source, arena, limits.expression_depth, VOCABULARY)
+        .inspect(|token| has_file |= matches!(token, Ok((_, token::Token::File(_), _))));
+    let query = grammar::QueryParser::new().parse(source, arena, tokens);
+    query.map(|query| ast::Parsed { query, has_file }).map_err(|error| {
         let error = SyntaxError::from_parser(error, source, PHRASES);
         // The first character of a slip may be an operator of its own.
         let starts = [error.span.start, error.span.start.saturating_sub(1)].map(|start| source.get(start..));

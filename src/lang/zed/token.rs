@@ -1,5 +1,6 @@
 //! The tokens of Zed queries. The end of `grammar/zed.lalrpop` gives the text of each.
 
+use super::ast::JoinKind;
 use crate::bytecode::Comparison;
 use crate::value::Value;
 
@@ -50,6 +51,22 @@ pub(crate) enum Token<'c> {
     GroupLimit,
     Over,
     With,
+    Fork,
+    Switch,
+    Case,
+    Default,
+    Merge,
+    Join(JoinKind),
+    On,
+    EndOfKeys,
+    /// With the path.
+    File(&'c str),
+    Fuse,
+    Sample,
+    /// With the count, if there is one.
+    Top(Option<usize>),
+    Explode,
+    As,
 
     /// `where` after an aggregate.
     Filter,
@@ -63,6 +80,7 @@ pub(crate) enum Token<'c> {
 
     Pipe,
     Arrow,
+    BranchArrow,
     Assign,
     Define,
     Question,
@@ -82,6 +100,7 @@ pub(crate) enum Token<'c> {
     OpenCall,
     OpenSearch,
     OpenScope,
+    OpenBranches,
     OpenError,
     OpenEnum,
     CloseParenthesis,

@@ -1,6 +1,8 @@
 //! The parse as JSON.
 
-use super::ast::{Assignment, Declaration, Expr, Item, Kind, Lateral, Member, Name, OperatorKind, Query, Summary};
+use super::ast::{
+    Assignment, Case, Declaration, Expr, Item, Join, Kind, Lateral, Member, Name, OperatorKind, Query, Summary,
+};
 use crate::lang::tree::{branch, leaf};
 use crate::stack::deep;
 use crate::value::Value;
@@ -12,7 +14,11 @@ pub(super) struct Tree<'c>(pub(super) &'c Bump);
 impl<'c> Tree<'c> {
     pub(super) fn query(self, query: Query<'c>) -> Value<'c> {
         let declarations = query.declarations.iter().map(|(name, declaration)| self.declaration(*name, *declaration));
-        branch(self.0, "query", declarations.chain(query.operators.iter().map(|operator| self.operator(operator.kind))))
+        branch(
+            self.0,
+            "query",
+            declarations.chain(query.operators.iter().map(|operator| deep(|| self.operator(operator.kind)))),
+        )
     }
 
     fn declaration(self, name: Name<'c>, declaration: Declaration<'c>) -> Value<'c> {
@@ -48,7 +54,36 @@ impl<'c> Tree<'c> {
             OperatorKind::Over(sources) => self.of("over", sources),
             OperatorKind::Lateral(lateral) => self.lateral(lateral),
             OperatorKind::Scope(query) => self.query(query),
+            OperatorKind::Fork(branches) => branch(self.0, "fork", branches.iter().map(|body| self.query(*body))),
+            OperatorKind::Switch(subject, cases) => {
+                let subject = subject.map(|subject| self.expr(subject));
+                branch(self.0, "switch", subject.into_iter().chain(cases.iter().map(|case| self.case(*case))))
+            }
+            OperatorKind::Merge(key) => self.of("merge", &[key]),
+            OperatorKind::Join(join) => self.join(join),
+            OperatorKind::File(path) => leaf(self.0, "file", Value::Str(path)),
+            OperatorKind::Fuse => self.of("fuse", &[]),
+            OperatorKind::Sample(field) => self.of("sample", field.as_slice()),
+            OperatorKind::Top(count, keys) => {
+                let count = count.map(|count| Value::Uint(count as u64));
+                branch(self.0, "top", count.into_iter().chain(keys.iter().map(|key| self.expr(key))))
+            }
+            OperatorKind::Explode { sources, ty, name } => {
+                let parts = sources.iter().chain([&ty]).map(|part| self.expr(part));
+                branch(self.0, "explode", parts.chain(name.map(|name| Value::Str(name.text))))
+            }
         }
+    }
+
+    fn case(self, Case { test, body }: Case<'c>) -> Value<'c> {
+        let keyword = if test.is_some() { "case" } else { "default" };
+        branch(self.0, keyword, test.map(|test| self.expr(test)).into_iter().chain([self.query(body)]))
+    }
+
+    fn join(self, join: &Join<'c>) -> Value<'c> {
+        let parts =
+            [Value::Str(join.kind.keyword()), self.of("on", &join.keys), self.assignments("cut", join.assignments)];
+        branch(self.0, "join", parts.into_iter().chain(join.second.map(|second| self.query(second))))
     }
 
     fn summary(self, kind: &'c str, Summary { items, keys }: Summary<'c>) -> Value<'c> {

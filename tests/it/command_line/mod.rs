@@ -1,5 +1,6 @@
 //! Tests that run the binary.
 
+mod branches;
 mod cases;
 mod commands;
 mod docs;

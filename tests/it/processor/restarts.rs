@@ -15,6 +15,9 @@ fn programs() -> Vec<Program> {
         "sort status | cut status, ms",
         "head 25 | tail 3 | cut ts",
         "cut status | uniq -c",
+        "fork (=> count() by host => sum(ms))",
+        "fork (=> head 40 | cut ms => sort ms | cut ms) | merge ms",
+        "left join (count() by host) on host count | cut ms, count | fuse",
         "yield {n:count(), total:sum(ms)}",
         "yield cast(ms, 'port') | yield typename('port'), is(<port>)",
     ];

@@ -31,6 +31,7 @@ fn windows_equal_the_batch_when_nothing_is_late() {
         "ts:=time(ts) | count(), median(ms) by every(1m), host",
         "union(status), dcount(this['ip']) by host, start:=bucket(time(ts), 15s) | where dcount>1",
         "over items with t=ts => (put ts:=t) | sum(price) by sku, t:=bucket(time(ts), 2m)",
+        "ts:=time(ts) | fork (=> count() by every(1m) => max(ms) by every(30s), host)",
         "ts:=time(ts) | count() by every(20s), host | max(count) by every(1m)",
     ] {
         let records = events(5, 600);

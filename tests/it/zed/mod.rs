@@ -1,5 +1,6 @@
 //! What the Zed cases cannot show: properties, limits and the division of work.
 
+mod branches;
 mod limits;
 mod merging;
 mod quantiles;
@@ -64,8 +65,17 @@ fn a_mistake_is_named_with_its_remedy() {
         ("where a && b", "write `and`"),
         ("yield 1e3", "write `1.e3`"),
         ("yield lowr(a)", "did you mean `lower`?"),
-        ("join on a=b", "the `join` operator is not supported"),
-        ("fork (=> pass => pass)", "the `fork` operator is not supported"),
+        ("join on a=b", "needs exactly two branches"),
+        ("join (pass) on a==b", "one `=` between them"),
+        ("fork (pass)", "expected `=>`"),
+        ("switch a (case b => pass)", "constant"),
+        ("switch (case a pass)", "`=>`"),
+        ("top 3", "expected an expression"),
+        ("top a+1", "expected a field"),
+        ("file a.json", "the host has named no sources"),
+        ("from logs", "no Zed lake"),
+        ("from (get http://a)", "makes no requests"),
+        ("file a.csv format csv", "JSON or ZSON"),
         ("yield 1+", "expected an expression"),
         ("search a or", "expected a term to search for"),
         ("yield <{a:}>", "expected a type"),

@@ -17,15 +17,18 @@ const fn aggregate<A: Accumulator + Default + 'static>(name: &'static str) -> Ag
     Aggregate::of::<A>(name)
 }
 
+pub(super) const ANY: Aggregate = aggregate::<scalars::Any>("any");
+pub(super) const FUSE: Aggregate = aggregate::<fuse::Fuse>("fuse");
+
 pub(super) const ALL: [Aggregate; 15] = [
     aggregate::<scalars::Logic<false>>("and"),
-    aggregate::<scalars::Any>("any"),
+    ANY,
     aggregate::<scalars::Average>("avg"),
     aggregate::<collections::Collect>("collect"),
     aggregate::<collections::CollectMap>("collect_map"),
     aggregate::<scalars::Count>("count"),
     aggregate::<dcount::DistinctCount>("dcount"),
-    aggregate::<fuse::Fuse>("fuse"),
+    FUSE,
     aggregate::<Total<Max>>("max"),
     aggregate::<quantile::Distribution>("median"),
     aggregate::<Total<Min>>("min"),

@@ -13,52 +13,7 @@ use crate::syntax::SyntaxError;
 use bumpalo::Bump;
 
 /// A fixed text and its token.
-type Symbol = (&'static str, Token<'static>);
-
-/// What must follow an operator's keyword. If something else does, the word is a field or a word to search for.
-#[derive(Clone, Copy, PartialEq)]
-enum Operands {
-    None,
-    Optional,
-    Required,
-}
-
-/// `put` and `rename` are not here, since without an assignment they are words to search for.
-const OPERATORS: [(Symbol, Operands); 14] = [
-    (("assert", Token::Assert), Operands::Required),
-    (("by", Token::By), Operands::Required),
-    (("cut", Token::Cut), Operands::Required),
-    (("drop", Token::Drop), Operands::Required),
-    (("head", Token::Head), Operands::Optional),
-    (("over", Token::Over), Operands::Required),
-    (("pass", Token::Pass), Operands::None),
-    (("search", Token::Search), Operands::Required),
-    (("sort", Token::Sort), Operands::Optional),
-    (("summarize", Token::Summarize), Operands::Required),
-    (("tail", Token::Tail), Operands::Optional),
-    (("uniq", Token::Uniq), Operands::Optional),
-    (("where", Token::Where), Operands::Required),
-    (("yield", Token::Yield), Operands::Required),
-];
-
-/// Operators of Zed that read other sources or split the stream.
-const UNSUPPORTED: [(&str, Operands); 15] = [
-    ("combine", Operands::Optional),
-    ("explode", Operands::Required),
-    ("file", Operands::Required),
-    ("fork", Operands::Required),
-    ("from", Operands::Required),
-    ("fuse", Operands::Optional),
-    ("get", Operands::Required),
-    ("join", Operands::Required),
-    ("load", Operands::Required),
-    ("merge", Operands::Required),
-    ("pool", Operands::Required),
-    ("sample", Operands::Optional),
-    ("shape", Operands::Optional),
-    ("switch", Operands::Required),
-    ("top", Operands::Optional),
-];
+pub(super) type Symbol = (&'static str, Token<'static>);
 
 const ARITHMETIC: [Symbol; 5] =
     [("+", Token::Plus), ("-", Token::Minus), ("*", Token::Star), ("/", Token::Slash), ("%", Token::Percent)];
@@ -75,11 +30,11 @@ const RELATIONS: [Symbol; 7] = [
 
 const CONNECTIVES: [Symbol; 4] = [("and", Token::And), ("AND", Token::And), ("or", Token::Or), ("OR", Token::Or)];
 
-const COMMA: Symbol = (",", Token::Comma);
-const COLON: Symbol = (":", Token::Colon);
-const DEFINE: Symbol = ("=", Token::Define);
+pub(super) const COMMA: Symbol = (",", Token::Comma);
+pub(super) const COLON: Symbol = (":", Token::Colon);
+pub(super) const DEFINE: Symbol = ("=", Token::Define);
 const SPREAD: Symbol = ("...", Token::Spread);
-const PARENTHESES: [Symbol; 2] = [("(", Token::OpenParenthesis), (")", Token::CloseParenthesis)];
+pub(super) const PARENTHESES: [Symbol; 2] = [("(", Token::OpenParenthesis), (")", Token::CloseParenthesis)];
 const BRACKETS: [Symbol; 2] = [("[", Token::OpenBracket), ("]", Token::CloseBracket)];
 const BRACES: [Symbol; 2] = [("{", Token::OpenBrace), ("}", Token::CloseBrace)];
 const SET: [Symbol; 2] = [("|[", Token::OpenSet), ("]|", Token::CloseSet)];
@@ -109,6 +64,10 @@ pub(super) enum Mode<'c> {
     /// A declaration, or the first operator.
     Query,
     Operator,
+    /// What opens a branch of a `fork`, a `switch` or a `from`.
+    Branch,
+    /// The `on` of a `join`.
+    On,
     /// An operator that has no keyword.
     Implied,
     /// A part of a search.
@@ -142,6 +101,18 @@ pub(super) enum Enclosure<'c> {
     /// `(over sources with variables`, which its first pipe turns into a subquery.
     LateralHead,
     OpBody,
+    /// These three have branches.
+    Fork,
+    Switch,
+    From,
+    /// What a `switch` compares with its cases.
+    Subject,
+    CaseTest,
+    /// The query of a `join`.
+    Joined,
+    JoinKeys,
+    /// The values and the type of an `explode`.
+    Exploded,
     FuncBody,
     Const,
     TypeDeclaration,
@@ -178,7 +149,10 @@ impl<'c> Enclosure<'c> {
     fn closer(self) -> Option<(Symbol, Mode<'c>)> {
         const ANGLE: Symbol = (">", Token::CloseAngle);
         Some(match self {
-            Self::Subquery | Self::Group => (PARENTHESES[1], Mode::AfterOperand),
+            Self::Subquery | Self::Group | Self::Fork | Self::Switch | Self::From => {
+                (PARENTHESES[1], Mode::AfterOperand)
+            }
+            Self::Joined => (PARENTHESES[1], Mode::On),
             Self::OpBody | Self::FuncBody => (PARENTHESES[1], Mode::Query),
             Self::SearchGroup => (PARENTHESES[1], Mode::AfterTerm),
             Self::Arguments { function, .. } => (PARENTHESES[1], Mode::AfterCall(function)),
@@ -202,12 +176,14 @@ pub(super) struct Level<'c> {
     /// Comparisons do not chain, so a second ends the expression.
     is_compared: bool,
     /// Whether the operator has come to the variables after its `with`.
-    lists_variables: bool,
+    pub(super) lists_variables: bool,
+    /// Whether the operator is an `over`, whose `=>` starts no branch.
+    pub(super) may_open_scope: bool,
 }
 
 impl<'c> Level<'c> {
     fn new(enclosure: Enclosure<'c>) -> Self {
-        Self { enclosure, open_conditionals: 0, is_compared: false, lists_variables: false }
+        Self { enclosure, open_conditionals: 0, is_compared: false, lists_variables: false, may_open_scope: false }
     }
 }
 
@@ -249,6 +225,8 @@ impl<'c> Lexer<'c> {
         match mode {
             Mode::Query => self.declaration(),
             Mode::Operator => self.operator(),
+            Mode::Branch => self.branch(),
+            Mode::On => self.on(),
             Mode::Implied => {
                 let mut assigning = [("put", Token::Put), ("rename", Token::Rename)].into_iter();
                 assigning.any(|keyword| self.eat_keyword(keyword));
@@ -272,116 +250,6 @@ impl<'c> Lexer<'c> {
             Mode::AfterOperand | Mode::AfterRegex => self.after_operand(),
             Mode::Type => self.ty(),
             Mode::AfterType => self.after_type(),
-        }
-    }
-
-    // Declarations and operators.
-
-    fn declaration(&mut self) -> Lexed {
-        let Some(keyword) = spelling::declaration(self.rest()) else { return self.go(Mode::Operator) };
-        self.take(keyword);
-        if self.name().is_none() {
-            let (Token::String(name), length) = self.string_start()? else { return Err(Stop::Stuck) };
-            self.take((Token::Name(name), length));
-        }
-        if self.eat(DEFINE) {
-            return match keyword.0 {
-                Token::Const => self.open(Enclosure::Const, Mode::Operand),
-                _ => self.open(Enclosure::TypeDeclaration, Mode::Type),
-            };
-        }
-        self.expect(PARENTHESES[0])?;
-        while self.name().is_some() && self.eat(COMMA) {}
-        [PARENTHESES[1], COLON, PARENTHESES[0]].into_iter().try_for_each(|symbol| self.expect(symbol))?;
-        match keyword.0 {
-            Token::Func => self.open(Enclosure::FuncBody, Mode::Operand),
-            _ => self.open(Enclosure::OpBody, Mode::Query),
-        }
-    }
-
-    fn operator(&mut self) -> Lexed {
-        let rest = self.rest();
-        if rest.strip_prefix('(').is_some_and(|inside| spelling::declaration(after_space(inside)).is_some()) {
-            self.take((Token::OpenScope, 1));
-            return self.open(Enclosure::Subquery, Mode::Query);
-        }
-        let word = identifier(rest).unwrap_or_default();
-        let is_meant = |keyword: &str, operands| {
-            keyword == word
-                && (operands != Operands::None && starts_with_keyword(rest, word)
-                    || operands != Operands::Required && ends_operator(after_space(&rest[word.len()..])))
-        };
-        let found = OPERATORS.iter().find(|((keyword, _), operands)| is_meant(keyword, *operands));
-        let token = match found {
-            Some(((_, token), _)) => *token,
-            // This star would otherwise multiply a field named `search`.
-            None if rest.starts_with("search * ") => Token::Search,
-            None => {
-                let is_unsupported = UNSUPPORTED.iter().any(|(keyword, operands)| is_meant(keyword, *operands));
-                self.check_supported(word, is_unsupported)?;
-                return self.go(Mode::Implied);
-            }
-        };
-        self.take((token, word.len()));
-        match token {
-            Token::Search => return self.open(Enclosure::Search, Mode::Term),
-            Token::Sort => self.sort_flags(),
-            Token::Uniq => _ = self.eat(("-c", Token::CountFlag)),
-            Token::Summarize => _ = self.eat_keyword(("by", Token::By)),
-            _ => {}
-        }
-        self.go(if ends_operator(self.rest()) { Mode::AfterOperand } else { Mode::Operand })
-    }
-
-    fn check_supported(&self, word: &str, is_unsupported: bool) -> Lexed {
-        let rest = &self.rest()[word.len()..];
-        let is_join = ["anti", "inner", "left", "right"].contains(&word) && after(after_space(rest), "join").is_some();
-        let is_call = rest.starts_with('(') && !["fork", "from", "switch"].contains(&word);
-        if !is_join && (is_call || !is_unsupported) {
-            return Ok(());
-        }
-        let message = format!("the `{}` operator is not supported", if is_join { "join" } else { word });
-        let error = SyntaxError::new(self.start()..self.start() + word.len(), message);
-        Err(error.with_hint(format!("to search for the word, quote it: \"{word}\"")).into())
-    }
-
-    fn sort_flags(&mut self) {
-        loop {
-            if self.eat(("-nulls", Token::NullsFlag)) {
-                self.eat_any(&[("first", Token::First), ("last", Token::Last)]);
-            } else if !self.eat(("-r", Token::ReverseFlag)) {
-                return;
-            }
-        }
-    }
-
-    /// What comes between the expressions of an operator, or after the last.
-    fn clause(&mut self) -> Lexed {
-        if spelling::starts_with_pipe(self.rest()) {
-            self.take((Token::Pipe, 1));
-            let level = self.level();
-            level.lists_variables = false;
-            if let Enclosure::LateralHead = level.enclosure {
-                level.enclosure = Enclosure::Subquery;
-                return self.go(Mode::Query);
-            }
-            self.go(Mode::Operator)
-        } else if self.eat(("=>", Token::Arrow)) {
-            self.expect(PARENTHESES[0])?;
-            self.open(Enclosure::Subquery, Mode::Query)
-        } else if self.eat(("with", Token::With)) {
-            if let Some(limit) = spelling::group_limit(self.rest()) {
-                self.take(limit);
-                return self.go(Mode::AfterOperand);
-            }
-            self.level().lists_variables = true;
-            self.go(Mode::Name)
-        } else if self.level().lists_variables && self.eat(COMMA) {
-            self.go(Mode::Name)
-        } else if self.eat_any(&[COMMA, DEFINE, (":=", Token::Assign), ("by", Token::By)]) {
-            self.go(Mode::Operand)
-        } else {
-            self.close()
         }
     }
 
@@ -415,7 +283,7 @@ impl<'c> Lexer<'c> {
 
     fn after_term(&mut self) -> Lexed {
         let rest = self.rest();
-        if ends_operator(rest) {
+        if self.ends_operator(rest) {
             let is_outermost = matches!(self.level().enclosure, Enclosure::Search);
             return if is_outermost { self.leave(Mode::AfterOperand) } else { self.close() };
         }
@@ -448,7 +316,9 @@ impl<'c> Lexer<'c> {
             self.take(literal?);
             self.go(Mode::AfterOperand)
         } else if let Some(function) = self.name() {
-            if !self.eat(("(", Token::OpenCall)) {
+            let ends_subject =
+                matches!(self.level().enclosure, Enclosure::Subject) && spelling::opens_cases(self.rest());
+            if ends_subject || !self.eat(("(", Token::OpenCall)) {
                 return self.go(Mode::AfterOperand);
             }
             self.open_unless_lateral(Enclosure::Arguments { function, commas: 0 }, Mode::Argument)
@@ -565,6 +435,8 @@ impl<'c> Lexer<'c> {
         let enclosure = self.level().enclosure;
         match enclosure {
             Enclosure::Query | Enclosure::Subquery | Enclosure::LateralHead | Enclosure::OpBody => self.clause(),
+            Enclosure::Fork | Enclosure::Switch | Enclosure::From | Enclosure::Joined => self.clause(),
+            Enclosure::Subject | Enclosure::CaseTest | Enclosure::JoinKeys | Enclosure::Exploded => self.after_head(),
             Enclosure::Const => self.leave(Mode::Query),
             Enclosure::Filter => {
                 self.tokens.push((self.at, Token::EndOfFilter, self.at));
@@ -615,6 +487,9 @@ impl<'c> Lexer<'c> {
         let enclosure = self.level().enclosure;
         if matches!(enclosure, Enclosure::TypeDeclaration) && !rest.starts_with('=') {
             return self.leave(Mode::Query);
+        } else if matches!(enclosure, Enclosure::Exploded) && (!rest.starts_with('=') || rest.starts_with("=>")) {
+            let is_named = self.eat(("as", Token::As));
+            return self.leave(if is_named { Mode::Name } else { Mode::AfterOperand });
         }
         self.skip_to(rest);
         if self.eat_any(&[DEFINE, COMMA, COLON]) {
@@ -628,12 +503,12 @@ impl<'c> Lexer<'c> {
 
     // Enclosures.
 
-    fn go(&mut self, mode: Mode<'c>) -> Lexed {
+    pub(super) fn go(&mut self, mode: Mode<'c>) -> Lexed {
         self.mode = mode;
         Ok(())
     }
 
-    fn level(&mut self) -> &mut Level<'c> {
+    pub(super) fn level(&mut self) -> &mut Level<'c> {
         self.levels.last_mut().expect("nothing closes the whole query")
     }
 
@@ -662,13 +537,13 @@ impl<'c> Lexer<'c> {
     }
 
     /// Takes the text that ends the innermost enclosure.
-    fn close(&mut self) -> Lexed {
+    pub(super) fn close(&mut self) -> Lexed {
         let (closer, next) = self.level().enclosure.closer().ok_or(Stop::Stuck)?;
         self.expect(closer)?;
         self.leave(next)
     }
 
-    fn leave(&mut self, next: Mode<'c>) -> Lexed {
+    pub(super) fn leave(&mut self, next: Mode<'c>) -> Lexed {
         self.levels.pop();
         self.go(next)
     }
@@ -716,23 +591,23 @@ impl<'c> Lexer<'c> {
         self.eat_any(&[symbol])
     }
 
-    fn eat_any(&mut self, choices: &[Symbol]) -> bool {
+    pub(super) fn eat_any(&mut self, choices: &[Symbol]) -> bool {
         let rest = self.rest();
         let Some(&(text, token)) = choices.iter().find(|(text, _)| after(rest, text).is_some()) else { return false };
         self.take((token, text.len()));
         true
     }
 
-    fn eat_keyword(&mut self, keyword: Symbol) -> bool {
+    pub(super) fn eat_keyword(&mut self, keyword: Symbol) -> bool {
         starts_with_keyword(self.rest(), keyword.0) && self.eat(keyword)
     }
 
-    fn expect(&mut self, symbol: Symbol) -> Lexed {
+    pub(super) fn expect(&mut self, symbol: Symbol) -> Lexed {
         if self.eat(symbol) { Ok(()) } else { Err(Stop::Stuck) }
     }
 
     /// Takes a name, if one is next.
-    fn name(&mut self) -> Option<&'c str> {
+    pub(super) fn name(&mut self) -> Option<&'c str> {
         let name = identifier(self.rest())?;
         self.take((Token::Name(name), name.len()));
         Some(name)
@@ -743,7 +618,7 @@ impl<'c> Lexer<'c> {
     }
 
     /// The string whose quote is next, as far as its first `${`.
-    fn string_start(&self) -> Result<Spelled<'c>, SyntaxError> {
+    pub(super) fn string_start(&self) -> Result<Spelled<'c>, SyntaxError> {
         spelling::string_part(self.source, self.start(), self.start(), self.arena)
     }
 }

@@ -6,6 +6,7 @@
 
 use super::modes::{Enclosure, Lexed, Lexer, Mode, Stop};
 use super::spelling::{self, ends_operator, identifier};
+use crate::lang::zed::ast::JoinKind;
 use crate::lang::zed::token::Token;
 use crate::stack::deep;
 use crate::syntax::{Spanned, SyntaxError};
@@ -80,6 +81,7 @@ impl<'c> Reader<'c> {
                 self.lexer.take((Token::ImpliedSearch, 0));
                 self.lexer.open(Enclosure::Search, Mode::Term)
             }
+            Mode::Operator if self.is_join()? => self.lexer.join(JoinKind::Inner),
             Mode::Term if let Some(end) = self.predicate_end()? => {
                 self.lexer.open(Enclosure::Predicate { end }, Mode::Operand)
             }
@@ -90,6 +92,19 @@ impl<'c> Reader<'c> {
             }
             _ => self.lexer.step(),
         }
+    }
+
+    /// Whether `join(` opens the query of a join, and not the arguments of the function.
+    fn is_join(&mut self) -> Lexed<bool> {
+        if !self.lexer.rest().starts_with("join(") {
+            return Ok(false);
+        }
+        let found = self.look_ahead(|this| {
+            this.lexer.join(JoinKind::Inner)?;
+            this.skip_enclosure()?;
+            this.lexer.on()
+        })?;
+        Ok(found.is_some())
     }
 
     fn is_search(&mut self) -> Lexed<bool> {
@@ -277,6 +292,9 @@ mod tests {
             ("sum(f()) where (over a | ", ") by k"),
             ("(const k=(over f() | ", ") pass)"),
             ("a>1 *(over f() | ", ")*.x"),
+            ("join(over f() | ", ") on k"),
+            ("join(over f() | ", ")"),
+            ("switch f() (case f() => f() default => ", ")"),
             ("(f() or ", " word)"),
             ("not (f()>1 or ", ")"),
             ("error (f() or ", " word)"),

@@ -56,7 +56,7 @@ pub(super) fn starts_with_pipe(text: &str) -> bool {
 }
 
 pub(super) fn ends_operator(text: &str) -> bool {
-    text.is_empty() || text.starts_with(')') || starts_with_pipe(text)
+    text.is_empty() || text.starts_with(')') || starts_with_pipe(text) || text.starts_with("=>")
 }
 
 pub(super) fn ends_term(text: &str) -> bool {
@@ -98,6 +98,29 @@ pub(super) fn declaration(text: &str) -> Option<Spelled<'static>> {
         let after_mark = after_space(after_name).strip_prefix(mark)?;
         (!after_mark.starts_with('=')).then_some((token, keyword.len()))
     })
+}
+
+/// Whether a branch of a `switch` starts here.
+pub(super) fn starts_case(text: &str) -> bool {
+    starts_with_keyword(text, "case") || after(text, "default").is_some_and(|rest| after_space(rest).starts_with("=>"))
+}
+
+/// Whether the parenthesis around the branches of a `switch` is here.
+pub(super) fn opens_cases(text: &str) -> bool {
+    text.strip_prefix('(').is_some_and(|inside| starts_case(after_space(inside)))
+}
+
+/// The path of a `file`, if it has no quotes.
+pub(super) fn bare_path(text: &str) -> &str {
+    let path = run_of(text, |character| !character.is_whitespace() && !"()|".contains(character));
+    path.split("=>").next().unwrap_or(path)
+}
+
+/// The count of a `top`.
+pub(super) fn count(text: &str) -> Option<(usize, &str)> {
+    let digits = run_of(text, |character| character.is_ascii_digit());
+    let rest = &text[digits.len()..];
+    (!digits.is_empty() && ends_term(rest)).then(|| (digits.parse().unwrap_or(usize::MAX), rest))
 }
 
 /// `-limit 100`

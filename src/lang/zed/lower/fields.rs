@@ -35,6 +35,23 @@ impl<'c> Lowerer<'_, 'c> {
         self.new_record(&fields, span)
     }
 
+    /// The same, and the keys that the record can have, if they are known.
+    pub(super) fn cut_with_keys(
+        &mut self,
+        assignments: &[Assignment<'c>],
+        span: Span,
+    ) -> Lowering<'c, (ir::Expr<'c>, Option<Vec<Box<str>>>)> {
+        let fields = self.fields(assignments)?;
+        let keys = fields.iter().map(|(path, _)| Some(path.keys()?.swap_remove(0))).collect();
+        Ok((self.new_record(&fields, span)?, keys))
+    }
+
+    /// The value of what must be a field, or `this`.
+    pub(super) fn named_field(&mut self, expr: &'c Expr<'c>) -> Lowering<'c> {
+        let is_field = matches!(expr.kind, Kind::Name(_) | Kind::Field(..) | Kind::Index(..));
+        if is_field { self.nested(expr) } else { Err(not_a_field(expr.span)) }
+    }
+
     /// A record of these fields alone.
     pub(super) fn new_record(&self, fields: &[Field<'c>], span: Span) -> Lowering<'c> {
         let is_fixed = check_paths(fields, true)?;

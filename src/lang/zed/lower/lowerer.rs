@@ -1,5 +1,6 @@
 //! What lowering knows as it goes through a query.
 
+use super::circuit::Circuit;
 use super::scope::{Binding, Callable, Func, Owner, Scope, declared_twice};
 use crate::ir::{self, Builder};
 use crate::lang::Options;
@@ -42,6 +43,7 @@ pub(super) struct Lowerer<'b, 'c> {
     pub(super) running_aggregates: usize,
     /// That of windows. Inside one record, there are none.
     pub(super) lateness: Option<i64>,
+    pub(super) circuit: Circuit<'c>,
     pub(super) notes: Vec<String>,
 }
 
@@ -68,6 +70,7 @@ impl<'b, 'c> Lowerer<'b, 'c> {
             terms: 0,
             running_aggregates: 0,
             lateness: options.dialect.lateness,
+            circuit: Circuit::default(),
             notes: Vec::new(),
         }
     }

@@ -1,9 +1,12 @@
 //! Lowers a query to stages of IR. Operators that keep no state are fused into the stage that they stand in.
 //!
 //! `lowerer` holds what is known so far, with the names in `scope`. Each other file adds methods to it for one part of
-//! the language, and `sequence` gathers what they make of the operators into stages. `doubts` notes what may be slips.
+//! the language, and `sequence` gathers what they make of the operators into stages, with `circuit` for those of
+//! `branches`. `doubts` notes what may be slips.
 
+mod branches;
 mod calls;
+mod circuit;
 mod declarations;
 mod doubts;
 mod expr;
@@ -15,24 +18,30 @@ mod scope;
 mod sequence;
 mod summarize;
 
-use super::ast::Query;
+use super::ast::Parsed;
 use super::runtime::names;
-use crate::ir::{Builder, Lowered};
+use crate::ir::{Builder, Lowered, Sources};
 use crate::lang::Options;
 use crate::syntax::Span;
 use crate::value::Kinds;
 use lowerer::{Lowerer, Lowering};
-use sequence::Sequence;
+use sequence::{Home, Sequence};
 
 pub(super) fn lower<'c>(
-    query: Query<'c>,
+    Parsed { query, has_file }: Parsed<'c>,
     source: &'c str,
     ir: &Builder<'c>,
     options: &Options,
 ) -> Lowering<'c, Lowered<'c>> {
     let mut lowerer = Lowerer::new(source, ir, options);
-    let mut sequence = Sequence::of_query();
-    lowerer.query(query, &mut sequence)?;
+    let mut sequence = Sequence::new(Home::Query(Vec::new()));
+    let mut sources = Sources::default();
+    if has_file {
+        sources = lowerer.query_with_files(query, &mut sequence)?;
+    } else {
+        lowerer.query(query, &mut sequence)?;
+        lowerer.combine(&mut sequence)?;
+    }
     let mut test = lowerer.finish(&mut sequence).map(|test| ir.is(test, Kinds::TRUE));
     let mut stages = sequence.into_stages(lowerer.this, ir);
     if lowerer.learns_types {
@@ -41,5 +50,5 @@ pub(super) fn lower<'c>(
             *first = ir.bind(learn, |_| *first);
         }
     }
-    Ok(Lowered { stages, test, normalises: true, notes: lowerer.notes })
+    Ok(Lowered { stages, test, normalises: true, sources, notes: lowerer.notes })
 }

@@ -5,11 +5,16 @@ use super::scope::{Binding, Callable, Op};
 use super::sequence::Sequence;
 use crate::bytecode::Step;
 use crate::ir::Builtin;
-use crate::lang::zed::ast::{Assignment, Call, Expr, Kind, Lateral, Operator, OperatorKind, Query, SortOrder, Summary};
-use crate::lang::zed::runtime::{NO_VALUE, construct, sort};
+use crate::lang::zed::ast::{
+    Assignment, Call, Expr, Kind, Lateral, Name, Operator, OperatorKind, Query, SortOrder, Summary,
+};
+use crate::lang::zed::runtime::{NO_VALUE, construct, sort, streams};
 use crate::pipeline::{self, Hold, Keep, Order, reset_running};
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
+
+/// How many values `top` gives unless it says.
+const TOP: usize = 100;
 
 impl<'c> Lowerer<'_, 'c> {
     /// Adds the query's operators to `sequence`, in a scope of their own.
@@ -32,6 +37,12 @@ impl<'c> Lowerer<'_, 'c> {
         if !matches!(kind, OperatorKind::Filter(_) | OperatorKind::Pass | OperatorKind::Implied(_)) {
             self.join_filters(sequence);
         }
+        if !matches!(
+            kind,
+            OperatorKind::Join(_) | OperatorKind::Merge(_) | OperatorKind::Implied(_) | OperatorKind::Scope(_)
+        ) {
+            self.combine(sequence)?;
+        }
         match kind {
             OperatorKind::Yield(values) => self.yield_values(values, sequence)?,
             OperatorKind::Filter(test) => sequence.filters.push((self.nested(test)?, test.span)),
@@ -43,13 +54,13 @@ impl<'c> Lowerer<'_, 'c> {
             OperatorKind::Sort(order, keys) => self.sort(order, keys, span, sequence)?,
             OperatorKind::Head(count) => {
                 let count = self.count(count)?;
-                if !sequence.trim_sort(Keep::First(count)) {
+                if !self.trim_sort(Keep::First(count), sequence) {
                     self.feed(pipeline::Operator::Head(count), &[self.this], span, sequence);
                 }
             }
             OperatorKind::Tail(count) => {
                 let keep = Keep::Last(self.count(count)?);
-                if !sequence.trim_sort(keep) {
+                if !self.trim_sort(keep, sequence) {
                     self.feed(pipeline::Operator::Hold(Hold { order: None, keep }), &[self.this], span, sequence);
                 }
             }
@@ -69,7 +80,17 @@ impl<'c> Lowerer<'_, 'c> {
                 ir.nested(span, || self.query(query, sequence))?;
                 self.join_filters(sequence);
             }
+            OperatorKind::Fork(branches) => self.fork(branches, span, sequence)?,
+            OperatorKind::Switch(subject, cases) => self.switch(subject, cases, span, sequence)?,
+            OperatorKind::Merge(key) => self.merge(key, sequence)?,
+            OperatorKind::Join(join) => self.join_streams(join, span, sequence)?,
+            OperatorKind::File(path) => self.file(path, span, sequence)?,
+            OperatorKind::Fuse => self.fuse(span, sequence)?,
+            OperatorKind::Sample(field) => self.sample(field, span, sequence)?,
+            OperatorKind::Top(count, keys) => self.top(count, keys, span, sequence)?,
+            OperatorKind::Explode { sources, ty, name } => self.explode(sources, ty, name, sequence)?,
         }
+        sequence.descending_by = descending_by(kind, sequence.descending_by);
         Ok(())
     }
 
@@ -146,6 +167,35 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(())
     }
 
+    fn top(
+        &mut self,
+        count: Option<usize>,
+        keys: &[&'c Expr<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let row = [Ok(self.this)].into_iter().chain(keys.iter().map(|key| self.named_field(key)));
+        let row = row.collect::<Lowering<'c, Vec<_>>>()?;
+        let order = Order { keys: keys.len(), is_reversed: true, nulls_first: false };
+        let keep = Keep::First(count.filter(|count| *count > 0).unwrap_or(TOP));
+        self.feed(pipeline::Operator::Hold(Hold { order: Some(order), keep }), &row, span, sequence);
+        Ok(())
+    }
+
+    fn explode(
+        &mut self,
+        sources: &[&'c Expr<'c>],
+        ty: &'c Expr<'c>,
+        name: Option<Name<'c>>,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let arguments = self.all_nested(&[&[ty], sources].concat())?;
+        let found = sequence.each(ir.call(streams::explode(), &arguments, ty.span), ir);
+        self.this = sequence.bind(ir.object(&[(name.map_or("value", |name| name.text), found)]), ir);
+        Ok(())
+    }
+
     /// The count of a `head` or a `tail`.
     fn count(&mut self, count: Option<&'c Expr<'c>>) -> Lowering<'c, usize> {
         let Some(expr) = count else { return Ok(1) };
@@ -169,6 +219,7 @@ impl<'c> Lowerer<'_, 'c> {
         // The variables outlive any `sort` or `summarize` in the scope, so they are bound around all of it.
         let variables: Vec<_> = values.iter().map(|_| ir.variable()).collect();
         let first_state = self.next_state;
+        let outer = std::mem::take(&mut self.circuit);
         let mut body = self.aside(|this| {
             this.lateness = None;
             this.enter(this.scope);
@@ -177,9 +228,10 @@ impl<'c> Lowerer<'_, 'c> {
             }
             this.this = sequence.each(sources, ir);
             ir.nested(span, || this.query(lateral.body, &mut sequence))?;
-            this.join_filters(&mut sequence);
-            Ok(ir.collect(sequence.close(&[this.this], ir)))
+            this.settle(&mut sequence)?;
+            Ok(ir.collect(sequence.close(ir.emit(this.this), ir)))
         })?;
+        self.circuit = outer;
         if self.next_state > first_state {
             let reset = Builtin::from(reset_running(first_state..self.next_state)).stateful();
             body = ir.bind(ir.call(reset, &[], span), |_| body);
@@ -231,5 +283,16 @@ impl<'c> Lowerer<'_, 'c> {
             let hint = "an argument of an `op` is a field or a constant";
             Ok(Binding::Constant(self.ir.constant(self.evaluate(argument).map_err(|error| error.with_hint(hint))?)))
         }
+    }
+}
+
+/// The key by which values descend after an operator.
+fn descending_by(kind: OperatorKind<'_>, before: Option<Span>) -> Option<Span> {
+    use OperatorKind::{Filter, Head, Implied, Pass, Scope, Sort, Tail, Uniq};
+    match kind {
+        Sort(SortOrder { is_reversed: true, .. }, [key]) => Some(key.span),
+        // The last two have been through here as what they stand for.
+        Filter(_) | Pass | Head(_) | Tail(_) | Uniq { counted: false } | Implied(_) | Scope(_) => before,
+        _ => None,
     }
 }

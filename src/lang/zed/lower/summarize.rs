@@ -6,7 +6,7 @@ use crate::bytecode::Step;
 use crate::lang::zed::ast::{Assignment, Expr, Kind, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, cast};
 use crate::lang::zed::{aggregates, functions};
-use crate::pipeline::{Identity, Operator, Summarize, Windowing};
+use crate::pipeline::{Operator, Summarize, Windowing};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
 
@@ -52,12 +52,7 @@ impl<'c> Lowerer<'_, 'c> {
         if keys.is_empty() && sequence.is_in_first_stage() {
             self.doubt_total(span);
         }
-        let summarize = Summarize {
-            keys: keys.len(),
-            identity: Identity::Exact,
-            aggregates: aggregates.into(),
-            gives_empty_group: false,
-        };
+        let summarize = Summarize::exact(keys.len(), aggregates);
         let operator = match window.zip(self.lateness) {
             Some(((key, length, time), lateness)) => {
                 row.push(time);
@@ -75,6 +70,21 @@ impl<'c> Lowerer<'_, 'c> {
             ([], [Assignment { target: None, .. }]) => sequence.bind(fields[0].1, ir),
             _ => sequence.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),
         };
+        Ok(())
+    }
+
+    /// The first value of each type.
+    pub(super) fn sample(
+        &mut self,
+        field: Option<&'c Expr<'c>>,
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let value = field.map_or(Ok(self.this), |field| self.named_field(field))?;
+        let value = sequence.bind(value, self.ir);
+        let row = [self.built_in("typeof", vec![value], span)?, value];
+        self.feed(Operator::Summarize(Summarize::exact(1, [aggregates::ANY])), &row, span, sequence);
+        self.this = sequence.bind(self.ir.step(self.this, Step::Index(1)), self.ir);
         Ok(())
     }
 

@@ -16,6 +16,7 @@ pub(super) mod records;
 pub(super) mod search;
 pub(super) mod shape;
 pub(super) mod sort;
+pub(super) mod streams;
 pub(super) mod walk;
 
 use crate::error::Error;

@@ -1,0 +1,293 @@
+//! Lowers the operators that split a stream, and those at which branches meet.
+
+use super::circuit::Branch;
+use super::lowerer::{Lowerer, Lowering};
+use super::sequence::{Choice, Home, Sequence, Split};
+use crate::bytecode::Step;
+use crate::ir::{self, Sources};
+use crate::lang::zed::aggregates;
+use crate::lang::zed::ast::{Case, Expr, Join, JoinKind, Kind, Query};
+use crate::lang::zed::runtime::shape::{CAST, FILL, ORDER, shape};
+use crate::lang::zed::runtime::{NO_VALUE, builtin, streams};
+use crate::pipeline::{self, Operator, Summarize};
+use crate::syntax::{Span, SyntaxError, printable};
+use crate::value::{Kinds, Value};
+
+/// What carrying a branch past one level counts as, in bytes of the expression.
+const CARRYING: usize = "pass | ".len();
+
+type Row<'c> = Vec<ir::Expr<'c>>;
+
+impl<'c> Lowerer<'_, 'c> {
+    /// Lowers a branch that starts with the present `this`, and gives it with its own.
+    fn branch(
+        &mut self,
+        parent: &Sequence<'c>,
+        span: Span,
+        lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
+    ) -> Lowering<'c, (Sequence<'c>, ir::Expr<'c>)> {
+        let mut branch = Sequence::new(Home::Branch(Branch::new(level_of(parent))));
+        let ir = self.ir;
+        let this = self.aside(|this| {
+            ir.nested(span, || lower(this, &mut branch))?;
+            this.settle(&mut branch).map(|()| this.this)
+        })?;
+        Ok((branch, this))
+    }
+
+    fn split(
+        &mut self,
+        choice: Choice<'c>,
+        bodies: &[Query<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let branches = bodies.iter().map(|body| self.branch(sequence, span, |this, branch| this.query(*body, branch)));
+        sequence.split = Some(Split { choice, branches: branches.collect::<Lowering<'c, _>>()?, span });
+        Ok(())
+    }
+
+    pub(super) fn fork(&mut self, bodies: &[Query<'c>], span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        self.split(Choice::All, bodies, span, sequence)
+    }
+
+    pub(super) fn switch(
+        &mut self,
+        subject: Option<&'c Expr<'c>>,
+        cases: &[Case<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let choice = if let Some(subject) = subject {
+            let mut table = streams::Cases::default();
+            for case in cases {
+                if !table.add(case.test.map(|test| self.evaluate(test)).transpose()?) {
+                    let span = case.test.map_or(span, |test| test.span);
+                    ir.warn(SyntaxError::new(span, "an earlier case takes all the values of this one"));
+                }
+            }
+            Choice::At(ir.call(table.into_builtin(), &[self.nested(subject)?], span))
+        } else {
+            let always = ir.constant(Value::Bool(true));
+            let tests = cases.iter().map(|case| case.test.map_or(Ok(always), |test| self.nested(test)));
+            Choice::First(tests.collect::<Lowering<'c, _>>()?)
+        };
+        self.split(choice, &Vec::from_iter(cases.iter().map(|case| case.body)), span, sequence)
+    }
+
+    /// Finishes what waits to see the next operator.
+    pub(super) fn settle(&mut self, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        self.combine(sequence)?;
+        self.join_filters(sequence);
+        Ok(())
+    }
+
+    /// Makes one stream of any branches.
+    pub(super) fn combine(&mut self, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        let Some(split) = sequence.split.take() else { return Ok(()) };
+        self.meet(split, None, sequence, |this, _, _| Ok(vec![this.this]))
+    }
+
+    pub(super) fn merge(&mut self, key: &'c Expr<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        let Some(split) = sequence.split.take() else { return self.nested(key).map(drop) };
+        let merge = Operator::Merge(split.branches.len());
+        self.meet(split, Some(merge), sequence, |this, place, _| {
+            this.repeat(key.span, key.span)?;
+            Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_place(place))])
+        })
+    }
+
+    pub(super) fn join_streams(
+        &mut self,
+        join: &Join<'c>,
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let split = match join.second {
+            Some(second) => self.with_second(span, sequence, |this, branch| this.query(second, branch))?,
+            None => sequence.split.take().filter(|split| split.branches.len() == 2).ok_or_else(|| {
+                SyntaxError::new(span, "a `join` needs exactly two branches")
+                    .with_hint("put `fork (=> ... => ...)` before it, or write `join (file other.json) on ...`")
+            })?,
+        };
+        let text = |span: Span| &self.source[span.range()];
+        let mut keys = split.branches.iter().zip(join.keys);
+        let operator = pipeline::Join {
+            gives_matched: join.kind != JoinKind::Anti,
+            gives_unmatched: join.kind != JoinKind::Inner,
+            is_reversed: keys.any(|((branch, _), key)| branch.descending_by.map(text) == Some(text(key.span))),
+        };
+        self.meet(split, Some(Operator::Join(operator)), sequence, |this, place, branch| {
+            let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);
+            let side = if join.kind == JoinKind::Right { 1 - place } else { place };
+            Ok(vec![this.this, key, ir.constant(Value::of_place(side))])
+        })?;
+        let [left, right] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
+        self.this = right;
+        let joined = match join.assignments {
+            [] => left,
+            assignments => {
+                let (added, keys) = self.cut_with_keys(assignments, span)?;
+                ir.if_is(right, Kinds::MISSING, left, ir.call(streams::splice(keys), &[left, added], span))
+            }
+        };
+        self.this = sequence.bind(joined, ir);
+        Ok(())
+    }
+
+    fn join_key(&mut self, key: &'c Expr<'c>) -> Lowering<'c> {
+        if let Kind::Binary(..) | Kind::Conditional(..) = key.kind {
+            let error = SyntaxError::new(key.span, "a computed key needs parentheses");
+            return Err(error.with_hint("the keys of the two sides have one `=` between them: `on a=b`"));
+        }
+        self.nested(key)
+    }
+
+    /// Each value meets the type of all, which is known only at the end.
+    pub(super) fn fuse(&mut self, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let split = self.with_second(span, sequence, |this, branch| {
+            this.feed(Operator::Summarize(Summarize::exact(0, [aggregates::FUSE])), &[this.this], span, branch);
+            this.this = ir.step(this.this, Step::Index(0));
+            Ok(())
+        })?;
+        let join = pipeline::Join { gives_matched: true, gives_unmatched: false, is_reversed: false };
+        self.meet(split, Some(Operator::Join(join)), sequence, |this, side, _| {
+            Ok(vec![this.this, ir.null(), ir.constant(Value::of_place(side))])
+        })?;
+        let [value, ty] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
+        let shaped = ir.call(builtin("fuse", Kinds::ANY, shape::<{ CAST | FILL | ORDER }>), &[value, ty], span);
+        self.this = sequence.bind(ir.if_is(ty, Kinds::NULL, value, shaped), ir);
+        Ok(())
+    }
+
+    /// The stream as it is, and a second branch.
+    fn with_second(
+        &mut self,
+        span: Span,
+        sequence: &mut Sequence<'c>,
+        lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
+    ) -> Lowering<'c, Split<'c>> {
+        self.combine(sequence)?;
+        let mut first = self.branch(sequence, span, |_, _| Ok(()))?;
+        first.0.descending_by = sequence.descending_by;
+        Ok(Split { choice: Choice::All, branches: vec![first, self.branch(sequence, span, lower)?], span })
+    }
+
+    /// Ends each branch with a row for the operator or, without one, with a value. What comes out is then `this`.
+    fn meet(
+        &mut self,
+        Split { choice, mut branches, span }: Split<'c>,
+        operator: Option<Operator>,
+        sequence: &mut Sequence<'c>,
+        mut row: impl FnMut(&mut Self, usize, &mut Sequence<'c>) -> Lowering<'c, Row<'c>>,
+    ) -> Lowering<'c, ()> {
+        let ir = self.ir;
+        let is_direct = |branch: &Sequence<'_>| matches!(branch.home, Home::Branch(branch) if branch.is_direct());
+        let is_inline = operator.is_none() && branches.iter().all(|(branch, _)| is_direct(branch));
+        let level = branches.iter().map(|(branch, _)| level_of(branch)).max().unwrap_or_default();
+        let port = (!is_inline && matches!(sequence.home, Home::Branch(_)))
+            .then(|| self.circuit.add(level, operator.clone().unwrap_or(Operator::Pass), ir));
+        let mut openings = Vec::new();
+        for (place, (branch, this)) in branches.iter_mut().enumerate() {
+            self.this = this;
+            self.carry(branch, level, span)?;
+            let row = row(self, place, branch)?;
+            self.leave_level(
+                port.map_or_else(|| ir.emit_row(&row), |port| self.circuit.emit_to(port, &row, ir)),
+                branch,
+            );
+            openings.push(opening_of(branch).unwrap_or_else(|| ir.nothing()));
+        }
+        let action = self.choose(choice, &openings);
+        if is_inline {
+            self.this = sequence.each(ir.collect(action), ir);
+        } else if let Some(port) = port {
+            self.leave_level(action, sequence);
+            self.go_on_from(port, sequence);
+        } else {
+            let action = self.lay_levels(action, span, sequence);
+            self.this = sequence.pipe(action, operator, span, ir);
+        }
+        Ok(())
+    }
+
+    fn carry(&mut self, branch: &mut Sequence<'c>, level: usize, span: Span) -> Lowering<'c, ()> {
+        while level_of(branch) < level {
+            self.repeat(Span::new(0, CARRYING), span)?;
+            self.feed(Operator::Pass, &[self.this], span, branch);
+        }
+        Ok(())
+    }
+
+    fn choose(&self, choice: Choice<'c>, actions: &[ir::Expr<'c>]) -> ir::Expr<'c> {
+        let ir = self.ir;
+        match choice {
+            Choice::All => ir.sequence(actions),
+            Choice::At(place) => ir.select(place, actions),
+            Choice::First(tests) => {
+                let cases = tests.into_iter().zip(actions).rev();
+                cases.fold(ir.nothing(), |others, (test, action)| ir.if_is(test, Kinds::TRUE, action, others))
+            }
+        }
+    }
+
+    /// Makes a stage of each level. `action` feeds the first, and this gives the code after the last.
+    fn lay_levels(&mut self, action: ir::Expr<'c>, span: Span, sequence: &mut Sequence<'c>) -> ir::Expr<'c> {
+        std::mem::take(&mut self.circuit.levels).into_iter().fold(action, |action, level| {
+            let operator = Operator::Several(level.operators.as_slice().into());
+            level.sequel(sequence.pipe(action, Some(operator), span, self.ir), self.ir)
+        })
+    }
+
+    /// Lowers a whole query that has a `file`. That may stand anywhere, so all of the query is one branch.
+    pub(super) fn query_with_files(&mut self, query: Query<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, Sources> {
+        let ir = self.ir;
+        let span = Span::new(0, self.source.len());
+        self.circuit.files = Some(Vec::new());
+        let (mut branch, this) = self.branch(sequence, span, |this, branch| {
+            branch.starts_at_input = true;
+            this.query(query, branch)
+        })?;
+        self.this = this;
+        // What a later `file` has cut off may have more levels than the rest.
+        self.carry(&mut branch, self.circuit.levels.len(), span)?;
+        self.leave_level(ir.emit(self.this), &mut branch);
+        let opening = opening_of(&branch).unwrap_or_else(|| ir.nothing());
+        let files = self.circuit.files.take().unwrap_or_default();
+        let names = Vec::from_iter(files.iter().map(|(path, _)| Box::from(*path)));
+        let actions = Vec::from_iter(files.iter().map(|(_, bodies)| ir.sequence(bodies)).chain([opening]));
+        let place = ir.call(streams::source(&names), &[], span);
+        let action = self.lay_levels(ir.select(place, &actions), span, sequence);
+        self.this = sequence.pipe(action, None, span, ir);
+        Ok(Sources { names, are_all: opening.is_inert })
+    }
+
+    pub(super) fn file(&mut self, path: &'c str, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        let refusal = match &self.options.has_source {
+            _ if self.circuit.files.is_none() => "a file cannot be read inside `over`".to_owned(),
+            None => "no file can be read here: the host has named no sources".to_owned(),
+            Some(has_source) if !has_source(path) => format!("there is no source named `{}`", printable(path)),
+            Some(_) => {
+                self.leave_level(self.ir.nothing(), sequence);
+                if let Home::Branch(branch) = &mut sequence.home {
+                    self.circuit.draw_from_file(path, branch);
+                }
+                sequence.starts_at_input = true;
+                self.this = self.ir.input();
+                return Ok(());
+            }
+        };
+        Err(SyntaxError::new(span, refusal).with_hint("to search for the word, quote it: \"file\""))
+    }
+}
+
+fn level_of(sequence: &Sequence<'_>) -> usize {
+    if let Home::Branch(branch) = sequence.home { branch.level } else { 0 }
+}
+
+fn opening_of<'c>(sequence: &Sequence<'c>) -> Option<ir::Expr<'c>> {
+    if let Home::Branch(branch) = sequence.home { branch.opening } else { None }
+}
