@@ -1,16 +1,8 @@
-//! Swaps in a new rule set under running threads. Each event meets the old rules or the new, never a mix.
+//! Changes a rule set under running threads. Each event meets the old rules or the new, never a mix.
 
 use std::sync::RwLock;
 use std::thread;
-use tapevm::{CompileError, Error, Language, RuleSet, Vm};
-
-fn compile(rules: &[(&str, Language, &str)]) -> Result<RuleSet, CompileError> {
-    let mut builder = RuleSet::builder();
-    for (name, language, source) in rules {
-        builder.add(name, *language, source)?;
-    }
-    Ok(builder.build())
-}
+use tapevm::{Error, Language, RuleSet, Vm};
 
 /// Routes batches of events until one is routed by the rule `slow`.
 fn work(current: &RwLock<RuleSet>) -> Result<usize, Error> {
@@ -29,10 +21,14 @@ fn work(current: &RwLock<RuleSet>) -> Result<usize, Error> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let errors = ("errors", Language::Prepper, "/status >= 500");
-    let current = RwLock::new(compile(&[errors])?);
+    let mut builder = RuleSet::builder();
+    builder.add("errors", Language::Prepper, "/status >= 500")?;
+    let first = builder.build();
     // Compiled before the swap, so a mistake leaves the old rules in force.
-    let next = compile(&[errors, ("slow", Language::Jmespath, "ms > `300`")])?;
+    let mut builder = first.to_builder();
+    builder.add("slow", Language::Jmespath, "ms > `300`")?;
+    let next = builder.build();
+    let current = RwLock::new(first);
     thread::scope(|scope| {
         let workers = [(); 2].map(|()| scope.spawn(|| work(&current)));
         *current.write().expect("no holder of the lock panics") = next;

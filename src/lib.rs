@@ -58,4 +58,5 @@ pub use stream::{Batch, Event, Failure, Form, Format, Found, Hint, Input, Place,
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/streaming.md")]
 struct Manual;

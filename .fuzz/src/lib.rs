@@ -1,10 +1,13 @@
 //! The properties that the fuzz targets check. Each also checks that nothing panics, hangs or runs out of memory.
 
+use std::hash::Hasher;
 use std::io::Read;
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
+use std::time::Duration;
 use tapevm::{
-    Batch, Compiler, ErrorKind, Event, Format, Input, Language, Layout, Limits, OwnedValue, Program, Record, Vm,
+    Batch, Compiler, ErrorKind, Event, Form, Format, Input, Language, Layout, Limits, Metadata, OwnedValue, Printer,
+    Program, Record, RulesFile, Run, ValueRef, Vm,
 };
 
 const RECORD: &str =
@@ -17,7 +20,7 @@ fn compiler(language: Language) -> Compiler {
     limits.record_memory = 1 << 20;
     limits.state_memory = 1 << 20;
     limits.regex_bytes = 1 << 16;
-    Compiler::new(language).limits(limits)
+    Compiler::new(language).limits(limits).sources(|_| true).constant("p", 2)
 }
 
 /// Any text gives a program that runs, or an error that can be drawn.
@@ -47,9 +50,12 @@ pub fn running(input: &[u8]) {
     let mut copy = record.as_bytes().to_vec();
     let Ok(tape) = tapevm::simd_json::to_tape(&mut copy) else { return drop(answer(&program, Record::zson(record))) };
     let answers = [answer(&program, record.into()), answer(&program, (&tape).into())];
-    let may_differ = ["now", "Uuid", "ksuid"].iter().any(|volatile| source.contains(volatile))
-        || answers.contains(&Err(ErrorKind::Limit));
+    let may_differ = is_volatile(source) || answers.contains(&Err(ErrorKind::Limit));
     assert!(may_differ || answers[0] == answers[1], "{answers:?}");
+}
+
+fn is_volatile(source: &str) -> bool {
+    ["now", "Uuid", "ksuid"].iter().any(|volatile| source.contains(volatile))
 }
 
 /// The index accepts the records that simd-json does, and gives the same answers. `TAPEVM_KERNEL` picks the kernel.
@@ -139,5 +145,86 @@ pub fn framing(input: &[u8]) {
     let has_lone_return = bytes.split(|byte| *byte == b'\r').skip(1).any(|after| !after.starts_with(b"\n"));
     if at_once.2.is_empty() || !has_lone_return {
         assert_eq!(at_once, in_pieces);
+    }
+}
+
+/// Any text is a file of rules that can be matched, or has mistakes that can be shown. So for metadata.
+pub fn rules(text: &str) {
+    let compiler = compiler(Language::Prepper);
+    _ = (Metadata::from_json(text), RulesFile::check_pipelines(text, &compiler));
+    for file in [RulesFile::from_toml(text, &compiler), RulesFile::from_pipeline(text, None, &compiler)] {
+        match file {
+            Ok(file) => assert!(file.rules.matching(RECORD).is_ok()),
+            Err(error) => assert!(error.to_string().starts_with("line ")),
+        }
+    }
+}
+
+/// The input is a Zed query, a zero byte and a state without its first 25 bytes or its checksum. Even one that is forged
+/// is refused or can be finished.
+pub fn state(input: &[u8]) {
+    let mut parts = input.splitn(2, |byte| *byte == 0);
+    let (Some(Ok(source)), Some(body)) = (parts.next().map(std::str::from_utf8), parts.next()) else { return };
+    let compiler = compiler(Language::Zed);
+    let windowed = compiler.clone().lateness(Duration::from_secs(10)).compile(source);
+    let Ok(program) = windowed.or_else(|_| compiler.compile(source)) else { return };
+    let mut saved = [&Run::new(&program).save()[..25], body].concat();
+    saved.extend(checksum(&saved).to_le_bytes());
+    if let Ok(mut run) = Run::restore(&program, &saved) {
+        let show = |result: ValueRef<'_>| drop(format!("{result} {result:?}"));
+        _ = (run.push(RECORD, show), run.save(), run.finish(show));
+    }
+}
+
+fn checksum(bytes: &[u8]) -> u64 {
+    let mut hasher = fnv::FnvHasher::default();
+    hasher.write(bytes);
+    let fold = |hash: u64| hash ^ hash >> 33;
+    let multipliers = [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53];
+    fold(multipliers.into_iter().fold(hasher.finish(), |hash, multiplier| fold(hash).wrapping_mul(multiplier)))
+}
+
+/// Any bytes can be read with any options, and printed in any form. The first byte picks those.
+pub fn options(input: &[u8]) {
+    static PROGRAM: LazyLock<Program> = LazyLock::new(|| compiler(Language::Zed).compile("a!=1 or true").unwrap());
+    let Some((options, bytes)) = input.split_first() else { return };
+    let is_set = |bit: u8| options >> bit & 1 == 1;
+    let batch =
+        Batch::new().threads(NonZeroUsize::MIN).skip_prefix(is_set(0)).lenient(is_set(1)).hints(true).locate(is_set(2));
+    let batch = if is_set(3) { batch.encoding("shift_jis".parse().unwrap()) } else { batch };
+    let input = if is_set(4) { Input::reader(bytes).each_at("o.a") } else { Input::reader(bytes) };
+    let form = [Form::Json, Form::Csv, Form::Tsv, Form::Table][usize::from(options >> 6)];
+    let printer = Printer::new().form(form).terminal(is_set(5)).color(is_set(5));
+    // A small archive may hold gigabytes.
+    let go_on = |event: Event<'_>| match event {
+        Event::Progress(summary) if summary.bytes > 1 << 20 => Err(std::io::ErrorKind::Other.into()),
+        _ => Ok(()),
+    };
+    _ = batch.print_matches(&PROGRAM, [input], printer, go_on);
+}
+
+/// The input is a Zed query, a zero byte and records, one a line. The results are the same from text as from whole
+/// tapes, and when the run is saved and restored after each record.
+pub fn streams(input: &str) {
+    let Some((source, records)) = input.split_once('\0') else { return };
+    let Ok(program) = compiler(Language::Zed).compile(source) else { return };
+    let results = |is_plain: bool| {
+        let mut results = Vec::new();
+        let mut keep = |result: ValueRef<'_>| results.push(format!("{result:?}"));
+        let mut run = Run::new(&program);
+        for record in records.lines() {
+            let mut copy = record.as_bytes().to_vec();
+            let Ok(tape) = tapevm::simd_json::to_tape(&mut copy) else { continue };
+            if is_plain {
+                run.push(&tape, &mut keep).ok()?;
+            } else {
+                run.push(record, &mut keep).ok()?;
+                run = Run::restore(&program, &run.save()).ok()?;
+            }
+        }
+        run.finish(keep).ok().map(|()| results)
+    };
+    if let (Some(plain), Some(other)) = (results(true), results(false)) {
+        assert!(is_volatile(source) || plain == other, "{plain:?} {other:?}");
     }
 }

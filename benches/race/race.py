@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 from answers import answer
+from branches import branches
 from chart import draw
 from entrants import Entrant, Way, entrants
 from logs import LOGS, USERS, Log
@@ -102,7 +103,9 @@ def main(folder: Path, chosen: list[str]) -> None:
                 seconds = results.setdefault(job, {})[log.name] = race(ways, source, out)
                 print(log.name, job, {name: round(each, 3) for name, each in seconds.items()}, file=sys.stderr)
             if log is LOGS[0] and (not chosen or "scaling" in chosen):
-                own = scaling(source, Path(scratch))
+                own += scaling(source, Path(scratch))
+            if log.name == "zeek-dns" and (not chosen or "branches" in chosen):
+                own += branches(source, Path(scratch))
     text_of_results = write_up(field, results, own)
     print(text_of_results)
     # The manual's figures are of all the jobs, on real data.

@@ -37,3 +37,19 @@ fn every_example_prints_what_the_manual_says() {
     }
     assert!(ran > 0 && failures.is_empty(), "these print something else:\n{}", failures.join("\n"));
 }
+
+/// What jq 1.6 prints with `-c` for each task is recorded, one task a line.
+#[test]
+fn each_task_gives_what_it_does_in_jq() {
+    let page = include_str!("../../../docs/jq.md").replace("\\|", "|");
+    let tasks = Vec::from_iter(
+        page.lines().map(|row| Vec::from_iter(row.split('`'))).filter(|row| row[0].starts_with('|') && row.len() == 5),
+    );
+    let recorded = include_str!("../../fixtures/jq.jsonl").lines();
+    assert_eq!(tasks.len(), recorded.clone().count());
+    for (task, line) in tasks.iter().zip(recorded) {
+        let (command, printed): (String, String) = serde_json::from_str(line).unwrap();
+        assert_eq!(command, task[1]);
+        run(&mut bash(&format!("{} examples/events.ndjson", task[3])), b"").prints(&printed);
+    }
+}

@@ -1,0 +1,10 @@
+web:
+  source:
+    http:
+  route:
+    - failed: '/status >= 500'
+  sink:
+    - opensearch:
+        routes: [failed]
+    - stdout:
+        routes: [_default]
