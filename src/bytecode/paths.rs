@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::json::Slot;
-use crate::value::{Array, Object, Value, same_text, search_members};
+use crate::value::{Object, Value, same_text, search_members};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
@@ -245,8 +245,9 @@ impl Fork {
             }
             Value::Array(_, elements) if self.indexes.len() == self.steps.len() => {
                 for (index, slot) in &self.indexes {
+                    let place = if *index < 0 { *index + elements.len() as i64 } else { *index };
                     slots[Paths::index_of(*slot, slots.len())] =
-                        Array::Built(elements).get(*index).unwrap_or(Value::Missing);
+                        *elements.get(place as usize).unwrap_or(&Value::Missing);
                 }
             }
             _ => self.walk_other(*from, slots, arena),

@@ -8,6 +8,7 @@ use crate::limits::Limits;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{SortKey, Value};
+use bumpalo::Bump;
 use std::fmt;
 
 /// A row is a value followed by its keys.
@@ -23,6 +24,17 @@ pub(crate) struct Order {
     pub(crate) keys: usize,
     pub(crate) is_reversed: bool,
     pub(crate) nulls_first: bool,
+}
+
+impl Order {
+    /// Fills an empty buffer with bytes that sort as these keys do.
+    #[inline]
+    pub(super) fn write_key<'a>(self, keys: &[Value<'a>], out: &mut Vec<u8>, arena: &'a Bump) {
+        // Reversing must leave the nulls where they were asked for.
+        let mut key = SortKey { out, nulls_last: self.nulls_first == self.is_reversed };
+        keys.iter().for_each(|part| key.value(part.or_null(), arena));
+        out.iter_mut().filter(|_| self.is_reversed).for_each(|byte| *byte = !*byte);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,11 +92,8 @@ impl Held {
     pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
         for row in rows.chunks_exact(self.hold.width()) {
             self.key.clear();
-            if let Some(Order { is_reversed, nulls_first, .. }) = self.hold.order {
-                // Reversing must leave the nulls where they were asked for.
-                let mut key = SortKey { out: &mut self.key, nulls_last: nulls_first == is_reversed };
-                row[1..].iter().for_each(|part| key.value(part.or_null(), context.arena));
-                self.key.iter_mut().filter(|_| is_reversed).for_each(|byte| *byte = !*byte);
+            if let Some(order) = self.hold.order {
+                order.write_key(&row[1..], &mut self.key, context.arena);
             }
             // Of two with one key, the earlier comes first.
             let wants_first = matches!(self.hold.keep, Keep::First(_));
@@ -95,6 +104,11 @@ impl Held {
             }
         }
         Ok(())
+    }
+
+    /// The latest rows, for one more to be added.
+    pub(super) fn rows(&mut self, limits: &Limits) -> Result<&mut Rows, Error> {
+        self.check(limits).map(|()| &mut self.rows)
     }
 
     fn check(&mut self, limits: &Limits) -> Result<(), Error> {
@@ -118,8 +132,7 @@ impl Held {
     pub(super) fn restore(&mut self, mut saved: Decoder<'_>, limits: &Limits) -> Result<(), Error> {
         while !saved.rest().is_empty() {
             let (key, value) = saved.bytes().zip(saved.bytes()).ok_or_else(damaged)?;
-            self.check(limits)?;
-            self.rows.push(key, |bytes| bytes.extend_from_slice(value));
+            self.rows(limits)?.push(key, |bytes| bytes.extend_from_slice(value));
         }
         Ok(())
     }

@@ -6,7 +6,6 @@
 use super::{Drain, SLICE, Withheld};
 use crate::memory;
 use crate::threads::in_parallel;
-use crate::value::Value;
 use crate::value::codec::Decoder;
 use bumpalo::Bump;
 use std::ops::Range;
@@ -48,8 +47,13 @@ impl Rows {
         (0..self.len()).map(|row| self.row(row))
     }
 
+    /// The last byte of a row's value.
+    pub(super) fn last_byte(&mut self, row: usize) -> &mut u8 {
+        &mut self.values[self.ends[row][1] - 1]
+    }
+
     #[inline(always)]
-    fn row(&self, row: usize) -> [&[u8]; 2] {
+    pub(super) fn row(&self, row: usize) -> [&[u8]; 2] {
         let [key_start, value_start] = row.checked_sub(1).map_or([0, 0], |before| self.ends[before]);
         let [key_end, value_end] = self.ends[row];
         [&self.keys[key_start..key_end], &self.values[value_start..value_end]]
@@ -106,17 +110,22 @@ impl RowsInOrder {
         start..start + self.entries[start..].iter().take_while(|entry| sorter.key(entry) == key).count()
     }
 
-    /// Gives the key and the value of each row in a slice, until `take` wants no more.
-    pub(super) fn all_in_slice(&self, slice: usize, mut take: impl FnMut(&[u8], Value<'_>) -> bool) -> bool {
+    /// Gives the key and the value of each row in one slice of this size, until `take` wants no more.
+    pub(super) fn all_in_slice(
+        &self,
+        slice: usize,
+        size: usize,
+        mut take: impl FnMut([&[u8]; 2], &Bump) -> bool,
+    ) -> bool {
         // The rows lie far apart. Fetching many first lets the waits for them overlap.
         const FETCHED: usize = 32;
-        let rows = Vec::from_iter(self.rows(slice * SLICE..self.len().min((slice + 1) * SLICE)));
+        let rows = Vec::from_iter(self.rows(slice * size..self.len().min((slice + 1) * size)));
         let mut arena = Bump::new();
         rows.chunks(FETCHED).all(|rows| {
             rows.iter().for_each(|[_, value]| memory::prefetch(value));
-            rows.iter().all(|[key, value]| {
+            rows.iter().all(|row| {
                 arena.reset();
-                take(key, Decoder::new(value, &arena).value().into())
+                take(*row, &arena)
             })
         })
     }
@@ -138,7 +147,7 @@ impl Withheld for RowsInOrder {
     }
 
     fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
-        self.all_in_slice(slice, |_, value| drain(Ok(value)))
+        self.all_in_slice(slice, SLICE, |[_, value], arena| drain(Ok(Decoder::new(value, arena).value().into())))
     }
 }
 

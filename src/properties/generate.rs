@@ -228,6 +228,18 @@ const ZED_OPERATORS: &[&str] = &[
     "uniq -c",
     "a:=count(),b:=collect(<P>) by c:=<P>",
     "put c:=count()",
+    "fork (=> <S> => <S>)",
+    "fork (=> <S> | <S> => pass) | merge <P>",
+    "switch (case <E> => <S> default => <S>)",
+    "switch <P> (case 1 => <S> case \"abc\" => pass default => <S>)",
+    "left join (<S>) on <P>=<P> <K>:=<P>",
+    "put k:=1 | join (put k:=1 | head 2) on k a,b | yield <K>,a_2",
+    "anti join (<S>) on <P>",
+    "over <P> with v=<P> => (yield v)",
+    "top 2 <P>",
+    "sample <P>",
+    "explode <P> by string",
+    "fuse",
 ];
 
 const CARBON: Templates = Templates {

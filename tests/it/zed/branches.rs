@@ -90,6 +90,32 @@ fn the_edges_are_sensible() {
 }
 
 #[test]
+fn a_join_gives_what_two_loops_do() {
+    let mut rng = Rng::with_seed(2);
+    // One value is so common that its runs are long.
+    let left = Vec::from_iter((0..3000).map(|_| (rng.u8(..4), rng.u16(..1000) / 999)));
+    let right = [(1, 'a'), (2, 'b'), (2, 'c'), (7, 'd')];
+    let records = left.iter().map(|(key, n)| format!("{{l:{key},n:{n}}}"));
+    let records = Vec::from_iter(records.chain(right.map(|(key, v)| format!("{{r:{key},v:\"{v}\"}}"))));
+    let mut in_order = left.clone();
+    in_order.sort_by_key(|(key, _)| *key);
+    for kind in ["inner", "left", "anti"] {
+        let wanted = in_order.iter().flat_map(|(key, n)| {
+            let matches =
+                Vec::from_iter(right.iter().filter(|each| each.0 == *key).map(|(_, v)| format!(",v:\"{v}\"")));
+            let added = match (kind, matches.is_empty()) {
+                ("left" | "anti", true) => vec![String::new()],
+                ("anti", false) => Vec::new(),
+                _ => matches,
+            };
+            added.into_iter().map(move |added| format!("{{l:{key},n:{n}{added}}}"))
+        });
+        let program = compile(&format!("fork (=> pass => pass) | {kind} join on l=r v"));
+        assert!(run(&program, &records).unwrap() == Vec::from_iter(wanted), "{kind}");
+    }
+}
+
+#[test]
 fn demand_reaches_through_branches() {
     for (query, wanted) in [
         ("switch k (case 1 => yield a default => cut b)", ".a .b .k"),
