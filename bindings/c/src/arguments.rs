@@ -31,6 +31,12 @@ pub(crate) unsafe fn array<'a, T>(pointer: *const T, count: usize, name: &str) -
     }
 }
 
+#[inline]
+pub(crate) unsafe fn bytes<'a>(pointer: *const c_char, length: usize, name: &str) -> Outcome<&'a [u8]> {
+    // SAFETY: it is null or points to `length` bytes.
+    unsafe { array(pointer.cast(), length, name) }
+}
+
 pub(crate) unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Outcome<&'a str> {
     if pointer.is_null() {
         return Err(null(name));

@@ -1,10 +1,15 @@
 //! The C interface. `include/tapevm.h` is generated from these files, and opens with the contract that callers keep.
 
 mod arguments;
+mod compiler;
 mod error;
+mod extras;
+mod function;
 mod options;
 mod program;
 mod rules;
+mod run;
+mod value;
 mod vm;
 
 use std::ffi::c_char;

@@ -8,7 +8,7 @@ use tapevm::{Compiler, Limit, Limits};
 /// A switch or a limit.
 #[repr(C)]
 pub struct TapevmOption {
-    /// The switch "assume_valid", "community" or "right_to_left", or a limit such as "record_bytes" or "steps".
+    /// The switch "assume_valid", "community", "right_to_left" or "slurp", or a limit such as "record_bytes".
     name: *const c_char,
     /// For a switch, 0 is off.
     value: usize,
@@ -16,10 +16,11 @@ pub struct TapevmOption {
 
 type Switch = fn(Compiler, bool) -> Compiler;
 
-const SWITCHES: [(&str, Switch); 3] = [
+const SWITCHES: [(&str, Switch); 4] = [
     ("assume_valid", Compiler::assume_valid),
     ("community", Compiler::community),
     ("right_to_left", Compiler::right_to_left),
+    ("slurp", Compiler::slurp),
 ];
 
 /// `options` must be null or point to `count` valid options.

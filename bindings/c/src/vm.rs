@@ -1,16 +1,19 @@
 //! Runs programs and rule sets on records.
 
-use crate::arguments::{array, output, required};
+use crate::arguments::{bytes, output, required};
 use crate::error::{TapevmError, guard};
+use crate::extras::Extras;
 use crate::program::TapevmProgram;
 use crate::rules::TapevmRuleSet;
+use crate::value::write_json;
 use std::ffi::c_char;
-use tapevm::{Layout, Vm};
+use tapevm::Vm;
 
 /// The working memory for running. Keep one for each thread; it runs any program or rule set.
 #[derive(Default)]
 pub struct TapevmVm {
     vm: Vm,
+    extras: Extras,
     json: Vec<u8>,
     /// The next result is written here, because its record may be the last result.
     spare: Vec<u8>,
@@ -24,6 +27,31 @@ pub extern "C" fn tapevm_vm_new() -> Box<TapevmVm> {
     Box::default()
 }
 
+/// Binds parameters for the VM's later calls, in place of all that were bound. `json` is an object with a member for
+/// each. With a length of 0, and after a failure, none is bound.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_set_parameters(
+    vm: Option<&mut TapevmVm>,
+    json: *const c_char,
+    json_length: usize,
+) -> Option<Box<TapevmError>> {
+    // SAFETY: by the header's contract, the pointer is null or valid.
+    guard(|| required(vm, "vm")?.extras.set_parameters(unsafe { bytes(json, json_length, "json") }))
+}
+
+/// Gives the records of the VM's later calls metadata, for Data Prepper. `json` is an object with any of "type" (a
+/// string), "tags" (an array of strings) and "attributes" (an object). With a length of 0, and after a failure, they
+/// have none.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_vm_set_metadata(
+    vm: Option<&mut TapevmVm>,
+    json: *const c_char,
+    json_length: usize,
+) -> Option<Box<TapevmError>> {
+    // SAFETY: by the header's contract, the pointer is null or valid.
+    guard(|| required(vm, "vm")?.extras.set_metadata(unsafe { bytes(json, json_length, "json") }))
+}
+
 /// Says whether the record matches, in the sense of the program's language.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tapevm_vm_matches(
@@ -35,9 +63,9 @@ pub unsafe extern "C" fn tapevm_vm_matches(
 ) -> Option<Box<TapevmError>> {
     guard(|| {
         // SAFETY: by the header's contract, each pointer is null or valid.
-        let (matches, record) =
-            unsafe { (output(matches, "matches")?, array(record.cast::<u8>(), record_length, "record")?) };
-        *matches = required(vm, "vm")?.vm.matches(&required(program, "program")?.0, record)?;
+        let (matches, record) = unsafe { (output(matches, "matches")?, bytes(record, record_length, "record")?) };
+        let TapevmVm { vm, extras, .. } = required(vm, "vm")?;
+        *matches = vm.matches(&required(program, "program")?.program, extras.record(record))?;
         Ok(())
     })
 }
@@ -57,20 +85,13 @@ pub unsafe extern "C" fn tapevm_vm_eval(
     guard(|| {
         // SAFETY: by the header's contract, each pointer is null or valid.
         let (json, json_length, record) = unsafe {
-            (
-                output(json, "json"),
-                output(json_length, "json_length")?,
-                array(record.cast::<u8>(), record_length, "record")?,
-            )
+            (output(json, "json"), output(json_length, "json_length")?, bytes(record, record_length, "record")?)
         };
         let json = json?;
-        let TapevmVm { vm, json: last, spare, .. } = required(vm, "vm")?;
-        let result = vm.eval(&required(program, "program")?.0, record)?;
-        if !result.is_missing() {
-            spare.clear();
-            result.write_json(spare, Layout::Compact)?;
-            *json_length = spare.len();
-            spare.push(0);
+        let TapevmVm { vm, extras, json: last, spare, .. } = required(vm, "vm")?;
+        let result = vm.eval(&required(program, "program")?.program, extras.record(record))?;
+        if let Some(length) = write_json(result, spare)? {
+            *json_length = length;
             std::mem::swap(last, spare);
             *json = last.as_ptr().cast();
         }
@@ -93,16 +114,13 @@ pub unsafe extern "C" fn tapevm_vm_matching_rules(
     guard(|| {
         // SAFETY: by the header's contract, each pointer is null or valid.
         let (indices, index_count, record) = unsafe {
-            (
-                output(indices, "indices"),
-                output(index_count, "index_count")?,
-                array(record.cast::<u8>(), record_length, "record")?,
-            )
+            (output(indices, "indices"), output(index_count, "index_count")?, bytes(record, record_length, "record")?)
         };
         let indices = indices?;
-        let TapevmVm { vm, failures, .. } = required(vm, "vm")?;
+        let TapevmVm { vm, extras, failures, .. } = required(vm, "vm")?;
         failures.clear();
-        let rules = &required(rule_set, "rule_set")?.0;
+        let rules = &required(rule_set, "rule_set")?.rules;
+        let record = extras.record(record);
         let found = if first_only { vm.first_matching_rule(rules, record) } else { vm.matching_rules(rules, record) };
         let found = found?;
         *indices = found.indices().as_ptr();

@@ -1,20 +1,7 @@
-// Calls each function as a C host does. bindings/test runs this under valgrind.
+// Calls the functions for one record at a time, as a C host does. bindings/test runs this under valgrind.
 
-#undef NDEBUG
-#include <assert.h>
+#include "check.h"
 #include <pthread.h>
-#include <stdio.h>
-#include <string.h>
-#include <tapevm.h>
-
-#define TEXT(literal) literal, sizeof literal - 1
-#define COUNT(array) (sizeof array / sizeof *array)
-
-static void expect(TapevmError *error, TapevmErrorKind kind, const char *part_of_message) {
-    assert(tapevm_error_kind(error) == kind);
-    assert(strstr(tapevm_error_message(error), part_of_message));
-    tapevm_error_free(error);
-}
 
 static TapevmProgram *compile(const char *language, const char *source) {
     TapevmProgram *program;
