@@ -1,4 +1,4 @@
-"""Print the times of the bindings as Markdown tables: compare.py RECORDS RUST_PROGRAM C_PROGRAM"""
+"""Print the times of the bindings as Markdown tables: compare.py MONGO_LOG [DNS_LOG RUST_PROGRAM C_PROGRAM]"""
 
 import json
 import subprocess
@@ -21,6 +21,13 @@ PREDICATES = {
     "one field": "rcode_name == 'NXDOMAIN'",
     "three fields": "qtype_name == 'A' && \"id.resp_p\" == `53` && rtt > `0.001`",
 }
+DICT_PREDICATES = {
+    "two fields at the top": "s == 'I' && c == 'COMMAND'",
+    "one of them nested": "c == 'COMMAND' && attr.durationMillis > `50`",
+    "both nested": "attr.planSummary == 'COLLSCAN' && attr.durationMillis > `50`",
+}
+# So few dicts stay in the processor's cache, as one does that has just been made.
+DICTS_IN_CACHE = 100
 ROUNDS = 7
 PASSES = 5
 SPARK_COPIES = 40
@@ -73,6 +80,16 @@ def in_process(path: str, rust: str, c: str, title: str, expression: str) -> Non
     print(f"\nPython is {best['json.loads and jmespath.py'] / best['Python']:.1f}x as fast as jmespath.py.")
 
 
+def on_dicts(dicts: list[object], title: str, expression: str) -> None:
+    matches = tapevm.compile(expression, "jmespath").matches
+    search = jmespath.compile(expression).search
+    sides = {
+        "Python": timed(lambda: sum(map(matches, dicts))),
+        "jmespath.py": timed(lambda: sum(map(bool, map(search, dicts))), passes=2),
+    }
+    race(title, sides, len(dicts))
+
+
 def on_spark(path: str) -> None:
     settings = {"spark.driver.host": "127.0.0.1", "spark.ui.enabled": False, "spark.ui.showConsoleProgress": False}
     with SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings).getOrCreate() as spark:
@@ -92,7 +109,13 @@ def on_spark(path: str) -> None:
 
 
 if __name__ == "__main__":
-    path, rust, c = sys.argv[1:]
-    for title, expression in PREDICATES.items():
-        in_process(path, rust, c, title, expression)
-    on_spark(path)
+    dicts = list(map(json.loads, Path(sys.argv[1]).read_bytes().splitlines()))
+    stride = len(dicts) // DICTS_IN_CACHE
+    for title, expression in DICT_PREDICATES.items():
+        on_dicts(dicts[::stride] * stride, f"dicts in the cache, {title}", expression)
+        on_dicts(dicts, f"all the dicts, {title}", expression)
+    if sys.argv[2:]:
+        path, rust, c = sys.argv[2:]
+        for title, expression in PREDICATES.items():
+            in_process(path, rust, c, title, expression)
+        on_spark(path)

@@ -1,16 +1,19 @@
 //! Runs over a whole Arrow column without the GIL.
 
-use crate::capsule::{self, Column};
-use crate::error::{describe, record_error};
+use crate::capsule::Column;
+use crate::error::{describe, raise, record_error};
+use crate::function::may_call_back;
+use crate::rows::Rows;
+use crate::slices;
 use arrow_array::builder::{
     ArrayBuilder, BooleanBuilder, LargeListBuilder, LargeStringBuilder, MapBuilder, StringBuilder,
 };
-use arrow_array::cast::AsArray;
 use arrow_array::{ArrayRef, StructArray};
-use arrow_schema::{DataType, Field};
+use arrow_schema::Field;
 use pyo3::prelude::*;
+use std::ops::ControlFlow;
 use std::sync::Arc;
-use tapevm::{Error, Layout, Limit, ValueRef};
+use tapevm::{Error, ErrorKind, Layout, Limit, ValueRef};
 
 pub(crate) type Lists = LargeListBuilder<LargeStringBuilder>;
 
@@ -79,7 +82,7 @@ pub(crate) fn map<A: Answers>(
     keep_errors: bool,
     mut answer: impl FnMut(&[u8], &mut A) -> Result<(), Error> + Send,
 ) -> PyResult<Column> {
-    let chunks = capsule::import(column)?;
+    let mut rows = Rows::new(column)?;
     let mut answers = A::default();
     let mut errors = LargeStringBuilder::new();
     let mut take = |record: Option<&[u8]>| {
@@ -89,28 +92,41 @@ pub(crate) fn map<A: Answers>(
             // A full state is not the record's fault, and going on would give a wrong aggregate.
             Some(Err(error)) if keep_errors && error.limit() != Some(Limit::StateMemory) => {
                 errors.append_nulls(answers.rows() - errors.len());
-                errors.append_value(describe(&error));
+                errors.append_value(describe(&error, error.offset()));
                 answers.null();
             }
             Some(Err(error)) => return Err(error),
         }
         Ok(())
     };
-    let outcome = column.py().detach(|| {
-        chunks.iter().try_for_each(|chunk| match chunk.data_type() {
-            DataType::Binary => chunk.as_binary::<i32>().iter().try_for_each(&mut take),
-            DataType::LargeBinary => chunk.as_binary::<i64>().iter().try_for_each(&mut take),
-            DataType::BinaryView => chunk.as_binary_view().iter().try_for_each(&mut take),
-            _ => (0..chunk.len()).try_for_each(|_| take(None)),
-        })
-    });
-    outcome.map_err(|error| record_error(&error, Some(answers.rows())))?;
+    let py = column.py();
+    let mut row = 0;
+    may_call_back(py, || {
+        let outcome = slices::repeat(py, || match rows.next_row().map(&mut take) {
+            Some(Ok(())) => {
+                row += 1;
+                ControlFlow::Continue(())
+            }
+            last => ControlFlow::Break(last.unwrap_or(Ok(()))),
+        })?;
+        outcome.map_err(|error| record_error(&error, error.offset(), Some(row)))
+    })?;
     if !keep_errors {
         let mut columns = answers.columns();
         return Ok(Column(if columns.len() == 1 { columns.remove(0).1 } else { structs(columns) }));
     }
     errors.append_nulls(answers.rows() - errors.len());
     Ok(Column(structs(answers.columns().into_iter().chain([("error", Arc::new(errors.finish()) as ArrayRef)]))))
+}
+
+/// Raises if a parameter is not bound. That is no record's fault, so a batch must not pass over it as it may over theirs.
+///
+/// `run_on` gets empty text, which is refused as input once the parameters have been checked, before anything runs.
+pub(crate) fn check_parameters<T>(run_on: impl FnOnce(&'static str) -> Result<T, Error>) -> PyResult<()> {
+    match run_on("") {
+        Err(error) if error.kind() == ErrorKind::Evaluation => Err(raise(error)),
+        _ => Ok(()),
+    }
 }
 
 fn structs(columns: impl IntoIterator<Item = (&'static str, ArrayRef)>) -> ArrayRef {

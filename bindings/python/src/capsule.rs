@@ -38,7 +38,7 @@ impl Column {
     }
 }
 
-/// The chunks of a column of records. Each is of a binary type, or of the null type.
+/// The chunks of a column of records. Each is of a binary type or the null type, or a dictionary of such values.
 pub(crate) fn import(column: &Bound<'_, PyAny>) -> PyResult<Vec<ArrayRef>> {
     if let Some(export) = column.getattr_opt("__arrow_c_array__")? {
         let (schema, array): (Capsule<'_>, Capsule<'_>) = export.call0()?.extract()?;
@@ -99,12 +99,23 @@ fn as_binary(schema: &FFI_ArrowSchema) -> PyResult<DataType> {
     if schema.release().is_none() {
         return Err(PyValueError::new_err("the Arrow schema has been read already"));
     }
-    match DataType::try_from(schema).map_err(malformed)? {
-        DataType::Utf8 | DataType::Binary => Ok(DataType::Binary),
-        DataType::LargeUtf8 | DataType::LargeBinary => Ok(DataType::LargeBinary),
-        DataType::Utf8View | DataType::BinaryView => Ok(DataType::BinaryView),
-        DataType::Null => Ok(DataType::Null),
-        other => Err(PyTypeError::new_err(format!("expected one column of strings or binary, not {other}"))),
+    let given = DataType::try_from(schema).map_err(malformed)?;
+    let binary = match &given {
+        DataType::Dictionary(keys, values) if keys.is_dictionary_key_type() => {
+            plain_binary(values).map(|values| DataType::Dictionary(keys.clone(), Box::new(values)))
+        }
+        plain => plain_binary(plain),
+    };
+    binary.ok_or_else(|| PyTypeError::new_err(format!("expected one column of strings or binary, not {given}")))
+}
+
+fn plain_binary(data_type: &DataType) -> Option<DataType> {
+    match data_type {
+        DataType::Utf8 | DataType::Binary => Some(DataType::Binary),
+        DataType::LargeUtf8 | DataType::LargeBinary => Some(DataType::LargeBinary),
+        DataType::Utf8View | DataType::BinaryView => Some(DataType::BinaryView),
+        DataType::Null => Some(DataType::Null),
+        _ => None,
     }
 }
 

@@ -1,89 +1,140 @@
 //! The base of `tapevm.Program`.
 
 use crate::capsule::Column;
-use crate::error::{compile_error, raise};
-use crate::record::{json, with_vm};
+use crate::error::{compile_error, warning};
+use crate::function::may_call_back;
+use crate::keys::Keys;
+use crate::record::{BoundValues, EventMetadata, Given, with_extras, with_vm};
 use crate::value::to_python;
 use crate::{batch, options};
 use arrow_array::builder::{BooleanBuilder, LargeStringBuilder};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use std::sync::Arc;
 use tapevm::{Execution, Vm};
 
 #[pyclass(frozen, subclass, module = "tapevm._native")]
-pub(crate) struct Program(pub(crate) tapevm::Program);
+pub(crate) struct Program {
+    pub(crate) program: tapevm::Program,
+    pub(crate) keys: Option<Arc<Keys>>,
+}
 
 #[pymethods]
 impl Program {
     #[new]
-    #[pyo3(signature = (expr, lang = "zed", **options))]
-    fn new(expr: &str, lang: &str, options: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+    fn new(expr: &str, lang: &str, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let compiler = options::compiler(options)?.language(options::language(lang)?);
-        compiler.compile(expr).map(Self).map_err(|error| compile_error(&error, expr, None))
+        let program = compiler.compile(expr).map_err(|error| compile_error(&error, expr, None))?;
+        Ok(Self { keys: Keys::of(options.py(), &program).map(Arc::new), program })
     }
 
     /// The text that it was compiled from.
     #[getter]
     fn source(&self) -> &str {
-        self.0.source()
+        self.program.source()
     }
 
     /// The language that it was written in.
     #[getter]
     fn lang(&self) -> &str {
-        self.0.language().name()
+        self.program.language().name()
     }
 
     /// How its work can be divided: "stateless", "mergeable" or "ordered".
     #[getter]
     fn execution(&self) -> &str {
-        match self.0.execution() {
+        match self.program.execution() {
             Execution::Stateless => "stateless",
             Execution::Mergeable => "mergeable",
             _ => "ordered",
         }
     }
 
+    /// The names of the parameters that a call must bind.
+    #[getter]
+    fn parameters(&self) -> Vec<&str> {
+        self.program.parameters().collect()
+    }
+
+    /// What in it is almost surely a mistake, though its language gives it a meaning.
+    #[getter]
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        self.program.warnings().iter().map(|each| warning(py, each, None)).collect()
+    }
+
     #[getter]
     fn _finishes_in_parts(&self) -> bool {
-        self.0.finishes_in_parts()
+        self.program.finishes_in_parts()
     }
 
     /// The paths that it reads and its bytecode, as text for people.
     fn explain(&self) -> String {
-        self.0.explain()
+        self.program.explain()
     }
 
     /// Whether the record matches, in the sense of the program's language.
-    fn matches(&self, record: &Bound<'_, PyAny>) -> PyResult<bool> {
-        let record = json(record)?;
-        with_vm(|vm| vm.matches(&self.0, record)).map_err(raise)
+    #[pyo3(signature = (record, *, parameters = None, metadata = None))]
+    fn matches(
+        &self,
+        record: &Bound<'_, PyAny>,
+        parameters: Option<BoundValues>,
+        metadata: Option<EventMetadata>,
+    ) -> PyResult<bool> {
+        let given = Given::new(record, self.keys.as_deref())?;
+        may_call_back(record.py(), || {
+            let record = with_extras(given.record(), &parameters, &metadata);
+            with_vm(|vm| vm.matches(&self.program, record)).map_err(|error| given.raise(&error, None))
+        })
     }
 
     /// The result for one record: `missing` if there is none, and a list if a Zed query gives several.
-    #[pyo3(signature = (record, *, missing = None))]
+    #[pyo3(signature = (record, *, missing = None, parameters = None, metadata = None))]
     fn eval<'py>(
         &self,
         record: &Bound<'py, PyAny>,
         missing: Option<&Bound<'py, PyAny>>,
+        parameters: Option<BoundValues>,
+        metadata: Option<EventMetadata>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = record.py();
-        let record = json(record)?;
-        with_vm(|vm| to_python(py, vm.eval(&self.0, record)?, missing)).map_err(raise)
-    }
-
-    fn _matches_batch(&self, column: &Bound<'_, PyAny>, keep_errors: bool) -> PyResult<Column> {
-        let mut vm = Vm::new();
-        batch::map(column, keep_errors, |record, answers: &mut BooleanBuilder| {
-            vm.matches(&self.0, record).map(|matches| answers.append_value(matches))
+        let given = Given::new(record, self.keys.as_deref())?;
+        may_call_back(py, || {
+            let record = with_extras(given.record(), &parameters, &metadata);
+            with_vm(|vm| to_python(py, vm.eval(&self.program, record)?, missing))
+                .map_err(|error| given.raise(&error, None))
         })
     }
 
-    fn _eval_batch(&self, column: &Bound<'_, PyAny>, keep_errors: bool) -> PyResult<Column> {
+    #[pyo3(signature = (column, keep_errors, parameters = None, metadata = None))]
+    fn _matches_batch(
+        &self,
+        column: &Bound<'_, PyAny>,
+        keep_errors: bool,
+        parameters: Option<BoundValues>,
+        metadata: Option<EventMetadata>,
+    ) -> PyResult<Column> {
+        let mut vm = Vm::new();
+        batch::check_parameters(|record| vm.matches(&self.program, with_extras(record, &parameters, &None)))?;
+        batch::map(column, keep_errors, |record, answers: &mut BooleanBuilder| {
+            let matches = vm.matches(&self.program, with_extras(record, &parameters, &metadata));
+            matches.map(|matches| answers.append_value(matches))
+        })
+    }
+
+    #[pyo3(signature = (column, keep_errors, parameters = None, metadata = None))]
+    fn _eval_batch(
+        &self,
+        column: &Bound<'_, PyAny>,
+        keep_errors: bool,
+        parameters: Option<BoundValues>,
+        metadata: Option<EventMetadata>,
+    ) -> PyResult<Column> {
         let mut vm = Vm::new();
         let mut buffer = Vec::new();
+        batch::check_parameters(|record| vm.matches(&self.program, with_extras(record, &parameters, &None)))?;
         batch::map(column, keep_errors, |record, answers: &mut LargeStringBuilder| {
-            batch::json_text(vm.eval(&self.0, record)?, &mut buffer).map(|text| answers.append_option(text))
+            let result = vm.eval(&self.program, with_extras(record, &parameters, &metadata))?;
+            batch::json_text(result, &mut buffer).map(|text| answers.append_option(text))
         })
     }
 }

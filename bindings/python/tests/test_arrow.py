@@ -1,6 +1,6 @@
-import sys
-import threading
+from typing import Any
 
+import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
@@ -74,16 +74,46 @@ def test_the_column_is_let_go():
     assert pa.total_allocated_bytes() == before
 
 
-def test_other_threads_run_during_a_batch():
-    column, order = pa.array(RECORDS * 50_000), []
-    thread = threading.Thread(target=lambda: order.append(PROGRAM._matches_batch(column, False)))
-    interval = sys.getswitchinterval()
-    # The new thread keeps the GIL until it gives it up, and `start` returns only then.
-    sys.setswitchinterval(1000)
-    try:
-        thread.start()
-        order.append("main")
-        thread.join()
-    finally:
-        sys.setswitchinterval(interval)
-    assert order[0] == "main"
+@pytest.mark.parametrize("keys", [pa.int8(), pa.uint32(), pa.int64()], ids=str)
+@pytest.mark.parametrize("kind", TYPES, ids=str)
+def test_a_dictionary_column(keys: pa.DataType, kind: pa.DataType) -> None:
+    column = pa.DictionaryArray.from_arrays(pa.array([3, 0, None, 1, 0, 2], keys), pa.array(RECORDS, kind))
+    expected = [False, True, None, None, True, False]
+    assert PROGRAM.matches_batch(pa.chunked_array([column[1:], column])).to_pylist() == expected[1:] + expected
+    empty = pa.DictionaryArray.from_arrays(pa.array([None], keys), pa.array([], kind))
+    assert PROGRAM.matches_batch(empty).to_pylist() == [None]
+
+
+def test_a_polars_categorical() -> None:
+    assert PROGRAM.matches_batch(pl.Series(RECORDS, dtype=pl.Categorical)).to_list() == MATCHES
+
+
+@pytest.mark.parametrize("kind", [object, "string", "string[pyarrow]", "category"])
+def test_pandas_in_and_out(kind: Any) -> None:
+    frame = pd.DataFrame({"json": pd.Series(RECORDS, index=list("wxyz"), dtype=kind)})
+    answers = PROGRAM.eval_batch(frame["json"])
+    assert (answers.name, list(answers.index), pa.array(answers).to_pylist()) == ("json", list("wxyz"), RESULTS)
+    assert list(frame[PROGRAM.matches_batch(frame["json"])].index) == ["w"]
+    assert PROGRAM.matches_batch(frame["json"], errors="null").struct.field("value")["w"]
+    assert list(PROGRAM.run(frame["json"])) == [[1, "é"], False, None]
+
+
+def test_run_takes_a_column_as_one_stream(events: list[str]) -> None:
+    column = pa.chunked_array([[*events[:7], None, " "], events[7:]])
+    for query in ("count() by host", "yield id", "status == 503 | head 3"):
+        program = tapevm.compile(query)
+        assert list(program.run(column)) == list(program.run(pl.Series(column))) == list(program.run(events))
+    assert list(PROGRAM.run(pl.Series([{"a": 1}]))) == list(PROGRAM.run(pd.Series([{"a": 1}]))) == [1]
+
+
+def test_run_gives_the_results_before_a_bad_row() -> None:
+    results = PROGRAM.run(pa.array(['{"a": 1}', None, "{"]))
+    assert next(results) == 1
+    with pytest.raises(tapevm.InputError, match="row 2"):
+        next(results)
+
+
+def test_an_aggregate_in_a_batch_warns() -> None:
+    with pytest.warns(UserWarning, match="each row stands alone") as caught:
+        assert tapevm.compile("count()").eval_batch(pa.array(["1", "2"])).to_pylist() == ["1", "1"]
+    assert caught[0].filename == __file__

@@ -64,8 +64,8 @@ def test_a_bad_record_says_why(record, kind, attribute, value):
 
 
 def test_misuse_is_refused():
-    with pytest.raises(TypeError, match="bytes or str, not dict"):
-        jmespath("a").matches({"a": 1})
+    with pytest.raises(TypeError, match="such as a dict, not set"):
+        jmespath("a").matches({"a"})
     with pytest.raises(TypeError, match="unknown option 'speed'"):
         jmespath("a", speed=11)
     with pytest.raises(ValueError, match="unknown language `sql`"):

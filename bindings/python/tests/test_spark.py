@@ -2,6 +2,7 @@ import json
 
 import pytest
 from pyspark.errors import PythonException
+from pyspark.sql import DataFrame
 
 import tapevm
 import tapevm.spark
@@ -81,6 +82,27 @@ def test_a_slurped_aggregate_equals_the_command(frame, command):
     program = tapevm.compile("host, n=count:, top=max:id", "qest", slurp=True)
     expected = command("eval", "-l", "qest", "--slurp", program.source)
     assert values(tapevm.spark.aggregate(frame, "json", program)) == expected
+
+
+def test_each_call_takes_parameters(frame: DataFrame, events: list[str]) -> None:
+    bound = {"least": 2998}
+    assert values(tapevm.spark.filter(frame, "json", "id >= $least", parameters=bound), "json") == events[2998:]
+    program = tapevm.compile(
+        "id >= $least | yield plus(id, $k)",
+        parameters=bound,
+        constants={"k": 2},
+        functions={"plus": lambda a, b: a + b},
+    )
+    assert values(tapevm.spark.evaluate(frame, "json", program, parameters=bound)) == ["3000", "3001"]
+    rules = tapevm.RuleSet({}, parameters=bound).updated({"last": "id >= $least"})
+    assert values(tapevm.spark.route(frame, "json", rules, parameters=bound), "rules").count(["last"]) == 2
+    query = "id >= $least | count() | yield this + $least"
+    assert values(tapevm.spark.aggregate(frame, "json", query, parameters=bound)) == ["3000"]
+
+    with pytest.raises(tapevm.EvaluationError, match="`least` is not bound"):
+        tapevm.spark.evaluate(frame, "json", program, errors="null")
+    with pytest.raises(tapevm.EvaluationError, match="`least` is not bound"):
+        tapevm.spark.route(frame, "json", rules, errors="null")
 
 
 def test_no_input_still_has_a_count(frame):

@@ -5,20 +5,35 @@
 True
 """
 
-from ._errors import CompileError, Error, EvaluationError, InputError, LimitError, RecordError
+from ._errors import (
+    CompileError,
+    CompileWarning,
+    Error,
+    EvaluationError,
+    InputError,
+    LateError,
+    LimitError,
+    RecordError,
+    RulesError,
+)
 from ._native import VERSION as __version__
 from ._program import Program, compile
 from ._rules import RuleSet
+from ._run import Run
 
 __all__ = [
     "CompileError",
+    "CompileWarning",
     "Error",
     "EvaluationError",
     "InputError",
+    "LateError",
     "LimitError",
     "Program",
     "RecordError",
     "RuleSet",
+    "RulesError",
+    "Run",
     "__version__",
     "compile",
 ]

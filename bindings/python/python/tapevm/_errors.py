@@ -1,4 +1,7 @@
-"""The exceptions. The native module raises them and fills in their attributes."""
+"""The exceptions and the warning. The native module makes them and fills in their attributes."""
+
+from collections.abc import Sequence
+from typing import Any
 
 
 class Error(ValueError):
@@ -24,6 +27,24 @@ class CompileError(Error):
     """The name of the rule, in a rule set."""
 
 
+class RulesError(Error):
+    """A file of rules cannot be used. Its text has a line for each mistake."""
+
+    mistakes: list[tuple[int, str]]
+    """The line and the message of each."""
+
+
+class CompileWarning(UserWarning):
+    """Something compiles, but is almost surely a mistake. It is listed in `warnings`, and is not issued."""
+
+    message: str
+    hint: str | None = None
+    line: int
+    """In the expression, or for a warning about a file of rules, in the file."""
+    column: int | None = None
+    rule: str | None = None
+
+
 class RecordError(Error):
     """A record gave no result. The next one is not affected."""
 
@@ -31,14 +52,20 @@ class RecordError(Error):
     """The record's place in its column or stream, from 0."""
     offset: int | None
     """The byte of the record at which reading it failed."""
+    results: Sequence[Any] = ()
+    """What the call of a `Run` that raised this would have given besides."""
 
 
 class InputError(RecordError):
-    """The record is not JSON."""
+    """The record is not JSON, or a saved state cannot be restored."""
 
 
 class EvaluationError(RecordError):
     """The expression has no value for the record: an operand has the wrong type, for instance."""
+
+
+class LateError(RecordError):
+    """The record belongs to a window that has been given already."""
 
 
 class LimitError(RecordError):

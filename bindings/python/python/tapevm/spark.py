@@ -1,6 +1,7 @@
 """Filter, evaluate, route and aggregate a DataFrame's column of JSON text, on Arrow batches.
 
-A program is a `tapevm.Program`, or Zed source. The executors need this package too.
+A program is a `tapevm.Program`, or Zed source. The executors need this package too. `parameters` binds the
+program's parameters, and in Zed source also declares them.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +18,9 @@ from . import _native
 from ._arrow import ArrowColumn, Errors, keeps_errors
 from ._errors import RecordError
 from ._program import Program
+from ._records import Parameters
 from ._rules import RuleSet
+from ._run import Run
 
 __all__ = ["aggregate", "evaluate", "filter", "route"]
 
@@ -36,24 +39,42 @@ _REFUSALS = {
 
 
 def filter(
-    frame: DataFrame, column: Column | str, program: Program | str, *, errors: Literal["raise", "skip"] = "raise"
+    frame: DataFrame,
+    column: Column | str,
+    program: Program | str,
+    *,
+    errors: Literal["raise", "skip"] = "raise",
+    parameters: Parameters | None = None,
 ) -> DataFrame:
     """The rows whose record matches. A bad record fails the job, or with `errors="skip"` is left out."""
-    program, skips = _checked(program, "stateless"), keeps_errors(errors, "skip")
-    matches = _call(column, lambda records, keep: program._matches_batch(records, keep), {"value": "boolean"}, skips)
+    program = _checked(program, "stateless", parameters)
+    skips = keeps_errors(errors, "skip")
+    matches = _call(
+        column, lambda records, keep: program._matches_batch(records, keep, parameters), {"value": "boolean"}, skips
+    )
     return frame.where(matches["value"] if skips else matches)
 
 
 def evaluate(
-    frame: DataFrame, column: Column | str, program: Program | str, *, output: str = "result", errors: Errors = "raise"
+    frame: DataFrame,
+    column: Column | str,
+    program: Program | str,
+    *,
+    output: str = "result",
+    errors: Errors = "raise",
+    parameters: Parameters | None = None,
 ) -> DataFrame:
     """Add each result as JSON text in `output`, with a row for each: a Zed query may give a record none or several.
 
     A bad record fails the job, or with `errors="null"` gives a null and a message in the column `<output>_error`.
     """
-    program = _checked(program, "stateless")
+    program = _checked(program, "stateless", parameters)
     frame = _with_lists(
-        frame, column, lambda records, keep: _native.Run(program).push_batch(records, keep), output, errors
+        frame,
+        column,
+        lambda records, keep: Run(program, parameters=parameters)._push_batch(records, keep),
+        output,
+        errors,
     )
     one_null = functions.array(functions.lit(None).cast("string"))
     return frame.withColumn(output, functions.explode(functions.coalesce(_named(output), one_null)))
@@ -68,14 +89,18 @@ def route(
     output: str = "rules",
     errors: Errors = "raise",
     failures: bool = False,
+    parameters: Parameters | None = None,
 ) -> DataFrame:
     """Add the names of the matching rules as an array in `output`. `errors` is as for `evaluate`.
 
     With `failures`, the column `<output>_failures` maps the name of each rule that failed to its message.
     """
+    _check_bound(rules, parameters)
     batch = rules._routes_batch if failures else rules._matches_batch
     more = {"failures": "map<string,string>"} if failures else {}
-    return _with_lists(frame, column, lambda records, keep: batch(records, keep, first), output, errors, **more)
+    return _with_lists(
+        frame, column, lambda records, keep: batch(records, keep, first, parameters, None), output, errors, **more
+    )
 
 
 def aggregate(
@@ -86,13 +111,15 @@ def aggregate(
     output: str = "result",
     partitions: int | None = None,
     errors: Literal["raise", "skip"] = "raise",
+    parameters: Parameters | None = None,
 ) -> DataFrame:
     """Aggregate all records, giving a row of JSON text for each result. `errors` is as for `filter`.
 
     Each partition is aggregated where it lies, and only its groups are shuffled, by key, to `partitions` mergers.
     One merger takes them all if there is no key, or if a later step such as `sort` must see every group.
     """
-    program, skips = _checked(program, "mergeable"), keeps_errors(errors, "skip")
+    program = _checked(program, "mergeable", parameters)
+    skips = keeps_errors(errors, "skip")
     if frame.isStreaming:
         raise ValueError("a stream has no end at which to finish an aggregate; call aggregate in foreachBatch")
     if partitions is None:
@@ -102,7 +129,8 @@ def aggregate(
     parts = partitions if program._finishes_in_parts else 1
 
     states = frame.select(column).mapInArrow(
-        lambda batches: _partial_states(batches, program, parts, skips), "part long, state binary"
+        lambda batches: _partial_states(batches, Run(program, parameters=parameters), parts, skips),
+        "part long, state binary",
     )
     # Merging in the order of the input keeps that order within a group, as collect() shows.
     states = states.withColumn("place", functions.monotonically_increasing_id())
@@ -110,15 +138,27 @@ def aggregate(
         # Some aggregates have a result for no input, and Spark would not start a merger that has no row.
         states = states.unionByName(frame.sparkSession.sql("select 0L part, cast(null as binary) state, -1L place"))
     shuffled = states.repartitionById(parts, functions.col("part").cast("int")).sortWithinPartitions("place")
-    return shuffled.mapInArrow(lambda batches: _merged(batches, program), "result string").toDF(output)
+    return shuffled.mapInArrow(
+        lambda batches: _merged(batches, Run(program, parameters=parameters)), "result string"
+    ).toDF(output)
 
 
-def _checked(program: Program | str, execution: str) -> Program:
+def _checked(program: Program | str, execution: str, parameters: Parameters | None) -> Program:
     if isinstance(program, str):
-        program = Program(program)
+        program = Program(program, parameters=parameters or ())
     if program.execution != execution:
         raise ValueError(f"cannot run {program.source!r} here: {_REFUSALS[program.execution]}")
+    _check_bound(program, parameters)
     return program
+
+
+def _check_bound(compiled: Program | RuleSet, parameters: Parameters | None) -> None:
+    """Raises on the driver for a parameter that is not bound, which would otherwise count against each record."""
+    no_records = pa.array([], pa.string())
+    if isinstance(compiled, Program):
+        compiled._matches_batch(no_records, False, parameters)
+    else:
+        compiled.matches_batch(no_records, parameters=parameters)
 
 
 def _named(name: str) -> Column:
@@ -159,17 +199,15 @@ def _with_lists(
     return frame.withColumns(columns | {f"{output}_{field}": answers[field] for field in fields})
 
 
-def _partial_states(
-    batches: Iterable[pa.RecordBatch], program: Program, parts: int, skips: bool
-) -> Iterator[pa.RecordBatch]:
-    run, held = _native.Run(program), 0
+def _partial_states(batches: Iterable[pa.RecordBatch], run: Run, parts: int, skips: bool) -> Iterator[pa.RecordBatch]:
+    held = 0
 
     def take() -> Iterator[pa.RecordBatch]:
-        for part, state in run.take_parts(parts):
+        for part, state in run._take_parts(parts):
             yield pa.record_batch({"part": [part], "state": [state]})
 
     for batch in batches:
-        _answers(run.push_batch, batch.column(0), skips)
+        _answers(run._push_batch, batch.column(0), skips)
         held += len(batch)
         if held >= _RECORDS_PER_STATE:
             yield from take()
@@ -177,12 +215,11 @@ def _partial_states(
     yield from take()
 
 
-def _merged(batches: Iterable[pa.RecordBatch], program: Program) -> Iterator[pa.RecordBatch]:
-    run = _native.Run(program)
+def _merged(batches: Iterable[pa.RecordBatch], run: Run) -> Iterator[pa.RecordBatch]:
     for batch in batches:
         for state in batch.column("state").drop_null():
-            run.merge(state.as_py())
-    results = pa.array(run.finish_batch())
+            run._merge(state.as_py())
+    results = pa.array(run._finish_batch())
     for start in range(0, len(results), _RESULTS_PER_BATCH):
         yield pa.record_batch(
             {"result": pa.concat_arrays([results.slice(start, _RESULTS_PER_BATCH)]).cast(pa.string())}
