@@ -63,7 +63,9 @@ def branches(log: Path, folder: Path) -> list[list[str]]:
     with log.open("rb") as lines:
         counts = Counter(json.loads(line).get("query") for line in lines)
     names = [name for name, _ in counts.most_common() if name]
+    switching = switch(names, log, folder)
+    joining = join(names, log, folder)
     return [
-        ["zeek-dns: a `switch` of 50 constants, against a filter", f"{switch(names, log, folder):.1f} times as long"],
-        ["zeek-dns: a `join` with 10,000 rows and a count, against DuckDB", f"{join(names, log, folder):.1f} times as fast"],
+        ["zeek-dns: a `switch` of 50 constants, against a filter", f"{switching:.1f} times as long"],
+        ["zeek-dns: a `join` with 10,000 rows and a count, against DuckDB", f"{joining:.1f} times as fast"],
     ]

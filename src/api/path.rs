@@ -1,5 +1,6 @@
 //! The places in a record that a program reads.
 
+use crate::json::Selection;
 use crate::quote::key_text;
 use std::fmt;
 
@@ -27,6 +28,10 @@ pub enum Segment {
 }
 
 impl Path {
+    pub(super) fn all_of(selection: &Selection) -> Vec<Self> {
+        selection.paths().iter().map(|steps| Self::new(steps)).collect()
+    }
+
     pub(super) fn new(steps: &[Option<&str>]) -> Self {
         Self(steps.iter().map(|step| step.map_or(Segment::Elements, |key| Segment::Key(key.to_owned()))).collect())
     }

@@ -81,7 +81,12 @@ impl Program {
 
     /// The places in a record that its results depend on.
     pub fn paths(&self) -> Vec<Path> {
-        self.selection().paths().iter().map(|steps| Path::new(steps)).collect()
+        Path::all_of(&self.selection())
+    }
+
+    /// The places that decide whether a record matches. For a Zed filter, whose result is the whole record, they are fewer.
+    pub fn matching_paths(&self) -> Vec<Path> {
+        self.0.test.as_ref().map_or_else(|| self.paths(), |test| Path::all_of(&test.plan.selection))
     }
 
     /// The paths and the bytecode, as text for people. Its form may change in any release.

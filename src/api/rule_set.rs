@@ -1,6 +1,6 @@
 //! Many named rules, matched together.
 
-use super::{CompileError, Compiler, Warning};
+use super::{CompileError, Compiler, Path, Warning};
 use crate::error::Error;
 use crate::json::{Plan, Selection};
 use crate::lang::Language;
@@ -88,6 +88,11 @@ impl RuleSet {
     /// The names of all rules, in order.
     pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
         (0..self.len()).map(|rule| &*self.0.rules.rule(rule).name)
+    }
+
+    /// The places in a record that its rules depend on. Those of a rule that has been taken out may linger.
+    pub fn paths(&self) -> Vec<Path> {
+        Path::all_of(self.selection())
     }
 
     /// The limits that each rule runs under.

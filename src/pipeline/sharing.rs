@@ -40,7 +40,7 @@ pub(crate) struct Gatherer(Store);
 enum Store {
     Rows(Mutex<Held>),
     Groups(Shards),
-    Sides(Mutex<Sides>),
+    Sides(Box<Mutex<Sides>>),
     Several(Vec<Gatherer>),
 }
 
@@ -49,7 +49,7 @@ impl Gatherer {
         Some(Self(match operator {
             Operator::Hold(hold) => Store::Rows(Mutex::new(Held::new(*hold))),
             Operator::Summarize(plan) => Store::Groups(Shards::new(plan.clone())),
-            Operator::Join(join) => Store::Sides(Mutex::new(Sides::new(*join))),
+            Operator::Join(join) => Store::Sides(Box::new(Mutex::new(Sides::new(*join)))),
             Operator::Several(parts) => Store::Several(parts.iter().map(Self::new).collect::<Option<_>>()?),
             _ => return None,
         }))

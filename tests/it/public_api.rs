@@ -283,6 +283,15 @@ fn event_processing() -> Outcome {
 }
 
 #[test]
+fn paths_of_matches() -> Outcome {
+    let paths = Program::compile(Language::Zed, "a.b==1")?.matching_paths();
+    let mut builder = RuleSet::builder();
+    builder.add("rule", Language::Zed, "a.b==1")?;
+    assert!(paths.len() == 1 && paths[0].to_string() == ".a.b" && builder.build().paths() == paths);
+    Ok(())
+}
+
+#[test]
 fn sources() -> Outcome {
     let program = Compiler::default().sources(|name| name == "a").compile("file a")?;
     assert!(program.sources().eq(["a"]) && !program.reads_input());

@@ -3,7 +3,10 @@
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 use std::collections::BTreeMap;
-use tapevm::{Program, Segment};
+use tapevm::{Path, Segment};
+
+/// To ask a dict for more keys would cost more than to go through it.
+const MOST_KEYS: usize = 32;
 
 /// All that is read of a dict, should the value be one.
 pub(crate) struct Keys(pub(crate) Vec<Key>);
@@ -17,8 +20,8 @@ pub(crate) struct Key {
 }
 
 impl Keys {
-    pub(crate) fn of(py: Python<'_>, program: &Program) -> Option<Self> {
-        Self::along(py, program.paths().iter().map(|path| path.segments()).collect())
+    pub(crate) fn of(py: Python<'_>, paths: &[Path]) -> Option<Self> {
+        Self::along(py, paths.iter().map(|path| path.segments()).collect())
     }
 
     /// The library ends a path after a few dozen steps, which bounds this recursion.
@@ -35,7 +38,7 @@ impl Keys {
             object: PyString::new(py, text).unbind(),
             inner: Self::along(py, rests),
         };
-        Some(Self(by_key.into_iter().map(key).collect()))
+        (by_key.len() <= MOST_KEYS).then(|| Self(by_key.into_iter().map(key).collect()))
     }
 }
 

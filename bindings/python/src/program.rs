@@ -17,6 +17,7 @@ use tapevm::{Execution, Vm};
 pub(crate) struct Program {
     pub(crate) program: tapevm::Program,
     pub(crate) keys: Option<Arc<Keys>>,
+    matching_keys: Option<Keys>,
 }
 
 #[pymethods]
@@ -25,7 +26,12 @@ impl Program {
     fn new(expr: &str, lang: &str, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let compiler = options::compiler(options)?.language(options::language(lang)?);
         let program = compiler.compile(expr).map_err(|error| compile_error(&error, expr, None))?;
-        Ok(Self { keys: Keys::of(options.py(), &program).map(Arc::new), program })
+        let py = options.py();
+        Ok(Self {
+            keys: Keys::of(py, &program.paths()).map(Arc::new),
+            matching_keys: Keys::of(py, &program.matching_paths()),
+            program,
+        })
     }
 
     /// The text that it was compiled from.
@@ -80,7 +86,7 @@ impl Program {
         parameters: Option<BoundValues>,
         metadata: Option<EventMetadata>,
     ) -> PyResult<bool> {
-        let given = Given::new(record, self.keys.as_deref())?;
+        let given = Given::new(record, self.matching_keys.as_ref())?;
         may_call_back(record.py(), || {
             let record = with_extras(given.record(), &parameters, &metadata);
             with_vm(|vm| vm.matches(&self.program, record)).map_err(|error| given.raise(&error, None))

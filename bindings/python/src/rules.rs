@@ -4,10 +4,12 @@ use crate::batch::{self, Lists, Routes};
 use crate::capsule::Column;
 use crate::error::{compile_error, remark, rules_error, warning};
 use crate::function::may_call_back;
+use crate::keys::Keys;
 use crate::record::{BoundValues, EventMetadata, Given, with_extras, with_vm};
 use crate::{options, slices};
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::PyDict;
 use std::ops::ControlFlow;
 use tapevm::{Error, Record, Remark, RuleMatches, RuleSetBuilder, RulesError, RulesFile, Vm};
@@ -20,9 +22,19 @@ pub(crate) struct RuleSet {
     rules: tapevm::RuleSet,
     /// The warnings about its file that are about no rule.
     remarks: Vec<Remark>,
+    /// Worked out for the first record, so that a set which is only changed again pays nothing for them.
+    keys: PyOnceLock<Option<Keys>>,
 }
 
 impl RuleSet {
+    fn of(rules: tapevm::RuleSet, remarks: Vec<Remark>) -> Self {
+        Self { rules, remarks, keys: PyOnceLock::new() }
+    }
+
+    fn keys(&self, py: Python<'_>) -> Option<&Keys> {
+        self.keys.get_or_init(py, || Keys::of(py, &self.rules.paths())).as_ref()
+    }
+
     fn find<'a>(&'a self, vm: &'a mut Vm, record: Record<'_>, first: bool) -> Result<RuleMatches<'a>, Error> {
         if first { vm.first_matching_rule(&self.rules, record) } else { vm.matching_rules(&self.rules, record) }
     }
@@ -30,7 +42,7 @@ impl RuleSet {
     fn read(py: Python<'_>, read: impl FnOnce() -> Result<RulesFile, RulesError> + Send) -> PyResult<Self> {
         let mut file = py.detach(read).map_err(rules_error)?;
         file.remarks.retain(|remark| remark.warning.is_none());
-        Ok(Self { rules: file.rules, remarks: file.remarks })
+        Ok(Self::of(file.rules, file.remarks))
     }
 }
 
@@ -56,13 +68,13 @@ impl RuleSet {
     /// The calls below give a set of this class. A subclass can be made only here, so it takes one of those over.
     #[new]
     fn new(made: &Self) -> Self {
-        Self { rules: made.rules.clone(), remarks: made.remarks.clone() }
+        Self::of(made.rules.clone(), made.remarks.clone())
     }
 
     #[staticmethod]
     fn _compile(rules: Vec<Written>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let rules = build(options.py(), RuleSetBuilder::new(options::compiler(options)?), &rules)?;
-        Ok(Self { rules, remarks: Vec::new() })
+        Ok(Self::of(rules, Vec::new()))
     }
 
     #[staticmethod]
@@ -83,7 +95,7 @@ impl RuleSet {
             removed.into_iter().find(|name| !builder.remove(name)).map_or(Ok(builder), Err)
         });
         let rules = build(py, builder.map_err(PyKeyError::new_err)?, &rules)?;
-        Ok(Self { rules, remarks: self.remarks.clone() })
+        Ok(Self::of(rules, self.remarks.clone()))
     }
 
     /// The names of all rules, in order.
@@ -112,7 +124,7 @@ impl RuleSet {
         parameters: Option<BoundValues>,
         metadata: Option<EventMetadata>,
     ) -> PyResult<Vec<&str>> {
-        let given = Given::new(record, None)?;
+        let given = Given::new(record, self.keys(record.py()))?;
         may_call_back(record.py(), || {
             with_vm(|vm| {
                 let found = self.find(vm, with_extras(given.record(), &parameters, &metadata), first);
@@ -132,7 +144,7 @@ impl RuleSet {
         metadata: Option<EventMetadata>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let failures = PyDict::new(record.py());
-        let given = Given::new(record, None)?;
+        let given = Given::new(record, self.keys(record.py()))?;
         may_call_back(record.py(), || {
             with_vm(|vm| {
                 let found = self.find(vm, with_extras(given.record(), &parameters, &metadata), first);

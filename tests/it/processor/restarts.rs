@@ -74,20 +74,6 @@ fn states_of_format_1_open() {
         let mut run = Run::restore(program, state).unwrap();
         [push_all(&mut run, &LATER.map(str::to_owned)), finish(run)].concat()
     };
-    //BLESS
-    if std::env::var("PIN").is_ok() {
-        let mut out = String::new();
-        for program in programs() {
-            let mut run = Run::new(&program);
-            push_all(&mut run, &events(8, 30));
-            let state = run.save();
-            out +=
-                &format!("{}\n", serde_json::json!([program.source(), hex::encode(&state), resumed(&program, &state)]));
-        }
-        std::fs::write("tests/fixtures/states-1.jsonl", out).unwrap();
-        return;
-    }
-    //END
     let pinned = include_str!("../../fixtures/states-1.jsonl").lines();
     let pinned = pinned.map(|line| serde_json::from_str::<(String, String, Vec<String>)>(line).unwrap());
     let pinned = Vec::from_iter(pinned);

@@ -178,7 +178,7 @@ fn what_branches_hold_counts_together() {
     for query in [
         "fork (=> sort k => sort text)",
         "join (pass) on k",
-        "yield this, this | fuse",
+        "yield this, {text} | fuse",
         "fork (=> pass => pass => false) | merge k",
     ] {
         assert_eq!(outcome(query, &records).unwrap_err().limit(), Some(Limit::StateMemory), "{query}");
