@@ -58,8 +58,8 @@ pub(crate) fn reset_arena(arena: &mut Bump) {
     arena.reset();
 }
 
-/// Asks for huge pages for a large buffer that is about to be filled. A fault for each small page costs several times as
-/// much as filling it.
+/// Asks for huge pages for a large buffer that is about to be filled. A fault for each small page costs several times
+/// as much as filling it.
 pub(crate) fn prefer_huge_pages<T>(buffer: &Vec<T>) {
     #[cfg(target_os = "linux")]
     if let bytes @ SMALL.. = buffer.capacity() * size_of::<T>() {

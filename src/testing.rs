@@ -1,7 +1,7 @@
 //! Seeded tests whose failures shrink.
 //!
-//! A test makes its case from a [`Dice`], whose throws proptest supplies. Fewer and lower throws give a simpler case, so
-//! shrinking them shrinks whatever was made of them. `TAPEVM_SEED` chooses other cases.
+//! A test makes its case from a [`Dice`], whose throws proptest supplies. Fewer and lower throws give a simpler case,
+//! so shrinking them shrinks whatever was made of them. `TAPEVM_SEED` chooses other cases.
 
 use proptest::collection::vec;
 use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};

@@ -160,8 +160,8 @@ pub fn rules(text: &str) {
     }
 }
 
-/// The input is a Zed query, a zero byte and a state without its first 25 bytes or its checksum. Even one that is forged
-/// is refused or can be finished.
+/// The input is a Zed query, a zero byte and a state without its first 25 bytes or its checksum. Even one that is
+/// forged is refused or can be finished.
 pub fn state(input: &[u8]) {
     let mut parts = input.splitn(2, |byte| *byte == 0);
     let (Some(Ok(source)), Some(body)) = (parts.next().map(std::str::from_utf8), parts.next()) else { return };

@@ -1,4 +1,5 @@
-//! Ratios in one run. The sides take turns, and each is credited with its best round, so a noisy machine slows all alike.
+//! Ratios in one run. The sides take turns, and each is credited with its best round, so a noisy machine slows all
+//! alike.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};

@@ -49,8 +49,8 @@ impl Compiler {
         Self(Config { limits, ..self.0 })
     }
 
-    /// Lets a test of whether a record matches skip, unchecked, one that lacks text which every match has. On valid JSON
-    /// the answers are the same. On anything else they are unspecified, but safe.
+    /// Lets a test of whether a record matches skip, unchecked, one that lacks text which every match has. On valid
+    /// JSON the answers are the same. On anything else they are unspecified, but safe.
     pub fn assume_valid(self, assume_valid: bool) -> Self {
         Self(Config { assume_valid, ..self.0 })
     }
@@ -87,16 +87,16 @@ impl Compiler {
         self
     }
 
-    /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`, for streams that do not end. A window is
-    /// given and freed once the records' time has passed its end by this much. A record for it is then
+    /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`, for streams that do not end. A window
+    /// is given and freed once the records' time has passed its end by this much. A record for it is then
     /// [late](crate::ErrorKind::Late). An expression without such groups does not compile.
     pub fn lateness(mut self, lateness: Duration) -> Self {
         self.0.options.dialect.lateness = Some(lateness.as_nanos().try_into().unwrap_or(i64::MAX));
         self
     }
 
-    /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host gives a run
-    /// the records of each of the program's [`sources`](Program::sources).
+    /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host gives a
+    /// run the records of each of the program's [`sources`](Program::sources).
     ///
     /// ```
     /// use tapevm::{Compiler, Record, Run};

@@ -81,8 +81,8 @@ impl fmt::Debug for Metadata {
     }
 }
 
-/// Values for the [parameters](crate::Compiler::parameter) of a program or a rule set. A value is always data, and never a
-/// part of the expression.
+/// Values for the [parameters](crate::Compiler::parameter) of a program or a rule set. A value is always data, and
+/// never a part of the expression.
 ///
 /// ```
 /// use tapevm::{Compiler, Language, Parameters, Record};

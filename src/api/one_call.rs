@@ -8,7 +8,8 @@ thread_local! {
     static SPARE: Cell<Option<Box<Vm>>> = const { Cell::new(None) };
 }
 
-/// The machine is taken out while it works, so a host's function may make such a call too, as may a thread that is ending.
+/// The machine is taken out while it works, so a host's function may make such a call too, as may a thread that is
+/// ending.
 #[inline]
 fn with_vm<T>(work: impl FnOnce(&mut Vm) -> T) -> T {
     let mut vm = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default();

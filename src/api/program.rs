@@ -84,7 +84,8 @@ impl Program {
         Path::all_of(&self.selection())
     }
 
-    /// The places that decide whether a record matches. For a Zed filter, whose result is the whole record, they are fewer.
+    /// The places that decide whether a record matches. For a Zed filter, whose result is the whole record, they are
+    /// fewer.
     pub fn matching_paths(&self) -> Vec<Path> {
         self.0.test.as_ref().map_or_else(|| self.paths(), |test| Path::all_of(&test.plan.selection))
     }

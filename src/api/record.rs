@@ -142,7 +142,8 @@ impl fmt::Debug for Record<'_> {
     }
 }
 
-/// Reads a record once, for any number of programs and rule sets. Keep one for each thread: it holds one record at a time.
+/// Reads a record once, for any number of programs and rule sets. Keep one for each thread: it holds one record at a
+/// time.
 ///
 /// ```
 /// use tapevm::{Language, Parser, Program, Vm};

@@ -105,7 +105,8 @@ impl RuleSet {
         &self.0.warnings
     }
 
-    /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any release.
+    /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any
+    /// release.
     pub fn explain(&self, rule: usize) -> Option<String> {
         (rule < self.len()).then(|| self.0.rules.explain(rule))
     }

@@ -79,8 +79,8 @@ impl RulesFile {
 
 #[cfg(feature = "yaml")]
 impl RulesFile {
-    /// Reads the routes of one pipeline in a Data Prepper pipeline file: the one of this name or else the only one, or the
-    /// only one that has routes.
+    /// Reads the routes of one pipeline in a Data Prepper pipeline file: the one of this name or else the only one, or
+    /// the only one that has routes.
     ///
     /// Routes of one name become one rule. If a sink takes `_default`, so does a last rule, which matches what no other
     /// does. Processors are not run, and a remark says so.
@@ -115,8 +115,8 @@ impl RulesFile {
         loader.finish(pipeline.mistakes)
     }
 
-    /// Compiles the routes of all pipelines in a file, and every `when`, `*_when` and `value_expression` of their plugins.
-    /// Gives the warnings.
+    /// Compiles the routes of all pipelines in a file, and every `when`, `*_when` and `value_expression` of their
+    /// plugins. Gives the warnings.
     ///
     /// # Errors
     /// When the file has any mistake.

@@ -30,8 +30,8 @@ impl Run {
         Self(Runner::new(program))
     }
 
-    /// Binds the program's parameters for each record that brings none of its own, and for what comes after an aggregate
-    /// or a sort.
+    /// Binds the program's parameters for each record that brings none of its own, and for what comes after an
+    /// aggregate or a sort.
     pub fn set_parameters(&mut self, parameters: Parameters) {
         self.0.evaluator.bindings = Some(parameters.0);
     }
@@ -64,8 +64,8 @@ impl Run {
         self.0.advance(time, &mut |value| result(ValueRef(value)))
     }
 
-    /// Calls `result` for all that [`finish`](Self::finish) would give now, such as the open windows. The run goes on as
-    /// it was. This works on a copy of its state.
+    /// Calls `result` for all that [`finish`](Self::finish) would give now, such as the open windows. The run goes on
+    /// as it was. This works on a copy of its state.
     ///
     /// # Errors
     /// As for [`finish`](Self::finish).
@@ -75,8 +75,8 @@ impl Run {
         copy.finish(result)
     }
 
-    /// The run's state as bytes, which this and every later release can [`restore`](Self::restore). Parameters are not a
-    /// part of it.
+    /// The run's state as bytes, which this and every later release can [`restore`](Self::restore). Parameters are not
+    /// a part of it.
     ///
     /// ```
     /// use tapevm::{Language, Program, Run};
@@ -102,8 +102,8 @@ impl Run {
         saved::read(program, bytes).map(Self)
     }
 
-    /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the records before it, as
-    /// Zed's `head` does.
+    /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the
+    /// records before it, as Zed's `head` does.
     ///
     /// # Errors
     /// As for [`push`](Self::push).

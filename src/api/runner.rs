@@ -94,8 +94,8 @@ impl Runner {
         self.program.0.has_windows
     }
 
-    /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, and the first
-    /// failure is given.
+    /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, and the
+    /// first failure is given.
     pub(crate) fn release(&mut self, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let mut outcome = Ok(());
         while let Some((stage, window)) = self.states.take_closed() {

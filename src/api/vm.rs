@@ -83,8 +83,8 @@ impl Vm {
     /// All the rules that a record matches.
     ///
     /// # Errors
-    /// When the record is malformed, or too large or deep, or a parameter is not bound. A rule's own failure is no error; see
-    /// [`RuleMatches::failures`].
+    /// When the record is malformed, or too large or deep, or a parameter is not bound. A rule's own failure is no
+    /// error; see [`RuleMatches::failures`].
     pub fn matching_rules<'a, 'r>(
         &'a mut self,
         rules: &'a RuleSet,

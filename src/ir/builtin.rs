@@ -48,7 +48,8 @@ pub(crate) enum Hint {
     ChangesCase,
     /// It gives a number other than zero only for an argument that is neither absent nor empty.
     Counts,
-    /// It gives an array of the elements of its argument, if that is an array. Unless that has a null, it looks at none.
+    /// It gives an array of the elements of its argument, if that is an array. Unless that has a null, it looks at
+    /// none.
     Traverses,
     /// It gives an array of its arguments.
     Lists,
@@ -58,8 +59,8 @@ pub(crate) enum Hint {
     Edits(Vec<Edit>),
     /// It gives an object with the members of those of its arguments that are objects, and looks at no member's value.
     Merges,
-    /// It gives its first argument with the members of its second, which can have only these keys. One that is taken gets
-    /// a number after it, as in `key_2`. It looks at no member's value.
+    /// It gives its first argument with the members of its second, which can have only these keys. One that is taken
+    /// gets a number after it, as in `key_2`. It looks at no member's value.
     Splices(Vec<Box<str>>),
 }
 

@@ -1,7 +1,8 @@
 //! Finds the few places in JSON text at which a search of its values could succeed.
 //!
-//! A search ignores case, sees strings unescaped and normalised, and sees the keys on a path joined by dots. A *clue* is a
-//! part of the sought text that the JSON must spell letter for letter all the same, unless it has one of a few disguises.
+//! A search ignores case, sees strings unescaped and normalised, and sees the keys on a path joined by dots. A *clue*
+//! is a part of the sought text that the JSON must spell letter for letter all the same, unless it has one of a few
+//! disguises.
 
 use crate::simd::{BLOCK, Bits, Kernel, Simd, Vectorised};
 use crate::syntax::json_escape;

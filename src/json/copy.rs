@@ -1,7 +1,7 @@
 //! Writes text that was kept from a record.
 //!
-//! It goes out as it came, but without blanks. Only a string that tapevm reads otherwise than its text suggests is spelled
-//! anew: one with a lone surrogate, or one that normalising changes.
+//! It goes out as it came, but without blanks. Only a string that tapevm reads otherwise than its text suggests is
+//! spelled anew: one with a lone surrogate, or one that normalising changes.
 
 use super::escaped_bytes;
 use crate::quote::write_string;

@@ -25,6 +25,20 @@ impl<T: Serialize + Sync> Host for T {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct HostRecord<'a> {
+    pub(super) value: &'a dyn Host,
+    pub(super) limits: &'a Limits,
+    pub(super) arena: &'a Bump,
+}
+
+impl<'a> HostRecord<'a> {
+    #[inline]
+    pub(super) fn read(&self, plan: &'a Plan) -> Result<&'a [Node<'a>], Error> {
+        self.value.read(plan, self.limits, self.arena)
+    }
+}
+
 pub(crate) fn read_whole<'a>(value: &(impl Serialize + ?Sized), arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
     read(value, None, &Limits::default(), arena)
 }
@@ -39,20 +53,18 @@ fn read<'a>(
     let mut tape = Tape { nodes, arena, limits, depth: 0, has_enough: false, failure: None };
     match tape.add(value, wanted) {
         Ok(()) => Ok(tape.nodes.into_bump_slice()),
-        Err(Halt(reason)) => {
-            Err(tape.failure.unwrap_or_else(|| Error::input(0, String::from(reason.unwrap_or_default()))))
-        }
+        Err(Halt(reason)) => Err(tape.failure.or(reason).unwrap_or_else(|| Error::input(0, "the value is cut off"))),
     }
 }
 
 /// Ends serializing. Without a reason, the tape knows why.
 #[derive(Debug, thiserror::Error)]
-#[error("{}", .0.as_deref().unwrap_or("no more is needed"))]
-pub(super) struct Halt(Option<Box<str>>);
+#[error("{}", .0.as_ref().map_or("no more is needed", Error::message))]
+pub(super) struct Halt(Option<Error>);
 
 impl ser::Error for Halt {
     fn custom<T: std::fmt::Display>(reason: T) -> Self {
-        Self(Some(reason.to_string().into()))
+        Self(Some(Error::input(0, reason.to_string())))
     }
 }
 
@@ -67,6 +79,7 @@ struct Tape<'a, 'l> {
 }
 
 impl<'a> Tape<'a, '_> {
+    #[inline(never)]
     fn add(&mut self, value: &(impl Serialize + ?Sized), wanted: Option<&'a Wanted>) -> Result<(), Halt> {
         let wanted = wanted.filter(|wanted| !wanted.whole && wanted.verbatim == Keeping::Nothing);
         let start = self.nodes.len();
@@ -335,6 +348,7 @@ impl<'t, 'a, 'l> Serializer for Writer<'t, 'a, 'l> {
 }
 
 impl Container<'_, '_, '_> {
+    #[inline]
     fn enough(&mut self) -> Result<(), Halt> {
         self.tape.has_enough = true;
         Err(Halt(None))
@@ -426,6 +440,17 @@ impl ser::SerializeMap for Container<'_, '_, '_> {
 
     #[inline(always)]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Halt> {
+        self.value(value)
+    }
+
+    /// Most entries are passed over, which should not cost a call.
+    #[inline(always)]
+    fn serialize_entry<K: Serialize + ?Sized, V: Serialize + ?Sized>(
+        &mut self,
+        key: &K,
+        value: &V,
+    ) -> Result<(), Halt> {
+        self.serialize_key(key)?;
         self.value(value)
     }
 

@@ -1,4 +1,5 @@
-//! Makes JSON of what lenient writers give: NaN and the infinities become null, and bytes that are not UTF-8 become U+FFFD.
+//! Makes JSON of what lenient writers give: NaN and the infinities become null, and bytes that are not UTF-8 become
+//! U+FFFD.
 
 /// Without a sign, and in any case.
 const WORDS: [&[u8]; 3] = [b"infinity", b"inf", b"nan"];

@@ -2,7 +2,7 @@
 //!
 //! The [`Parser`] validates a record with the `index`, and leaves what that is unsure of to simd-json's `tape`. If that
 //! refuses it too, [`diagnose()`] finds the `flaw`. A program's [`Selection`] becomes a [`Plan`], by which the `reader`
-//! makes values of just those parts of an indexed record, or a [`Probe`] finds them one by one. [`write()`] turns values
+//! makes values of just those parts of an indexed record, or a `probe` finds them one by one. [`write()`] turns values
 //! back into text.
 //!
 //! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
@@ -38,6 +38,6 @@ pub(crate) use mend::Mended;
 pub(crate) use number::number;
 pub(crate) use parser::{Document, Parser, Prepared, parse};
 pub(crate) use plan::{Plan, Slot};
-pub(crate) use probe::{Inquiry, Leaf, Probe};
+pub(crate) use probe::{Fields, Inquiry, Leaf};
 pub(crate) use selection::{Part, Selection, Use};
 pub(crate) use write::{leaf_text, write};

@@ -35,7 +35,8 @@ pub(super) fn convert(text: &str) -> Option<StaticNode> {
     natural.map(StaticNode::U64).or_else(|| convert_any(text))
 }
 
-/// A decimal of few digits is the quotient of two numbers that a float holds exactly, so one division rounds it rightly.
+/// A decimal of few digits is the quotient of two numbers that a float holds exactly, so one division rounds it
+/// rightly.
 fn short_decimal(text: &str) -> Option<f64> {
     const POWERS: [f64; 15] = [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let unsigned = text.strip_prefix('-').unwrap_or(text);

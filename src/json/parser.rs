@@ -1,5 +1,6 @@
 //! Validates a record, and reads from it what a plan wants.
 
+use super::host::HostRecord;
 use super::index::{Index, Indexer};
 use super::plan::Keeping;
 use super::probe::{Inquiry, Probe};
@@ -32,12 +33,6 @@ pub(crate) enum Document<'a> {
     Host(&'a HostRecord<'a>),
     /// It did not come as JSON text.
     Whole(Value<'a>),
-}
-
-pub(crate) struct HostRecord<'a> {
-    value: &'a dyn Host,
-    limits: &'a Limits,
-    arena: &'a Bump,
 }
 
 /// JSON text that one parser has validated, for any others to read.
@@ -87,7 +82,11 @@ impl Parser {
     }
 
     pub(crate) fn prepare<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<&'a Prepared<'a>, Error> {
-        let (form, arena) = self.validate(text, limits)?;
+        let kernel = self.kernel;
+        let (mut form, arena) = self.validate(text, limits)?;
+        if let Form::Indexed(index) = &mut form {
+            *index = kernel.run(ListTask(index, arena));
+        }
         Ok(arena.alloc(Prepared { text, json_depth: limits.json_depth, form }))
     }
 
@@ -137,7 +136,8 @@ impl<'a> Form<'a> {
 }
 
 impl<'a> Document<'a> {
-    /// The record with at least the parts that `plan` wants, and whether [`Value::normalise`] would surely not change it.
+    /// The record with at least the parts that `plan` wants, and whether [`Value::normalise`] would surely not change
+    /// it.
     #[inline(always)]
     pub(crate) fn value(&self, plan: &'a Plan) -> Result<(Value<'a>, bool), Error> {
         match self {
@@ -152,20 +152,19 @@ impl<'a> Document<'a> {
                 let has_spellings = record.seen.is(Kinds::NUMBER.or(Kinds::ARRAY).or(Kinds::OBJECT));
                 Ok((if is_kept && has_spellings { Value::Verbatim(record) } else { record.seen }, false))
             }
-            Self::Host(HostRecord { value, limits, arena }) => {
-                Ok((Value::from_tape(value.read(plan, limits, arena)?), false))
-            }
+            Self::Host(record) => Ok((Value::from_tape(record.read(plan)?), false)),
             Self::Whole(value) => Ok((*value, false)),
         }
     }
 
-    /// The answer to an inquiry, if the index alone settles it.
+    /// The answer to an inquiry, if single values settle it.
     #[inline(always)]
     pub(crate) fn answer(&self, inquiry: &impl Inquiry) -> Option<bool> {
         match *self {
             Self::Indexed(Indexed { kernel, index, arena }) if index.byte(0) == b'{' => {
                 kernel.run(InquiryTask { index, arena, inquiry })
             }
+            Self::Host(record) => ask_host(*record, inquiry),
             _ => None,
         }
     }
@@ -274,6 +273,22 @@ impl Vectorised for ReadTask<'_, '_> {
             reader.read(0, 0, &self.plan.root, self.out.first_mut()?)?;
         }
         Some(index.is_ascii() && !reader.has_read_unsigned)
+    }
+}
+
+#[inline(never)]
+fn ask_host<'a>(mut record: HostRecord<'a>, inquiry: &'a impl Inquiry) -> Option<bool> {
+    inquiry.answer(&mut record)
+}
+
+struct ListTask<'a>(&'a Index<'a>, &'a Bump);
+
+impl<'a> Vectorised for ListTask<'a> {
+    type Output = &'a Index<'a>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        self.0.with_members_listed(simd, self.1).unwrap_or(self.0)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::index::SoughtKey;
 use super::{Part, Selection, Use};
+use crate::value::same_text;
 use hashbrown::HashMap;
 
 /// Up to this many keys of one object are searched for one by one. For more, walking over its members is faster.
@@ -113,7 +114,7 @@ impl Wanted {
         (self.lengths >> (key.len() % 64) & 1 == 1).then_some(())?;
         match &self.places {
             Some(places) => places.get(key).copied(),
-            None => self.members.iter().position(|member| member.key.as_str() == key),
+            None => self.members.iter().position(|member| same_text(member.key.as_str(), key)),
         }
     }
 }

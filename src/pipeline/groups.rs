@@ -132,7 +132,8 @@ impl GroupTable {
         Self { list: GroupList::new(columns), places: HashTable::new(), hasher: &HASHER }
     }
 
-    /// Finds or starts the group of a lone string, where that lies. In logs, a record often has the key of the `latest`.
+    /// Finds or starts the group of a lone string, where that lies. In logs, a record often has the key of the
+    /// `latest`.
     #[inline(always)]
     pub(super) fn group_of_string(&mut self, head: [u8; 2], text: &str, latest: usize) -> usize {
         let identity = [&head, text.as_bytes()];

@@ -1,7 +1,7 @@
 //! Joins two streams. Each is held and sorted by its key, and then each value on the left looks up its matches.
 //!
-//! Only the fields that are used are held, so the values of one key on the left are often all the same. A run of those is
-//! held once, and a byte after it says how often.
+//! Only the fields that are used are held, so the values of one key on the left are often all the same. A run of those
+//! is held once, and a byte after it says how often.
 
 use super::budget::check_limit;
 use super::hold::Held;
@@ -20,8 +20,8 @@ use std::hash::BuildHasher;
 /// With more, to look for a run would miss the cache.
 const MOST_KEYS: usize = 1 << 14;
 
-/// A row is a value, its key and its side, which is 0 for the left. It gives `[left, right]` for a match and `[left]` for
-/// none, by key and then in input order.
+/// A row is a value, its key and its side, which is 0 for the left. It gives `[left, right]` for a match and `[left]`
+/// for none, by key and then in input order.
 #[derive(Clone, Copy)]
 pub(crate) struct Join {
     pub(crate) gives_matched: bool,

@@ -1,10 +1,10 @@
 //! What outlives a record.
 //!
 //! A program is a chain of [`Stage`]s: bytecode, and then perhaps an [`Operator`] that keeps state. The operators are
-//! `hold` (sort and tail), which keeps `rows`; `summarize`, which keeps an [`Accumulator`] for each aggregate of each of
-//! its `groups`; `windows` of such groups; `join`, `merge`, `slurp` and `uniq`. Branches have one each, side by side in a
-//! stage. Their memory is apart from the record's arena, and `budget` keeps it within the limit. `sharing` says how
-//! threads divide the work, and `shards` merges their groups.
+//! `hold` (sort and tail), which keeps `rows`; `summarize`, which keeps an [`Accumulator`] for each aggregate of each
+//! of its `groups`; `windows` of such groups; `join`, `merge`, `slurp` and `uniq`. Branches have one each, side by side
+//! in a stage. Their memory is apart from the record's arena, and `budget` keeps it within the limit. `sharing` says
+//! how threads divide the work, and `shards` merges their groups.
 
 mod accumulator;
 mod budget;

@@ -1,8 +1,9 @@
 //! The rules of a set, laid out so that a changed set shares nearly all with the old one.
 //!
 //! Most rules are in a *settled* layer, whose index is shared. Those that were added or replaced since are in a small
-//! *recent* layer, which is indexed anew for each change. When the changes come to a share of the set, all is indexed as one
-//! layer again. A rule's id counts through the settled layer and then the recent one, and its *place* is that in the set.
+//! *recent* layer, which is indexed anew for each change. When the changes come to a share of the set, all is indexed
+//! as one layer again. A rule's id counts through the settled layer and then the recent one, and its *place* is that in
+//! the set.
 
 use super::choose::{self, Condition};
 use super::ids::{GONE, Id};

@@ -9,8 +9,8 @@ use crate::value::{Value, Verbatim};
 const MOST_FALSE_LEADS: usize = 4;
 
 impl<'a> Context<'a> {
-    /// What `matches` says of `value`. It must hold for a value exactly if it holds for that value cut down to one of its
-    /// members or scalars, and the way there.
+    /// What `matches` says of `value`. It must hold for a value exactly if it holds for that value cut down to one of
+    /// its members or scalars, and the way there.
     pub(crate) fn search(
         &mut self,
         value: Value<'a>,

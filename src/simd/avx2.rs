@@ -32,7 +32,8 @@ macro_rules! mask {
     }};
 }
 
-/// Hides where a mask came from. The compiler would otherwise redo logic on masks as logic on vectors, at twice the cost.
+/// Hides where a mask came from. The compiler would otherwise redo logic on masks as logic on vectors, at twice the
+/// cost.
 #[inline(always)]
 fn opaque(mut mask: u64) -> u64 {
     // SAFETY: there is no instruction.

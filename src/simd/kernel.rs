@@ -59,8 +59,8 @@ impl Default for Kernel {
 
 /// The name of the vector code that reads JSON in this process: `avx512`, `avx2`, `neon` or `portable`.
 ///
-/// It is the best that the processor can run, unless the environment variable `TAPEVM_KERNEL` names another that it can.
-/// All give the same answers.
+/// It is the best that the processor can run, unless the environment variable `TAPEVM_KERNEL` names another that it
+/// can. All give the same answers.
 pub fn kernel() -> &'static str {
     Kernel::default().name()
 }

@@ -1,7 +1,7 @@
 //! The few vector operations that reading JSON needs, on blocks of 64 bytes.
 //!
-//! [`Simd`] is the trait, and `avx512`, `avx2`, `neon` and `portable` each implement it. An algorithm is written once, as
-//! a [`Vectorised`] task, and [`Kernel`] runs the copy of it that suits the processor.
+//! [`Simd`] is the trait, and `avx512`, `avx2`, `neon` and `portable` each implement it. An algorithm is written once,
+//! as a [`Vectorised`] task, and [`Kernel`] runs the copy of it that suits the processor.
 //!
 //! Most operations give a *mask*: a `u64` whose bit `n` speaks of byte `n` of a block.
 

@@ -15,7 +15,8 @@ impl Neon {
     }
 }
 
-/// NEON cannot gather a bit from each byte. So each keeps the bit of its place among eight, and neighbours are added up.
+/// NEON cannot gather a bit from each byte. So each keeps the bit of its place among eight, and neighbours are added
+/// up.
 #[inline(always)]
 fn mask(block: uint8x16x4_t, test: impl Fn(uint8x16_t) -> uint8x16_t) -> u64 {
     // SAFETY: the target has NEON.
@@ -90,7 +91,8 @@ impl Simd for Neon {
     fn compress(self, bytes: &[u8; BLOCK], keep: u64, out: &mut [u8; BLOCK]) {
         let mut out = out.as_mut_ptr();
         for (eight, keep) in bytes.as_chunks::<8>().0.iter().zip(keep.to_le_bytes().map(usize::from)) {
-            // SAFETY: the target has NEON. At most eight bytes were kept of each earlier eight, so eight more fit in `out`.
+            // SAFETY: the target has NEON. At most eight bytes were kept of each earlier eight, so eight more fit in
+            // `out`.
             unsafe {
                 vst1_u8(out, vtbl1_u8(vld1_u8(eight.as_ptr()), vld1_u8(COMPRESSIONS[keep].as_ptr())));
                 out = out.add(keep.count_ones() as usize);

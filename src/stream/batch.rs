@@ -90,7 +90,8 @@ impl Batch {
         Self { skip_prefix, ..self }
     }
 
-    /// Reads NaN and the infinities as null, and bytes that are not UTF-8 as U+FFFD. Records are still given as they came.
+    /// Reads NaN and the infinities as null, and bytes that are not UTF-8 as U+FFFD. Records are still given as they
+    /// came.
     pub fn lenient(self, lenient: bool) -> Self {
         Self { lenient, ..self }
     }
@@ -127,8 +128,8 @@ impl Batch {
         Self { first_rule, ..self }
     }
 
-    /// Runs a program as one [`Run`](crate::Run) would. `write` appends the text of a result, on any thread, and that text comes
-    /// back in order as [`Event::Output`]. An error from it is a failure of the record.
+    /// Runs a program as one [`Run`](crate::Run) would. `write` appends the text of a result, on any thread, and that
+    /// text comes back in order as [`Event::Output`]. An error from it is a failure of the record.
     ///
     /// ```
     /// use tapevm::{Batch, Event, Input, Language, Layout, Program};
@@ -157,8 +158,8 @@ impl Batch {
         self.evaluate(program, inputs, write, false, &mut host)
     }
 
-    /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. In compact JSON, what the program
-    /// did not look into is copied from the record, so that its numbers keep their digits.
+    /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. In compact JSON, what the
+    /// program did not look into is copied from the record, so that its numbers keep their digits.
     ///
     /// ```
     /// use tapevm::{Batch, Event, Input, Language, Printer, Program};

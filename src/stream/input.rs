@@ -72,8 +72,8 @@ impl<'a> Input<'a> {
         self
     }
 
-    /// Ends the input once `stop` is set, as a signal's handler may do. What has been read is still done. A read that is
-    /// under way is not interrupted.
+    /// Ends the input once `stop` is set, as a signal's handler may do. What has been read is still done. A read that
+    /// is under way is not interrupted.
     #[must_use]
     pub fn until(mut self, stop: &'a AtomicBool) -> Self {
         self.options.stop = Some(stop);

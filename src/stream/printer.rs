@@ -4,8 +4,8 @@ use super::table::{Columns, Table, write_row};
 use crate::json::restyle;
 use crate::{Error, Language, Layout, ValueRef};
 
-/// How [`Batch::print`](crate::Batch::print) writes results: by default as compact JSON, one a line. Carbon's missing value
-/// is written as `undef`.
+/// How [`Batch::print`](crate::Batch::print) writes results: by default as compact JSON, one a line. Carbon's missing
+/// value is written as `undef`.
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Printer {
@@ -20,8 +20,8 @@ pub struct Printer {
 
 /// The notation of a [`Printer`].
 ///
-/// In the last three, an object's members are the columns, under a header, and nested values are JSON text. An array is a
-/// row without a header, and any other value a row of one cell.
+/// In the last three, an object's members are the columns, under a header, and nested values are JSON text. An array is
+/// a row without a header, and any other value a row of one cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Form {

@@ -1,7 +1,7 @@
 //! Looks at a batch's input for signs that the user meant something else.
 //!
-//! It keeps the start of the input, and searches each chunk for the keys of the program that it has not seen yet. Mostly the
-//! first chunk has them all, and the rest costs nothing.
+//! It keeps the start of the input, and searches each chunk for the keys of the program that it has not seen yet.
+//! Mostly the first chunk has them all, and the rest costs nothing.
 
 use super::framing::{Lines, Region, last_object, skip_separators, value_end};
 use super::read::Chunk;

@@ -1,7 +1,7 @@
 //! Results as rows: CSV, TSV and aligned columns.
 //!
-//! Which column a member goes to depends on the results before it. So threads only write each result as a line of compact
-//! JSON, and the [`Table`] takes those apart in input order.
+//! Which column a member goes to depends on the results before it. So threads only write each result as a line of
+//! compact JSON, and the [`Table`] takes those apart in input order.
 
 use super::framing::value_end;
 use crate::json::restyle;

@@ -298,7 +298,8 @@ fn moved(error: Error, to: impl FnOnce(usize) -> usize) -> Error {
     }
 }
 
-/// After a stray quote, nothing shows where an element ends, and it takes later ones along. This makes its error say so.
+/// After a stray quote, nothing shows where an element ends, and it takes later ones along. This makes its error say
+/// so.
 #[cold]
 fn with_cost(error: Error, element: &[u8]) -> Error {
     let Some(offset) = error.offset().filter(|_| error.limit().is_none()) else { return error };

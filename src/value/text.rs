@@ -36,7 +36,8 @@ pub(crate) fn uppercase<'a>(text: &str, arena: &'a Bump) -> &'a str {
     change_case(text, arena, str::make_ascii_uppercase, str::to_uppercase)
 }
 
-/// A character with its case wiped out so thoroughly that no change of case, in any of our languages, changes the outcome.
+/// A character with its case wiped out so thoroughly that no change of case, in any of our languages, changes the
+/// outcome.
 pub(crate) fn caseless(character: char) -> impl Iterator<Item = char> {
     // `İ` is an `i` with this dot after it in some languages, and without in others.
     const DOT_ABOVE: char = '\u{307}';

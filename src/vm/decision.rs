@@ -1,16 +1,15 @@
 //! The jumps of a predicate, worked out beforehand.
 //!
-//! Most filters only compare a few fields with constants or parameters. Starting the machine and filling all its slots then costs more
-//! than the comparisons do. So the compiler runs such code once for each answer that a comparison can have, and notes where
-//! it ends up: at the next comparison, at the verdict, or at something that only the machine can do. A record then follows
-//! those notes, and a field is looked for only when its turn comes.
+//! Most filters only compare a few fields with constants or parameters. Starting the machine and filling all its slots
+//! then costs more than the comparisons do. So the compiler runs such code once for each answer that a comparison can
+//! have, and notes where it ends up: at the next comparison, at the verdict, or at something that only the machine can
+//! do. A record then follows those notes, and a field is looked for only when its turn comes.
 
 use crate::bytecode::{Address, Code, Comparison, Op, Storage};
-use crate::json::{Document, Inquiry, Leaf, Probe};
+use crate::json::{Document, Fields, Inquiry, Leaf};
 use crate::limits::Limits;
 use crate::runtime::{Bindings, Context, Parameter, Scratch};
-use crate::simd::Simd;
-use crate::value::{Kinds, Owned, Value};
+use crate::value::{Kinds, Value};
 use bumpalo::Bump;
 use smallvec::SmallVec;
 
@@ -35,7 +34,9 @@ struct Question {
 
 /// What a field is compared with.
 enum Other {
-    Constant(Owned),
+    Text(Box<str>),
+    /// A number or a boolean.
+    Scalar(Value<'static>),
     /// The notes hold only for a string or a number.
     Parameter(Parameter),
 }
@@ -70,15 +71,16 @@ struct Asking<'a> {
 
 impl Inquiry for Asking<'_> {
     #[inline(always)]
-    fn answer<S: Simd>(&self, probe: &mut Probe<'_, '_, S>) -> Option<bool> {
+    fn answer<'a>(&'a self, record: &mut impl Fields<'a>) -> Option<bool> {
         let Decision { questions, normalises } = self.decision;
         let mut question = questions.last()?;
         let mut value = Value::Missing;
         loop {
-            probe.find(&question.leaf, *normalises, &mut value)?;
+            record.find(&question.leaf, *normalises, &mut value)?;
             let truth = match &question.comparison {
                 None => None,
-                Some((comparison, Other::Constant(constant))) => comparison.decide(&value, &constant.get()),
+                Some((comparison, Other::Text(text))) => comparison.decide(&value, &Value::Str(text)),
+                Some((comparison, Other::Scalar(scalar))) => comparison.decide(&value, scalar),
                 Some((comparison, Other::Parameter(parameter))) => match self.bindings?.get(parameter)? {
                     other @ (Value::Str(_) | Value::Int(_) | Value::Float(_)) => comparison.decide(&value, &other),
                     _ => return None,
@@ -147,9 +149,14 @@ impl Tracer<'_> {
         let (address, comparison, other, site, last) = match code.ops[at..] {
             [Op::Test(test) | Op::JumpIfTest(test, ..), ..] => {
                 let test = &code.tests[test as usize];
-                let constant = self.constant(test.constant);
-                constant.is(Kinds::NUMBER.or(Kinds::STRING).or(Kinds::BOOL)).then_some(())?;
-                (test.address, test.comparison, Other::Constant(Owned::new(constant)), test.site, at)
+                let constant = match self.constant(test.constant) {
+                    Value::Str(text) => Other::Text(text.into()),
+                    Value::Int(integer) => Other::Scalar(Value::Int(integer)),
+                    Value::Float(float) => Other::Scalar(Value::Float(float)),
+                    Value::Bool(truth) => Other::Scalar(Value::Bool(truth)),
+                    _ => return None,
+                };
+                (test.address, test.comparison, constant, test.site, at)
             }
             [Op::Load(address), Op::Parameter(parameter), Op::Compare(comparison, site), ..] => {
                 (address, comparison, Other::Parameter(code.parameters[parameter as usize].clone()), site, at + 2)
@@ -196,14 +203,14 @@ impl Tracer<'_> {
 
     /// The kind of a comparison's result for each value that its kind alone gives, unless it fails on that.
     fn results_for_words(&self, site: u32, other: &Other) -> SmallVec<[(Kinds, Kinds); 4]> {
+        const WORDS: [Value<'_>; 4] = [Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)];
         const SPECIMENS: [Value<'_>; 5] =
             [Value::Str(""), Value::Str("a"), Value::Int(0), Value::Int(-1), Value::Float(1.5)];
         let (others, words): (&[_], &[_]) = match other {
-            Other::Constant(constant) => {
-                (&[constant.get()], &[Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)])
-            }
+            Other::Text(text) => (&[Value::Str(text)], &WORDS),
+            Other::Scalar(scalar) => (&[*scalar], &WORDS),
             // No language tells one string or number from another, where it compares them with an absent value.
-            Other::Parameter(_) => (&SPECIMENS, &[Value::Missing, Value::Null]),
+            Other::Parameter(_) => (&SPECIMENS, &WORDS[..2]),
         };
         let arena = Bump::new();
         let mut scratch = Scratch::default();

@@ -119,7 +119,8 @@ pub(crate) fn map<A: Answers>(
     Ok(Column(structs(answers.columns().into_iter().chain([("error", Arc::new(errors.finish()) as ArrayRef)]))))
 }
 
-/// Raises if a parameter is not bound. That is no record's fault, so a batch must not pass over it as it may over theirs.
+/// Raises if a parameter is not bound. That is no record's fault, so a batch must not pass over it as it may over
+/// theirs.
 ///
 /// `run_on` gets empty text, which is refused as input once the parameters have been checked, before anything runs.
 pub(crate) fn check_parameters<T>(run_on: impl FnOnce(&'static str) -> Result<T, Error>) -> PyResult<()> {

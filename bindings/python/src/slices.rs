@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 /// Taking the GIL back from a busy thread takes 5 ms, so it is not done much more often.
 const SLICE: Duration = Duration::from_millis(100);
-/// A step may be quicker than a look at the clock, or longer than a slice, so the steps between looks double up to this.
+/// A step may be quicker than a look at the clock, or longer than a slice, so the steps between looks double up to
+/// this.
 const LONGEST_STRIDE: usize = 64;
 
 /// Calls `step` until it breaks. Between slices of time, Python's signal handlers run, and may raise.

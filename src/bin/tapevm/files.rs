@@ -30,8 +30,8 @@ pub fn read_text(path: &Path, most_bytes: usize) -> Outcome<String> {
 
 /// The regular files that a run reads or writes, whatever names and links lead to them.
 ///
-/// Outputs are first reserved, which harms nothing, and emptied only once the run is sure to start. If it does not, those
-/// that were made for it are removed.
+/// Outputs are first reserved, which harms nothing, and emptied only once the run is sure to start. If it does not,
+/// those that were made for it are removed.
 #[derive(Default)]
 pub struct Claims {
     /// Hashes of their identities, since each identity holds its file open.

@@ -1,4 +1,5 @@
-//! Output in large writes that each end with a line, so that two runs that append to one file break none of each other's.
+//! Output in large writes that each end with a line, so that two runs that append to one file break none of each
+//! other's.
 
 use std::io::{self, ErrorKind, IoSlice, Write};
 use std::time::{Duration, Instant};

@@ -1,8 +1,8 @@
 //! The `tapevm` command. It uses only the library's public API.
 //!
-//! `arguments` and `limits` declare the flags, and `commands`, `filter` and `route` act on them. `expression` and `rules_file`
-//! compile what is to run. A `session` then holds the inputs and outputs of the run (`lines`, `files`, `out_dir`), which
-//! `signals` can end, and speaks on stderr through `message`, `advice` and `progress`.
+//! `arguments` and `limits` declare the flags, and `commands`, `filter` and `route` act on them. `expression` and
+//! `rules_file` compile what is to run. A `session` then holds the inputs and outputs of the run (`lines`, `files`,
+//! `out_dir`), which `signals` can end, and speaks on stderr through `message`, `advice` and `progress`.
 
 mod advice;
 mod arguments;

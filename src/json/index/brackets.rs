@@ -1,8 +1,8 @@
 //! Pairs brackets several at a time, by table. One by one, each would cost a branch that cannot be predicted.
 //!
-//! For checking, each bracket comes as two bits: whether it opens, and its *label*. A closing bracket must have the label of the one
-//! that it closes. The open labels are a stack of bits under a leading one, and a table says what any four brackets do
-//! to it.
+//! For checking, each bracket comes as two bits: whether it opens, and its *label*. A closing bracket must have the
+//! label of the one that it closes. The open labels are a stack of bits under a leading one, and a table says what any
+//! four brackets do to it.
 
 const GROUP: u32 = 4;
 
@@ -104,8 +104,8 @@ impl Brackets {
     }
 }
 
-/// For eight brackets, by the bits of those that close: the place of the first that closes an earlier one, of the second
-/// that does, and so on. After those come eights.
+/// For eight brackets, by the bits of those that close: the place of the first that closes an earlier one, of the
+/// second that does, and so on. After those come eights.
 static UNPAIRED: [[u8; 8]; 256] = {
     let mut table = [[8; 8]; _];
     let mut closes = 0;

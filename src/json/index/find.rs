@@ -5,7 +5,8 @@ use super::check::{STRIDE, TokenBlock};
 use super::sieve::Sieve;
 use super::strip::{Alphabet, Spelling, TextBlock};
 use crate::simd::{BLOCK, Bits, Simd};
-use crate::value::{Quirks, same_bytes};
+use crate::value::{ArenaVec, Quirks, same_bytes};
+use bumpalo::Bump;
 use std::ops::Range;
 
 /// One valid object or array, with what the first two steps learned of it.
@@ -17,7 +18,12 @@ pub(crate) struct Index<'t> {
     pub(super) token_blocks: &'t [TokenBlock],
     pub(super) spelling: Spelling,
     pub(super) has_exponents: bool,
+    /// Those of the record itself, if they have been listed.
+    pub(super) members: Option<&'t [Listed<'t>]>,
 }
+
+/// A key after its opening quote, and the span of its value.
+type Listed<'t> = (&'t [u8], Range<usize>);
 
 /// Where a member's key and its value start.
 #[derive(Clone, Copy)]
@@ -115,8 +121,8 @@ impl<'t> Index<'t> {
         None
     }
 
-    /// The span of the same member's value, for one that is likely to be long. This search runs forwards, so that it can
-    /// jump over the value.
+    /// The span of the same member's value, for one that is likely to be long. This search runs forwards, so that it
+    /// can jump over the value.
     #[inline(always)]
     pub(crate) fn bulky_member<S: Simd>(
         &self,
@@ -141,6 +147,36 @@ impl<'t> Index<'t> {
             unsearched.start = start + BLOCK;
         }
         found
+    }
+
+    /// For a record that will be asked many things. With few members and long values, a list of them beats a search.
+    #[inline(always)]
+    pub(crate) fn with_members_listed<S: Simd>(&self, simd: S, arena: &'t Bump) -> Option<&'t Self> {
+        const MOST: usize = 16;
+        let most = MOST.min(self.text.len() / 32);
+        (self.byte(0) == b'{').then_some(())?;
+        let mut members = ArenaVec::with_capacity_in(most, arena);
+        let mut end = 1;
+        while let Ok(key) = self.next_item(end) {
+            (members.len() < most).then_some(())?;
+            let key_end = self.end_of_string(key);
+            let value = self.next_item(key_end).ok()?;
+            end = self.end_of(simd, value);
+            members.push((&self.text.as_bytes()[key..key_end - 1], value..end));
+        }
+        Some(arena.alloc(Self { members: Some(members.into_bump_slice()), ..*self }))
+    }
+
+    /// If the members of the object inside `depth` containers are listed: the span of any value with this key.
+    #[inline(always)]
+    pub(crate) fn listed_member(&self, depth: usize, key: &SoughtKey) -> Option<Option<Range<usize>>> {
+        let members = self.members.filter(|_| depth == 0)?;
+        Some(
+            members
+                .iter()
+                .rfind(|(listed, _)| same_bytes(listed, key.quoted.as_bytes()))
+                .map(|(_, value)| value.clone()),
+        )
     }
 
     /// If the quote at `at` opens this key, which has a quote after it, in an object at this depth: its value.

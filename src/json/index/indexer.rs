@@ -77,7 +77,7 @@ impl Indexer {
                 str::from_utf8_unchecked(text)
             }
         };
-        Some(Index { text, text_blocks, token_blocks, spelling, has_exponents })
+        Some(Index { text, text_blocks, token_blocks, spelling, has_exponents, members: None })
     }
 
     #[cold]

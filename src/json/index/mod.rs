@@ -1,15 +1,16 @@
 //! Validates a whole record and finds values in it, with bit masks and no walk.
 //!
 //! A parser visits every token, and each visit is a branch that cannot be predicted. The index visits none. It works on
-//! *blocks* of 64 bytes, and on *masks*, whose bit `n` speaks of byte `n` of a block. It knows nothing of the program or
-//! of earlier records. There are three steps, and the [`Indexer`] runs the first two. It skips the second for a skeleton
-//! like one that has passed it before, as `shapes` explains.
+//! *blocks* of 64 bytes, and on *masks*, whose bit `n` speaks of byte `n` of a block. It knows nothing of the program
+//! or of earlier records. There are three steps, and the [`Indexer`] runs the first two. It skips the second for a
+//! skeleton like one that has passed it before, as `shapes` explains.
 //!
 //! # 1. `strip`
 //!
 //! Each quote that is not escaped flips between outside and inside, so the *parity* of the quotes is the mask of the
-//! strings. What lies outside them and is not blank is *kept*. Those bytes are the *tokens*, and they are copied side by
-//! side to the *skeleton*. Of a string that leaves the closing quote, so the skeleton of a log is about a third as long.
+//! strings. What lies outside them and is not blank is *kept*. Those bytes are the *tokens*, and they are copied side
+//! by side to the *skeleton*. Of a string that leaves the closing quote, so the skeleton of a log is about a third as
+//! long.
 //!
 //! ```text
 //! text      {"id": 7,"tags":["a\"",null]}
@@ -23,8 +24,8 @@
 //!
 //! A *key* is a quote with a colon after it. A *leaf* is any other quote, or a run of *scalar* tokens, which are those
 //! that are not among `{}[],:"`. A *separator* is a comma or a closing bracket. It *seems to be in an object* if it is
-//! `}`, or a comma with a key after it. Adding the colons to the mask of colons and leaves makes each ripple through the
-//! leaf that follows it, and land on the separator; or, if a container follows, on its opening bracket.
+//! `}`, or a comma with a key after it. Adding the colons to the mask of colons and leaves makes each ripple through
+//! the leaf that follows it, and land on the separator; or, if a container follows, on its opening bracket.
 //!
 //! ```text
 //! skeleton     {":7,":[",null]}
@@ -35,16 +36,16 @@
 //! label               1      1
 //! ```
 //!
-//! So each value says twice what it lies in: by whether a colon is before it, and by the separator after it. For a leaf,
-//! two masks must agree at that separator. For a container the two claims are the *labels* of its brackets, and
+//! So each value says twice what it lies in: by whether a colon is before it, and by the separator after it. For a
+//! leaf, two masks must agree at that separator. For a container the two claims are the *labels* of its brackets, and
 //! `brackets` checks that each closing one has the label of the one that it closes.
 //!
 //! # 3. `find`
 //!
 //! Counting kept bits turns an offset into a token, and counting brackets turns a token into a depth. So a key is
-//! searched for in the text like any substring, by the `sieve`, and a hit counts if it opens a string, has a colon after it and lies at
-//! the right depth. A string ends at the next kept bit, and a container at its first unpaired closing bracket. That gives
-//! every value a span.
+//! searched for in the text like any substring, by the `sieve`, and a hit counts if it opens a string, has a colon
+//! after it and lies at the right depth. A string ends at the next kept bit, and a container at its first unpaired
+//! closing bracket. That gives every value a span.
 //!
 //! # Why it accepts nothing invalid
 //!

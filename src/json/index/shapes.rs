@@ -1,9 +1,10 @@
 //! The one thing that is learned: skeletons that have passed the second step.
 //!
 //! A skeleton has no keys and no strings, so a log has few, but for their digits. A *shape* is a skeleton in which each
-//! digit stands for any, or at the start of a longer number for any but zero. All skeletons of one shape are valid alike and
-//! have the same brackets, unless they have exponents, whose digits may be out of range. So a record of a known shape needs
-//! a comparison in place of the check. A shape holds nothing of a record but its punctuation, `true`, `false` and `null`.
+//! digit stands for any, or at the start of a longer number for any but zero. All skeletons of one shape are valid
+//! alike and have the same brackets, unless they have exponents, whose digits may be out of range. So a record of a
+//! known shape needs a comparison in place of the check. A shape holds nothing of a record but its punctuation, `true`,
+//! `false` and `null`.
 
 use super::check::{STRIDE, TokenBlock};
 use crate::simd::{BLOCK, Bits, Simd};
@@ -12,8 +13,8 @@ const ENTRIES: usize = 2048;
 /// How many blocks all shapes have together, and how many one may have.
 const ALL_BLOCKS: usize = 3072;
 const MOST_BLOCKS: usize = 20;
-/// A miss costs about as much as this many hits save. After so much loss, a log has too many shapes, and only one record in
-/// so many is looked up.
+/// A miss costs about as much as this many hits save. After so much loss, a log has too many shapes, and only one
+/// record in so many is looked up.
 const COST_OF_MISS: u16 = 2;
 const PATIENCE: u16 = 1024;
 const SAMPLING: u16 = 16;

@@ -21,7 +21,8 @@ impl<'t> Sieve<'t> {
         Some(Self { texts: [&text[..from_quote.len()], &from_last[..from_quote.len()], from_quote], last_byte })
     }
 
-    /// The first block among these places that has candidates: its start, and their mask. It may reach beyond the places.
+    /// The first block among these places that has candidates: its start, and their mask. It may reach beyond the
+    /// places.
     #[inline(always)]
     pub(super) fn first_block<S: Simd>(&self, simd: S, places: Range<usize>) -> Option<(usize, u64)> {
         let last_start = self.texts[0].len() - BLOCK;

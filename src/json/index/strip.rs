@@ -52,8 +52,8 @@ impl Alphabet {
     }
 }
 
-/// Fills `blocks`, one for each 64 bytes of `text` or part of them, and the `skeleton`, which must be a block longer than
-/// the text. The text must be at least a block long. Gives the number of tokens, unless something is wrong.
+/// Fills `blocks`, one for each 64 bytes of `text` or part of them, and the `skeleton`, which must be a block longer
+/// than the text. The text must be at least a block long. Gives the number of tokens, unless something is wrong.
 ///
 /// Copying in a loop of its own is faster, as its stores then wait for no mask.
 #[inline(always)]
@@ -192,7 +192,8 @@ impl StringFinder<'_> {
     }
 }
 
-/// The bytes of a block that follow an escaping backslash. `carry` is one if the first does, and is set for the next block.
+/// The bytes of a block that follow an escaping backslash. `carry` is one if the first does, and is set for the next
+/// block.
 #[inline(always)]
 pub(crate) fn escaped_bytes(backslashes: u64, carry: &mut u64) -> u64 {
     const ODD: u64 = 0xaaaa_aaaa_aaaa_aaaa;

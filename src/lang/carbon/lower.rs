@@ -1,4 +1,5 @@
-//! Lowers a dot path. One without functions is a plain path. In the others, each step maps an array of matches to the next.
+//! Lowers a dot path. One without functions is a plain path. In the others, each step maps an array of matches to the
+//! next.
 
 use super::arguments::Arguments;
 use super::ast::{Call, Step};

@@ -1,7 +1,8 @@
 //! JMESPath, with the Community additions.
 //!
 //! The `lexer` and the grammar make an `ast`, whose quoted parts `literal` decodes. `lower` turns that into IR, and
-//! `tree` shows it. `functions` is the table of built-ins; their bodies are in `arithmetic`, `collections` and `strings`.
+//! `tree` shows it. `functions` is the table of built-ins; their bodies are in `arithmetic`, `collections` and
+//! `strings`.
 
 mod arithmetic;
 mod ast;

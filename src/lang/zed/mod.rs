@@ -1,7 +1,7 @@
 //! Zed 1.14: expressions, searches and pipelines.
 //!
-//! `lexer` turns text into each `token`, and `grammar/zed.lalrpop` those into an `ast`, which `tree` shows. `lower` makes
-//! IR of it, with calls into `functions`, `aggregates` and, for the operators, `runtime`.
+//! `lexer` turns text into each `token`, and `grammar/zed.lalrpop` those into an `ast`, which `tree` shows. `lower`
+//! makes IR of it, with calls into `functions`, `aggregates` and, for the operators, `runtime`.
 
 mod aggregates;
 mod ast;

@@ -1,4 +1,5 @@
-//! Reads files of rules into their names and sources: our own, in `toml`, and Data Prepper's `pipeline` files, in `yaml`.
+//! Reads files of rules into their names and sources: our own, in `toml`, and Data Prepper's `pipeline` files, in
+//! `yaml`.
 
 #[cfg(feature = "yaml")]
 pub(crate) mod pipeline;

@@ -1,8 +1,9 @@
 //! Finds where records begin and end in text, without parsing them.
 //!
-//! While text arrives, one of `cuts` (JSON), `elements` (of an array, perhaps in an `envelope`), `whole_lines` and `zson`
-//! finds what is complete, and `detect` chooses between JSON and ZSON. A worker then finds the records among the `lines` of
-//! its chunk, of which some may be `torn`, and may cut one into `pieces`. All follow brackets with the `scanner`, and share the notions of `text`.
+//! While text arrives, one of `cuts` (JSON), `elements` (of an array, perhaps in an `envelope`), `whole_lines` and
+//! `zson` finds what is complete, and `detect` chooses between JSON and ZSON. A worker then finds the records among the
+//! `lines` of its chunk, of which some may be `torn`, and may cut one into `pieces`. All follow brackets with the
+//! `scanner`, and share the notions of `text`.
 
 mod cuts;
 mod detect;

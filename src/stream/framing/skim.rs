@@ -18,8 +18,8 @@ pub(super) enum Stop {
     InString(usize),
 }
 
-/// From inside a string, goes up to the bracket that closes the value, to one that may start another as it is indented by
-/// no more than `indent`, to anything that is out of place, or to the last bytes of `text`.
+/// From inside a string, goes up to the bracket that closes the value, to one that may start another as it is indented
+/// by no more than `indent`, to anything that is out of place, or to the last bytes of `text`.
 pub(super) fn skim(text: &[u8], at: usize, nesting: &mut Nesting, indent: usize) -> Stop {
     Kernel::default().run(Skim { text, at, nesting, indent })
 }

@@ -22,8 +22,8 @@ const UTF_32: Layer = Layer::Unsupported { what: "UTF-32", remedy: "convert it w
 /// A tar archive has this, so far into its first header.
 const TAR_MAGIC: (usize, &[u8]) = (257, b"ustar");
 
-/// The first match counts. `?` stands for any ASCII character but NUL, which finds wide text that has no mark, and each of
-/// zstd's skippable frames.
+/// The first match counts. `?` stands for any ASCII character but NUL, which finds wide text that has no mark, and each
+/// of zstd's skippable frames.
 const SIGNATURES: [(&[u8], Layer); 16] = [
     (b"\x1F\x8B", Layer::Gzip),
     (b"\x28\xB5\x2F\xFD", Layer::Zstd),

@@ -1,9 +1,9 @@
 //! From inputs to chunks of whole records.
 //!
-//! The [`Reader`] has each file in turn `opened`: `decode` takes off what is `compressed`, and leaves a `tar` archive of more
-//! files, or a `source` of text. The `splitter` says how much of the text so
-//! far can go out as a [`Chunk`]. Of a plain file a chunk gets only a `stretch`, which its own thread then reads. A
-//! thread that would wait for the reader decompresses a later file `ahead`.
+//! The [`Reader`] has each file in turn `opened`: `decode` takes off what is `compressed`, and leaves a `tar` archive
+//! of more files, or a `source` of text. The `splitter` says how much of the text so far can go out as a [`Chunk`]. Of
+//! a plain file a chunk gets only a `stretch`, which its own thread then reads. A thread that would wait for the reader
+//! decompresses a later file `ahead`.
 
 mod ahead;
 mod chunk;
@@ -37,8 +37,8 @@ pub(crate) struct Settings {
     pub(crate) limits: Limits,
     /// How much to read at a time.
     pub(crate) chunk_bytes: usize,
-    /// How many threads share an operator's state, or 1 for other work. Each chunk then costs a merge, so it takes up to
-    /// `most_parts` reads.
+    /// How many threads share an operator's state, or 1 for other work. Each chunk then costs a merge, so it takes up
+    /// to `most_parts` reads.
     pub(crate) sharers: usize,
     pub(crate) most_parts: usize,
     /// How many files may be decompressed beside the current one.

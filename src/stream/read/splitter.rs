@@ -27,7 +27,8 @@ impl Splitter {
             Self::Elements(elements) => regions.extend(std::iter::from_fn(|| elements.next(text, is_whole))),
             Self::Zson(values) => regions.extend(std::iter::from_fn(|| values.next(text, is_whole).map(Region::Zson))),
         }
-        // The indent of an unfinished value goes with it. So does a carriage return, as what follows says if it ends a line.
+        // The indent of an unfinished value goes with it. So does a carriage return, as what follows says if it ends a
+        // line.
         let settled = self.settled();
         let indent = text[..settled].iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t' | b'\r')).count();
         if regions.is_empty() && !is_whole { 0 } else { settled - if is_whole { 0 } else { indent } }

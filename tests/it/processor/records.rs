@@ -29,7 +29,9 @@ const SOURCES: [(Language, &str); 18] = [
 ];
 
 fn in_every_form(rng: &mut Rng, mut check: impl FnMut(&str, Record<'_>)) {
-    let value = event(rng, 0);
+    let mut value = event(rng, 0);
+    // A long record is read in other ways.
+    value["text"] = "x".repeat(rng.usize(..300)).into();
     let text = value.to_string();
     let mut copy = text.clone().into_bytes();
     let tape = simd_json::to_tape(&mut copy).unwrap();
@@ -153,6 +155,26 @@ fn keys_deserialize_as_serde_jsons_do() {
 }
 
 #[test]
+fn the_last_of_a_repeated_key_wins_in_a_parsed_record_and_in_a_flattened_struct() {
+    #[derive(Serialize)]
+    struct Event {
+        a: u8,
+        b: BTreeMap<&'static str, u8>,
+        #[serde(flatten)]
+        more: serde_json::Value,
+    }
+    let more = serde_json::json!({"a": 2, "b": {"d": 4}, "text": "x".repeat(300)});
+    let event = Event { a: 1, b: [("c", 3)].into(), more };
+    let text = serde_json::to_string_pretty(&event).unwrap();
+    let mut parser = Parser::new();
+    for record in [Record::serde(&event), parser.parse(&text).unwrap()] {
+        let sources = ["a == `1`", "a == `2`", "b.c == `3`", "b.d == `4`", "a.b == `2`", "b", "absent"];
+        let matches = sources.map(|source| Program::compile(Jmespath, source).unwrap().matches(record).unwrap());
+        assert_eq!(matches, [false, true, false, true, false, true, false]);
+    }
+}
+
+#[test]
 fn a_parsed_record_is_valid_or_refused() {
     assert_eq!(Parser::new().parse(r#"{"a": 1, "b": tru}"#).unwrap_err().kind(), ErrorKind::Input);
 }
@@ -160,6 +182,6 @@ fn a_parsed_record_is_valid_or_refused() {
 #[test]
 fn a_host_function_may_make_a_one_call_itself() {
     let inner = Program::compile(Jmespath, "b").unwrap();
-    let compiler = Compiler::new(Jmespath).function("b_of", 1..=1, move |values| Ok(inner.eval(values[0])?));
+    let compiler = Compiler::new(Jmespath).function("b_of", 1..=1, move |values| inner.eval(values[0]));
     assert_eq!(compiler.compile("b_of(a)").unwrap().eval(r#"{"a": {"b": 7}}"#).unwrap(), 7.into());
 }

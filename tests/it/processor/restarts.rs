@@ -63,7 +63,8 @@ fn a_damaged_state_or_that_of_another_program_is_refused() {
     }
 }
 
-/// A line of the fixture has a source, a state of format 1 in hex, and what that gives after `LATER`. No line may change.
+/// A line of the fixture has a source, a state of format 1 in hex, and what that gives after `LATER`. No line may
+/// change.
 #[test]
 fn states_of_format_1_open() {
     const LATER: [&str; 2] = [

@@ -202,6 +202,10 @@ fn runaway_branches_meet_a_limit() {
     }
     let wide_and_long = format!("fork ({} => {} head)", "=> pass ".repeat(1000), "head | ".repeat(1000));
     assert_eq!(compiler.compile(&wide_and_long).unwrap_err().limit(), Some(Limit::ExpressionBytes));
+    let doubling = format!("{}a{}", "join (pass) on (over a | ".repeat(30), ")".repeat(30));
+    assert_eq!(compiler.compile(&doubling).unwrap_err().limit(), Some(Limit::ExpressionBytes));
+    let many_cases = format!("switch ({} default => yield 7)", "case a => pass ".repeat(10_000));
+    assert_eq!(run(&compile(&many_cases), &["1"]).unwrap(), ["7"]);
     let deep = "fork (=> ".repeat(10_000);
     assert_eq!(compiler.compile(&deep).unwrap_err().limit(), Some(Limit::ExpressionDepth));
 }

@@ -1,6 +1,7 @@
 //! The aggregate functions. The state of each can be merged, with the same result as one run would give.
 //!
-//! `scalars` keep one value, and `collections` all of theirs. `dcount`, `fuse` and `quantile` each have a method of their own.
+//! `scalars` keep one value, and `collections` all of theirs. `dcount`, `fuse` and `quantile` each have a method of
+//! their own.
 
 mod collections;
 mod dcount;

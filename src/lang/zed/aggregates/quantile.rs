@@ -1,8 +1,8 @@
-//! The distribution of some numbers, for `median` and `percentile`: the numbers themselves while they are few, and then a
-//! DDSketch, which gives each to within 1%.
+//! The distribution of some numbers, for `median` and `percentile`: the numbers themselves while they are few, and then
+//! a DDSketch, which gives each to within 1%.
 //!
-//! A sketch that spans more than 17 powers of ten loses its lowest numbers, so one wild number would spoil it. Here each
-//! band of magnitudes has a sketch of its own. So the order of the numbers makes no difference either.
+//! A sketch that spans more than 17 powers of ten loses its lowest numbers, so one wild number would spoil it. Here
+//! each band of magnitudes has a sketch of its own. So the order of the numbers makes no difference either.
 
 use crate::error::Error;
 use crate::ir::Builtin;

@@ -112,6 +112,9 @@ impl<'c> Lowerer<'_, 'c> {
                     .with_hint("put `fork (=> ... => ...)` before it, or write `join (file other.json) on ...`")
             })?,
         };
+        if std::ptr::eq(join.keys[0], join.keys[1]) {
+            self.repeat(join.keys[0].span, span)?;
+        }
         let text = |span: Span| &self.source[span.range()];
         let mut keys = split.branches.iter().zip(join.keys);
         let operator = pipeline::Join {

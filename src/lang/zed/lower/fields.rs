@@ -189,7 +189,8 @@ impl<'c> Lowerer<'_, 'c> {
     }
 }
 
-/// The path of each field, if all are known, with the argument that has its value. That is every second from the `first`.
+/// The path of each field, if all are known, with the argument that has its value. That is every second from the
+/// `first`.
 fn settings(fields: &[Field<'_>], first: usize) -> Option<Vec<(KeyPath, usize)>> {
     fields.iter().zip((first..).step_by(2)).map(|((path, _), argument)| Some((path.keys()?, argument))).collect()
 }
