@@ -80,3 +80,14 @@ pub(crate) fn prefetch(bytes: &[u8]) {
     const CACHE_LINE: usize = 64;
     std::hint::black_box(bytes.iter().step_by(CACHE_LINE).fold(0, |all, byte| all | byte));
 }
+
+#[cfg(test)]
+mod tests {
+    /// Run under valgrind, this shows that the advice stays within what is mapped.
+    #[test]
+    fn a_buffer_with_huge_pages_keeps_its_contents() {
+        let buffer = vec![7u8; super::SMALL + 1];
+        super::prefer_huge_pages(&buffer);
+        assert!(buffer == vec![7; super::SMALL + 1]);
+    }
+}

@@ -82,7 +82,8 @@ def write_up(field: list[Entrant], results: dict[str, dict[str, Seconds]], own: 
     versions = ", ".join(f"{entrant.name} {entrant.version}" for entrant in field)
     return (
         f"On {os.cpu_count()} cores, with {versions}:\n\n{table(['job', *names], rows)}\n"
-        f"The geometric mean is {mean:.1f} times the fastest peer.\n\n{table(['on mongodb-log', ''], own)}"
+        f"The geometric mean is {mean:.1f} times the fastest peer.\n\n"
+        f"{table(['on mongodb-log, unless it says', ''], own)}"
     )
 
 

@@ -3,10 +3,12 @@
 //! A [`Compiler`] makes a [`Program`], and a [`RuleSetBuilder`] a [`RuleSet`]. A [`Vm`] runs either on one [`Record`],
 //! and a [`Run`] runs a program on many, by a `runner`. Both use the `evaluator`. Results come as a [`ValueRef`].
 //! `extras` go with a record, `saved` is a run as bytes, and `one_call` hides the machine.
+//! `explanation` is a program as text.
 
 mod compile_error;
 mod compiler;
 mod evaluator;
+mod explanation;
 mod extras;
 mod one_call;
 mod partial;

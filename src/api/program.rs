@@ -1,9 +1,9 @@
 //! A compiled expression.
 
+use super::explanation::Explanation;
 use super::{Path, Warning};
-use crate::bytecode::Listing;
 use crate::compile::{Compiled, Execution, Needle};
-use crate::json::{Plan, Selection};
+use crate::json::Selection;
 use crate::lang::Language;
 use crate::limits::Limits;
 use crate::pipeline::{Operator, Stage, Summarize};
@@ -90,9 +90,9 @@ impl Program {
         self.0.test.as_ref().map_or_else(|| self.paths(), |test| Path::all_of(&test.plan.selection))
     }
 
-    /// The paths and the bytecode, as text for people. Its form may change in any release.
+    /// The paths, the bytecode and the shortcuts, as text for people. Its form may change in any release.
     pub fn explain(&self) -> String {
-        Explanation(self).to_string()
+        Explanation(&self.0).to_string()
     }
 
     pub(crate) fn selection(&self) -> Selection {
@@ -125,35 +125,5 @@ impl fmt::Debug for Program {
             .field("language", &self.0.language)
             .field("source", &self.0.source)
             .finish_non_exhaustive()
-    }
-}
-
-struct Explanation<'p>(&'p Program);
-
-impl fmt::Display for Explanation<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let compiled = &self.0.0;
-        let reads = |plan: &Plan| match &plan.selection.paths()[..] {
-            [] => "nothing".to_owned(),
-            [whole] if whole.is_empty() => "the whole record".to_owned(),
-            paths => paths.iter().map(|steps| Path::new(steps).to_string()).collect::<Vec<_>>().join(" "),
-        };
-        compiled.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
-        let execution = format!("{:?}", compiled.execution).to_lowercase();
-        if let Some(gate) = &compiled.gate {
-            writeln!(f, "eval first reads {}", reads(&gate.plan))?;
-            writeln!(f, "{}  and goes on for a result that is {:?}", Listing(&gate.code), gate.passes)?;
-        }
-        writeln!(f, "eval is {execution} and reads {}", reads(&compiled.plan))?;
-        for stage in &compiled.stages {
-            Listing(&stage.code).fmt(f)?;
-            stage.operator.iter().try_for_each(|operator| writeln!(f, "  then {operator}"))?;
-        }
-        let Some(test) = &compiled.test else { return Ok(()) };
-        writeln!(f, "filter reads {}", reads(&test.plan))?;
-        match &test.code {
-            Some(code) => writeln!(f, "{}  for a result that is {:?}", Listing(code), test.passes),
-            None => writeln!(f, "  the same code, for a result that is {:?}", test.passes),
-        }
     }
 }

@@ -133,6 +133,10 @@ impl Selection {
         found
     }
 
+    pub(crate) fn has_any(&self, usage: Use) -> bool {
+        self.parts.iter().any(|needs| needs.has(usage) && !needs.is_whole())
+    }
+
     /// Whether the record is taken for an array.
     pub(crate) fn takes_elements(&self) -> bool {
         let record = self.needs(Self::ROOT);

@@ -57,10 +57,15 @@ impl Decision {
         Self { questions: tracer.questions.into(), normalises }
     }
 
+    #[inline(always)]
+    pub(crate) fn asks(&self) -> bool {
+        !self.questions.is_empty()
+    }
+
     /// Whether the record passes, unless it takes the machine to tell.
     #[inline(always)]
     pub(crate) fn verdict(&self, record: &Document<'_>, bindings: Option<&Bindings>) -> Option<bool> {
-        if self.questions.is_empty() { None } else { record.answer(&Asking { decision: self, bindings }) }
+        if self.asks() { record.answer(&Asking { decision: self, bindings }) } else { None }
     }
 }
 
