@@ -118,4 +118,16 @@ impl Error {
     pub fn limit(&self) -> Option<Limit> {
         self.0.limit
     }
+
+    /// Whether state has outgrown its limit, so that every further value would fail and no aggregate would be right.
+    pub(crate) fn ends_run(&self) -> bool {
+        self.limit() == Some(Limit::StateMemory)
+    }
+
+    /// Keeps the one of many failures that is reported: the first, unless a later one ends the run.
+    pub(crate) fn keep_in(self, kept: &mut Option<Self>) {
+        if kept.as_ref().is_none_or(|kept| self.ends_run() && !kept.ends_run()) {
+            *kept = Some(self);
+        }
+    }
 }

@@ -121,7 +121,7 @@ impl Run {
     /// Ends the stream, and calls `result` for each result that was held back.
     ///
     /// # Errors
-    /// The first failure among those results. The others are still handed over.
+    /// The first failure among those results. The others are still handed over, unless state outgrows its limit.
     pub fn finish(self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
         self.0.finish(None, 1, &mut |value| result(ValueRef(value)))
     }

@@ -94,24 +94,22 @@ impl Runner {
         self.program.0.has_windows
     }
 
-    /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, and the
-    /// first failure is given.
+    /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, unless it
+    /// [ends the run](Error::ends_run), and one failure is given.
     pub(crate) fn release(&mut self, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        while let Some((stage, window)) = self.states.take_closed() {
-            outcome = outcome.and(self.send_on(&*window, stage + 1, output));
-        }
-        outcome
+        let mut failure = None;
+        self.send_on_closed(output, &mut failure);
+        failure.map_or(Ok(()), Err)
     }
 
     /// Moves the records' time on, stage by stage, so that what an earlier one gives is not late for a later one.
     pub(crate) fn advance(&mut self, time: i64, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
-        let mut outcome = Ok(());
+        let mut failure = None;
         for stage in 0..self.stages.len() {
             self.states.advance(stage, time);
-            outcome = outcome.and(self.release(output));
+            self.send_on_closed(output, &mut failure);
         }
-        outcome
+        failure.map_or(Ok(()), Err)
     }
 
     /// Sends on what the stage before held, and then what each operator holds.
@@ -121,15 +119,21 @@ impl Runner {
         threads: usize,
         output: &mut dyn FnMut(Value<'_>),
     ) -> Result<(), Error> {
-        let mut outcome = Ok(());
+        let mut failure = None;
         loop {
             if let Some(withheld) = withheld {
-                outcome = outcome.and(self.send_on(&*withheld, 0, output));
+                self.send_on(&*withheld, 0, output, &mut failure);
             }
-            if self.stages.next().is_none() {
-                return outcome;
+            if self.stages.next().is_none() || failure.as_ref().is_some_and(Error::ends_run) {
+                return failure.map_or(Ok(()), Err);
             }
             withheld = self.states.finish_first(threads);
+        }
+    }
+
+    fn send_on_closed(&mut self, output: &mut dyn FnMut(Value<'_>), failure: &mut Option<Error>) {
+        while let Some((stage, window)) = self.states.take_closed() {
+            self.send_on(&*window, stage + 1, output, failure);
         }
     }
 
@@ -138,17 +142,17 @@ impl Runner {
         withheld: &dyn Withheld,
         place: usize,
         output: &mut dyn FnMut(Value<'_>),
-    ) -> Result<(), Error> {
-        let mut outcome = Ok(());
+        failure: &mut Option<Error>,
+    ) {
         withheld.drain_all(&mut |value| {
             let sent = value.and_then(|value| {
                 self.push_value_at(place, &value).map(|results| results.iter().copied().for_each(&mut *output))
             });
-            if outcome.is_ok() {
-                outcome = sent;
+            if let Err(error) = sent {
+                error.keep_in(failure);
             }
-            !(self.program.0.can_end_early && self.states.is_done_from(place))
+            let is_done = self.program.0.can_end_early && self.states.is_done_from(place);
+            !is_done && !failure.as_ref().is_some_and(Error::ends_run)
         });
-        outcome
     }
 }

@@ -8,7 +8,7 @@ use super::survey::Survey;
 use super::{Event, Failure, Found, Place, Summary};
 use crate::api::Runner;
 use crate::error::Error;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::pipeline::Gatherer;
 use std::io;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub(super) struct Delivery<'a> {
     /// The results of the sequel that have not gone out yet.
     results: Vec<u8>,
     late_failure: Option<Error>,
-    /// The state has outgrown its limit, so that every further record would fail and no aggregate would be right.
+    /// A failure has [ended the run](Error::ends_run).
     pub(super) is_out_of_memory: bool,
     /// The file of the last chunk, where that chunk ended, and how many of the file's records have been found.
     origin: Arc<Origin>,
@@ -148,7 +148,10 @@ impl<'a> Delivery<'a> {
         self.summary.records += report.records;
         self.summary.arrays += report.arrays;
         self.summary.matches += report.matches;
-        self.late_failure = self.late_failure.take().or(report.late_failure.take());
+        if let Some(error) = report.late_failure.take() {
+            self.is_out_of_memory |= error.ends_run();
+            error.keep_in(&mut self.late_failure);
+        }
         self.output(&report.output[written..])?;
         report.clear();
         Ok(())
@@ -172,8 +175,10 @@ impl<'a> Delivery<'a> {
         let Self { sequel, results, summary: Summary { matches, .. }, late_failure, .. } = self;
         let Some(Sequel::Rows(runner, write)) = sequel else { return Ok(()) };
         let outcome = runner.push_rows(rows).and_then(|values| write_results(*write, values, results, matches));
-        if runner.has_windows() {
-            *late_failure = late_failure.take().or(write_windows(runner, *write, results, matches).err());
+        if runner.has_windows()
+            && let Err(error) = write_windows(runner, *write, results, matches)
+        {
+            error.keep_in(late_failure);
         }
         outcome
     }
@@ -194,7 +199,7 @@ impl<'a> Delivery<'a> {
     fn fail(&mut self, failure: Failure<'_>) -> io::Result<()> {
         self.output(&[])?;
         self.summary.failures += 1;
-        self.is_out_of_memory |= failure.error.limit() == Some(Limit::StateMemory) && failure.rule.is_none();
+        self.is_out_of_memory |= failure.error.ends_run() && failure.rule.is_none();
         (self.host)(Event::Failure(failure))
     }
 

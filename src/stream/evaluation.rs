@@ -15,7 +15,7 @@ use super::worker::work_through;
 use super::{Input, Summary};
 use crate::api::Runner;
 use crate::pipeline::{Gatherer, Operator, Sharing, States, Withheld};
-use crate::{Program, ValueRef};
+use crate::{Error, Program, ValueRef};
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -181,8 +181,9 @@ impl<W: WriteResult> Task for Slices<'_, W> {
     fn perform(&mut self, chunk: &mut Chunk, report: &mut Report, turn: &Turn<'_>) {
         self.withheld.drain(turn.number, &mut |value| {
             let outcome = value.and_then(|value| self.job.take_value(&value, report));
+            let ends_run = outcome.as_ref().is_err_and(Error::ends_run);
             report.fail_late(outcome);
-            turn.deliver_if_full(chunk, report).is_continue()
+            !ends_run && turn.deliver_if_full(chunk, report).is_continue()
         });
         self.job.end_chunk(report);
     }

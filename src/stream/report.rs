@@ -99,7 +99,7 @@ impl Report {
     #[inline]
     pub(super) fn fail_late(&mut self, outcome: Result<(), Error>) {
         if let Err(error) = outcome {
-            self.late_failure.get_or_insert(error);
+            error.keep_in(&mut self.late_failure);
         }
     }
 

@@ -271,7 +271,7 @@ impl<J: Job> Worker<'_, J> {
             record.end = record.start;
         }
         let Err(error) = outcome else { return ControlFlow::Continue(()) };
-        let is_fatal = error.limit() == Some(Limit::StateMemory);
+        let is_fatal = error.ends_run();
         self.fail(record, error, None);
         if is_fatal { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }

@@ -37,3 +37,16 @@ fn any_number_of_threads_gives_one_order() {
         assert!(one.status == 0 && !one.stdout.is_empty() && one.stdout == three.stdout, "{query}: {}", one.stderr);
     }
 }
+
+#[test]
+fn state_that_outgrows_its_limit_after_the_input_ends_the_run() {
+    let squaring = "join (pass) on (1) | ".repeat(20);
+    for query in [format!("head 2 | {squaring} count()"), format!("tail 2 | {squaring} count()")] {
+        let folder = Folder::new().with("in", numbered(2).concat()).with("query", &query);
+        for threads in [1, 2] {
+            let ran = folder
+                .run(&format!("timeout -s KILL 100 tapevm eval -j {threads} --max-state-memory 300K -f query in"));
+            assert_eq!(ran.says(1, "--max-state-memory").stdout, "", "{query}");
+        }
+    }
+}
