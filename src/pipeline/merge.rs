@@ -2,15 +2,16 @@
 
 use super::budget::Budget;
 use super::rows::{Rows, RowsInOrder};
-use super::{Withheld, damaged};
+use super::{Order, Withheld, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
-use crate::value::{ArenaVec, SortKey, Value};
+use crate::value::{ArenaVec, Value};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
+const ASCENDING: Order = Order { keys: 1, is_reversed: false, nulls_first: false };
 /// Roughly what the allocator adds to a value that waits.
 const OVERHEAD: usize = size_of::<Waiting>() + 32;
 
@@ -49,7 +50,7 @@ impl Queues {
         let mut passed = ArenaVec::new_in(arena);
         for [value, key, branch] in rows.as_chunks().0 {
             let mut waiting = Waiting { key: Vec::new(), branch: branch.as_place(), value: Vec::new() };
-            SortKey { out: &mut waiting.key, nulls_last: true }.value(key.or_null(), arena);
+            ASCENDING.write_key(&[*key], &mut waiting.key, arena);
             Encoder(&mut waiting.value).value(*value);
             self.add(waiting, context.limits)?;
         }

@@ -113,7 +113,7 @@ impl Operator {
             Self::Head(_) | Self::Uniq { .. } | Self::Slurp | Self::Pass | Self::Several(_) => 1,
             Self::Hold(hold) => hold.width(),
             Self::Summarize(summarize) => summarize.width(),
-            Self::Windows(windowing) => windowing.summarize.width() + 1,
+            Self::Windows(windowing) => windowing.width(),
             Self::Merge(_) | Self::Join(_) => 3,
         }
     }

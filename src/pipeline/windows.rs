@@ -28,6 +28,12 @@ pub(crate) struct Windowing {
     pub(crate) lateness: i64,
 }
 
+impl Windowing {
+    pub(super) fn width(&self) -> usize {
+        self.summarize.width() + 1
+    }
+}
+
 /// The records' time. One wild timestamp must not close every window, so a leap counts only if the next record is far
 /// ahead too. The first record is such a leap.
 #[derive(Clone, Copy, Default)]
@@ -75,7 +81,7 @@ impl Windows {
     pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
         let mut outcome = Ok(());
         let mut latest = None;
-        for row in rows.chunks_exact(self.plan.summarize.width() + 1) {
+        for row in rows.chunks_exact(self.plan.width()) {
             let [row @ .., time] = row else { continue };
             let start = if let Value::Time(start) = row[self.plan.key] { start } else { TIMELESS };
             if self.is_closed(start) {
