@@ -2,7 +2,7 @@
 
 use super::{Metadata, Parameters, ValueRef};
 use crate::error::Error;
-use crate::json::{self, Document, Host, Prepared};
+use crate::json::{self, Document, HostValue, Prepared};
 use crate::limits::Limits;
 use crate::memory::reset_arena;
 use crate::runtime::Extras;
@@ -36,7 +36,7 @@ enum Source<'a> {
     Prepared(&'a Prepared<'a>),
     Zson(&'a [u8]),
     Tape(&'a [Node<'a>]),
-    Host(&'a dyn Host),
+    Host(&'a dyn HostValue),
     Value(Value<'a>),
 }
 

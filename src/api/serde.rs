@@ -69,8 +69,10 @@ impl<'de> Deserializer<'de> for ValueRef<'de> {
             Value::Str(text) => visitor.visit_borrowed_str(text),
             other => deep(|| match (self.elements(), self.json_members()) {
                 (Some(elements), _) => SeqDeserializer::new(elements).deserialize_any(visitor),
-                (_, Some(members)) => MapDeserializer::new(members.into_iter().map(|(key, value)| (Key(key), value)))
-                    .deserialize_any(visitor),
+                (_, Some(members)) => {
+                    MapDeserializer::new(members.into_iter().map(|(key, value)| (MemberKey(key), value)))
+                        .deserialize_any(visitor)
+                }
                 _ => visitor.visit_string(leaf_text(other)),
             }),
         }
@@ -128,7 +130,7 @@ impl<'de> IntoDeserializer<'de, Error> for ValueRef<'de> {
 }
 
 /// The key of a member. As in serde_json, it can be read as the number or the boolean that it spells.
-struct Key<'de>(Cow<'de, str>);
+struct MemberKey<'de>(Cow<'de, str>);
 
 macro_rules! parsed_keys {
     ($($method:ident $visit:ident;)*) => {$(
@@ -141,7 +143,7 @@ macro_rules! parsed_keys {
     )*};
 }
 
-impl<'de> Deserializer<'de> for Key<'de> {
+impl<'de> Deserializer<'de> for MemberKey<'de> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
@@ -180,7 +182,7 @@ impl<'de> Deserializer<'de> for Key<'de> {
     }
 }
 
-impl<'de> IntoDeserializer<'de, Error> for Key<'de> {
+impl<'de> IntoDeserializer<'de, Error> for MemberKey<'de> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {

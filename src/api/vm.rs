@@ -11,7 +11,7 @@ use crate::value::{ArenaVec, Value};
 use std::fmt;
 
 /// The working memory for running programs. Keep one for each thread and use it again and again: once warm, it
-/// allocates nothing. It runs any program.
+/// allocates nothing for a predicate or a projection. It runs any program.
 ///
 /// ```
 /// use tapevm::{Language, Program, Vm};

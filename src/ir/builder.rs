@@ -358,7 +358,7 @@ impl<'c> Builder<'c> {
             Node::Sequence(actions) => (Kinds::NULL, inert(actions)),
         };
         let is_path = matches!(node, Node::Input) || matches!(node, Node::Step(from, _) if from.is_path);
-        self.arena.alloc(Expression { node, gives, is_inert, is_path })
+        self.arena.alloc(Expression { node, gives, is_inert, is_path, reads_input: node.reads_input() })
     }
 }
 

@@ -16,6 +16,8 @@ pub(crate) struct Expression<'c> {
     pub(crate) is_inert: bool,
     /// It is the input, or steps from the input.
     pub(crate) is_path: bool,
+    /// The input is somewhere in it.
+    pub(super) reads_input: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,6 +83,28 @@ pub(crate) enum Node<'c> {
     Sequence(&'c [Expr<'c>]),
     /// The action at the [place](Value::as_place) that the first gives, if there is one.
     Select(Expr<'c>, &'c [Expr<'c>]),
+}
+
+impl Node<'_> {
+    pub(super) fn reads_input(&self) -> bool {
+        let any = |operands: &[Expr<'_>]| operands.iter().any(|operand| operand.reads_input);
+        match *self {
+            Self::Input => true,
+            Self::Const(_) | Self::Local(_) | Self::Parameter { .. } => false,
+            Self::Step(only, _) | Self::OrNull(only) | Self::Is(only, _) | Self::Collect(only) => only.reads_input,
+            Self::Let { value, body, .. } | Self::Each { array: value, body, .. } => any(&[value, body]),
+            Self::If { test, then, otherwise, .. } => any(&[test, then, otherwise]),
+            Self::Compare(_, sides, _) | Self::Compute(_, sides, _) => any(&sides),
+            Self::Select(place, actions) => place.reads_input || any(actions),
+            Self::First { items, .. }
+            | Self::Call(_, items)
+            | Self::Invoke(_, items)
+            | Self::Array(items)
+            | Self::Object(_, items)
+            | Self::Emit(items)
+            | Self::Sequence(items) => any(items),
+        }
+    }
 }
 
 impl<'c> Expression<'c> {

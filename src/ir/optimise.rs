@@ -89,10 +89,6 @@ impl<'c> Optimiser<'_, 'c> {
             Node::Each { array, local, body } => {
                 let [array, body] = [array, body].map(|part| self.expr(part));
                 match (array.node, body.node) {
-                    // Its loop would pass for one that sees only its elements, which a lateral scope's need not.
-                    (Node::Collect(&Expression { node: Node::Each { .. }, .. }), _) => {
-                        Node::Each { array, local, body }
-                    }
                     (Node::Collect(action), Node::Emit(&[&Expression { node: Node::Local(emitted), .. }]))
                         if emitted == local =>
                     {

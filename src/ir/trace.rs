@@ -1,6 +1,6 @@
 //! Works out from which places of a record a value is taken unchanged.
 
-use super::{Builder, Expr, Hint, Local, Node};
+use super::{Builder, Expr, Expression, Hint, Local, Node};
 use crate::bytecode::Step;
 use crate::stack::deep;
 use crate::value::Kinds;
@@ -121,10 +121,9 @@ impl<'c> Tracer<'_, 'c> {
 }
 
 impl<'c> Builder<'c> {
-    /// The keys that lead to an array, if `body` does nothing with a record but take the elements of that in turn. What
-    /// follows a traversal sees the element in place of the record.
+    /// The keys that lead to an array, if `body` does nothing with a record but take the elements of that in turn.
     pub(crate) fn traversed_array(&self, body: Expr<'c>) -> Option<Vec<Box<str>>> {
-        let Node::Each { array, .. } = body.node else { return None };
+        let Node::Each { array, body: &Expression { reads_input: false, .. }, .. } = body.node else { return None };
         let Node::Call(site, [source]) = array.node else { return None };
         source.keys().filter(|_| matches!(self.builtin(site).hint, Some(Hint::Traverses)))
     }

@@ -124,19 +124,19 @@ impl Clues {
     /// Gives the offset of each clue in the text to `visit`, until that gives something.
     pub(crate) fn find_map<T>(&self, searched: &Verbatim<'_>, mut visit: impl FnMut(usize) -> Option<T>) -> Option<T> {
         self.possible(searched.quirks).find_map(|clue| {
-            let next = |from| Kernel::default().run(Search { clue, json: searched.json, from });
+            let next = |from| Kernel::default().run(ClueSearch { clue, json: searched.json, from });
             std::iter::successors(next(0), |hit| next(hit + 1)).find_map(&mut visit)
         })
     }
 }
 
-struct Search<'s> {
+struct ClueSearch<'s> {
     clue: &'s Clue,
     json: &'s [u8],
     from: usize,
 }
 
-impl Vectorised for Search<'_> {
+impl Vectorised for ClueSearch<'_> {
     type Output = Option<usize>;
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! It goes out as it came, but without blanks. Only a string that tapevm reads otherwise than its text suggests is
 //! spelled anew: one with a lone surrogate, or one that normalising changes.
 
-use super::escaped_bytes;
+use super::{escaped_bytes, string_bytes};
 use crate::quote::write_string;
 use crate::simd::{BLOCK, Kernel, Simd, Vectorised};
 use crate::syntax::unescape;
@@ -45,8 +45,7 @@ impl Vectorised for WithoutBlanks<'_> {
         for bytes in blocks.iter().chain([&last]) {
             let block = simd.load(bytes);
             let quotes = simd.equal(block, b'"') & !escaped_bytes(simd.equal(block, b'\\'), &mut escape);
-            let strings = simd.parity(quotes) ^ in_string;
-            in_string = (strings.cast_signed() >> 63).cast_unsigned();
+            let strings = string_bytes(simd, quotes, &mut in_string);
             let blanks = simd.within(block, 0, b' ') & !strings;
             out.extend_from_slice(bytes);
             if blanks != 0

@@ -15,11 +15,11 @@ use simd_json::{Node, StaticNode};
 /// serde_json gives a number of any precision, or raw JSON, as a struct of such a name with the text in it.
 const TEXT_OF_SERDE_JSON: &str = "$serde_json::private::";
 
-pub(crate) trait Host: Sync {
+pub(crate) trait HostValue: Sync {
     fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error>;
 }
 
-impl<T: Serialize + Sync> Host for T {
+impl<T: Serialize + Sync> HostValue for T {
     fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
         read(self, Some(&plan.root), limits, arena)
     }
@@ -27,7 +27,7 @@ impl<T: Serialize + Sync> Host for T {
 
 #[derive(Clone, Copy)]
 pub(crate) struct HostRecord<'a> {
-    pub(super) value: &'a dyn Host,
+    pub(super) value: &'a dyn HostValue,
     pub(super) limits: &'a Limits,
     pub(super) arena: &'a Bump,
 }
@@ -50,7 +50,7 @@ fn read<'a>(
     arena: &'a Bump,
 ) -> Result<&'a [Node<'a>], Error> {
     let nodes = ArenaVec::with_capacity_in(16, arena);
-    let mut tape = Tape { nodes, arena, limits, depth: 0, has_enough: false, failure: None };
+    let mut tape = PartialTape { nodes, arena, limits, depth: 0, has_enough: false, failure: None };
     match tape.add(value, wanted) {
         Ok(()) => Ok(tape.nodes.into_bump_slice()),
         Err(Halt(reason)) => Err(tape.failure.or(reason).unwrap_or_else(|| Error::input(0, "the value is cut off"))),
@@ -68,7 +68,7 @@ impl ser::Error for Halt {
     }
 }
 
-struct Tape<'a, 'l> {
+struct PartialTape<'a, 'l> {
     nodes: ArenaVec<'a, Node<'a>>,
     arena: &'a Bump,
     limits: &'l Limits,
@@ -78,7 +78,7 @@ struct Tape<'a, 'l> {
     failure: Option<Error>,
 }
 
-impl<'a> Tape<'a, '_> {
+impl<'a> PartialTape<'a, '_> {
     #[inline(never)]
     fn add(&mut self, value: &(impl Serialize + ?Sized), wanted: Option<&'a Wanted>) -> Result<(), Halt> {
         let wanted = wanted.filter(|wanted| !wanted.whole && wanted.verbatim == Keeping::Nothing);
@@ -86,8 +86,8 @@ impl<'a> Tape<'a, '_> {
         let depth = self.depth;
         // Only what is wanted whole can nest deeply.
         let outcome = match wanted {
-            Some(_) => value.serialize(Writer { tape: self, wanted }),
-            None => deep(|| value.serialize(Writer { tape: self, wanted })),
+            Some(_) => value.serialize(TapeWriter { tape: self, wanted }),
+            None => deep(|| value.serialize(TapeWriter { tape: self, wanted })),
         };
         self.depth = depth;
         outcome.or_else(|halt| if std::mem::take(&mut self.has_enough) { Ok(()) } else { Err(halt) })?;
@@ -159,13 +159,13 @@ impl<'a> Tape<'a, '_> {
     }
 }
 
-struct Writer<'t, 'a, 'l> {
-    tape: &'t mut Tape<'a, 'l>,
+struct TapeWriter<'t, 'a, 'l> {
+    tape: &'t mut PartialTape<'a, 'l>,
     wanted: Option<&'a Wanted>,
 }
 
-struct Container<'t, 'a, 'l> {
-    tape: &'t mut Tape<'a, 'l>,
+struct OpenContainer<'t, 'a, 'l> {
+    tape: &'t mut PartialTape<'a, 'l>,
     wanted: Option<&'a Wanted>,
     place: usize,
     /// The object around it that names its variant.
@@ -177,17 +177,17 @@ struct Container<'t, 'a, 'l> {
     is_json_text: bool,
 }
 
-impl<'t, 'a, 'l> Writer<'t, 'a, 'l> {
+impl<'t, 'a, 'l> TapeWriter<'t, 'a, 'l> {
     #[inline]
     fn scalar(self, scalar: impl Into<StaticNode>) -> Result<(), Halt> {
         self.tape.push(Node::Static(scalar.into()))
     }
 
     #[inline]
-    fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<Container<'t, 'a, 'l>, Halt> {
+    fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<OpenContainer<'t, 'a, 'l>, Halt> {
         let wanted = self.wanted.filter(|wanted| !is_whole(wanted));
         let place = self.tape.open(empty)?;
-        Ok(Container {
+        Ok(OpenContainer {
             tape: self.tape,
             wanted,
             place,
@@ -214,10 +214,10 @@ macro_rules! scalars {
     )*};
 }
 
-impl<'t, 'a, 'l> Serializer for Writer<'t, 'a, 'l> {
+impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
     type Ok = ();
     type Error = Halt;
-    type SerializeSeq = Container<'t, 'a, 'l>;
+    type SerializeSeq = OpenContainer<'t, 'a, 'l>;
     type SerializeTuple = Self::SerializeSeq;
     type SerializeTupleStruct = Self::SerializeSeq;
     type SerializeTupleVariant = Self::SerializeSeq;
@@ -320,19 +320,19 @@ impl<'t, 'a, 'l> Serializer for Writer<'t, 'a, 'l> {
         _: usize,
     ) -> Result<Self::SerializeSeq, Halt> {
         let (place, inner) = self.variant(name)?;
-        Ok(Container { variant: Some(place), ..inner.serialize_seq(None)? })
+        Ok(OpenContainer { variant: Some(place), ..inner.serialize_seq(None)? })
     }
 
     /// A map that does not know its length may be a flattened struct, whose keys can repeat.
     #[inline]
     fn serialize_map(self, length: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
         let object = self.container(Node::Object { len: 0, count: 0 }, |wanted| wanted.is_traversed)?;
-        Ok(Container { awaited: length.and(object.wanted).map(|wanted| wanted.members.len()), ..object })
+        Ok(OpenContainer { awaited: length.and(object.wanted).map(|wanted| wanted.members.len()), ..object })
     }
 
     #[inline]
     fn serialize_struct(self, name: &'static str, length: usize) -> Result<Self::SerializeSeq, Halt> {
-        Ok(Container { is_json_text: name.starts_with(TEXT_OF_SERDE_JSON), ..self.serialize_map(Some(length))? })
+        Ok(OpenContainer { is_json_text: name.starts_with(TEXT_OF_SERDE_JSON), ..self.serialize_map(Some(length))? })
     }
 
     fn serialize_struct_variant(
@@ -343,11 +343,11 @@ impl<'t, 'a, 'l> Serializer for Writer<'t, 'a, 'l> {
         _: usize,
     ) -> Result<Self::SerializeSeq, Halt> {
         let (place, inner) = self.variant(name)?;
-        Ok(Container { variant: Some(place), ..inner.serialize_map(None)? })
+        Ok(OpenContainer { variant: Some(place), ..inner.serialize_map(None)? })
     }
 }
 
-impl Container<'_, '_, '_> {
+impl OpenContainer<'_, '_, '_> {
     #[inline]
     fn enough(&mut self) -> Result<(), Halt> {
         self.tape.has_enough = true;
@@ -404,7 +404,7 @@ impl Container<'_, '_, '_> {
 
 macro_rules! containers {
     ($($kind:ident::$method:ident($($key:ident)?) => $add:ident;)*) => {$(
-        impl ser::$kind for Container<'_, '_, '_> {
+        impl ser::$kind for OpenContainer<'_, '_, '_> {
             type Ok = ();
             type Error = Halt;
 
@@ -429,7 +429,7 @@ containers! {
     SerializeStructVariant::serialize_field(key) => field;
 }
 
-impl ser::SerializeMap for Container<'_, '_, '_> {
+impl ser::SerializeMap for OpenContainer<'_, '_, '_> {
     type Ok = ();
     type Error = Halt;
 

@@ -6,7 +6,7 @@
 //! back into text.
 //!
 //! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
-//! A [`Host`]'s own value is read by a plan too, with `key` for the keys of its maps.
+//! A [`HostValue`] is read by a plan too, with `key` for the keys of its maps.
 //! `mend` and `restyle` work on text alone, before it is read and after it is written.
 
 mod clues;
@@ -32,8 +32,8 @@ mod write;
 pub(crate) use clues::{Clues, Lead, plain_run};
 pub(crate) use diagnose::diagnose;
 pub(crate) use flaw::Reason;
-pub(crate) use host::{Host, read_whole};
-pub(crate) use index::escaped_bytes;
+pub(crate) use host::{HostValue, read_whole};
+pub(crate) use index::{escaped_bytes, string_bytes};
 pub(crate) use mend::Mended;
 pub(crate) use number::number;
 pub(crate) use parser::{Document, Parser, Prepared, parse};

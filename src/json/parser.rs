@@ -6,7 +6,7 @@ use super::plan::Keeping;
 use super::probe::{Inquiry, Probe};
 use super::reader::Reader;
 use super::tape::TapeParser;
-use super::{Host, Plan};
+use super::{HostValue, Plan};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::memory;
@@ -40,11 +40,11 @@ pub(crate) struct Prepared<'a> {
     text: &'a [u8],
     /// The limit on nesting that it is within.
     json_depth: usize,
-    form: Form<'a>,
+    validated: Validated<'a>,
 }
 
 #[derive(Clone, Copy)]
-enum Form<'a> {
+enum Validated<'a> {
     Indexed(&'a Index<'a>),
     Parsed(&'a Verbatim<'a>),
 }
@@ -78,16 +78,16 @@ impl Parser {
     #[inline(always)]
     pub(crate) fn parse<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<Document<'a>, Error> {
         let kernel = self.kernel;
-        self.validate(text, limits).map(|(form, arena)| form.document(kernel, arena))
+        self.validate(text, limits).map(|(validated, arena)| validated.document(kernel, arena))
     }
 
     pub(crate) fn prepare<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<&'a Prepared<'a>, Error> {
         let kernel = self.kernel;
-        let (mut form, arena) = self.validate(text, limits)?;
-        if let Form::Indexed(index) = &mut form {
+        let (mut validated, arena) = self.validate(text, limits)?;
+        if let Validated::Indexed(index) = &mut validated {
             *index = kernel.run(ListTask(index, arena));
         }
-        Ok(arena.alloc(Prepared { text, json_depth: limits.json_depth, form }))
+        Ok(arena.alloc(Prepared { text, json_depth: limits.json_depth, validated }))
     }
 
     /// Takes over what another parser has validated, unless these limits are stricter.
@@ -98,34 +98,34 @@ impl Parser {
             return self.parse(record.text, limits);
         }
         memory::reset_arena(&mut self.arena);
-        Ok(record.form.document(self.kernel, &self.arena))
+        Ok(record.validated.document(self.kernel, &self.arena))
     }
 
     #[inline]
-    pub(crate) fn adopt<'a>(&'a mut self, value: &'a dyn Host, limits: &'a Limits) -> Document<'a> {
+    pub(crate) fn adopt<'a>(&'a mut self, value: &'a dyn HostValue, limits: &'a Limits) -> Document<'a> {
         memory::reset_arena(&mut self.arena);
         Document::Host(self.arena.alloc(HostRecord { value, limits, arena: &self.arena }))
     }
 
     #[inline(always)]
-    fn validate<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<(Form<'a>, &'a Bump), Error> {
+    fn validate<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<(Validated<'a>, &'a Bump), Error> {
         let Self { kernel, indexer, tape, arena } = self;
         if text.len() > limits.record_bytes {
             return Err(Error::too_long(limits));
         }
         memory::reset_arena(arena);
-        let form = match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
-            Some(index) => Form::Indexed(index),
+        let validated = match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
+            Some(index) => Validated::Indexed(index),
             None => {
                 let seen = Value::from_tape(tape.parse(text, limits.json_depth, arena)?);
-                Form::Parsed(arena.alloc(Verbatim { json: text, seen, role: Role::Unread, quirks: Quirks::ANY }))
+                Validated::Parsed(arena.alloc(Verbatim { json: text, seen, role: Role::Unread, quirks: Quirks::ANY }))
             }
         };
-        Ok((form, arena))
+        Ok((validated, arena))
     }
 }
 
-impl<'a> Form<'a> {
+impl<'a> Validated<'a> {
     #[inline(always)]
     fn document(self, kernel: Kernel, arena: &'a Bump) -> Document<'a> {
         match self {

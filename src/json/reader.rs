@@ -3,8 +3,7 @@
 //! What is wanted whole becomes simd-json's nodes. A container of which only some items are wanted is built from just
 //! those, in any order, which no program can tell. What is only written out or searched stays text.
 //!
-//! Each method gives `None` if the arena can grow no more. The index
-//! refuses deep nesting, which bounds the recursion.
+//! Each method gives `None` if the arena can grow no more. The index refuses deep nesting, which bounds the recursion.
 
 use super::index::{Index, MemberAt};
 use super::number;
@@ -19,7 +18,7 @@ use smallvec::SmallVec;
 use std::ops::Range;
 
 /// Members that were found, each with its place among those wanted.
-type Found = SmallVec<[(usize, MemberAt); 16]>;
+type FoundMembers = SmallVec<[(usize, MemberAt); 16]>;
 
 pub(super) struct Reader<'a, 'r, S> {
     pub(super) simd: S,
@@ -308,7 +307,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         mut visit: impl FnMut(&mut Self, &'a WantedMember, usize, Option<usize>) -> Option<()>,
     ) -> Option<()> {
         if !self.can_search(wanted) {
-            let mut found = Found::new();
+            let mut found = FoundMembers::new();
             self.last_members(object.start, wanted, &mut found)?;
             for (place, at) in &found {
                 visit(self, &wanted.members[*place], at.value, None)?;
@@ -331,7 +330,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
     /// The last member for each wanted key of the object at `at`.
     #[inline(never)]
-    fn last_members(&self, at: usize, wanted: &Wanted, found: &mut Found) -> Option<()> {
+    fn last_members(&self, at: usize, wanted: &Wanted, found: &mut FoundMembers) -> Option<()> {
         // A bit for each place found, modulo 64.
         let mut seen = 0_u64;
         let mut may_repeat = false;
@@ -436,7 +435,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 }
 
 #[cold]
-fn keep_last_values(found: &mut Found) {
+fn keep_last_values(found: &mut FoundMembers) {
     found.sort_unstable_by_key(|&(place, at)| (place, std::cmp::Reverse(at.key)));
     found.dedup_by_key(|(place, _)| *place);
 }

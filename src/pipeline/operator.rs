@@ -89,11 +89,6 @@ impl Operator {
         self.parts().iter().all(|part| matches!(part, Self::Summarize(_)))
     }
 
-    /// Whether each thread can hold a [`Portion`] of its state.
-    pub(super) fn is_divisible(&self) -> bool {
-        self.parts().iter().all(|part| matches!(part, Self::Hold(_) | Self::Summarize(_) | Self::Join(_)))
-    }
-
     /// Whether a time comes when more input could change nothing.
     pub(crate) fn can_end_early(&self) -> bool {
         self.parts().iter().all(|part| matches!(part, Self::Head(_)))
@@ -204,6 +199,12 @@ impl State {
         }
     }
 
+    fn end_record(&mut self) {
+        if let Self::Windows(windows) = self {
+            windows.end_record();
+        }
+    }
+
     pub(super) fn is_done(&self) -> bool {
         matches!(self, Self::Head { left: 0 }) || matches!(self, Self::Several(parts) if parts.are_done())
     }
@@ -308,6 +309,7 @@ pub(super) struct Parts {
     /// Each with the width of its rows.
     parts: Vec<(State, usize)>,
     is_mergeable: bool,
+    has_windows: bool,
     bytes: usize,
 }
 
@@ -316,6 +318,7 @@ impl Parts {
         Self {
             parts: operators.iter().map(|part| (part.start(), part.width())).collect(),
             is_mergeable: operators.iter().all(Operator::is_mergeable),
+            has_windows: operators.iter().any(Operator::has_windows),
             bytes: 0,
         }
     }
@@ -325,19 +328,26 @@ impl Parts {
     fn push<'a>(&mut self, mut rows: &'a [Value<'a>], context: &mut Context<'a>) -> Result<&'a [Value<'a>], Error> {
         let arena = context.arena;
         let mut passed = ArenaVec::new_in(arena);
-        let mut outcome = Ok(());
+        let mut failure = None;
         while let Some(place) = rows.split_off_first() {
             check_limit(self.bytes, context.limits)?;
             let (state, width) = &mut self.parts[place.as_place()];
             let row = rows.split_off(..*width).unwrap_or_default();
             let before = state.bytes();
-            match state.push(row, context) {
+            let pushed = match state {
+                State::Windows(windows) => windows.add(row, context).map(|()| &[][..]),
+                _ => state.push(row, context),
+            };
+            match pushed {
                 Ok(values) => passed.extend(values.iter().map(|value| Value::array_from([*place, *value], arena))),
-                Err(error) => outcome = outcome.and(Err(error)),
+                Err(error) => error.keep_in(&mut failure),
             }
             self.bytes = (self.bytes + state.bytes()).saturating_sub(before);
         }
-        outcome.map(|()| passed.into_bump_slice())
+        if self.has_windows {
+            self.states().for_each(State::end_record);
+        }
+        failure.map_or(Ok(passed.into_bump_slice()), Err)
     }
 
     fn are_done(&self) -> bool {

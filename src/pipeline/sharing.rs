@@ -28,7 +28,7 @@ impl Sharing {
         let Some(first) = stages.iter().position(Stage::keeps_state) else { return Self::Results };
         match &stages[first] {
             Stage { is_stateful: true, .. } => first.checked_sub(1).map_or(Self::Nothing, Self::Rows),
-            Stage { operator: Some(operator), .. } if operator.is_divisible() => Self::Portions(first),
+            Stage { operator: Some(operator), .. } if Gatherer::new(operator).is_some() => Self::Portions(first),
             _ => Self::Rows(first),
         }
     }
@@ -45,6 +45,7 @@ enum Store {
 }
 
 impl Gatherer {
+    /// `None` unless each thread can hold a portion of the operator's state.
     pub(crate) fn new(operator: &Operator) -> Option<Self> {
         Some(Self(match operator {
             Operator::Hold(hold) => Store::Rows(Mutex::new(Held::new(*hold))),

@@ -63,9 +63,17 @@ impl Clock {
     }
 }
 
+/// What the rows of one record say of the time.
+#[derive(Default)]
+struct RecordTimes {
+    latest: Option<i64>,
+    is_late: bool,
+}
+
 pub(super) struct Windows {
     plan: Windowing,
     clock: Clock,
+    record: RecordTimes,
     /// By their starts.
     open: BTreeMap<i64, Groups>,
     bytes: usize,
@@ -74,32 +82,50 @@ pub(super) struct Windows {
 
 impl Windows {
     pub(super) fn new(plan: Windowing) -> Self {
-        Self { plan, clock: Clock::default(), open: BTreeMap::new(), bytes: 0, budget: Budget::default() }
+        Self {
+            plan,
+            clock: Clock::default(),
+            record: RecordTimes::default(),
+            open: BTreeMap::new(),
+            bytes: 0,
+            budget: Budget::default(),
+        }
     }
 
-    /// Takes the rows of one record. A late one does not keep the others out.
+    /// Takes the rows of one record.
     pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
+        let outcome = self.add(rows, context);
+        self.end_record();
+        outcome
+    }
+
+    /// Takes some rows of the current record. A late one does not keep the others out.
+    pub(super) fn add<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
         let mut outcome = Ok(());
-        let mut latest = None;
         for row in rows.chunks_exact(self.plan.width()) {
             let [row @ .., time] = row else { continue };
             let start = if let Value::Time(start) = row[self.plan.key] { start } else { TIMELESS };
             if self.is_closed(start) {
+                self.record.is_late = true;
                 outcome = Err(late(start));
                 continue;
             }
             self.change(start, context.limits, |groups| groups.push(row, context))?;
             if let Value::Time(time) = *time {
-                latest = latest.max(Some(time));
+                self.record.latest = self.record.latest.max(Some(time));
             }
         }
-        let leap = self.plan.span.saturating_add(self.plan.lateness).saturating_mul(WINDOWS_IN_A_LEAP).max(LEAP);
-        match (latest, &outcome) {
-            (Some(time), _) => self.clock.tick(time, leap),
-            (None, Err(_)) => self.clock.doubted = None,
-            (None, Ok(())) => {}
-        }
         outcome
+    }
+
+    /// Time moves once for each record, or the rows of a wild one would confirm each other.
+    pub(super) fn end_record(&mut self) {
+        let leap = self.plan.span.saturating_add(self.plan.lateness).saturating_mul(WINDOWS_IN_A_LEAP).max(LEAP);
+        match std::mem::take(&mut self.record) {
+            RecordTimes { latest: Some(time), .. } => self.clock.tick(time, leap),
+            RecordTimes { is_late: true, .. } => self.clock.doubted = None,
+            _ => {}
+        }
     }
 
     fn change(

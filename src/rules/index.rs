@@ -2,7 +2,7 @@
 
 use super::choose::Condition;
 use super::ids::{GONE, Id, IdSet, Ids};
-use super::triggers::{Probe, Triggers};
+use super::triggers::{Inspection, Triggers};
 use crate::value::Value;
 use hashbrown::HashMap;
 
@@ -47,16 +47,16 @@ impl RuleIndex {
     pub(super) fn find<'a>(
         &self,
         record: &Value<'a>,
-        probe: &mut Probe<'a, '_>,
+        inspection: &mut Inspection<'a, '_>,
         places: &[Id],
         candidates: &mut IdSet,
     ) {
         let mut add =
             |rule: &Id| candidates.add(Some(places[*rule as usize]).filter(|place| *place != GONE).as_slice());
-        probe.passed.clear(self.rules_of.len());
-        self.triggers.find(record, probe);
+        inspection.passed.clear(self.rules_of.len());
+        self.triggers.find(record, inspection);
         self.unindexed.iter().for_each(&mut add);
-        let passed = &*probe.passed;
+        let passed = &*inspection.passed;
         for rule in passed.ids().iter().flat_map(|trigger| &self.rules_of[*trigger as usize]) {
             if self.guards[*rule as usize].as_ref().is_none_or(|guard| guard.iter().any(|id| passed.contains(*id))) {
                 add(rule);

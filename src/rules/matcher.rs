@@ -3,7 +3,7 @@
 use super::ids::IdSet;
 use super::layers::Layers;
 use super::rule::Rule;
-use super::triggers::Probe;
+use super::triggers::Inspection;
 use crate::error::Error;
 use crate::json::Document;
 use crate::limits::Limits;
@@ -54,11 +54,12 @@ impl Layers {
         candidates.clear(self.len());
         let normalises = self.normalises() && subject.is_json && !subject.is_normal;
         let is_json = subject.is_json;
-        let mut probe = Probe { document: subject.document, arena: subject.arena, is_json, normalises, passed, json };
+        let mut inspection =
+            Inspection { document: subject.document, arena: subject.arena, is_json, normalises, passed, json };
         let (settled_places, recent_places) = self.places.split_at(self.settled.len());
-        self.settled.index.find(subject.value, &mut probe, settled_places, candidates);
+        self.settled.index.find(subject.value, &mut inspection, settled_places, candidates);
         if !recent_places.is_empty() {
-            self.recent.index.find(subject.value, &mut probe, recent_places, candidates);
+            self.recent.index.find(subject.value, &mut inspection, recent_places, candidates);
         }
         for place in candidates.in_order().iter().map(|rule| *rule as usize) {
             match test(self.rule(place), subject, limits, scratch, arena) {

@@ -17,7 +17,7 @@ use hashbrown::HashMap;
 type Entry<'t> = (&'t [Hop], &'t Check, Id);
 
 /// What finding needs for one record.
-pub(super) struct Probe<'a, 'p> {
+pub(super) struct Inspection<'a, 'p> {
     pub(super) document: &'p Document<'a>,
     pub(super) arena: &'a Bump,
     /// If not, the record may have values that JSON lacks.
@@ -49,11 +49,11 @@ impl Triggers {
         Self { paths, by_slot: by_slot.into_iter().map(|(slot, entries)| (slot, Checks::new(&entries))).collect() }
     }
 
-    pub(super) fn find<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
-        let slots = probe.arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
-        self.paths.walk(value, slots, probe.arena);
+    pub(super) fn find<'a>(&self, value: &Value<'a>, inspection: &mut Inspection<'a, '_>) {
+        let slots = inspection.arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
+        self.paths.walk(value, slots, inspection.arena);
         for (slot, checks) in &self.by_slot {
-            checks.find(&slots[Paths::index_of(*slot, slots.len())], probe);
+            checks.find(&slots[Paths::index_of(*slot, slots.len())], inspection);
         }
     }
 }
@@ -115,27 +115,28 @@ impl Checks {
     }
 
     #[inline]
-    fn find<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
-        let Some(value) = &(if probe.is_json { Some(*value) } else { self.as_json(*value, probe.passed) }) else {
+    fn find<'a>(&self, value: &Value<'a>, inspection: &mut Inspection<'a, '_>) {
+        let Some(value) = &(if inspection.is_json { Some(*value) } else { self.as_json(*value, inspection.passed) })
+        else {
             return;
         };
         match *value {
             Value::Missing | Value::Null => return,
             Value::Str(text) => {
-                self.find_in_string(text, probe.passed);
-                if probe.normalises
-                    && let normal = to_nfc(text, probe.arena)
+                self.find_in_string(text, inspection.passed);
+                if inspection.normalises
+                    && let normal = to_nfc(text, inspection.arena)
                     && !std::ptr::eq(normal, text)
                 {
-                    self.find_in_string(normal, probe.passed);
+                    self.find_in_string(normal, inspection.passed);
                 }
             }
-            _ => self.find_in_other(value, probe),
+            _ => self.find_in_other(value, inspection),
         }
-        probe.passed.add(&self.present);
+        inspection.passed.add(&self.present);
         match &self.traversal {
-            Some((_, ids)) if value.is(Kinds::OBJECT) => probe.passed.add(ids),
-            Some((traversal, _)) if !value.is(Kinds::ARRAY) => traversal.find(value, probe),
+            Some((_, ids)) if value.is(Kinds::OBJECT) => inspection.passed.add(ids),
+            Some((traversal, _)) if !value.is(Kinds::ARRAY) => traversal.find(value, inspection),
             _ => {}
         }
     }
@@ -168,42 +169,42 @@ impl Checks {
         passed.add(self.strings.get(text).copied().as_slice());
     }
 
-    fn find_in_other<'a>(&self, value: &Value<'a>, probe: &mut Probe<'a, '_>) {
-        probe.passed.add(&self.of_strings);
+    fn find_in_other<'a>(&self, value: &Value<'a>, inspection: &mut Inspection<'a, '_>) {
+        inspection.passed.add(&self.of_strings);
         if let Some(array) = value.as_array() {
             // A null that is traversed takes the type of its neighbours, but so still passes no check.
             for triggers in self.elements.iter().chain(self.traversal.iter().map(|(triggers, _)| triggers)) {
-                array.iter().for_each(|element| triggers.find(&element, probe));
+                array.iter().for_each(|element| triggers.find(&element, inspection));
             }
         } else if let Some(key) = Key::of(*value) {
             let other_scalars: &HashMap<Key<&str>, Id> = &self.other_scalars;
-            probe.passed.add(other_scalars.get(&key).copied().as_slice());
-            value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), probe.passed));
+            inspection.passed.add(other_scalars.get(&key).copied().as_slice());
+            value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), inspection.passed));
             return;
         }
-        let can_search = || probe.is_json || is_json(*value);
-        if !self.mentions.is_empty() && (!can_search() || self.find_mentions(*value, probe).is_err()) {
-            self.mentions.pass_all(probe.passed);
+        let can_search = || inspection.is_json || is_json(*value);
+        if !self.mentions.is_empty() && (!can_search() || self.find_mentions(*value, inspection).is_err()) {
+            self.mentions.pass_all(inspection.passed);
         }
     }
 
     /// Searches the JSON of a container: the record's own text if that is plain, and otherwise what we would write.
-    fn find_mentions<'a>(&self, container: Value<'a>, probe: &mut Probe<'a, '_>) -> Result<(), Error> {
+    fn find_mentions<'a>(&self, container: Value<'a>, inspection: &mut Inspection<'a, '_>) -> Result<(), Error> {
         let mut whole = match container {
             Value::Verbatim(text) if !text.quirks.has(Quirks::CODED) && text.json.is_ascii() => {
-                self.mentions.find(text.json, probe.passed);
+                self.mentions.find(text.json, inspection.passed);
                 return Ok(());
             }
-            Value::Verbatim(text) => probe.document.read_text(text, None, probe.arena)?,
+            Value::Verbatim(text) => inspection.document.read_text(text, None, inspection.arena)?,
             _ => container,
         };
         // Only Zed searches containers.
-        if probe.is_json {
-            whole.normalise(probe.arena);
+        if inspection.is_json {
+            whole.normalise(inspection.arena);
         }
-        probe.json.clear();
-        json::write(probe.json, whole, false)?;
-        self.mentions.find(probe.json, probe.passed);
+        inspection.json.clear();
+        json::write(inspection.json, whole, false)?;
+        self.mentions.find(inspection.json, inspection.passed);
         Ok(())
     }
 }

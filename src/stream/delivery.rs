@@ -27,7 +27,7 @@ pub(super) struct Delivery<'a> {
     pub(super) sequel: Option<Sequel<'a>>,
     /// The results of the sequel that have not gone out yet.
     results: Vec<u8>,
-    late_failure: Option<Error>,
+    withheld_failure: Option<Error>,
     /// A failure has [ended the run](Error::ends_run).
     pub(super) is_out_of_memory: bool,
     /// The file of the last chunk, where that chunk ended, and how many of the file's records have been found.
@@ -46,7 +46,7 @@ impl<'a> Delivery<'a> {
             summary: Summary::default(),
             sequel: None,
             results: Vec::new(),
-            late_failure: None,
+            withheld_failure: None,
             is_out_of_memory: false,
             origin: Arc::default(),
             end: Distance::default(),
@@ -78,7 +78,7 @@ impl<'a> Delivery<'a> {
             Content::Records | Content::TooLong(_) => {}
         }
         // A stream that does not end has no later time for this.
-        self.late_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
+        self.withheld_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
         self.end = self.end.then(std::mem::take(&mut report.reach));
         self.summary.bytes += std::mem::take(&mut report.bytes);
         self.summary.stored_bytes = chunk.stored_bytes;
@@ -148,9 +148,9 @@ impl<'a> Delivery<'a> {
         self.summary.records += report.records;
         self.summary.arrays += report.arrays;
         self.summary.matches += report.matches;
-        if let Some(error) = report.late_failure.take() {
+        if let Some(error) = report.withheld_failure.take() {
             self.is_out_of_memory |= error.ends_run();
-            error.keep_in(&mut self.late_failure);
+            error.keep_in(&mut self.withheld_failure);
         }
         self.output(&report.output[written..])?;
         report.clear();
@@ -172,20 +172,20 @@ impl<'a> Delivery<'a> {
     }
 
     fn take_rows(&mut self, rows: &[u8]) -> Result<(), Error> {
-        let Self { sequel, results, summary: Summary { matches, .. }, late_failure, .. } = self;
+        let Self { sequel, results, summary: Summary { matches, .. }, withheld_failure, .. } = self;
         let Some(Sequel::Rows(runner, write)) = sequel else { return Ok(()) };
         let outcome = runner.push_rows(rows).and_then(|values| write_results(*write, values, results, matches));
         if runner.has_windows()
             && let Err(error) = write_windows(runner, *write, results, matches)
         {
-            error.keep_in(late_failure);
+            error.keep_in(withheld_failure);
         }
         outcome
     }
 
     /// Reports the first failure of a value that was held back, and gives the survey's hints.
     pub(super) fn conclude(mut self, survey: Option<&Survey<'_>>) -> io::Result<Summary> {
-        self.late_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
+        self.withheld_failure.take().map_or(Ok(()), |error| self.fail_nowhere(&error))?;
         if let Some(survey) = survey {
             survey.conclude(&self.summary, self.files, &mut |hint| (self.host)(Event::Hint(hint)))?;
         }

@@ -153,13 +153,13 @@ impl<W: WriteResult> Evaluation<'_, W> {
         let finished = runner.finish(withheld, self.threads, &mut |result| {
             if delivered.is_ok() {
                 let written = write_result(&self.write, ValueRef(result), &mut report.output, &mut report.matches);
-                report.fail_late(written);
+                report.fail_withheld(written);
                 if report.output.len() > self.piece_bytes {
                     delivered = delivery.deliver(&no_chunk, &mut report);
                 }
             }
         });
-        report.fail_late(finished);
+        report.fail_withheld(finished);
         delivered.and_then(|()| delivery.deliver(&no_chunk, &mut report))
     }
 }
@@ -182,7 +182,7 @@ impl<W: WriteResult> Task for Slices<'_, W> {
         self.withheld.drain(turn.number, &mut |value| {
             let outcome = value.and_then(|value| self.job.take_value(&value, report));
             let ends_run = outcome.as_ref().is_err_and(Error::ends_run);
-            report.fail_late(outcome);
+            report.fail_withheld(outcome);
             !ends_run && turn.deliver_if_full(chunk, report).is_continue()
         });
         self.job.end_chunk(report);

@@ -146,7 +146,7 @@ impl<W: WriteResult> Job for Eval<'_, W> {
             self.runner.push_record(record).and_then(|values| self.handover.pass_on(values, self.write, range, report));
         if self.runner.has_windows() {
             let released = write_windows(&mut self.runner, self.write, &mut report.output, &mut report.matches);
-            report.fail_late(released);
+            report.fail_withheld(released);
         }
         outcome
     }

@@ -23,14 +23,14 @@ pub(super) trait Task {
 /// A chunk's place in the order of delivery.
 pub(super) struct Turn<'p> {
     pub(super) number: usize,
-    order: &'p Order,
+    turns: &'p Turns,
     deliver: &'p dyn Fn(&Chunk, &mut Report),
 }
 
 impl Turn<'_> {
     /// Waits until all earlier chunks are delivered.
     pub(super) fn wait(&self) {
-        drop(self.order.wait_while(|queue| queue.turn != self.number));
+        drop(self.turns.wait_while(|queue| queue.turn != self.number));
     }
 
     /// If a report is full, waits, and then delivers and empties it. It breaks if the batch has stopped.
@@ -47,14 +47,14 @@ impl Turn<'_> {
     }
 
     pub(super) fn is_stopped(&self) -> bool {
-        self.order.is_stopped()
+        self.turns.is_stopped()
     }
 }
 
 type Work = (Chunk, Report);
 
 #[derive(Default)]
-struct Order {
+struct Turns {
     queue: Mutex<Queue>,
     queue_moved: Condvar,
     is_stopped: AtomicBool,
@@ -69,7 +69,7 @@ struct Queue {
     spare: Vec<Work>,
 }
 
-impl Order {
+impl Turns {
     fn wait_while(&self, condition: impl Fn(&Queue) -> bool) -> MutexGuard<'_, Queue> {
         let waited = self.queue_moved.wait_while(lock(&self.queue), |queue| !self.is_stopped() && condition(queue));
         waited.unwrap_or_else(PoisonError::into_inner)
@@ -90,7 +90,7 @@ impl Order {
 struct Pool<'a, 'h, T> {
     threads: usize,
     new_task: &'a (dyn Fn() -> T + Sync),
-    order: Order,
+    turns: Turns,
     /// Apart from the queue, so that chunks can be handed in while one is written. With the host's first error.
     delivery: Mutex<(&'a mut Delivery<'h>, io::Result<()>)>,
 }
@@ -101,15 +101,15 @@ pub(super) fn run<T: Task>(
     new_task: &(dyn Fn() -> T + Sync),
     delivery: &mut Delivery<'_>,
 ) -> io::Result<T> {
-    let pool = Pool { threads, new_task, order: Order::default(), delivery: Mutex::new((delivery, Ok(()))) };
+    let pool = Pool { threads, new_task, turns: Turns::default(), delivery: Mutex::new((delivery, Ok(()))) };
     let task = thread::scope(|scope| pool.work(scope));
     pool.delivery.into_inner().unwrap_or_else(PoisonError::into_inner).1.map(|()| task)
 }
 
 impl<'h, T: Task> Pool<'_, 'h, T> {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) -> T {
-        let _guard = OnPanic(|| self.order.stop());
-        let is_stopped = || self.order.is_stopped();
+        let _guard = OnPanic(|| self.turns.stop());
+        let is_stopped = || self.turns.is_stopped();
         let deliver = |chunk: &Chunk, report: &mut Report| self.attempt(|delivery| delivery.deliver(chunk, report));
         let mut task = (self.new_task)();
         let mut work = Work::default();
@@ -120,7 +120,7 @@ impl<'h, T: Task> Pool<'_, 'h, T> {
             if (1..self.threads).contains(&number) {
                 threads::start(scope, move || _ = self.work(scope));
             }
-            task.perform(&mut work.0, &mut work.1, &Turn { number, order: &self.order, deliver: &deliver });
+            task.perform(&mut work.0, &mut work.1, &Turn { number, turns: &self.turns, deliver: &deliver });
             work = self.hand_in(number, work);
         }
         task
@@ -128,7 +128,7 @@ impl<'h, T: Task> Pool<'_, 'h, T> {
 
     /// Takes a chunk that is done, and gives an empty one.
     fn hand_in(&self, number: usize, work: Work) -> Work {
-        let mut queue = self.order.wait_while(|queue| queue.turn != number && queue.early.len() >= 2 * self.threads);
+        let mut queue = self.turns.wait_while(|queue| queue.turn != number && queue.early.len() >= 2 * self.threads);
         queue.early.insert(number, work);
         // The turn moves on only afterwards, so no other thread finds anything to deliver meanwhile.
         while let turn = queue.turn
@@ -136,20 +136,20 @@ impl<'h, T: Task> Pool<'_, 'h, T> {
         {
             drop(queue);
             self.attempt(|delivery| delivery.finish_chunk(&chunk, &mut report));
-            queue = lock(&self.order.queue);
+            queue = lock(&self.turns.queue);
             queue.spare.push((chunk, report));
             queue.turn += 1;
-            self.order.queue_moved.notify_all();
+            self.turns.queue_moved.notify_all();
         }
         queue.spare.pop().unwrap_or_default()
     }
 
     fn attempt(&self, deliver: impl FnOnce(&mut Delivery<'h>) -> io::Result<()>) {
         let (delivery, outcome) = &mut *lock(&self.delivery);
-        if !self.order.is_stopped() {
+        if !self.turns.is_stopped() {
             *outcome = deliver(delivery);
             if outcome.is_err() || delivery.is_over() {
-                self.order.stop();
+                self.turns.stop();
             }
         }
     }

@@ -55,11 +55,6 @@ impl Printer {
         Self { layout, ..self }
     }
 
-    /// Chooses between [`Form::Zson`] and [`Form::Json`].
-    pub fn zson(self, zson: bool) -> Self {
-        self.form(if zson { Form::Zson } else { Form::Json })
-    }
-
     /// Writes a result that is a string without quotes or escapes.
     pub fn raw(self, raw: bool) -> Self {
         Self { raw, ..self }

@@ -58,7 +58,7 @@ pub(super) struct Report {
     pub(super) rows: Vec<u8>,
     pub(super) portion: Option<Portion>,
     /// The first failure of a value that was held back, and so is of no one record.
-    pub(super) late_failure: Option<Error>,
+    pub(super) withheld_failure: Option<Error>,
     pub(super) records: u64,
     pub(super) arrays: u64,
     pub(super) matches: u64,
@@ -97,9 +97,9 @@ impl Report {
     }
 
     #[inline]
-    pub(super) fn fail_late(&mut self, outcome: Result<(), Error>) {
+    pub(super) fn fail_withheld(&mut self, outcome: Result<(), Error>) {
         if let Err(error) = outcome {
-            error.keep_in(&mut self.late_failure);
+            error.keep_in(&mut self.withheld_failure);
         }
     }
 

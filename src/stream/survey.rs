@@ -50,7 +50,7 @@ struct Samples {
 }
 
 /// The kinds of value at the end of each path of keys, through any arrays.
-type Fields = BTreeMap<Vec<String>, Kinds>;
+type FieldKinds = BTreeMap<Vec<String>, Kinds>;
 
 impl<'p> Survey<'p> {
     pub(super) fn of_rules(selection: &Selection) -> Self {
@@ -240,8 +240,8 @@ fn members(mut text: &[u8]) -> Vec<(String, &[u8])> {
     members
 }
 
-fn fields(records: &[u8]) -> Fields {
-    let mut fields = Fields::new();
+fn fields(records: &[u8]) -> FieldKinds {
+    let mut fields = FieldKinds::new();
     let mut lines = Lines::new(records, 0);
     while let Some(mut record) = lines.next() {
         while diagnose(&records[record.clone()], DEEPEST).is_some()
@@ -254,7 +254,7 @@ fn fields(records: &[u8]) -> Fields {
     fields
 }
 
-fn add_fields(value: Value<'_>, keys: &mut Vec<String>, fields: &mut Fields) {
+fn add_fields(value: Value<'_>, keys: &mut Vec<String>, fields: &mut FieldKinds) {
     const MOST_FIELDS: usize = 2000;
     for (key, member) in value.as_object().into_iter().flat_map(|object| object.iter()) {
         keys.push(key.to_owned());

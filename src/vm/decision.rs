@@ -51,10 +51,10 @@ enum Next {
 impl Decision {
     /// For code whose result `passes` if it is of these kinds. It asks nothing if most records would need the machine.
     pub(crate) fn of(code: &Code, passes: Kinds, normalises: bool, limits: &Limits) -> Self {
-        let mut tracer = Tracer { code, passes, limits, questions: Vec::new(), seen: SmallVec::new() };
-        let Next::Ask(first) = tracer.follow(0, None) else { return Self::default() };
-        tracer.questions.truncate(usize::from(first) + 1);
-        Self { questions: tracer.questions.into(), normalises }
+        let mut planner = Planner { code, passes, limits, questions: Vec::new(), seen: SmallVec::new() };
+        let Next::Ask(first) = planner.follow(0, None) else { return Self::default() };
+        planner.questions.truncate(usize::from(first) + 1);
+        Self { questions: planner.questions.into(), normalises }
     }
 
     #[inline(always)]
@@ -104,7 +104,7 @@ impl Inquiry for Asking<'_> {
     }
 }
 
-struct Tracer<'c> {
+struct Planner<'c> {
     code: &'c Code,
     passes: Kinds,
     limits: &'c Limits,
@@ -113,7 +113,7 @@ struct Tracer<'c> {
     seen: SmallVec<[(usize, Next); MOST_QUESTIONS]>,
 }
 
-impl Tracer<'_> {
+impl Planner<'_> {
     /// Runs the code from `at`, with at most one operand, of which only the kind is known.
     fn follow(&mut self, mut at: usize, mut operand: Option<Kinds>) -> Next {
         loop {

@@ -205,7 +205,7 @@ fn kernel() {
 
 #[test]
 fn printing() -> Outcome {
-    let printer = tapevm::Printer::new().layout(Layout::Compact).zson(false).raw(true).skip_missing(true);
+    let printer = tapevm::Printer::new().layout(Layout::Compact).form(tapevm::Form::Json).raw(true).skip_missing(true);
     let program = Program::compile(Language::Zed, "yield a, b, c")?;
     let mut text = Vec::new();
     Batch::new().print(&program, [Input::reader(&br#"{"a": "x", "c": 1.50}"#[..])], printer, |event| {

@@ -3,7 +3,7 @@
 use crate::arguments::{Command, Eval, Explain, Subject};
 use crate::inputs::Inputs;
 use crate::message::{Fatal, Status};
-use crate::rules_file::Stored;
+use crate::rules_file::RulesText;
 use crate::session::{NULL_INPUT, Session};
 use crate::terminal::escape_controls;
 use crate::{Outcome, expression, filter, route};
@@ -45,7 +45,8 @@ fn eval(arguments: Eval) -> Outcome {
     let inputs = Inputs::of_program(&program, files)?;
     let mut session = Session::new(&reading, inputs, script.as_deref(), program.execution() != Execution::Mergeable)?;
     session.start()?;
-    let printer = printing.printer(session.printer().zson(zson)).layout(layout).raw(raw).skip_missing(skip_missing);
+    let form = if zson { Form::Zson } else { Form::Json };
+    let printer = printing.printer(session.printer().form(form)).layout(layout).raw(raw).skip_missing(skip_missing);
     let is_table = printing.output_format == Some(Form::Table);
     let mut inputs = session.inputs(is_table);
     if let Some(last) = inputs.last_mut().filter(|_| null_input) {
@@ -64,7 +65,7 @@ fn eval(arguments: Eval) -> Outcome {
 
 fn check(subject: Subject) -> Outcome {
     match &subject.rules {
-        Some(path) => Stored::read(path, subject.pipeline.as_deref())?.check(&subject.compiling.compiler()?)?,
+        Some(path) => RulesText::read(path, subject.pipeline.as_deref())?.check(&subject.compiling.compiler()?)?,
         None => drop(expression::warned(compile(subject, Compiler::compile)?)),
     }
     Ok(Status::Done)
@@ -73,7 +74,7 @@ fn check(subject: Subject) -> Outcome {
 fn explain(Explain { ast, subject }: Explain) -> Outcome {
     match &subject.rules {
         Some(path) => {
-            let rules = Stored::read(path, subject.pipeline.as_deref())?.load(&subject.compiling.compiler()?)?;
+            let rules = RulesText::read(path, subject.pipeline.as_deref())?.load(&subject.compiling.compiler()?)?;
             let line =
                 |(rule, name)| escape_controls(&format!("{name}: {}", rules.explain(rule).unwrap_or_default())) + "\n";
             print(rules.names().enumerate().map(line).collect::<String>())

@@ -35,7 +35,7 @@ pub fn run(arguments: Filter) -> Outcome {
     session.start()?;
     let prints = !count && !quiet;
     let is_rewritten = prints && (pretty || printing.output_format.is_some());
-    let mut selection = Selection { prints, with_filename, line_number, has_columns, counts: Vec::new() };
+    let mut selected = Matches { prints, with_filename, line_number, has_columns, counts: Vec::new() };
     let batch = session.batch().invert(invert).hints(!quiet);
     let batch = batch.locate(with_filename || line_number || is_rewritten && reading.skip_prefix);
     let batch = max_count.or(quiet.then_some(1)).map_or(batch, |most| batch.max_matches(most));
@@ -45,11 +45,11 @@ pub fn run(arguments: Filter) -> Outcome {
         let outcome = match event {
             // Files that are being written get all that comes before the match.
             Event::Found(_) if quiet => std::process::exit(found_quietly(&mut session) as i32),
-            Event::Found(found) => selection.found(&found, is_rewritten, &mut session),
+            Event::Found(found) => selected.found(&found, is_rewritten, &mut session),
             Event::Match(record) if prints => session.show(record, true).and_then(|()| session.print(&[b"\n"])),
             Event::Match(_) => Ok(()),
             Event::Output(text) => session.print(&[text]),
-            Event::Entered(input, _) => session.observe(&event).map(|()| selection.count(input, 0, &session)),
+            Event::Entered(input, _) => session.observe(&event).map(|()| selected.count(input, 0, &session)),
             other => session.observe(&other),
         };
         session.go_on(outcome)
@@ -61,7 +61,7 @@ pub fn run(arguments: Filter) -> Outcome {
     };
     let summary = summary.map_err(Fatal::output)?;
     let outcome = match (count && !quiet, with_filename) {
-        (true, true) => selection.print_counts(&mut session),
+        (true, true) => selected.print_counts(&mut session),
         (true, false) => session.print(&[summary.matches.to_string().as_bytes(), b"\n"]),
         (false, _) => Ok(()),
     };
@@ -77,7 +77,7 @@ fn found_quietly(session: &mut Session<'_>) -> Status {
     Status::Done
 }
 
-struct Selection {
+struct Matches {
     prints: bool,
     with_filename: bool,
     line_number: bool,
@@ -86,7 +86,7 @@ struct Selection {
     counts: Vec<(usize, String, u64)>,
 }
 
-impl Selection {
+impl Matches {
     fn found(&mut self, found: &Found<'_>, is_rewritten: bool, session: &mut Session<'_>) -> Outcome<()> {
         if !self.prints {
             self.count(found.place.input, 1, session);

@@ -6,7 +6,7 @@ use crate::files::OutputFile;
 use crate::inputs::Inputs;
 use crate::message::Fatal;
 use crate::out_dir::OutDir;
-use crate::rules_file::Stored;
+use crate::rules_file::RulesText;
 use crate::session::Session;
 use tapevm::{Event, Format, OwnedValue};
 
@@ -18,10 +18,10 @@ pub fn run(arguments: Route) -> Outcome {
         return Err(Fatal::new("`route` writes JSON, so it takes ZSON only with -c")
             .with_hint("`tapevm eval -i zson pass` turns ZSON into JSON"));
     }
-    let stored = Stored::read(&path, pipeline.as_deref())?;
-    let is_pipeline = stored.is_yaml;
-    let rules = stored.load(&compiling.compiler()?.assume_valid(reading.assume_valid))?;
-    drop(stored);
+    let text = RulesText::read(&path, pipeline.as_deref())?;
+    let is_pipeline = text.is_yaml;
+    let rules = text.load(&compiling.compiler()?.assume_valid(reading.assume_valid))?;
+    drop(text);
     let mut session = Session::new(&reading, Inputs::named(files)?, Some(&path), prints_records)?;
     session.rules = Some(&rules);
     session.writes_files |= out_dir.is_some() || unmatched.is_some();

@@ -7,14 +7,14 @@ use tapevm::{Compiler, Remark, RuleSet, RulesError, RulesFile};
 
 const MOST_BYTES: usize = 256 << 20;
 
-pub struct Stored<'p> {
+pub struct RulesText<'p> {
     path: &'p Path,
     text: String,
     pipeline: Option<&'p str>,
     pub is_yaml: bool,
 }
 
-impl<'p> Stored<'p> {
+impl<'p> RulesText<'p> {
     pub fn read(path: &'p Path, pipeline: Option<&'p str>) -> Outcome<Self> {
         let text = files::read_text(path, MOST_BYTES)?;
         if text.len() > MOST_BYTES {

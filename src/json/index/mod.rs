@@ -79,4 +79,4 @@ mod strip;
 
 pub(crate) use find::{Index, MemberAt, SoughtKey};
 pub(crate) use indexer::Indexer;
-pub(crate) use strip::escaped_bytes;
+pub(crate) use strip::{escaped_bytes, string_bytes};

@@ -114,9 +114,10 @@ impl StringFinder<'_> {
     /// between tokens.
     #[inline(always)]
     fn plain_tokens<S: Simd>(&mut self, simd: S, block: S::Block) -> Option<u64> {
-        let strings = simd.parity(simd.equal(block, b'"')) ^ self.in_string;
+        let mut in_string = self.in_string;
+        let strings = string_bytes(simd, simd.equal(block, b'"'), &mut in_string);
         (!simd.has_unusual_or(block, b'\\') && simd.equal(block, b' ') & !strings == 0).then_some(())?;
-        self.in_string = (strings.cast_signed() >> 63).cast_unsigned();
+        self.in_string = in_string;
         Some(!strings)
     }
 
@@ -131,9 +132,7 @@ impl StringFinder<'_> {
             controls = self.controls(simd, block, seen)?;
             blanks |= controls;
         }
-        // A string runs from its opening quote to just before its closing one, which is thus its token.
-        let strings = simd.parity(quotes) ^ self.in_string;
-        self.in_string = (strings.cast_signed() >> 63).cast_unsigned();
+        let strings = string_bytes(simd, quotes, &mut self.in_string);
         let outside = !strings & u64::MAX >> seen;
         if blanks & (outside | controls) == 0 {
             return Some(outside);
@@ -190,6 +189,15 @@ impl StringFinder<'_> {
         }
         Some(())
     }
+}
+
+/// The bytes of a block that are in strings, each from its opening quote to just before its closing one. `carry` is all
+/// ones if the block starts inside a string, and is set for the next block.
+#[inline(always)]
+pub(crate) fn string_bytes<S: Simd>(simd: S, quotes: u64, carry: &mut u64) -> u64 {
+    let strings = simd.parity(quotes) ^ *carry;
+    *carry = (strings.cast_signed() >> 63).cast_unsigned();
+    strings
 }
 
 /// The bytes of a block that follow an escaping backslash. `carry` is one if the first does, and is set for the next

@@ -1,7 +1,7 @@
 //! Frames the elements of arrays at the top level or in an `envelope`, holding one element at a time.
 
 use super::Region;
-use super::envelope::{Envelope, Step};
+use super::envelope::{Advance, Envelope};
 use super::scanner::{Scanner, Walk};
 use super::text::{indent, trimmed_end};
 use crate::json::Reason;
@@ -100,7 +100,7 @@ impl Elements {
                 return flaw;
             }
             if self.after == After::Nothing
-                && let Step::Taken(flaw) = envelope.take(&mut self.walk, byte, indent)
+                && let Advance::Taken(flaw) = envelope.take(&mut self.walk, byte, indent)
             {
                 return flaw;
             }

@@ -25,7 +25,7 @@ enum Open {
     Stray(Reason),
 }
 
-pub(super) enum Step {
+pub(super) enum Advance {
     /// With the flaw that it came upon.
     Taken(Option<Reason>),
     /// The bracket of the array is next.
@@ -63,14 +63,14 @@ impl Envelope {
     }
 
     /// Takes the mark `byte`, or opens the value that starts with it.
-    pub(super) fn take(&mut self, walk: &mut Walk, byte: u8, indent: Option<usize>) -> Step {
+    pub(super) fn take(&mut self, walk: &mut Walk, byte: u8, indent: Option<usize>) -> Advance {
         let mut flaw = None;
         let is_at_array = self.reached.is_some_and(|reached| reached > self.path.len());
         self.expected = match (self.expected, byte) {
             (Expected::Value, b'[') if is_at_array => {
                 self.has_found = true;
                 self.expected = Expected::Comma;
-                return Step::AtArray;
+                return Advance::AtArray;
             }
             (Expected::Value, b'{') if let (Some(reached), false) = (self.reached, is_at_array) => {
                 self.entered.push(reached);
@@ -116,13 +116,13 @@ impl Envelope {
             }
         };
         walk.at += 1;
-        Step::Taken(flaw)
+        Advance::Taken(flaw)
     }
 
-    fn open(&mut self, walk: &mut Walk, open: Open, scanner: Scanner) -> Step {
+    fn open(&mut self, walk: &mut Walk, open: Open, scanner: Scanner) -> Advance {
         self.open = open;
         walk.open(scanner);
-        Step::Taken(None)
+        Advance::Taken(None)
     }
 
     /// Takes the value that was open, and gives a region for it if it is bad.

@@ -48,16 +48,16 @@ impl LineEnds {
     }
 
     fn search(&mut self, batch: &[u8; BATCH]) {
-        self.blocks = Kernel::default().run(Search { batch, newlines: &mut self.newlines });
+        self.blocks = Kernel::default().run(NewlineSearch { batch, newlines: &mut self.newlines });
     }
 }
 
-struct Search<'s> {
+struct NewlineSearch<'s> {
     batch: &'s [u8; BATCH],
     newlines: &'s mut [u64; BATCH / BLOCK],
 }
 
-impl Vectorised for Search<'_> {
+impl Vectorised for NewlineSearch<'_> {
     type Output = u64;
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Follows brackets through JSON a block at a time, for as long as nothing needs a closer look.
 
 use super::text::{RECORD_SEPARATOR, indent};
-use crate::json::escaped_bytes;
+use crate::json::{escaped_bytes, string_bytes};
 use crate::simd::{BLOCK, Bits, Kernel, Simd, Vectorised};
 
 /// The brackets that are open.
@@ -48,7 +48,7 @@ impl Vectorised for Skim<'_> {
             let block = simd.load(bytes);
             let backslashes = simd.equal(block, b'\\');
             let escaped = escaped_bytes(backslashes, &mut escape);
-            let strings = simd.parity(simd.equal(block, b'"') & !escaped) ^ in_string;
+            let strings = string_bytes(simd, simd.equal(block, b'"') & !escaped, &mut in_string);
             let odd =
                 simd.equal(block, b'\n') & strings | (backslashes | simd.equal(block, RECORD_SEPARATOR)) & !strings;
             let before_odd = odd.wrapping_sub(1) & !odd;
@@ -67,7 +67,6 @@ impl Vectorised for Skim<'_> {
                 // A line end ends a string, whether or not it is escaped.
                 break if strings >> place & 1 == 1 { Stop::InString(at + place) } else { Stop::Outside(at + place) };
             }
-            in_string = (strings.cast_signed() >> 63).cast_unsigned();
             at += BLOCK;
         };
         *nesting = Nesting { depth, keyed };

@@ -8,7 +8,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 const LARGEST_WINDOW_BITS: u32 = if usize::BITS == 64 { 31 } else { 30 };
 
 pub(super) fn gzip(bytes: Bytes<'_>) -> Bytes<'_> {
-    Box::new(Worded("gzip", Members(Some(GzDecoder::new(BufReader::with_capacity(32 << 10, bytes))))))
+    Box::new(Worded("gzip", GzipMembers(Some(GzDecoder::new(BufReader::with_capacity(32 << 10, bytes))))))
 }
 
 pub(super) fn zstd(bytes: Bytes<'_>) -> io::Result<Bytes<'_>> {
@@ -18,9 +18,9 @@ pub(super) fn zstd(bytes: Bytes<'_>) -> io::Result<Bytes<'_>> {
 }
 
 /// The members of a gzip archive. Tapes and block devices leave zeros after them.
-struct Members<'a>(Option<GzDecoder<BufReader<Bytes<'a>>>>);
+struct GzipMembers<'a>(Option<GzDecoder<BufReader<Bytes<'a>>>>);
 
-impl Read for Members<'_> {
+impl Read for GzipMembers<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
             if let count @ 1.. = member.read(buffer)? {

@@ -9,7 +9,7 @@ use std::io::{self, Cursor, ErrorKind, Read};
 pub(super) const MOST_LAYERS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Layer {
+enum Packing {
     Gzip,
     Zstd,
     Tar,
@@ -17,30 +17,30 @@ enum Layer {
     Unsupported { what: &'static str, remedy: &'static str },
 }
 
-const UTF_32: Layer = Layer::Unsupported { what: "UTF-32", remedy: "convert it with `iconv -f UTF-32 -t UTF-8`" };
+const UTF_32: Packing = Packing::Unsupported { what: "UTF-32", remedy: "convert it with `iconv -f UTF-32 -t UTF-8`" };
 
 /// A tar archive has this, so far into its first header.
 const TAR_MAGIC: (usize, &[u8]) = (257, b"ustar");
 
 /// The first match counts. `?` stands for any ASCII character but NUL, which finds wide text that has no mark, and each
 /// of zstd's skippable frames.
-const SIGNATURES: [(&[u8], Layer); 16] = [
-    (b"\x1F\x8B", Layer::Gzip),
-    (b"\x28\xB5\x2F\xFD", Layer::Zstd),
-    (b"?\x2A\x4D\x18", Layer::Zstd),
+const SIGNATURES: [(&[u8], Packing); 16] = [
+    (b"\x1F\x8B", Packing::Gzip),
+    (b"\x28\xB5\x2F\xFD", Packing::Zstd),
+    (b"?\x2A\x4D\x18", Packing::Zstd),
     (b"\xFF\xFE\0\0", UTF_32),
     (b"\0\0\xFE\xFF", UTF_32),
     (b"?\0\0\0?\0\0\0", UTF_32),
     (b"\0\0\0?\0\0\0?", UTF_32),
-    (b"\xFF\xFE", Layer::Utf16 { is_big_endian: false }),
-    (b"\xFE\xFF", Layer::Utf16 { is_big_endian: true }),
-    (b"?\0?\0", Layer::Utf16 { is_big_endian: false }),
-    (b"\0?\0?", Layer::Utf16 { is_big_endian: true }),
-    (b"\xFD7zXZ\0", Layer::Unsupported { what: "an xz archive", remedy: "pipe it through `xz -dc`" }),
-    (b"BZh?1AY", Layer::Unsupported { what: "a bzip2 archive", remedy: "pipe it through `bzip2 -dc`" }),
-    (b"\x04\x22\x4D\x18", Layer::Unsupported { what: "an LZ4 archive", remedy: "pipe it through `lz4 -dc`" }),
-    (b"PK\x03\x04", Layer::Unsupported { what: "a zip archive", remedy: "pipe it through `unzip -p`" }),
-    (b"PAR1\x15", Layer::Unsupported { what: "a Parquet file", remedy: "export it as JSON" }),
+    (b"\xFF\xFE", Packing::Utf16 { is_big_endian: false }),
+    (b"\xFE\xFF", Packing::Utf16 { is_big_endian: true }),
+    (b"?\0?\0", Packing::Utf16 { is_big_endian: false }),
+    (b"\0?\0?", Packing::Utf16 { is_big_endian: true }),
+    (b"\xFD7zXZ\0", Packing::Unsupported { what: "an xz archive", remedy: "pipe it through `xz -dc`" }),
+    (b"BZh?1AY", Packing::Unsupported { what: "a bzip2 archive", remedy: "pipe it through `bzip2 -dc`" }),
+    (b"\x04\x22\x4D\x18", Packing::Unsupported { what: "an LZ4 archive", remedy: "pipe it through `lz4 -dc`" }),
+    (b"PK\x03\x04", Packing::Unsupported { what: "a zip archive", remedy: "pipe it through `unzip -p`" }),
+    (b"PAR1\x15", Packing::Unsupported { what: "a Parquet file", remedy: "export it as JSON" }),
 ];
 
 /// Whether `head` agrees with a signature as far as both reach.
@@ -64,16 +64,16 @@ pub(super) fn decode<'a>(mut bytes: Bytes<'a>, settings: &Settings) -> io::Resul
         let is_tar = head.get(TAR_MAGIC.0..) == Some(TAR_MAGIC.1) && head.contains(&0);
         let is_marked = head.starts_with(BYTE_ORDER_MARK);
         bytes = Box::new(Cursor::new(head).chain(bytes));
-        match found.map(|(_, layer)| *layer).or(is_tar.then_some(Layer::Tar)) {
-            Some(Layer::Unsupported { what, remedy }) => return Err(unsupported(what, remedy)),
+        match found.map(|(_, layer)| *layer).or(is_tar.then_some(Packing::Tar)) {
+            Some(Packing::Unsupported { what, remedy }) => return Err(unsupported(what, remedy)),
             #[cfg(feature = "decode")]
-            Some(Layer::Gzip) => bytes = super::compressed::gzip(bytes),
+            Some(Packing::Gzip) => bytes = super::compressed::gzip(bytes),
             #[cfg(feature = "decode")]
-            Some(Layer::Zstd) => bytes = super::compressed::zstd(bytes)?,
+            Some(Packing::Zstd) => bytes = super::compressed::zstd(bytes)?,
             #[cfg(feature = "decode")]
-            Some(Layer::Tar) => return Ok(Decoded::Tar(bytes)),
+            Some(Packing::Tar) => return Ok(Decoded::Tar(bytes)),
             #[cfg(feature = "decode")]
-            Some(Layer::Utf16 { is_big_endian }) => {
+            Some(Packing::Utf16 { is_big_endian }) => {
                 return Ok(converted(bytes, if is_big_endian { encoding_rs::UTF_16BE } else { encoding_rs::UTF_16LE }));
             }
             #[cfg(not(feature = "decode"))]

@@ -10,9 +10,9 @@ const BLOCK: u64 = 512;
 /// Of a long name, or of the extended attributes of one file.
 const LONGEST_EXTENSION: u64 = 1 << 20;
 
-pub(super) struct Tar<'a>(Arc<Mutex<Cursor<'a>>>);
+pub(super) struct Tar<'a>(Arc<Mutex<Entries<'a>>>);
 
-struct Cursor<'a> {
+struct Entries<'a> {
     /// It ends with the current file.
     bytes: io::Take<Bytes<'a>>,
     /// How much lies between that and the next header.
@@ -23,19 +23,19 @@ struct Cursor<'a> {
 
 impl<'a> Tar<'a> {
     pub(super) fn new(bytes: Bytes<'a>) -> Self {
-        Self(Arc::new(Mutex::new(Cursor { bytes: bytes.take(0), padding: 0, is_broken: false })))
+        Self(Arc::new(Mutex::new(Entries { bytes: bytes.take(0), padding: 0, is_broken: false })))
     }
 
     /// The next regular file's name and bytes. Those of the last can then no longer be read.
     pub(super) fn next_file(&mut self) -> io::Result<Option<(String, Bytes<'a>)>> {
-        let mut cursor = lock(&self.0);
-        let name = if cursor.is_broken { Ok(None) } else { cursor.next_name() };
-        cursor.is_broken |= name.is_err();
-        Ok(name?.map(|name| (name, Box::new(Member(Arc::clone(&self.0))) as _)))
+        let mut entries = lock(&self.0);
+        let name = if entries.is_broken { Ok(None) } else { entries.next_name() };
+        entries.is_broken |= name.is_err();
+        Ok(name?.map(|name| (name, Box::new(FileBytes(Arc::clone(&self.0))) as _)))
     }
 }
 
-impl Cursor<'_> {
+impl Entries<'_> {
     fn next_name(&mut self) -> io::Result<Option<String>> {
         let mut long_name = None;
         let mut long_size = None;
@@ -96,7 +96,7 @@ impl Cursor<'_> {
     }
 }
 
-impl Read for Cursor<'_> {
+impl Read for Entries<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let outcome = match self.bytes.read(buffer) {
             Ok(0) if self.bytes.limit() > 0 && !buffer.is_empty() => Err(cut_off()),
@@ -107,9 +107,9 @@ impl Read for Cursor<'_> {
     }
 }
 
-struct Member<'a>(Arc<Mutex<Cursor<'a>>>);
+struct FileBytes<'a>(Arc<Mutex<Entries<'a>>>);
 
-impl Read for Member<'_> {
+impl Read for FileBytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         lock(&self.0).read(buffer)
     }

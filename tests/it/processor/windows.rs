@@ -69,6 +69,14 @@ fn one_wild_time_closes_nothing_but_a_real_gap_does() {
 }
 
 #[test]
+fn the_rows_of_one_wild_record_do_not_confirm_each_other() {
+    for grouping in ["count() by every(1m)", "fork (=> count() by every(1m) => count() by every(2m))"] {
+        let mut run = Run::new(&windowed(&format!("ts:=time(ts) | yield this, this | {grouping}")));
+        assert!(push_all(&mut run, &at(&[0, 1, 365 * 86_400, 2, 3])).is_empty(), "{grouping}");
+    }
+}
+
+#[test]
 fn the_host_looks_at_open_windows_and_advances_time() {
     let mut run = Run::new(&windowed(COUNT));
     push_all(&mut run, &at(&[0, 1, 60]));

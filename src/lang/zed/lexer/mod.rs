@@ -4,12 +4,14 @@
 //! function or a word to search for. Each file here uses only those before it:
 //!
 //! - `spelling` knows what a token looks like, wherever it stands.
-//! - `modes` decides between tokens by what came before them, and never looks back. `operators` adds its modes for keywords.
+//! - `state` is where the lexer stands, and how it takes a token.
+//! - `modes` decides between tokens by what came before them, and never looks back. `operators` has those for keywords.
 //! - `reading` settles the few things that only later text can tell, such as whether an operator is a search.
 
 mod modes;
 mod operators;
 mod reading;
 mod spelling;
+mod state;
 
 pub(super) use reading::{Vocabulary, tokens};

@@ -1,7 +1,7 @@
 //! The modes at the level of a query: declarations, the keywords of operators, and their clauses and branches.
 
-use super::modes::{COLON, COMMA, DEFINE, Enclosure, Lexed, Lexer, Mode, PARENTHESES, Stop, Symbol};
 use super::spelling::{self, QUOTES, after, after_space, identifier, starts_with_keyword};
+use super::state::{COLON, COMMA, DEFINE, Enclosure, Lexed, Lexer, Mode, PARENTHESES, Stop, Symbol};
 use crate::lang::zed::ast::JoinKind;
 use crate::lang::zed::token::Token;
 use crate::syntax::{SyntaxError, printable};

@@ -4,8 +4,8 @@
 //! predicate such as `a+1>b`. To find out, the lexer is run ahead and then put back. Where each enclosure ended is
 //! remembered, and a later look jumps over it. Without that, the time would double with each level of nesting.
 
-use super::modes::{Enclosure, Lexed, Lexer, Mode, Stop};
 use super::spelling::{self, ends_operator, identifier};
+use super::state::{Enclosure, Lexed, Lexer, Mode, Stop};
 use crate::lang::zed::ast::JoinKind;
 use crate::lang::zed::token::Token;
 use crate::stack::deep;
