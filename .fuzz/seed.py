@@ -29,6 +29,9 @@ def add_files() -> None:
     for line in (fixtures / "states-1.jsonl").read_bytes().splitlines():
         source, state, _ = json.loads(line)
         add("state", f"{source}\0".encode() + bytes.fromhex(state)[25:-8], 8000)
+    for line in (fixtures / "jdk-17.jsonl").read_bytes().splitlines():
+        add("patterns", "\0".join(json.loads(line)[0][1:3]).encode(errors="replace"))
+    add("patterns", "%{IP:a} %{WORD:b} %H\0Mar 4, 2021 5:06 PM +01:00")
     text = b'12:00 web: {"a":NaN,"s":"=\xe9"}\n{"a":[1,\0\0{"o":{"a":[{"b":1},{"c":[2]}]}}\n'
     archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w", format=tarfile.USTAR_FORMAT) as tar:

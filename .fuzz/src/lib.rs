@@ -228,3 +228,24 @@ pub fn streams(input: &str) {
         assert!(is_volatile(source) || plain == other, "{plain:?} {other:?}");
     }
 }
+
+/// The input is a pattern, a zero byte and a text. Each parser of patterns, formats and dates gives an answer or an
+/// error.
+pub fn patterns(input: &str) {
+    const USES: [(Language, &str); 6] = [
+        (Language::Prepper, "/text =~ /pattern"),
+        (Language::Prepper, "formatDateTime(/time, ${pattern}, ${text})"),
+        (Language::Prepper, r#"formatDateTime(/text, "yyyy VV zzzz")"#),
+        (Language::Zed, "yield regexp(pattern, text), time(text), ip(text)"),
+        (Language::Zed, "yield grok($pattern, text)"),
+        (Language::Zed, "yield strftime(pattern, time(time))"),
+    ];
+    let Some((pattern, text)) = input.split_once('\0') else { return };
+    let record = OwnedValue::object([("pattern", pattern), ("text", text), ("time", "2024-02-29T12:00:00Z")]);
+    let in_carbon = format!("$regex(pattern: {})", OwnedValue::from(pattern));
+    for (language, source) in USES.into_iter().chain([(Language::Carbon, &*in_carbon)]) {
+        if let Ok(program) = compiler(language).constant("pattern", pattern).constant("text", text).compile(source) {
+            _ = answer(&program, record.as_ref().into());
+        }
+    }
+}

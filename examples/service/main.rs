@@ -21,6 +21,7 @@ type Request = (Vec<u8>, oneshot::Sender<String>);
 
 const COUNTS: &str = "count() by minute:=bucket(time(ts), 1m), host";
 const LATENESS: Duration = Duration::from_secs(10);
+const PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_LINE: u64 = 1 << 20;
 const MOST_WAITING: usize = 1000;
 
@@ -32,8 +33,15 @@ async fn main() -> Outcome {
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     println!("{}", listener.local_addr()?);
     tokio::spawn(async move {
-        while let Ok((socket, _)) = listener.accept().await {
-            tokio::spawn(serve(socket, requests.clone()));
+        loop {
+            match listener.accept().await {
+                Ok((socket, _)) => _ = tokio::spawn(serve(socket, requests.clone())),
+                // This passes, as when too many files are open.
+                Err(error) => {
+                    eprintln!("{error}");
+                    tokio::time::sleep(PAUSE).await;
+                }
+            }
         }
     });
     tokio::task::spawn_blocking(move || process(queue, &rules, &folder.join("state"))).await?
@@ -45,9 +53,12 @@ fn watch_rules(path: PathBuf) -> Outcome<watch::Receiver<RuleSet>> {
     let mut known = fs::read_to_string(&path)?;
     let (current, rules) = watch::channel(compile(&known)?);
     std::thread::spawn(move || {
+        let mut seen = None;
         while !current.is_closed() {
-            std::thread::sleep(Duration::from_millis(100));
-            let Some(text) = fs::read_to_string(&path).ok().filter(|text| *text != known) else { continue };
+            std::thread::sleep(PAUSE);
+            let earlier = std::mem::replace(&mut seen, fs::read_to_string(&path).ok());
+            // A file that differs from a moment ago may be half written.
+            let Some(text) = earlier.filter(|text| Some(text) == seen.as_ref() && *text != known) else { continue };
             match compile(&text) {
                 Ok(rules) => _ = current.send(rules),
                 Err(error) => eprintln!("{error}"),

@@ -75,6 +75,8 @@ impl Compiler {
 
     /// Declares a parameter: `$name` in Zed and JMESPath, and `${name}` in Data Prepper. Each call binds it with
     /// [`Parameters`](crate::Parameters), and fails if the expression uses it and it is not bound.
+    ///
+    /// The name is ASCII letters, digits and `_`, and starts with no digit. With any other, nothing compiles.
     pub fn parameter(mut self, name: &str) -> Self {
         self.0.options.parameters.push((name.into(), None));
         self
@@ -89,7 +91,7 @@ impl Compiler {
 
     /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`, for streams that do not end. A window
     /// is given and freed once the records' time has passed its end by this much. A record for it is then
-    /// [late](crate::ErrorKind::Late). An expression without such groups does not compile.
+    /// [late](crate::ErrorKind::Late). A program without such groups does not compile, and rules take no notice.
     pub fn lateness(mut self, lateness: Duration) -> Self {
         self.0.options.dialect.lateness = Some(lateness.as_nanos().try_into().unwrap_or(i64::MAX));
         self

@@ -39,7 +39,8 @@ impl Run {
     /// Takes one record, and calls `result` for each result that is ready.
     ///
     /// # Errors
-    /// When the record is malformed, the program fails on it, or a limit is passed, or it is late. The run can go on.
+    /// When the record is malformed, the program fails on it, or a limit is passed, or it is late. The run can go on,
+    /// unless the limit is [`StateMemory`](crate::Limit::StateMemory): its results would then lack the later records.
     #[inline]
     pub fn push<'a>(
         &mut self,

@@ -10,7 +10,7 @@ use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{Operator, Stage};
 use crate::rules::{Alternative, Rule};
-use crate::syntax::{Span, SyntaxError};
+use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::codec::{Encoder, stable_hash};
 use crate::value::{Kinds, Value};
 use crate::vm::Decision;
@@ -80,7 +80,10 @@ impl Config {
         // The most particular grammars come first: Zed reads almost any words as a search.
         const BY_PARTICULARITY: [Language; 5] =
             [Language::Prepper, Language::Jmespath, Language::Qest, Language::Carbon, Language::Zed];
-        BY_PARTICULARITY.into_iter().filter(|language| *language != self.language).find(|language| {
+        let is_candidate = |language: &Language| {
+            *language != self.language && (self.options.dialect.lateness.is_none() || *language == Language::Zed)
+        };
+        BY_PARTICULARITY.into_iter().filter(is_candidate).find(|language| {
             let arena = Bump::new();
             (language.front_end().lower)(source, &Builder::new(&arena, &self.limits), &self.options).is_ok()
         })
@@ -92,6 +95,7 @@ impl Config {
         finish: impl for<'c> FnOnce(&Builder<'c>, Lowered<'c>) -> Result<T, SyntaxError>,
     ) -> Result<T, SyntaxError> {
         self.check_size(source)?;
+        self.options.parameters.iter().try_for_each(|(name, _)| check_parameter_name(name))?;
         let arena = Bump::with_capacity(4096);
         let ir = Builder::new(&arena, &self.limits);
         finish(&ir, self.lower(source, &ir)?)
@@ -248,4 +252,14 @@ impl Config {
     fn decision(&self, code: &Code, passes: Kinds, normalises: bool) -> Decision {
         if self.is_literal { Decision::default() } else { Decision::of(code, passes, normalises, &self.limits) }
     }
+}
+
+/// One that no expression could spell would silently never apply.
+fn check_parameter_name(name: &str) -> Result<(), SyntaxError> {
+    let is_name = name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
+    if is_name && name.starts_with(|first: char| !first.is_ascii_digit()) {
+        return Ok(());
+    }
+    let error = SyntaxError::new(0..0, format!("`{}` cannot name a parameter", printable(name)));
+    Err(error.with_hint("a name is letters, digits and `_`, without the `$`"))
 }

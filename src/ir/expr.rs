@@ -112,6 +112,15 @@ impl<'c> Expression<'c> {
         if let Node::Const(value) = self.node { Some(value) } else { None }
     }
 
+    /// The elements, if this is an array of constants.
+    pub(crate) fn constant_elements(&self) -> Option<Vec<Value<'c>>> {
+        match self.node {
+            Node::Const(constant) => Some(constant.as_array()?.iter().collect()),
+            Node::Array(elements) => elements.iter().map(|element| element.as_const()).collect(),
+            _ => None,
+        }
+    }
+
     /// If all that this does is to emit one value when that is of some kinds, the value and the kinds.
     pub(crate) fn only_emitted(&self) -> Option<(Expr<'c>, Kinds)> {
         let (bound, action) = match self.node {

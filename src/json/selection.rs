@@ -160,7 +160,6 @@ impl Selection {
 
     fn add_part(&mut self, ours: Part, other: &Self, theirs: Part) {
         let needs = &other.parts[theirs.index()];
-        self.parts[ours.index()].uses |= needs.uses;
         let mut members = Vec::from_iter(&needs.members);
         members.sort_unstable_by_key(|(_, member)| **member);
         for (key, member) in members {
@@ -171,5 +170,7 @@ impl Selection {
             let ours = self.elements(ours);
             self.add_part(ours, other, elements);
         }
+        // This comes last, as what is needed whole takes no more members, and hints are about those.
+        self.parts[ours.index()].uses |= needs.uses;
     }
 }

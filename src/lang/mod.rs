@@ -75,13 +75,18 @@ impl Options {
 
     /// The parameter or the constant of this name, if the host has declared one.
     pub(crate) fn parameter<'c>(&self, name: &'c str, ir: &Builder<'c>, normalises: bool) -> Option<Expr<'c>> {
-        let (_, constant) = self.parameters.iter().rfind(|(declared, _)| **declared == *name)?;
-        let Some(constant) = constant else { return Some(ir.parameter(name, normalises)) };
-        let mut value = constant.get().copy_into(ir.arena);
+        let Some(constant) = self.declared(name)? else { return Some(ir.parameter(name, normalises)) };
+        let mut value = constant.copy_into(ir.arena);
         if normalises {
             value.normalise(ir.arena);
         }
         Some(ir.constant(value))
+    }
+
+    /// If the host has declared a parameter: its value, if that is known now.
+    pub(crate) fn declared(&self, name: &str) -> Option<Option<Value<'_>>> {
+        let (_, constant) = self.parameters.iter().rfind(|(declared, _)| **declared == *name)?;
+        Some(constant.as_deref().map(Owned::get))
     }
 
     /// The error for a name that is neither `built_in` nor the host's.

@@ -64,8 +64,9 @@ impl Scratch {
     }
 
     pub(crate) fn restore(&mut self, saved: Value<'_>) {
-        let slot = |saved: Value<'_>| items(saved).next().map_or(Slot::Empty, |state| Slot::Saved(Owned::new(state)));
-        self.states = items(saved).map(slot).collect();
+        let slot =
+            |saved: Value<'_>| saved.elements().next().map_or(Slot::Empty, |state| Slot::Saved(Owned::new(state)));
+        self.states = saved.elements().map(slot).collect();
     }
 }
 
@@ -94,10 +95,6 @@ impl Lasting for Vec<String> {
     }
 
     fn restore(&mut self, saved: Value<'_>, _: &Bump) {
-        *self = items(saved).filter_map(|key| key.as_str().map(str::to_owned)).collect();
+        *self = saved.elements().filter_map(|key| key.as_str().map(str::to_owned)).collect();
     }
-}
-
-fn items(array: Value<'_>) -> impl Iterator<Item = Value<'_>> {
-    array.as_array().into_iter().flat_map(|items| items.iter())
 }

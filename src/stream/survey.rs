@@ -139,12 +139,14 @@ impl<'p> Survey<'p> {
         let has = |key: &str| fields.keys().flatten().any(|found| found == key);
         // The search misses a key that is spelled with escapes.
         let lacks = |key: &str| !fields.is_empty() && is_unseen(key) && !has(key);
+        let holds_only = |keys: &Vec<String>, wanted: Kinds| {
+            fields.get(keys).is_some_and(|kinds| kinds.meets(wanted) && kinds.within(wanted.or(Kinds::NULL)))
+        };
         let is_given = |sign: &Sign| match sign {
             Sign::LacksKey(key) => lacks(key),
             Sign::HasKey(key) => has(key),
-            Sign::StringsAt(keys) => fields
-                .get(keys)
-                .is_some_and(|kinds| kinds.meets(Kinds::STRING) && kinds.within(Kinds::STRING.or(Kinds::NULL))),
+            Sign::StringsAt(keys) => holds_only(keys, Kinds::STRING),
+            Sign::NumbersAt(keys) => holds_only(keys, Kinds::NUMBER),
             Sign::Silence => summary.matches == 0 && summary.failures == 0,
         };
         let mut slips =
@@ -266,7 +268,7 @@ fn add_fields(value: Value<'_>, keys: &mut Vec<String>, fields: &mut FieldKinds)
         add_fields(member, keys, fields);
         keys.pop();
     }
-    value.as_array().into_iter().flat_map(|array| array.iter()).for_each(|element| add_fields(element, keys, fields));
+    value.elements().for_each(|element| add_fields(element, keys, fields));
 }
 
 /// The field whose name is nearest, if one is near. Case and the way in which keys are joined count for nothing.

@@ -218,6 +218,14 @@ fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
 }
 
 #[test]
+fn a_line_end_inside_the_first_value_is_a_line_end_too() {
+    let text = b"{\"a\"\n2}[{\"k\"\n";
+    check(200, 100, |dice| {
+        assert_eq!(read(Batch::new(), &everything(), text, dice).failures.len(), 2);
+    });
+}
+
+#[test]
 fn a_panic_of_the_host_reaches_it_from_any_thread() {
     let text = "{}\n".repeat(1000);
     let mut batch = Batch::new().threads(NonZeroUsize::new(3).unwrap());

@@ -12,6 +12,8 @@ pub(crate) enum Sign {
     HasKey(String),
     /// The first records have strings at the end of these keys, and nothing else.
     StringsAt(Vec<String>),
+    /// The same for numbers.
+    NumbersAt(Vec<String>),
     /// There is no result.
     Silence,
 }

@@ -20,6 +20,11 @@ impl<'a> Value<'a> {
             _ => None,
         }
     }
+
+    /// The elements of an array. Any other value has none.
+    pub(crate) fn elements(self) -> impl Iterator<Item = Self> {
+        self.as_array().into_iter().flat_map(Array::iter)
+    }
 }
 
 impl<'a> Array<'a> {

@@ -3,6 +3,7 @@
 #define _POSIX_C_SOURCE 200809L
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <tapevm.h>
 
 static const uint64_t TEN_SECONDS = 10000000000;
@@ -45,11 +46,13 @@ int main(int argc, char **argv) {
 
     char *line = NULL;
     size_t capacity = 0;
-    for (ssize_t length; (length = getline(&line, &capacity, stdin)) > 0;) {
-        // The run goes on after a bad or a late record.
-        failed(tapevm_run_push(run, line, (size_t)length, print, stdout));
+    for (ssize_t length; !is_broken && (length = getline(&line, &capacity, stdin)) > 0;) {
+        TapevmError *error = tapevm_run_push(run, line, (size_t)length, print, stdout);
+        // The run goes on after a bad or a late record, but not without room for its groups.
+        is_broken = strcmp(tapevm_error_limit(error), "state_memory") == 0;
+        failed(error);
     }
-    is_broken = failed(tapevm_run_finish(run, print, stdout));
+    is_broken = is_broken || failed(tapevm_run_finish(run, print, stdout));
     free(line);
     tapevm_run_free(run);
     return is_broken;

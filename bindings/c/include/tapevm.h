@@ -110,7 +110,8 @@ struct TapevmError *tapevm_compiler_add_constant(struct TapevmCompiler *compiler
                                                  size_t json_length);
 
 // Makes windows of the groups that are keyed by Zed's `every` or `bucket`. A run gives and frees a window once the
-// records' time has passed its end by this much. An expression without such groups then does not compile.
+// records' time has passed its end by this much. A program without such groups then does not compile, and rules take
+// no notice.
 struct TapevmError *tapevm_compiler_set_lateness(struct TapevmCompiler *compiler, uint64_t nanoseconds);
 
 // Frees a compiler.
@@ -125,6 +126,10 @@ const char *tapevm_error_message(const struct TapevmError *error);
 // The message and, for a compile error or a warning, the expression with a caret under the mistake. For a file of
 // rules, it has a line for each mistake.
 const char *tapevm_error_diagnostic(const struct TapevmError *error);
+
+// The name of the limit that was passed, such as "steps", or else an empty string. After "state_memory", a run cannot
+// go on: its results would lack the later records.
+const char *tapevm_error_limit(const struct TapevmError *error);
 
 // The byte at which it went wrong, from 0: in the expression for a warning or a compile or evaluation error, and
 // otherwise in the record. It is SIZE_MAX when there is no such place.

@@ -64,7 +64,8 @@ pub unsafe extern "C" fn tapevm_compiler_add_constant(
 }
 
 /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`. A run gives and frees a window once the
-/// records' time has passed its end by this much. An expression without such groups then does not compile.
+/// records' time has passed its end by this much. A program without such groups then does not compile, and rules take
+/// no notice.
 #[unsafe(no_mangle)]
 pub extern "C" fn tapevm_compiler_set_lateness(
     compiler: Option<&mut TapevmCompiler>,

@@ -12,6 +12,7 @@ pub struct TapevmError {
     kind: TapevmErrorKind,
     message: CString,
     drawing: Option<CString>,
+    limit: Option<CString>,
     offset: Option<usize>,
     line: usize,
     column: usize,
@@ -43,7 +44,7 @@ pub enum TapevmErrorKind {
 
 impl TapevmError {
     fn new(kind: TapevmErrorKind, message: &str) -> Self {
-        Self { kind, message: c_string(message), drawing: None, offset: None, line: 0, column: 0 }
+        Self { kind, message: c_string(message), drawing: None, limit: None, offset: None, line: 0, column: 0 }
     }
 
     pub(crate) fn usage(message: String) -> Box<Self> {
@@ -87,6 +88,7 @@ impl From<CompileError> for Box<TapevmError> {
     fn from(error: CompileError) -> Self {
         Box::new(TapevmError {
             drawing: Some(c_string(&error.to_string())),
+            limit: error.limit().map(|limit| c_string(limit.name())),
             offset: Some(error.span().start),
             line: error.line(),
             column: error.column(),
@@ -115,7 +117,8 @@ impl From<tapevm::Error> for Box<TapevmError> {
             ErrorKind::Late => (TapevmErrorKind::Late, None),
             _ => (TapevmErrorKind::Evaluation, error.span().map(|span| span.start)),
         };
-        Box::new(TapevmError { offset, ..TapevmError::new(kind, error.message()) })
+        let limit = error.limit().map(|limit| c_string(limit.name()));
+        Box::new(TapevmError { limit, offset, ..TapevmError::new(kind, error.message()) })
     }
 }
 
@@ -147,6 +150,13 @@ pub extern "C" fn tapevm_error_message(error: Option<&TapevmError>) -> *const c_
 #[unsafe(no_mangle)]
 pub extern "C" fn tapevm_error_diagnostic(error: Option<&TapevmError>) -> *const c_char {
     error.and_then(|error| error.drawing.as_deref()).map_or(tapevm_error_message(error), CStr::as_ptr)
+}
+
+/// The name of the limit that was passed, such as "steps", or else an empty string. After "state_memory", a run cannot
+/// go on: its results would lack the later records.
+#[unsafe(no_mangle)]
+pub extern "C" fn tapevm_error_limit(error: Option<&TapevmError>) -> *const c_char {
+    error.and_then(|error| error.limit.as_deref()).unwrap_or_default().as_ptr()
 }
 
 /// The byte at which it went wrong, from 0: in the expression for a warning or a compile or evaluation error, and

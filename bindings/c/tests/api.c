@@ -94,7 +94,9 @@ static void takes_options(TapevmVm *vm) {
     expect(tapevm_program_compile("jmespath", "a", options, 3, &program), TAPEVM_ERROR_KIND_USAGE, "`speed`");
     assert(!tapevm_program_compile("jmespath", "a", options, 2, &program));
     bool matches;
-    expect(tapevm_vm_matches(vm, program, TEXT("[[[1]]]"), &matches), TAPEVM_ERROR_KIND_LIMIT, "2");
+    TapevmError *error = tapevm_vm_matches(vm, program, TEXT("[[[1]]]"), &matches);
+    assert(strcmp(tapevm_error_limit(error), "json_depth") == 0 && !*tapevm_error_limit(NULL));
+    expect(error, TAPEVM_ERROR_KIND_LIMIT, "2");
     tapevm_program_free(program);
 }
 

@@ -117,3 +117,16 @@ def test_an_aggregate_in_a_batch_warns() -> None:
     with pytest.warns(UserWarning, match="each row stands alone") as caught:
         assert tapevm.compile("count()").eval_batch(pa.array(["1", "2"])).to_pylist() == ["1", "1"]
     assert caught[0].filename == __file__
+
+
+def test_run_skips_null_structs_and_refuses_a_table() -> None:
+    count = tapevm.compile("count()")
+    assert list(count.run(pl.Series([{"a": 1}, None]))) == [1]
+    with pytest.raises(TypeError, match="one column"):
+        count.run(pd.DataFrame(["{}", "{}"]))
+
+
+def test_a_narrow_number_of_seconds_does_not_overflow() -> None:
+    run = tapevm.Run(tapevm.compile("count() by every(1m) | yield count", lateness=0))
+    run.push({"ts": "2024-01-01T00:00:05Z"})
+    assert run.advance(pd.Series([1_800_000_000], dtype="int32")[0]) == [1]

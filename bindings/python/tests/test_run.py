@@ -91,3 +91,21 @@ def test_run_reports_late_records(container: Any) -> None:
     errors: list[tapevm.RecordError] = []
     assert list(WINDOWS.run(records, on_error=errors.append)) == [window(0, 1), window(60, 2)]
     assert [(type(error), error.row) for error in errors] == [(tapevm.LateError, 2)]
+
+
+def test_state_past_its_limit_is_not_passed_over() -> None:
+    program = tapevm.compile("count() by this | count()", state_memory=20_000)
+    with pytest.raises(tapevm.LimitError):
+        list(program.run(range(5000), on_error=print))
+
+
+def test_an_unbound_parameter_is_no_fault_of_a_record() -> None:
+    with pytest.raises(tapevm.EvaluationError, match="`x`"):
+        tapevm.compile("a>$x | count()", parameters=["x"]).run(["{}"], on_error=print)
+
+
+def test_a_saved_state_may_come_as_any_buffer() -> None:
+    program = tapevm.compile("count()")
+    run = tapevm.Run(program)
+    run.push("1")
+    assert tapevm.Run(program, state=memoryview(run.save())).finish() == [1]

@@ -21,7 +21,7 @@ Examples:
 
 Exit status:
   0  every record was done, whether or not any matched
-  1  some record failed, and the rest were done
+  1  some record failed, and the rest were done, unless groups or held values outgrew their limit
   2  bad usage, an expression that does not compile, or a file that cannot be read or written";
 
 const EVAL_EXAMPLES: &str = "\
@@ -228,6 +228,9 @@ pub struct Subject {
     /// Compile as for `eval --slurp`
     #[arg(short, long, conflicts_with = "rules")]
     pub slurp: bool,
+    /// Compile as for `eval --lateness`
+    #[arg(long, value_name = "DURATION", value_parser = duration, conflicts_with = "rules")]
+    pub lateness: Option<Duration>,
     #[command(flatten)]
     pub compiling: Compiling,
 }
@@ -318,11 +321,6 @@ impl Compiling {
         let texts = self.arg.as_chunks().0.iter().map(|[name, text]| (name, Ok(OwnedValue::from(text.as_str()))));
         let values = self.argjson.as_chunks().0.iter().map(|[name, json]| (name, OwnedValue::from_json(json)));
         for (name, value) in texts.chain(values) {
-            let is_name = name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_');
-            if !is_name || !name.starts_with(|first: char| !first.is_ascii_digit()) {
-                let refusal = Fatal::new(format_args!("`{name}` cannot name a parameter"));
-                return Err(refusal.with_hint("a name is letters, digits and `_`, without the `$`"));
-            }
             compiler =
                 compiler.constant(name, value.map_err(|error| Fatal::new(format_args!("--argjson {name}: {error}")))?);
         }

@@ -33,7 +33,7 @@ fn eval(arguments: Eval) -> Outcome {
     let script = query.from_file.clone();
     let compiler = compiling.compiler()?.sources(|_| true).slurp(slurp).assume_valid(reading.assume_valid);
     let compiler = lateness.into_iter().fold(compiler, Compiler::lateness);
-    let (program, mut files) = expression::compile_query(query, &compiling, &compiler)?;
+    let (program, mut files) = expression::compile_query(query, &reading, &compiling, &compiler)?;
     let null_input = null_input && program.reads_input();
     match (null_input, program.reads_input(), files.is_empty()) {
         (true, _, true) => files.push(NULL_INPUT.into()),
@@ -85,10 +85,10 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
 }
 
 fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileError>) -> Outcome<T> {
-    let Subject { expression, from_file, slurp, compiling, .. } = subject;
+    let Subject { expression, from_file, slurp, lateness, compiling, .. } = subject;
     let source = expression::source(expression, from_file.as_deref(), &compiling)?;
-    step(&compiling.compiler()?.sources(|_| true).slurp(slurp), &source)
-        .map_err(|error| expression::explain(&error, &source, compiling.language))
+    let compiler = lateness.into_iter().fold(compiling.compiler()?.sources(|_| true).slurp(slurp), Compiler::lateness);
+    step(&compiler, &source).map_err(|error| expression::explain(&error, &source, compiling.language))
 }
 
 /// One page, with a section for each command.

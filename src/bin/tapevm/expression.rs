@@ -1,6 +1,6 @@
 //! Gets the expression from where the user put it, and says what to do when it does not compile.
 
-use crate::arguments::{Compiling, Query};
+use crate::arguments::{Compiling, Query, Reading};
 use crate::message::{self, Fatal, shown};
 use crate::{Outcome, files, limits};
 use std::ffi::OsString;
@@ -16,7 +16,12 @@ pub fn source(expression: Option<OsString>, from_file: Option<&Path>, compiling:
 }
 
 /// The program, and the inputs to run it on.
-pub fn compile_query(query: Query, compiling: &Compiling, compiler: &Compiler) -> Outcome<(Program, Vec<PathBuf>)> {
+pub fn compile_query(
+    query: Query,
+    reading: &Reading,
+    compiling: &Compiling,
+    compiler: &Compiler,
+) -> Outcome<(Program, Vec<PathBuf>)> {
     let Query { mut expression, mut files, from_file } = query;
     if from_file.is_some() {
         files.splice(..0, expression.take().map(PathBuf::from));
@@ -24,7 +29,12 @@ pub fn compile_query(query: Query, compiling: &Compiling, compiler: &Compiler) -
     let source = source(expression, from_file.as_deref(), compiling)?;
     let names_file = from_file.is_none() && Path::new(&source).is_file();
     let order = || format!("{} is a file; the expression comes first, then the files", shown(Path::new(&source)));
-    match (compiler.compile(&source), files.iter().find(|file| *file != "-" && !file.exists())) {
+    let missing = files.iter().find(|file| *file != "-" && !file.exists());
+    let is_keys = source.chars().all(|character| character.is_alphanumeric() || "_.".contains(character));
+    if reading.each == Some(None) && is_keys && missing.is_some() && missing == files.first() {
+        message::say(message::hint(format_args!("if `{source}` is the path for --each, write --each={source}")));
+    }
+    match (compiler.compile(&source), missing) {
         (_, Some(missing)) if names_file => {
             Err(Fatal::new(format_args!("there is no file {}", shown(missing))).with_hint(order()))
         }

@@ -23,7 +23,7 @@ pub fn run(arguments: Filter) -> Outcome {
     } = arguments;
     let script = query.from_file.clone();
     let compiler = compiling.compiler()?.assume_valid(reading.assume_valid);
-    let (program, files) = expression::compile_query(query, &compiling, &compiler)?;
+    let (program, files) = expression::compile_query(query, &reading, &compiling, &compiler)?;
     let has_columns = matches!(printing.output_format, Some(Form::Csv | Form::Tsv | Form::Table));
     if program.execution() == Execution::Mergeable {
         let refusal = Fatal::new("this query aggregates, so no record matches it");

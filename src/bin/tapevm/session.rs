@@ -122,7 +122,9 @@ impl<'a> Session<'a> {
     }
 
     pub fn with_options(&self, input: Input<'static>) -> Input<'static> {
-        let array_path = self.reading.each.as_ref().and_then(Option::as_deref).filter(|path| !path.is_empty());
+        let array_path = self.reading.each.as_ref().and_then(Option::as_deref);
+        // A habit from jq.
+        let array_path = array_path.map(|path| path.strip_prefix('.').unwrap_or(path)).filter(|path| !path.is_empty());
         let input = array_path.into_iter().fold(input, Input::each_at);
         self.metadata.into_iter().fold(input, Input::with_metadata)
     }
@@ -218,7 +220,8 @@ impl<'a> Session<'a> {
             let unshown = self.failures - MOST_MESSAGES;
             message::say(message::error(format_args!("{} failures in all, {unshown} not shown", self.failures)));
         }
-        self.hints.iter().for_each(|hint| message::say(message::hint(hint)));
+        // An input that is lacking explains more than any of these.
+        self.hints.iter().filter(|_| !self.has_unreadable).for_each(|hint| message::say(message::hint(hint)));
         if self.reading.stats {
             message::say(self.stats(summary));
         }

@@ -91,8 +91,7 @@ fn gather<'a>(
 /// From the record's own match and an array of matches below it, to those in document order, each once.
 pub(super) fn in_document_order() -> Builtin {
     Builtin::new("document order", |context, arguments| {
-        let wanted: HashSet<_> =
-            arguments[1].as_array().into_iter().flat_map(|found| found.iter().map(path_of)).collect();
+        let wanted: HashSet<_> = arguments[1].elements().map(path_of).collect();
         let mut all = ArenaVec::from_iter_in([arguments[0]], context.arena);
         gather(context, arguments[0], &everything(), true, &mut all)?;
         all.retain(|found| wanted.contains(path_of(*found)));

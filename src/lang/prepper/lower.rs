@@ -65,7 +65,10 @@ impl<'c> Lowerer<'_, 'c> {
             Node::Binary(Binary::In(wanted), item, set) => {
                 let members = match set.ungrouped().node {
                     Node::Set(members) => self.members(members)?,
-                    Node::Parameter(_) => self.expr(set)?,
+                    Node::Parameter(_) => match self.expr(set)? {
+                        members if members.gives.meets(Kinds::ARRAY) => members,
+                        _ => return Err(SyntaxError::new(set.span, "after `in`, a parameter must be an array")),
+                    },
                     _ => return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`")),
                 };
                 Ok(self.expecting(wanted, operators::membership(ir, self.expr(item)?, members, span)))

@@ -4,12 +4,12 @@ use super::ast::Binary;
 use super::regex;
 use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
-use crate::ir::{self, Builder, Builtin, Expr, Hint, Node};
+use crate::ir::{self, Builder, Builtin, Expr, Hint};
 use crate::lang::json_operators::json_equality;
 use crate::runtime::Context;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::codec::Encoder;
-use crate::value::{ArenaString, Array, Kinds, Number, Value};
+use crate::value::{ArenaString, Kinds, Number, Value};
 use hashbrown::HashSet;
 
 /// A built-in that gives a boolean, and fails only past a limit.
@@ -158,15 +158,11 @@ fn identity(member: Value<'_>) -> Vec<u8> {
     bytes
 }
 
-fn elements<'a>(set: &Value<'a>) -> impl Iterator<Item = Value<'a>> + use<'a> {
-    set.as_array().into_iter().flat_map(Array::iter)
-}
-
 /// At run time a set is an array. This drops its repeated members, keeping the written order.
 pub(super) fn set() -> Builtin {
     let builtin = Builtin::new("set", |context, sets| {
         let mut seen = HashSet::new();
-        Ok(Value::array_from(elements(&sets[0]).filter(|member| seen.insert(identity(*member))), context.arena))
+        Ok(Value::array_from(sets[0].elements().filter(|member| seen.insert(identity(*member))), context.arena))
     });
     builtin.gives(Kinds::ARRAY).infallible()
 }
@@ -181,13 +177,8 @@ pub(super) fn same_members() -> Builtin {
 
 /// `item in set`. A set of constants is hashed now.
 pub(super) fn membership<'c>(ir: &Builder<'c>, item: Expr<'c>, set: Expr<'c>, span: Span) -> Expr<'c> {
-    let constants = match set.node {
-        Node::Array(members) => members.iter().map(|member| member.as_const()).collect::<Option<Vec<_>>>(),
-        Node::Const(members) => members.as_array().map(|members| members.iter().collect()),
-        _ => None,
-    };
-    let Some(constants) = constants else {
-        let search = predicate("in", |_, sides| Ok(elements(&sides[1]).any(|member| member.json_equals(sides[0]))));
+    let Some(constants) = set.constant_elements() else {
+        let search = predicate("in", |_, sides| Ok(sides[1].elements().any(|member| member.json_equals(sides[0]))));
         return ir.call(search, &[item, set], span);
     };
     ir.call(ir::membership(&constants), &[item], span)

@@ -64,6 +64,7 @@ const PHRASES: &[Phrase] = &[
 ];
 
 const VOCABULARY: Vocabulary = Vocabulary {
+    // zq lacks the quantiles, so `median (a or b)` stays a search.
     is_built_in: |name| {
         functions::is_built_in(name) || aggregates::find(name).is_some() && !aggregates::is_quantile(name)
     },

@@ -1,7 +1,7 @@
 //! The backtracking engine. Its stack is on the heap, and it is charged for every instruction and character.
 
 use super::program::{Instruction, Instructions};
-use super::term::CharacterSet;
+use super::set::CharacterSet;
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::runtime::Fuel;

@@ -38,25 +38,22 @@ fn in_a_row(parts: &[Hir]) -> Vec<Literals> {
     let mut all = Vec::new();
     let mut run = String::new();
     let mut ignores_case = false;
-    for part in parts.iter().map(Hir::kind).zip(parts).map(Some).chain([None]) {
-        match part {
-            Some((HirKind::Literal(literal), _)) if let Ok(text) = str::from_utf8(&literal.0) => run.push_str(text),
-            Some((HirKind::Class(class), _)) if let Some(letter) = one_letter(class) => {
+    let end_run = |run: &mut String, ignores_case: &mut bool| {
+        let ended = Literals { texts: vec![std::mem::take(run).into()], ignores_case: std::mem::take(ignores_case) };
+        (ended.strength() > 0).then_some(ended)
+    };
+    for part in parts {
+        match part.kind() {
+            HirKind::Literal(literal) if let Ok(text) = str::from_utf8(&literal.0) => run.push_str(text),
+            HirKind::Class(class) if let Some(letter) = one_letter(class) => {
                 run.push(letter);
                 ignores_case = true;
             }
-            _ => {
-                let texts = vec![std::mem::take(&mut run).into_boxed_str()];
-                let ended = Literals { texts, ignores_case: std::mem::take(&mut ignores_case) };
-                all.extend((ended.strength() > 0).then_some(ended));
-                if let Some((kind, compound)) = part
-                    && !matches!(kind, HirKind::Literal(_) | HirKind::Class(_))
-                {
-                    all.extend(required(compound));
-                }
-            }
+            HirKind::Literal(_) | HirKind::Class(_) => all.extend(end_run(&mut run, &mut ignores_case)),
+            _ => all.extend(end_run(&mut run, &mut ignores_case).into_iter().chain(required(part))),
         }
     }
+    all.extend(end_run(&mut run, &mut ignores_case));
     all
 }
 

@@ -6,7 +6,8 @@
 //!
 //! A dialect that is close to that of `regex` is handed over as text. Any other is parsed into the tree in `term`,
 //! which can be written out for either engine; `extended` does that for the syntax of `regex` with look-around.
-//! `literals` finds the texts that a match must hold, and `cache` keeps the patterns that come from records.
+//! `literals` finds the texts that a match must hold, `set` has classes of characters, and `cache` keeps the patterns
+//! that come from records.
 
 mod backtrack;
 mod cache;
@@ -14,12 +15,13 @@ mod extended;
 mod literals;
 mod pattern;
 mod program;
+mod set;
 mod term;
 
 pub(crate) use cache::PatternCache;
 pub(crate) use literals::Literals;
 pub(crate) use pattern::Pattern;
+pub(crate) use set::CharacterSet;
 pub(crate) use term::{
-    CharacterSet, Construct, Direction, Intrinsic, Repeat, Semantics, TEXT_END, TEXT_START, Term, UNBOUNDED, malformed,
-    too_large,
+    Construct, Direction, Intrinsic, Repeat, Semantics, TEXT_END, TEXT_START, Term, UNBOUNDED, malformed, too_large,
 };

@@ -67,6 +67,7 @@ impl Pattern {
             Ok((regex, bytes)) if spelling.differs_in.is_empty() => Ok(Self { engine: Engine::Linear(regex), bytes }),
             Ok((regex, bytes)) => {
                 let instructions = program::compile(term, semantics, limits)?;
+                let bytes = bytes + instructions.bytes;
                 Ok(Self { engine: Engine::Either(regex, spelling.differs_in, instructions), bytes })
             }
             // It is too large or too deep after all. The size stands for the time that it took to learn that.

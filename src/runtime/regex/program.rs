@@ -3,7 +3,8 @@
 //! Counted repeats are written out, so that a state is just an instruction and an offset. A state that has failed can
 //! then be remembered, which keeps patterns such as `(a+)+b` from taking exponential time.
 
-use super::term::{CharacterSet, Construct, Direction, Intrinsic, Repeat, Semantics, Term, UNBOUNDED, too_large};
+use super::set::CharacterSet;
+use super::term::{Construct, Direction, Intrinsic, Repeat, Semantics, Term, UNBOUNDED, too_large};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::stack::deep;

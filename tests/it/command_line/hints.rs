@@ -25,6 +25,14 @@ fn a_likely_slip_gets_a_note() {
         ("filter -l prepper '/path in {\"/a\", \"/b\"}'", 0, "\"\"\"/a\"\"\""),
         ("eval 'count() by hots'", 0, "no record has the field `hots`; did you mean `host`?"),
         ("filter -l prepper '/Host == \"a\"'", 0, "did you mean `/host`?"),
+        ("eval 'sort -r mss | head 1'", 0, "did you mean `ms`?"),
+        ("filter 'merge failed'", 0, "quote it: \"merge\""),
+        ("eval 'top secret'", 0, "quote it: \"top\""),
+        ("filter 'ms==\"12\"'", 0, "leave out the quotes"),
+        ("filter --arg slow 10 'ms>$slow'", 0, "`--argjson`"),
+        ("check --arg '$slow' 10 'ms>$slow'", 2, "without the `$`"),
+        ("check --lateness 1s 'count()'", 2, "group by `every(1m)`"),
+        ("eval --each Records pass", 2, "--each=Records"),
         ("filter 'id.port==5'", 0, "did you mean `this[\"id.port\"]`?"),
     ] {
         pipe(EVENTS, &format!("tapevm {arguments}")).says(status, note);

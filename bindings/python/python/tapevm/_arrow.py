@@ -44,6 +44,7 @@ def rows_of(records: Any) -> _native.Rows | Iterator[Record]:
             # A Polars series of structs gives dicts.
             if not isinstance(records, Iterable):
                 raise
+            return (b"" if record is None else record for record in records)
     iterator: Iterator[Record] = iter(records)
     return iterator
 

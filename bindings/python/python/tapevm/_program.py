@@ -62,10 +62,15 @@ class Program(_native.Program):
         """Run over an iterable or an Arrow column as one stream, reading only as far as the results asked for need.
 
         Blank lines and a column's nulls are skipped. A bad record raises, unless `on_error` is given to take its
-        exception.
+        exception. State that outgrows its limit always raises, as the results would be wrong.
         """
         if isinstance(records, Text):
             raise TypeError("run takes an iterable of records, such as a file or a list; eval takes one")
+        if hasattr(records, "columns"):
+            raise TypeError("run takes one column of a table, such as frame['json']")
+        if not set(self.parameters) <= set(parameters or ()):
+            # This raises, and names the one that is not bound. It is no fault of a record, for `on_error` to take.
+            self.matches(None, parameters=parameters)
         run = Run(self, missing=missing, parameters=parameters, metadata=metadata)
         return _results(run, rows_of(records), on_error)
 
@@ -112,8 +117,7 @@ def _results(run: Run, records: _native.Rows | Iterator[Record], on_error: _OnEr
             try:
                 results = run.push(record)
             except RecordError as error:
-                yield from error.results
-                on_error(error)
+                yield from _report(error, on_error)
             else:
                 yield from results
             if run.is_done:
@@ -126,8 +130,14 @@ def _step(call: Callable[[], list[Any]], on_error: _OnError) -> Generator[Any, N
     try:
         results = call()
     except RecordError as error:
-        yield from error.results
-        on_error(error)
+        yield from _report(error, on_error)
         return True
     yield from results
     return bool(results)
+
+
+def _report(error: RecordError, on_error: _OnError) -> Iterator[Any]:
+    yield from error.results
+    if error.limit == "state_memory":
+        raise error
+    on_error(error)

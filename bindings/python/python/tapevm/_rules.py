@@ -44,6 +44,9 @@ class RuleSet(_native.RuleSet):
         recipe = _Recipe(Settings(options), lang, _sources(rules, lang))
         return cls._adopt(cls._compile(_written(recipe.sources), recipe.settings.native), recipe)
 
+    def __init__(self, rules: _Rules, lang: str = "zed", **options: Unpack[Options]) -> None:
+        """The work is done in `__new__`. This takes what a subclass passes on."""
+
     @classmethod
     def from_toml(cls, text: str, lang: str = "zed", **options: Unpack[Options]) -> Self:
         """Compile the text of a rules file, or raise `RulesError`. A rule that names no language has `lang`."""

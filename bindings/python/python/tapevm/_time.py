@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta, timezone
 from fractions import Fraction
 from math import isfinite
+from numbers import Integral
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _LONGEST = 2**63 - 1
@@ -13,7 +14,9 @@ def nanoseconds(duration: timedelta | float) -> int:
     if isinstance(duration, timedelta):
         whole = duration // timedelta(microseconds=1) * 1000
     elif isfinite(duration):
-        whole = round(Fraction(duration) * 10**9)
+        # numpy's numbers would overflow in their own width.
+        seconds = int(duration) if isinstance(duration, Integral) else float(duration)
+        whole = round(Fraction(seconds) * 10**9)
     else:
         raise ValueError(f"{duration} is no number of seconds")
     return max(-_LONGEST, min(whole, _LONGEST))

@@ -203,25 +203,16 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         let look_up = |elements: Vec<Value<'c>>| ir.call(ir::membership(&elements), &[item], span);
         match list.node {
-            _ if let Some(elements) = constant_elements(list) => look_up(elements),
+            _ if let Some(elements) = list.constant_elements() => look_up(elements),
             Node::If { test, kinds, then, otherwise }
                 if then.gives == Kinds::NULL
-                    && let Some(elements) = constant_elements(otherwise) =>
+                    && let Some(elements) = otherwise.constant_elements() =>
             {
                 let refusal = ir.call(search.hint(Hint::Implies(0, vec![Vec::new()])), &[then, then], span);
                 ir.if_is(test, kinds, refusal, look_up(elements))
             }
             _ => ir.call(search, &[list, item], span),
         }
-    }
-}
-
-/// The elements of an array that is written out in constants.
-fn constant_elements<'c>(array: ir::Expr<'c>) -> Option<Vec<Value<'c>>> {
-    match array.node {
-        Node::Const(constant) => Some(constant.as_array()?.iter().collect()),
-        Node::Array(elements) => elements.iter().map(|element| element.as_const()).collect(),
-        _ => None,
     }
 }
 

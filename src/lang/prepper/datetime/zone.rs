@@ -124,12 +124,12 @@ impl Zone {
         is_generic: bool,
         is_long: bool,
     ) -> fmt::Result {
-        let present = self.rules.to_offset_info(time.timestamp());
+        let then = self.rules.to_offset_info(time.timestamp());
         // The zone database may call Ireland's summer time its standard, and its winter time the exception.
         let is_summer = if self.names.is_some_and(|names| names.contains("Irish")) {
-            present.offset().is_positive()
+            then.offset().is_positive()
         } else {
-            present.dst().is_dst()
+            then.dst().is_dst()
         };
         let column = if is_generic { 2 } else { usize::from(is_summer) };
         let Some((short, long)) = self.names.and_then(|names| names.split_once('|')) else {
@@ -139,7 +139,7 @@ impl Zone {
             } else if is_long || !self.is_region {
                 out.write_str(&self.id)
             } else {
-                out.write_str(present.abbreviation())
+                out.write_str(then.abbreviation())
             };
         };
         if !is_long {

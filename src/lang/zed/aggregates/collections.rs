@@ -30,10 +30,6 @@ pub(super) fn with_encoding<T>(value: Value<'_>, use_bytes: impl FnOnce(&[u8]) -
     })
 }
 
-fn items(partial: Value<'_>) -> impl Iterator<Item = Value<'_>> {
-    partial.as_array().into_iter().flat_map(|items| items.iter())
-}
-
 #[derive(Default)]
 pub(super) struct Collect {
     encoded: Vec<u8>,
@@ -52,7 +48,7 @@ impl Accumulator for Collect {
     }
 
     fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
-        items(partial).for_each(|item| Encoder(&mut self.encoded).value(item));
+        partial.elements().for_each(|item| Encoder(&mut self.encoded).value(item));
         Ok(())
     }
 
@@ -94,7 +90,7 @@ impl Accumulator for Union {
     }
 
     fn merge<'a>(&mut self, partial: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
-        items(partial).try_for_each(|item| self.add(item, arena))
+        partial.elements().try_for_each(|item| self.add(item, arena))
     }
 
     fn result<'a>(&'a self, arena: &'a Bump) -> Outcome<'a> {

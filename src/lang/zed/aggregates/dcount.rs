@@ -70,7 +70,7 @@ impl Accumulator for DistinctCount {
             self.start_registers();
             self.registers.iter_mut().zip(registers).for_each(|(ours, theirs)| *ours = (*ours).max(*theirs));
         }
-        let hashes = partial.as_array().into_iter().flat_map(|hashes| hashes.iter());
+        let hashes = partial.elements();
         hashes.filter_map(|hash| hash.as_number()).for_each(|hash| self.insert(hash.truncated() as u64));
         Ok(())
     }

@@ -43,7 +43,7 @@ pub(super) fn find(name: &str) -> Option<Aggregate> {
     ALL.into_iter().find(|aggregate| aggregate.name == name)
 }
 
-/// Whether an aggregate is one of the two that zq lacks, which give a distribution.
+/// The accumulator of these two gives a distribution, from which the call picks its value.
 pub(super) fn is_quantile(name: &str) -> bool {
     matches!(name, "median" | "percentile")
 }

@@ -126,7 +126,7 @@ impl Accumulator for Distribution {
     }
 
     fn merge(&mut self, partial: Value<'_>, _: &Bump) -> Result<(), Error> {
-        let items = |at| partial.element(at).as_array().into_iter().flat_map(|items| items.iter());
+        let items = |at| partial.element(at).elements();
         self.has_plain_numbers |= matches!(partial.element(2), Value::Bool(true));
         let numbers = items(0).filter_map(|number| Some(number.as_number()?.to_f64()));
         numbers.filter(|number| number.is_finite()).for_each(|number| self.insert(number));

@@ -258,8 +258,14 @@ impl<'c> Lexer<'c> {
     fn after_expression(&mut self) -> Lexed {
         let enclosure = self.level().enclosure;
         match enclosure {
-            Enclosure::Query | Enclosure::Subquery | Enclosure::LateralHead | Enclosure::OpBody => self.clause(),
-            Enclosure::Fork | Enclosure::Switch | Enclosure::From | Enclosure::Joined => self.clause(),
+            Enclosure::Query
+            | Enclosure::Subquery
+            | Enclosure::LateralHead
+            | Enclosure::OpBody
+            | Enclosure::Fork
+            | Enclosure::Switch
+            | Enclosure::From
+            | Enclosure::Joined => self.clause(),
             Enclosure::Subject | Enclosure::CaseTest | Enclosure::JoinKeys | Enclosure::Exploded => self.after_head(),
             Enclosure::Const => self.leave(Mode::Query),
             Enclosure::Filter => {

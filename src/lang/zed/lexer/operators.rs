@@ -171,7 +171,10 @@ impl<'c> Lexer<'c> {
         let start = self.start();
         self.at = start + "file".len();
         let (path, length) = match self.rest() {
-            rest if !rest.starts_with(QUOTES) => (spelling::bare_path(rest), spelling::bare_path(rest).len()),
+            rest if !rest.starts_with(QUOTES) => {
+                let path = spelling::bare_path(rest);
+                (path, path.len())
+            }
             _ if let (Token::String(path), length) = self.string_start()? => (path, length),
             _ => return Err(SyntaxError::new(self.start()..self.start() + 1, "the path of a file is fixed").into()),
         };

@@ -27,6 +27,7 @@ impl<'c> Lowerer<'_, 'c> {
         lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
     ) -> Lowering<'c, (Sequence<'c>, ir::Expr<'c>)> {
         let mut branch = Sequence::new(Home::Branch(Branch::new(level_of(parent))));
+        branch.descending_by.clone_from(&parent.descending_by);
         let ir = self.ir;
         let this = self.aside(|this| {
             ir.nested(span, || lower(this, &mut branch))?;
@@ -90,10 +91,13 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     pub(super) fn merge(&mut self, key: &'c Expr<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
-        let Some(split) = sequence.split.take() else { return self.nested(key).map(drop) };
+        let Some(split) = sequence.split.take() else {
+            self.doubt_keyword("merge", key);
+            return self.nested(key).map(drop);
+        };
         let merge = Operator::Merge(split.branches.len());
         self.meet(split, Some(merge), sequence, |this, place, _| {
-            this.repeat(key.span, key.span)?;
+            this.repeat(key.span.range().len(), key.span)?;
             Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_place(place))])
         })
     }
@@ -113,14 +117,16 @@ impl<'c> Lowerer<'_, 'c> {
             })?,
         };
         if std::ptr::eq(join.keys[0], join.keys[1]) {
-            self.repeat(join.keys[0].span, span)?;
+            self.repeat(join.keys[0].span.range().len(), span)?;
         }
-        let text = |span: Span| &self.source[span.range()];
-        let mut keys = split.branches.iter().zip(join.keys);
+        let mut is_reversed = false;
+        for ((branch, _), key) in split.branches.iter().zip(join.keys) {
+            is_reversed |= branch.descending_by == Some(self.sort_key(key));
+        }
         let operator = pipeline::Join {
             gives_matched: join.kind != JoinKind::Anti,
             gives_unmatched: join.kind != JoinKind::Inner,
-            is_reversed: keys.any(|((branch, _), key)| branch.descending_by.map(text) == Some(text(key.span))),
+            is_reversed,
         };
         self.meet(split, Some(Operator::Join(operator)), sequence, |this, place, branch| {
             let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);
@@ -174,8 +180,7 @@ impl<'c> Lowerer<'_, 'c> {
         lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
     ) -> Lowering<'c, Split<'c>> {
         self.combine(sequence)?;
-        let mut first = self.branch(sequence, span, |_, _| Ok(()))?;
-        first.0.descending_by = sequence.descending_by;
+        let first = self.branch(sequence, span, |_, _| Ok(()))?;
         Ok(Split { choice: Choice::All, branches: vec![first, self.branch(sequence, span, lower)?], span })
     }
 
@@ -219,7 +224,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     fn carry(&mut self, branch: &mut Sequence<'c>, level: usize, span: Span) -> Lowering<'c, ()> {
         while level_of(branch) < level {
-            self.repeat(Span::new(0, CARRYING), span)?;
+            self.repeat(CARRYING, span)?;
             self.feed(Operator::Pass, &[self.this], span, branch);
         }
         Ok(())

@@ -75,7 +75,8 @@ impl<'c> Lowerer<'_, 'c> {
                 let number = self.evaluate(percent)?.as_number().map(Number::to_f64);
                 let number = number.filter(|number| (0.0..=100.0).contains(number));
                 let number = number.ok_or_else(|| SyntaxError::new(percent.span, "a percentile is from 0 to 100"))?;
-                if number.fract() == number && number >= 0.5 {
+                // Whoever writes 0.95 means 95.
+                if (0.5..1.0).contains(&number) {
                     let warning = SyntaxError::new(percent.span, "this is one of the lowest values");
                     self.ir.warn(warning.with_hint("a percentile is from 0 to 100, so the median is 50"));
                 }

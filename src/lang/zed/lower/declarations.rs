@@ -8,6 +8,7 @@ use crate::lang::zed::ast::{Declaration, Expr, Kind, Name};
 use crate::limits::Limit;
 use crate::syntax::SyntaxError;
 use crate::value::{Kinds, Primitive, Type, Value};
+use std::ops::Range;
 
 impl<'c> Lowerer<'_, 'c> {
     /// Adds to the current scope. `func`s and `op`s may be used before they are declared, and constants only after.
@@ -25,10 +26,7 @@ impl<'c> Lowerer<'_, 'c> {
                 .map_or(Ok(()), |_| Err(declared_twice(name)))?;
         }
         let funcs = first_func..self.funcs.len();
-        // One may be a test by calling another, which may come before or after it.
-        for func in funcs.clone().chain(funcs.clone().rev()) {
-            self.funcs[func].is_test = self.is_test(self.funcs[func].body);
-        }
+        self.find_tests(funcs.clone())?;
         for &(name, declaration) in declarations {
             let value = match declaration {
                 Declaration::Const(value) => self.evaluate(value)?,
@@ -38,6 +36,26 @@ impl<'c> Lowerer<'_, 'c> {
             self.bind(name, Binding::Constant(self.ir.constant(value)))?;
         }
         funcs.into_iter().try_for_each(|func| self.define_func(func))
+    }
+
+    /// A `func` may be a test by calling another, which may come before or after it.
+    fn find_tests(&mut self, funcs: Range<usize>) -> Lowering<'c, ()> {
+        const FREE_ROUNDS: usize = 4;
+        for round in 0.. {
+            let mut has_found = false;
+            for func in funcs.clone().chain(funcs.clone().rev()) {
+                let Func { body, is_test: false, .. } = self.funcs[func] else { continue };
+                if round >= FREE_ROUNDS {
+                    self.repeat(body.span.range().len(), body.span)?;
+                }
+                self.funcs[func].is_test = self.is_test(body);
+                has_found |= self.funcs[func].is_test;
+            }
+            if !has_found {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn declare_func(&mut self, parameters: &'c [Name<'c>], body: &'c Expr<'c>) -> Lowering<'c, Callable<'c>> {
@@ -85,7 +103,7 @@ impl<'c> Lowerer<'_, 'c> {
         })?;
         while let Some(func) = self.called.pop() {
             // It is defined again once all the constants of its scope are known.
-            self.repeat(self.funcs[func].body.span, expr.span)?;
+            self.repeat(self.funcs[func].body.span.range().len(), expr.span)?;
             self.define_func(func)?;
         }
         // The check comes before the value is copied out.

@@ -49,6 +49,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     pub(super) fn doubt_comparison(&self, comparison: Comparison, left: &Expr<'c>, right: &Expr<'c>) {
         for (field, literal) in [(left, right), (right, left)] {
+            self.doubt_digits(field, literal);
             let cast = match literal.kind {
                 Kind::Literal(Value::Time(_)) => "time",
                 Kind::Literal(Value::Ip(_)) => "ip",
@@ -74,6 +75,35 @@ impl<'c> Lowerer<'_, 'c> {
                 format!(
                     "`{text}` reads the field `{}`, which no record has; text goes in quotes: \"{text}\"",
                     printable(name)
+                )
+            });
+        }
+    }
+
+    fn doubt_digits(&self, field: &Expr<'c>, other: &Expr<'c>) {
+        let (constant, remedy) = match other.kind {
+            Kind::Literal(literal) => (Some(literal), "leave out the quotes"),
+            Kind::Name(name) if let Some(name) = name.strip_prefix('$') => {
+                (self.options.declared(name).flatten(), "bind it to a number, as `--argjson` does")
+            }
+            _ => return,
+        };
+        let is_digits = constant.and_then(|constant| constant.as_str()).is_some_and(|text| text.parse::<f64>().is_ok());
+        if let Some(keys) = self.keys(field).filter(|_| is_digits) {
+            self.ir.doubt(Sign::NumbersAt(keys), || {
+                let [field, other] = [field.span, other.span].map(|span| self.shown(span));
+                format!("`{field}` holds numbers, and `{other}` is a string; {remedy}")
+            });
+        }
+    }
+
+    /// For an operator and one field, which read like two words to search for.
+    pub(super) fn doubt_keyword(&self, keyword: &str, field: &Expr<'c>) {
+        if let Some([key]) = self.keys(field).as_deref() {
+            self.ir.doubt(Sign::LacksKey(key.clone()), || {
+                let key = printable(key);
+                format!(
+                    "no record has the field `{key}` for `{keyword}`; to search for the word, quote it: \"{keyword}\""
                 )
             });
         }

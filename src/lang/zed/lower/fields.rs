@@ -179,7 +179,7 @@ impl<'c> Lowerer<'_, 'c> {
                         return Ok(None);
                     }
                     // The same text gives the value too.
-                    self.repeat(index.span, index.span)?;
+                    self.repeat(index.span.range().len(), index.span)?;
                 }
                 steps.push(step);
             }

@@ -38,10 +38,10 @@ pub(super) struct Lowerer<'b, 'c> {
     pub(super) learns_types: bool,
     pub(super) next_state: usize,
     pub(super) constant_units_left: usize,
-    /// How many of these there have been.
+    /// How many search terms and running aggregates have been lowered.
     pub(super) terms: usize,
     pub(super) running_aggregates: usize,
-    /// That of windows. Inside one record, there are none.
+    /// The lateness of windows. Inside one record, there are none.
     pub(super) lateness: Option<i64>,
     pub(super) circuit: Circuit<'c>,
     pub(super) notes: Vec<String>,
@@ -99,9 +99,9 @@ impl<'b, 'c> Lowerer<'b, 'c> {
     }
 
     /// Counts text that is lowered more than once, such as the body of an `op`. Nested, it would double at each level.
-    pub(super) fn repeat(&mut self, text: Span, blamed: Span) -> Lowering<'c, ()> {
+    pub(super) fn repeat(&mut self, bytes: usize, blamed: Span) -> Lowering<'c, ()> {
         let limit = self.ir.limits.expression_bytes;
-        self.repeated_bytes += text.range().len();
+        self.repeated_bytes += bytes;
         if self.repeated_bytes <= limit {
             return Ok(());
         }

@@ -90,38 +90,67 @@ impl<'c> Lowerer<'_, 'c> {
             OperatorKind::Top(count, keys) => self.top(count, keys, span, sequence)?,
             OperatorKind::Explode { sources, ty, name } => self.explode(sources, ty, name, sequence)?,
         }
-        sequence.descending_by = descending_by(kind, sequence.descending_by);
+        self.note_order(kind, sequence);
         Ok(())
+    }
+
+    fn note_order(&self, kind: OperatorKind<'c>, sequence: &mut Sequence<'c>) {
+        use OperatorKind::{Filter, Head, Implied, Pass, Scope, Sort, Tail, Uniq};
+        match kind {
+            Sort(SortOrder { is_reversed: true, .. }, [key]) => sequence.descending_by = Some(self.sort_key(key)),
+            // The last two have been through here as what they stand for.
+            Filter(_) | Pass | Head(_) | Tail(_) | Uniq { counted: false } | Implied(_) | Scope(_) => {}
+            _ => sequence.descending_by = None,
+        }
+    }
+
+    /// What two spellings of one key have in common: the names of a field, or else the text.
+    pub(super) fn sort_key(&self, key: &'c Expr<'c>) -> Vec<&'c str> {
+        let mut names = Vec::new();
+        let mut start = key;
+        while let Kind::Field(record, name) = start.kind {
+            names.push(name);
+            start = record;
+        }
+        match start.kind {
+            Kind::Name("this") => {}
+            Kind::Name(name) if let Some(Binding::Path(path)) = self.binding(name) => names.extend(path.iter().rev()),
+            _ => names.push(&self.source[start.span.range()]),
+        }
+        names
     }
 
     fn implied(&mut self, summary: Summary<'c>, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let is_aggregate =
             |item: &Assignment<'c>| matches!(item.value.kind, Kind::Call(call) if self.aggregate(call).is_some());
-        let (kind, mut keyword) = match summary.items {
-            items if !summary.keys.is_empty() || items.iter().any(is_aggregate) => {
-                (OperatorKind::Summarize(summary), "summarize")
-            }
+        let kind = match summary.items {
+            items if !summary.keys.is_empty() || items.iter().any(is_aggregate) => OperatorKind::Summarize(summary),
             &[Assignment { target: None, value }] => match value.kind {
                 Kind::Call(call) if let Some(Callable::Op(op)) = self.callable(call.name.text) => {
                     return self.expand(op, call, sequence);
                 }
-                _ if self.is_test(value) => (OperatorKind::Filter(value), "where"),
-                _ => (OperatorKind::Yield(self.ir.arena.alloc([value])), "yield"),
+                _ if self.is_test(value) => OperatorKind::Filter(value),
+                _ => OperatorKind::Yield(self.ir.arena.alloc([value])),
             },
             items if items.iter().all(|item| item.target.is_none()) => {
                 let error = SyntaxError::new(span, "a list of expressions needs an operator");
                 return Err(error.with_hint("put `yield` before it for each value, or `cut` for a record of them"));
             }
-            items => (OperatorKind::Put(items), "put"),
+            items => OperatorKind::Put(items),
         };
         let Self { terms, running_aggregates, .. } = *self;
         self.operator(Operator { kind, span }, sequence)?;
-        if matches!(keyword, "yield" | "put") && self.running_aggregates > running_aggregates {
+        if matches!(kind, OperatorKind::Yield(_) | OperatorKind::Put(_)) && self.running_aggregates > running_aggregates
+        {
             self.warn_of_running_aggregate(span);
         }
-        if keyword == "where" && self.terms > terms {
-            keyword = "search";
-        }
+        let keyword = match kind {
+            OperatorKind::Summarize(_) => "summarize",
+            OperatorKind::Filter(_) if self.terms > terms => "search",
+            OperatorKind::Filter(_) => "where",
+            OperatorKind::Yield(_) => "yield",
+            _ => "put",
+        };
         self.notes.push(format!("`{}` is an implied `{keyword}`", printable(&self.source[span.range()])));
         Ok(())
     }
@@ -174,6 +203,9 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
+        if let (None, [key]) = (count, keys) {
+            self.doubt_keyword("top", key);
+        }
         let row = [Ok(self.this)].into_iter().chain(keys.iter().map(|key| self.named_field(key)));
         let row = row.collect::<Lowering<'c, Vec<_>>>()?;
         let order = Order { keys: keys.len(), is_reversed: true, nulls_first: false };
@@ -256,7 +288,8 @@ impl<'c> Lowerer<'_, 'c> {
         if self.expanding.contains(&op.name.span) {
             return Err(SyntaxError::new(name.span, format!("the op `{}` calls itself", printable(name.text))));
         }
-        self.repeat(op.body.operators.last().map_or(op.name.span, |last| op.name.span.to(last.span)), name.span)?;
+        let text = op.body.operators.last().map_or(op.name.span, |last| op.name.span.to(last.span));
+        self.repeat(text.range().len(), name.span)?;
         let bindings = arguments.iter().map(|argument| self.op_argument(argument)).collect::<Lowering<'c, Vec<_>>>()?;
         let caller = self.scope;
         self.enter(op.scope);
@@ -283,16 +316,5 @@ impl<'c> Lowerer<'_, 'c> {
             let hint = "an argument of an `op` is a field or a constant";
             Ok(Binding::Constant(self.ir.constant(self.evaluate(argument).map_err(|error| error.with_hint(hint))?)))
         }
-    }
-}
-
-/// The key by which values descend after an operator.
-fn descending_by(kind: OperatorKind<'_>, before: Option<Span>) -> Option<Span> {
-    use OperatorKind::{Filter, Head, Implied, Pass, Scope, Sort, Tail, Uniq};
-    match kind {
-        Sort(SortOrder { is_reversed: true, .. }, [key]) => Some(key.span),
-        // The last two have been through here as what they stand for.
-        Filter(_) | Pass | Head(_) | Tail(_) | Uniq { counted: false } | Implied(_) | Scope(_) => before,
-        _ => None,
     }
 }

@@ -35,10 +35,10 @@ pub(super) struct Sequence<'c> {
     pub(super) starts_at_input: bool,
     /// The tests of the latest filters in a row. They wait to be joined, as Zed takes `a | b` for `a and b`.
     pub(super) filters: Vec<(ir::Expr<'c>, Span)>,
-    /// If it has just been split. What comes next says how they meet again.
+    /// The branches, if it has just been split. The next operator says how they meet.
     pub(super) split: Option<Split<'c>>,
     /// The key of the latest `sort -r`, while the values are still in that order.
-    pub(super) descending_by: Option<Span>,
+    pub(super) descending_by: Option<Vec<&'c str>>,
     pub(super) has_declarations: bool,
     /// How many operators there have been, the one being lowered included.
     pub(super) operators: usize,

@@ -80,6 +80,7 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
+        field.inspect(|field| self.doubt_keyword("sample", field));
         let value = field.map_or(Ok(self.this), |field| self.named_field(field))?;
         let value = sequence.bind(value, self.ir);
         let row = [self.built_in("typeof", vec![value], span)?, value];

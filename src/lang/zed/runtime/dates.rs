@@ -22,6 +22,9 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLERS: [&str; 12] = ["t", "z", "at", "of", "st", "nd", "rd", "th", "utc", "年", "月", "日"];
 
+/// Longer text is no date, and reading it could take quadratic time.
+const LONGEST: usize = 256;
+
 /// Nanoseconds since the epoch.
 pub(super) fn parse(text: &str) -> Option<i64> {
     zson::parse_time(text).or_else(|| {
@@ -62,6 +65,7 @@ impl<'t> Parts<'t> {
     }
 
     fn written(mut rest: &'t str) -> Option<Self> {
+        (rest.len() <= LONGEST).then_some(())?;
         let mut parts = Self::default();
         while let Some(first) = rest.chars().next() {
             rest = match first {
@@ -73,6 +77,8 @@ impl<'t> Parts<'t> {
                 '(' if rest.ends_with(')') => "",
                 '[' if rest.ends_with(']') => "",
                 'm' if rest.starts_with("m=") => "",
+                // A fourth number after a dot makes an address or a version.
+                '.' if parts.has_date() && parts.clock.is_none() && is_last_number(&rest[1..]) => return None,
                 ' ' | ',' | '-' | '/' | '.' | ':' | '_' | '\'' => &rest[1..],
                 _ => parts.word(rest)?,
             };
@@ -115,13 +121,18 @@ impl<'t> Parts<'t> {
         Some(rest)
     }
 
-    /// `5`, `05:06`, `05:06:07.89`, `05.06.07` or `050607`.
+    /// `5`, `05:06`, `05:06:07.89`, `05.06.07`, `05-06-07` or `050607`.
     fn clock(&mut self, text: &'t str) -> Option<&'t str> {
         let (digits, mut rest) = split_digits(text);
         let mut fields = [digits, "0", "0"];
         match digits.len() {
             1 | 2 => {
-                let separator = if rest.starts_with('.') { '.' } else { ':' };
+                let separator = match rest.as_bytes() {
+                    [b'.', ..] => '.',
+                    // With only one dash, it is an hour and an offset.
+                    [b'-', _, _, b'-', ..] => '-',
+                    _ => ':',
+                };
                 for field in &mut fields[1..] {
                     let Some(next) = rest.strip_prefix(separator) else { break };
                     (*field, rest) = split_digits(next);
@@ -204,6 +215,10 @@ impl<'t> Parts<'t> {
         };
         Date::new(year, month, day.parse().ok()?).ok()
     }
+}
+
+fn is_last_number(text: &str) -> bool {
+    matches!(text.len(), 1..=3) && split_digits(text).1.is_empty()
 }
 
 fn split_digits(text: &str) -> (&str, &str) {

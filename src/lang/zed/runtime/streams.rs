@@ -58,7 +58,8 @@ fn identify(value: Value<'_>, bytes: &mut Vec<u8>) {
         (Some(number), Some(ty)) if ty.is_integer() => {
             bytes.extend([u8::MAX].into_iter().chain(number.truncated().to_le_bytes()))
         }
-        (Some(number), Some(ty)) if ty.is_float() => Encoder(bytes).value(Value::Float(number.to_f64())),
+        // Adding zero turns -0.0 into 0.0.
+        (Some(number), Some(ty)) if ty.is_float() => Encoder(bytes).value(Value::Float(number.to_f64() + 0.0)),
         _ => Encoder(bytes).value(value),
     }
 }
