@@ -143,7 +143,12 @@ pub fn framing(input: &[u8]) {
     let in_pieces = events(NonZeroUsize::new(2).unwrap(), piece);
     // In damaged text, whether a lone carriage return ends a line depends on bytes that a cut may hide.
     let has_lone_return = bytes.split(|byte| *byte == b'\r').skip(1).any(|after| !after.starts_with(b"\n"));
-    if at_once.2.is_empty() || !has_lone_return {
+    // A pipe is not waited on for a decorator that starts a line, or follows a comment that does.
+    let first_mark = |line: &[u8]| line.iter().copied().find(u8::is_ascii_graphic);
+    let mut later_lines = bytes.split(|byte| *byte == b'\n').skip(1);
+    let has_late_decorator =
+        format == Format::Zson && later_lines.any(|line| matches!(first_mark(line), Some(b'(' | b'/')));
+    if !has_late_decorator && (at_once.2.is_empty() || !has_lone_return) {
         assert_eq!(at_once, in_pieces);
     }
 }

@@ -201,8 +201,8 @@ fn no_byte_of_any_soup_is_lost_or_seen_twice() {
 #[test]
 fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
     // A lone carriage return is left out. In damaged text, whether it ends a line depends on bytes that a cut may hide.
-    const PIECES: [&str; 16] =
-        ["{}", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r\n", " ", "1", "a", "{\"a\":"];
+    const PIECES: [&str; 17] =
+        ["{}", "\x1e", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r\n", " ", "1", "a", "{\"a\":"];
     check(1500, 100, |dice| {
         let batch = Batch::new().each(dice.bool());
         // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
@@ -218,11 +218,24 @@ fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
 }
 
 #[test]
-fn a_line_end_inside_the_first_value_is_a_line_end_too() {
-    let text = b"{\"a\"\n2}[{\"k\"\n";
-    check(200, 100, |dice| {
-        assert_eq!(read(Batch::new(), &everything(), text, dice).failures.len(), 2);
+fn what_the_fuzzer_found_is_framed_the_same_wherever_it_is_cut() {
+    const LINE_END_IN_FIRST_VALUE: &str = "{\"a\"\n2}[{\"k\"\n";
+    const SEPARATOR_IN_STRING: &str = "{\"a\x1e{\"b\":\"}\n\":x\n";
+    check(400, 100, |dice| {
+        let text = dice.pick(&[LINE_END_IN_FIRST_VALUE, SEPARATOR_IN_STRING]);
+        assert_eq!(read(Batch::new(), &everything(), text.as_bytes(), dice).failures.len(), 2, "{text:?}");
     });
+}
+
+#[test]
+fn in_a_file_a_decorator_may_stand_on_a_later_line() {
+    let file = file_of(b"1\n(uint8)\n2\n");
+    for chunk_bytes in 1..12 {
+        let mut batch = Batch::new().format(Format::Zson);
+        batch.chunk_bytes = Some(chunk_bytes);
+        let summary = batch.filter(&everything(), [Input::file(file.path())], |_| Ok(())).unwrap();
+        assert_eq!((summary.records, summary.failures), (2, 0));
+    }
 }
 
 #[test]

@@ -73,7 +73,9 @@ impl Cuts {
                 }
                 (_, [b'\n', ..] | [b'\r', b'\n', ..]) => {}
                 _ if self.is_line_damaged => {}
-                (object @ [b'{', ..], []) if !self.has_lines && cut.is_none() && !object.contains(&b'\n') => {
+                (object @ [b'{', ..], [])
+                    if !self.has_lines && cut.is_none() && memchr::memchr(b'\n', object).is_none() =>
+                {
                     self.within_line = Some(value.end)
                 }
                 // An object before another is a record even if it is bad.

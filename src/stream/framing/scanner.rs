@@ -70,7 +70,7 @@ impl Scanner {
                 at = self.skim(text, at);
             }
             if self.mode == Mode::String {
-                at += memchr::memchr3(b'"', b'\\', b'\n', &text[at..])?;
+                at += text[at..].iter().position(|byte| matches!(*byte, b'"' | b'\\' | b'\n' | RECORD_SEPARATOR))?;
             }
             if let Some(end) = self.step(*text.get(at)?, at) {
                 return Some(end);
@@ -102,6 +102,8 @@ impl Scanner {
             (Mode::Structure, _) => self.structure(byte, at),
             (Mode::String, b'"') | (Mode::Backticks, b'`') => self.leave(b'"', at + 1),
             (Mode::String | Mode::Escape, b'\n') => self.leave(b'"', at).or_else(|| self.structure(byte, at)),
+            (Mode::String | Mode::Escape, RECORD_SEPARATOR) if !self.is_zson => Some(End::Broken(at)),
+            (Mode::String, RECORD_SEPARATOR) => None,
             (Mode::String, _) => self.enter(Mode::Escape),
             (Mode::Escape, _) => self.enter(Mode::String),
             (Mode::Word, b'/' | b'*') if self.is_zson && self.last == b'/' => self.structure(byte, at),
@@ -131,14 +133,11 @@ impl Scanner {
                 Some(End::Broken(at))
             }
             (b'{' | b'[', _) | (b'(', true) => {
-                self.nesting.depth += 1;
-                self.nesting.keyed =
-                    self.nesting.keyed << 1 | u64::from(byte == b'{' && !(self.is_zson && last == b'|'));
+                self.nesting.open(byte == b'{' && !(self.is_zson && last == b'|'));
                 None
             }
             (b'}' | b']', _) | (b')', true) => {
-                self.nesting.depth = self.nesting.depth.saturating_sub(1);
-                self.nesting.keyed >>= 1;
+                self.nesting.close();
                 self.leave(byte, at + 1)
             }
             (RECORD_SEPARATOR, _) => Some(End::Broken(at)),
@@ -154,7 +153,7 @@ impl Scanner {
     }
 
     fn awaits_value(&self, last: u8) -> bool {
-        matches!(last, b':' | b'=') || matches!(last, b'[' | b'{' | b'(' | b',') && self.nesting.keyed & 1 == 0
+        matches!(last, b':' | b'=') || matches!(last, b'[' | b'{' | b'(' | b',') && !self.nesting.is_keyed()
     }
 
     fn enter(&mut self, mode: Mode) -> Option<End> {

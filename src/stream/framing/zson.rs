@@ -9,9 +9,15 @@ pub(crate) struct ZsonValues {
     pub(crate) walk: Walk,
     /// The pieces so far of a value that may have more, and whether the last is a bare word.
     value: Option<(Range<usize>, bool)>,
+    may_pause: bool,
 }
 
 impl ZsonValues {
+    /// For an input that `may_pause`, as a pipe does, or else always has more at hand.
+    pub(crate) fn new(may_pause: bool) -> Self {
+        Self { may_pause, ..Self::default() }
+    }
+
     /// The next value that is complete in `text`.
     pub(crate) fn next(&mut self, text: &[u8], is_whole: bool) -> Option<Range<usize>> {
         loop {
@@ -23,7 +29,7 @@ impl ZsonValues {
                         value.end < self.walk.at || !(*ends_in_word || is_word(next))
                     }
                     // Waiting for a decorator on a later line would hold back every record of a slow pipe.
-                    (None, Some(_)) => is_whole || text.ends_with(b"\n"),
+                    (None, Some(_)) => is_whole || self.may_pause && text.ends_with(b"\n"),
                 };
                 if is_complete {
                     return self.value.take().map(|(value, _)| value);

@@ -64,7 +64,7 @@ impl<'a> Source<'a> {
                 Splitter::Elements(Elements::at(options.array_path.clone()))
             }
             _ if settings.skips_prefix => Splitter::Prefixed(WholeLines::default()),
-            Format::Zson => Splitter::Zson(ZsonValues::default()),
+            Format::Zson => Splitter::Zson(ZsonValues::new(!is_stored)),
             Format::Auto | Format::Json => Splitter::Json(Cuts::default()),
         };
         let detector = (settings.format == Format::Auto && matches!(splitter, Splitter::Json(_))).then(Detector::new);
@@ -177,7 +177,7 @@ impl<'a> Source<'a> {
         let mut cut = self.splitter.split(text, is_whole, &mut chunk.regions);
         if let Some(detector) = &mut self.detector {
             if detector.finds_zson(&text[..cut], settings.limits.json_depth) {
-                self.splitter = Splitter::Zson(ZsonValues::default());
+                self.splitter = Splitter::Zson(ZsonValues::new(!self.is_stored));
                 self.detector = None;
                 chunk.regions.clear();
                 cut = self.splitter.split(text, is_whole, &mut chunk.regions);
