@@ -135,7 +135,8 @@ const char *tapevm_error_limit(const struct TapevmError *error);
 // otherwise in the record. It is SIZE_MAX when there is no such place.
 size_t tapevm_error_offset(const struct TapevmError *error);
 
-// The line of a compile error or a warning, from 1: in the file, if the message starts with it. It is 0 for other errors.
+// The line of a compile error or a warning, from 1: in the file, if the message starts with it. It is 0 for other
+// errors.
 size_t tapevm_error_line(const struct TapevmError *error);
 
 // The character of its line at which a compile error or a warning starts, from 1. It is 0 when there is no such place.
@@ -227,8 +228,8 @@ size_t tapevm_rule_set_count(const struct TapevmRuleSet *rule_set);
 // `name_length` is.
 const char *tapevm_rule_set_name(const struct TapevmRuleSet *rule_set, size_t rule, size_t *name_length);
 
-// Gives the `nth` warning, from 0, or NULL after the last. Unless `rule` is NULL, it gets the rule's place, or SIZE_MAX
-// for a warning about the file. The warning belongs to the set; do not free it.
+// Gives the `nth` warning, from 0, or NULL after the last. Unless `rule` is NULL, it gets the rule's place, or
+// SIZE_MAX for a warning about the file. The warning belongs to the set; do not free it.
 const struct TapevmError *tapevm_rule_set_warning(const struct TapevmRuleSet *rule_set, size_t nth, size_t *rule);
 
 // Frees a rule set.
@@ -317,8 +318,8 @@ struct TapevmError *tapevm_vm_matching_rules(struct TapevmVm *vm,
                                              size_t *index_count);
 
 // Gives the `nth` failure, from 0, among the rules that the last `tapevm_vm_matching_rules` ran, or NULL after the
-// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match of
-// rules; do not free it.
+// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match
+// of rules; do not free it.
 const struct TapevmError *tapevm_vm_rule_failure(const struct TapevmVm *vm, size_t nth, size_t *rule);
 
 // Frees a VM and its last result.

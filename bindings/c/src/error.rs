@@ -166,7 +166,8 @@ pub extern "C" fn tapevm_error_offset(error: Option<&TapevmError>) -> usize {
     error.and_then(|error| error.offset).unwrap_or(usize::MAX)
 }
 
-/// The line of a compile error or a warning, from 1: in the file, if the message starts with it. It is 0 for other errors.
+/// The line of a compile error or a warning, from 1: in the file, if the message starts with it. It is 0 for other
+/// errors.
 #[unsafe(no_mangle)]
 pub extern "C" fn tapevm_error_line(error: Option<&TapevmError>) -> usize {
     error.map_or(0, |error| error.line)

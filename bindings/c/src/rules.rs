@@ -190,8 +190,8 @@ pub unsafe extern "C" fn tapevm_rule_set_name(
     name.as_ptr().cast()
 }
 
-/// Gives the `nth` warning, from 0, or NULL after the last. Unless `rule` is NULL, it gets the rule's place, or SIZE_MAX
-/// for a warning about the file. The warning belongs to the set; do not free it.
+/// Gives the `nth` warning, from 0, or NULL after the last. Unless `rule` is NULL, it gets the rule's place, or
+/// SIZE_MAX for a warning about the file. The warning belongs to the set; do not free it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tapevm_rule_set_warning(
     rule_set: Option<&TapevmRuleSet>,

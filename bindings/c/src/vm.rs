@@ -131,8 +131,8 @@ pub unsafe extern "C" fn tapevm_vm_matching_rules(
 }
 
 /// Gives the `nth` failure, from 0, among the rules that the last `tapevm_vm_matching_rules` ran, or NULL after the
-/// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match of
-/// rules; do not free it.
+/// last. Unless `rule` is NULL, it gets the rule's place. The error belongs to the VM, and lasts until its next match
+/// of rules; do not free it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tapevm_vm_rule_failure(
     vm: Option<&TapevmVm>,
