@@ -220,9 +220,10 @@ fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
 #[test]
 fn what_the_fuzzer_found_is_framed_the_same_wherever_it_is_cut() {
     const LINE_END_IN_FIRST_VALUE: &str = "{\"a\"\n2}[{\"k\"\n";
+    const LINE_END_IN_EARLIER_VALUE: &str = "{\"a\":\n2}{x}y\n{z}\n";
     const SEPARATOR_IN_STRING: &str = "{\"a\x1e{\"b\":\"}\n\":x\n";
     check(400, 100, |dice| {
-        let text = dice.pick(&[LINE_END_IN_FIRST_VALUE, SEPARATOR_IN_STRING]);
+        let text = dice.pick(&[LINE_END_IN_FIRST_VALUE, LINE_END_IN_EARLIER_VALUE, SEPARATOR_IN_STRING]);
         assert_eq!(read(Batch::new(), &everything(), text.as_bytes(), dice).failures.len(), 2, "{text:?}");
     });
 }

@@ -37,6 +37,7 @@ impl Cuts {
 
     /// The last cut in `text`, which has only grown since the last call.
     pub(crate) fn last(&mut self, text: &[u8]) -> Option<usize> {
+        self.has_lines = self.has_lines || memchr::memchr(b'\n', &text[self.walk.at..]).is_some();
         let mut cut = last_seam(text, self.walk.at..text.len());
         if let Some(seam) = cut {
             *self = Self { walk: Walk { at: seam, open: None }, ..Self::at_seam() };
