@@ -94,7 +94,7 @@ def test_run_reports_late_records(container: Any) -> None:
 
 
 def test_state_past_its_limit_is_not_passed_over() -> None:
-    program = tapevm.compile("count() by this | count()", state_memory=20_000)
+    program = tapevm.compile("count() by n:=this | count()", state_memory=20_000)
     with pytest.raises(tapevm.LimitError):
         list(program.run(range(5000), on_error=print))
 

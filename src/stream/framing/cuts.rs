@@ -74,11 +74,7 @@ impl Cuts {
                 }
                 (_, [b'\n', ..] | [b'\r', b'\n', ..]) => {}
                 _ if self.is_line_damaged => {}
-                (object @ [b'{', ..], [])
-                    if !self.has_lines && cut.is_none() && memchr::memchr(b'\n', object).is_none() =>
-                {
-                    self.within_line = Some(value.end)
-                }
+                ([b'{', ..], []) if !self.has_lines && cut.is_none() => self.within_line = Some(value.end),
                 // An object before another is a record even if it is bad.
                 (object @ [b'{', ..], [b'{', ..]) if line_end(object, 0) == object.len() => {
                     self.within_line = Some(value.end);

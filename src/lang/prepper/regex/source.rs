@@ -225,7 +225,9 @@ fn named_character(name: &str) -> Option<char> {
     if let Some((_, control)) = CONTROLS.iter().find(|(known, _)| *known == name) {
         return Some(*control);
     }
-    // The library also takes loose spellings and aliases, which Java refuses.
+    // The library panics on a name that starts with a hyphen.
+    name.starts_with(|first: char| first.is_ascii_alphabetic()).then_some(())?;
+    // It also takes loose spellings and aliases, which Java refuses.
     let is_exact = |found: &char| unicode_names2::name(*found).is_none_or(|exact| exact.to_string() == name);
     unicode_names2::character(&name).filter(is_exact)
 }
