@@ -201,8 +201,8 @@ fn no_byte_of_any_soup_is_lost_or_seen_twice() {
 #[test]
 fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
     // A lone carriage return is left out. In damaged text, whether it ends a line depends on bytes that a cut may hide.
-    const PIECES: [&str; 17] =
-        ["{}", "\x1e", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r\n", " ", "1", "a", "{\"a\":"];
+    const PIECES: [&str; 18] =
+        ["{}", "\0", "\x1e", "\n", "{", "}", "[", "]", "\"", "\\", ",", ":", "\n", "\r\n", " ", "1", "a", "{\"a\":"];
     check(1500, 100, |dice| {
         let batch = Batch::new().each(dice.bool());
         // Before the first line end, an object is passed on as soon as it closes, whatever may follow.
@@ -219,11 +219,18 @@ fn damaged_text_is_framed_the_same_wherever_it_is_cut() {
 
 #[test]
 fn what_the_fuzzer_found_is_framed_the_same_wherever_it_is_cut() {
-    const LINE_END_IN_FIRST_VALUE: &str = "{\"a\"\n2}[{\"k\"\n";
-    const LINE_END_IN_EARLIER_VALUE: &str = "{\"a\":\n2}{x}y\n{z}\n";
-    const SEPARATOR_IN_STRING: &str = "{\"a\x1e{\"b\":\"}\n\":x\n";
-    check(400, 100, |dice| {
-        let text = dice.pick(&[LINE_END_IN_FIRST_VALUE, LINE_END_IN_EARLIER_VALUE, SEPARATOR_IN_STRING]);
+    const TWO_BAD_RECORDS: [&str; 5] = [
+        // A line end in the first value, or in an earlier one than that at the cut.
+        "{\"a\"\n2}[{\"k\"\n",
+        "{\"a\":\n2}{x}y\n{z}\n",
+        // A separator in a string.
+        "{\"a\x1e{\"b\":\"}\n\":x\n",
+        // Blanks that are an indent, and blanks that are none.
+        "1\n\0  [x\n y\n",
+        "1\n{}  [x\n y\n]\n{z}\n",
+    ];
+    check(1000, 100, |dice| {
+        let text = dice.pick(&TWO_BAD_RECORDS);
         assert_eq!(read(Batch::new(), &everything(), text.as_bytes(), dice).failures.len(), 2, "{text:?}");
     });
 }

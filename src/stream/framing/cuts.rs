@@ -21,7 +21,8 @@ pub(crate) fn last_seam(text: &[u8], range: Range<usize>) -> Option<usize> {
 #[derive(Default)]
 pub(crate) struct Cuts {
     pub(crate) walk: Walk,
-    /// The last place between records that stand back to back. It serves only where there is no line end.
+    /// The last place between records that stand back to back. It serves only where there is no line end. It lies after
+    /// the blanks, which would pass for an indent at the start of a chunk.
     within_line: Option<usize>,
     /// Once there are line ends, a closing brace at the end of the text waits to see what else is on its line.
     has_lines: bool,
@@ -77,11 +78,11 @@ impl Cuts {
                 ([b'{', ..], []) if !self.has_lines && cut.is_none() => self.within_line = Some(value.end),
                 // An object before another is a record even if it is bad.
                 (object @ [b'{', ..], [b'{', ..]) if line_end(object, 0) == object.len() => {
-                    self.within_line = Some(value.end);
+                    self.within_line = Some(next);
                 }
                 (record, _) if diagnose(record, usize::MAX).is_some() => self.is_line_damaged = true,
                 ([b'{' | b'[', ..], [b'{' | b'[' | 0 | RECORD_SEPARATOR, ..] | [b'\r', b'{' | b'[', ..]) => {
-                    self.within_line = Some(value.end)
+                    self.within_line = Some(next)
                 }
                 _ => {}
             }

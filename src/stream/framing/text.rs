@@ -41,10 +41,10 @@ pub(super) fn skip_spaces(text: &[u8], at: usize) -> usize {
     at + text[at..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
 }
 
-/// The number of blanks before `at`, if nothing else stands before it on its line.
+/// The number of blanks before `at`, if nothing else stands before it on its line. NULs start a line afresh.
 pub(super) fn indent(text: &[u8], at: usize) -> Option<usize> {
     let blanks = text[..at].iter().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
-    matches!(text[..at - blanks], [] | [.., b'\n' | b'\r']).then_some(blanks)
+    matches!(text[..at - blanks], [] | [.., b'\n' | b'\r' | 0]).then_some(blanks)
 }
 
 /// The end of `text` without the blanks that trail it.
