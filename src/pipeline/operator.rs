@@ -98,7 +98,7 @@ impl Operator {
         self.parts().iter().any(|part| !matches!(part, Self::Pass))
     }
 
-    fn parts(&self) -> &[Self] {
+    pub(super) fn parts(&self) -> &[Self] {
         if let Self::Several(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 

@@ -28,7 +28,7 @@ impl Sharing {
         let Some(first) = stages.iter().position(Stage::keeps_state) else { return Self::Results };
         match &stages[first] {
             Stage { is_stateful: true, .. } => first.checked_sub(1).map_or(Self::Nothing, Self::Rows),
-            Stage { operator: Some(operator), .. } if Gatherer::new(operator).is_some() => Self::Portions(first),
+            Stage { operator: Some(operator), .. } if Gatherer::serves(operator) => Self::Portions(first),
             _ => Self::Rows(first),
         }
     }
@@ -45,7 +45,13 @@ enum Store {
 }
 
 impl Gatherer {
-    /// `None` unless each thread can hold a portion of the operator's state.
+    /// Whether each thread can hold a portion of the operator's state. Asking builds no tables.
+    fn serves(operator: &Operator) -> bool {
+        let is_divisible = |part| matches!(part, &Operator::Hold(_) | &Operator::Summarize(_) | &Operator::Join(_));
+        operator.parts().iter().all(is_divisible)
+    }
+
+    /// `None` unless it [serves](Self::serves) the operator.
     pub(crate) fn new(operator: &Operator) -> Option<Self> {
         Some(Self(match operator {
             Operator::Hold(hold) => Store::Rows(Mutex::new(Held::new(*hold))),

@@ -1,6 +1,6 @@
 //! What each command does, but for `filter` and `route`.
 
-use crate::arguments::{Command, Eval, Explain, Subject};
+use crate::arguments::{Command, Compiling, Eval, Explain, Subject};
 use crate::inputs::Inputs;
 use crate::message::{Fatal, Status};
 use crate::rules_file::RulesText;
@@ -9,6 +9,7 @@ use crate::terminal::escape_controls;
 use crate::{Outcome, expression, filter, route};
 use clap::CommandFactory;
 use std::io::{self, Write};
+use std::time::Duration;
 use tapevm::{CompileError, Compiler, Event, Execution, Form, Input, Layout};
 
 pub fn run(command: Command) -> Outcome {
@@ -31,8 +32,7 @@ fn eval(arguments: Eval) -> Outcome {
     let Eval { query, zson, raw, pretty, skip_missing, null_input, slurp, lateness, printing, reading, compiling } =
         arguments;
     let script = query.from_file.clone();
-    let compiler = compiling.compiler()?.sources(|_| true).slurp(slurp).assume_valid(reading.assume_valid);
-    let compiler = lateness.into_iter().fold(compiler, Compiler::lateness);
+    let compiler = compiler_for_eval(&compiling, slurp, lateness)?.assume_valid(reading.assume_valid);
     let (program, mut files) = expression::compile_query(query, &reading, &compiling, &compiler)?;
     let null_input = null_input && program.reads_input();
     match (null_input, program.reads_input(), files.is_empty()) {
@@ -63,6 +63,11 @@ fn eval(arguments: Eval) -> Outcome {
     Ok(session.conclude(Ok(()), Some(summary)))
 }
 
+fn compiler_for_eval(compiling: &Compiling, slurp: bool, lateness: Option<Duration>) -> Outcome<Compiler> {
+    let compiler = compiling.compiler()?.sources(|_| true).slurp(slurp);
+    Ok(lateness.into_iter().fold(compiler, Compiler::lateness))
+}
+
 fn check(subject: Subject) -> Outcome {
     match &subject.rules {
         Some(path) => RulesText::read(path, subject.pipeline.as_deref())?.check(&subject.compiling.compiler()?)?,
@@ -87,7 +92,7 @@ fn explain(Explain { ast, subject }: Explain) -> Outcome {
 fn compile<T>(subject: Subject, step: fn(&Compiler, &str) -> Result<T, CompileError>) -> Outcome<T> {
     let Subject { expression, from_file, slurp, lateness, compiling, .. } = subject;
     let source = expression::source(expression, from_file.as_deref(), &compiling)?;
-    let compiler = lateness.into_iter().fold(compiling.compiler()?.sources(|_| true).slurp(slurp), Compiler::lateness);
+    let compiler = compiler_for_eval(&compiling, slurp, lateness)?;
     step(&compiler, &source).map_err(|error| expression::explain(&error, &source, compiling.language))
 }
 

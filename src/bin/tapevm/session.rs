@@ -221,7 +221,9 @@ impl<'a> Session<'a> {
             message::say(message::error(format_args!("{} failures in all, {unshown} not shown", self.failures)));
         }
         // An input that is lacking explains more than any of these.
-        self.hints.iter().filter(|_| !self.has_unreadable).for_each(|hint| message::say(message::hint(hint)));
+        if !self.has_unreadable {
+            self.hints.iter().for_each(|hint| message::say(message::hint(hint)));
+        }
         if self.reading.stats {
             message::say(self.stats(summary));
         }

@@ -244,3 +244,17 @@ impl<'c> Name<'c> {
         arena.alloc(Expr { kind: Kind::Name(self.text), span: self.span })
     }
 }
+
+impl<'c> Expr<'c> {
+    /// What a chain of `.name` starts from, and the names in order. Any other expression is its own start.
+    pub(crate) fn split_fields(&self) -> (&Self, Vec<&'c str>) {
+        let mut names = Vec::new();
+        let mut start = self;
+        while let Kind::Field(record, name) = start.kind {
+            names.push(name);
+            start = record;
+        }
+        names.reverse();
+        (start, names)
+    }
+}

@@ -27,7 +27,7 @@ impl<'c> Lowerer<'_, 'c> {
         lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
     ) -> Lowering<'c, (Sequence<'c>, ir::Expr<'c>)> {
         let mut branch = Sequence::new(Home::Branch(Branch::new(level_of(parent))));
-        branch.descending_by.clone_from(&parent.descending_by);
+        branch.descending_by = parent.descending_by;
         let ir = self.ir;
         let this = self.aside(|this| {
             ir.nested(span, || lower(this, &mut branch))?;
@@ -119,14 +119,11 @@ impl<'c> Lowerer<'_, 'c> {
         if std::ptr::eq(join.keys[0], join.keys[1]) {
             self.repeat(join.keys[0].span.range().len(), span)?;
         }
-        let mut is_reversed = false;
-        for ((branch, _), key) in split.branches.iter().zip(join.keys) {
-            is_reversed |= branch.descending_by == Some(self.sort_key(key));
-        }
+        let mut keys = split.branches.iter().zip(join.keys);
         let operator = pipeline::Join {
             gives_matched: join.kind != JoinKind::Anti,
             gives_unmatched: join.kind != JoinKind::Inner,
-            is_reversed,
+            is_reversed: keys.any(|((branch, _), key)| branch.descending_by == Some(self.sort_key(key))),
         };
         self.meet(split, Some(Operator::Join(operator)), sequence, |this, place, branch| {
             let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);

@@ -15,15 +15,10 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// The keys of a plain field.
-    fn keys(&self, mut expr: &Expr<'c>) -> Option<Vec<String>> {
-        let mut keys = Vec::new();
-        while let Kind::Field(record, key) = expr.kind {
-            keys.push(key.to_owned());
-            expr = record;
-        }
-        let Kind::Name(first) = expr.kind else { return None };
-        keys.extend((first != "this").then(|| first.to_owned()));
-        keys.reverse();
+    fn keys(&self, expr: &Expr<'c>) -> Option<Vec<String>> {
+        let (start, names) = expr.split_fields();
+        let Kind::Name(first) = start.kind else { return None };
+        let keys = Vec::from_iter((first != "this").then_some(first).into_iter().chain(names).map(str::to_owned));
         (self.binding(first).is_none() && !first.starts_with('$') && !keys.is_empty()).then_some(keys)
     }
 

@@ -105,19 +105,14 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// What two spellings of one key have in common: the names of a field, or else the text.
-    pub(super) fn sort_key(&self, key: &'c Expr<'c>) -> Vec<&'c str> {
-        let mut names = Vec::new();
-        let mut start = key;
-        while let Kind::Field(record, name) = start.kind {
-            names.push(name);
-            start = record;
-        }
-        match start.kind {
-            Kind::Name("this") => {}
-            Kind::Name(name) if let Some(Binding::Path(path)) = self.binding(name) => names.extend(path.iter().rev()),
-            _ => names.push(&self.source[start.span.range()]),
-        }
-        names
+    pub(super) fn sort_key(&self, key: &'c Expr<'c>) -> &'c [&'c str] {
+        let (start, names) = key.split_fields();
+        let first: &[&str] = match start.kind {
+            Kind::Name("this") => &[],
+            Kind::Name(name) if let Some(Binding::Path(path)) = self.binding(name) => path,
+            _ => &[&self.source[start.span.range()]],
+        };
+        self.ir.arena.alloc_slice_copy(&[first, &names].concat())
     }
 
     fn implied(&mut self, summary: Summary<'c>, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {

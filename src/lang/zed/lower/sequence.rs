@@ -38,7 +38,7 @@ pub(super) struct Sequence<'c> {
     /// The branches, if it has just been split. The next operator says how they meet.
     pub(super) split: Option<Split<'c>>,
     /// The key of the latest `sort -r`, while the values are still in that order.
-    pub(super) descending_by: Option<Vec<&'c str>>,
+    pub(super) descending_by: Option<&'c [&'c str]>,
     pub(super) has_declarations: bool,
     /// How many operators there have been, the one being lowered included.
     pub(super) operators: usize,
