@@ -18,20 +18,18 @@ mod ir;
 mod json;
 mod lang;
 mod limits;
-mod memory;
 mod pipeline;
+mod platform;
 #[cfg(test)]
 mod properties;
 mod quote;
 mod rules;
 mod runtime;
 mod simd;
-mod stack;
 mod stream;
 mod syntax;
 #[cfg(test)]
 mod testing;
-mod threads;
 mod value;
 mod vm;
 mod zson;

@@ -6,8 +6,8 @@ use crate::compile::Compiled;
 use crate::error::Error;
 use crate::json::{Document, Parser, Plan};
 use crate::limits::Limits;
-use crate::memory::reset_arena;
 use crate::pipeline::{Stage, States};
+use crate::platform::memory::reset_arena;
 use crate::runtime::{Bindings, Context, Extras, Scratch};
 use crate::value::Value;
 use crate::vm::{Frame, Machine};
@@ -167,7 +167,7 @@ fn read<'a>(context: &mut Context<'a>, code: &'a Code, plan: &'a Plan, normalise
             (input, Frame::of(code, input, arena), is_normal)
         }
     };
-    context.give(input);
+    context.set_input(input);
     if normalises && !is_normal {
         frame.normalise(arena);
     }

@@ -4,7 +4,7 @@ use super::Path;
 use crate::bytecode::Listing;
 use crate::compile::Compiled;
 use crate::json::{Plan, Use};
-use crate::pipeline::Sharing;
+use crate::pipeline::Parallelism;
 use std::fmt;
 
 pub(super) struct Explanation<'p>(pub(super) &'p Compiled);
@@ -41,7 +41,7 @@ impl fmt::Display for Explanation<'_> {
 
 fn shortcuts(compiled: &Compiled) -> impl Iterator<Item = &'static str> {
     let Compiled { gate, test, copying_plan, divisible_array, stages, .. } = compiled;
-    let sharing = Sharing::of(stages);
+    let sharing = Parallelism::of(stages);
     let all = [
         (test.as_ref().is_some_and(|test| test.decision.asks()), "filter compares fields without running code"),
         (test.as_ref().is_some_and(|test| test.needle.is_some()), "filter skips text that cannot match"),
@@ -50,9 +50,9 @@ fn shortcuts(compiled: &Compiled) -> impl Iterator<Item = &'static str> {
         (copying_plan.selection.has_any(Use::Copied), "eval copies what it does not look into"),
         (copying_plan.selection.has_any(Use::Searched), "a search looks at the text before it reads any value"),
         (divisible_array.is_some(), "all threads share the array of a huge document"),
-        (sharing == Sharing::Results, "all threads share the records"),
-        (matches!(sharing, Sharing::Portions(_)), "all threads share the records, and the first state"),
-        (matches!(sharing, Sharing::Rows(_)), "all threads share the work before the first state"),
+        (sharing == Parallelism::Stateless, "all threads share the records"),
+        (matches!(sharing, Parallelism::PartialStates(_)), "all threads share the records, and the first state"),
+        (matches!(sharing, Parallelism::Rows(_)), "all threads share the work before the first state"),
     ];
     all.into_iter().filter_map(|(applies, words)| applies.then_some(words))
 }

@@ -4,7 +4,7 @@ use super::{Metadata, Parameters, ValueRef};
 use crate::error::Error;
 use crate::json::{self, Document, HostValue, Prepared};
 use crate::limits::Limits;
-use crate::memory::reset_arena;
+use crate::platform::memory::reset_arena;
 use crate::runtime::Extras;
 use crate::value::Value;
 use bumpalo::Bump;

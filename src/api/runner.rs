@@ -3,7 +3,7 @@
 use super::evaluator::Evaluator;
 use super::{Program, Record};
 use crate::error::Error;
-use crate::pipeline::{Portion, Stage, States, Withheld};
+use crate::pipeline::{BufferedResults, PartialState, Stage, States};
 use crate::value::codec::Decoder;
 use crate::value::{ArenaVec, Value};
 use crate::vm::Frame;
@@ -66,7 +66,7 @@ impl Runner {
         let stages = &self.program.stages()[self.stages.clone()];
         let Some(first) = stages.get(place) else { return Ok(std::slice::from_ref(value)) };
         let mut context = self.evaluator.context(self.program.limits());
-        context.give(value);
+        context.set_input(value);
         let frame = Frame::of(&first.code, value, context.arena);
         self.states.push(stages, place, &mut context, frame)
     }
@@ -76,7 +76,7 @@ impl Runner {
         let mut context = self.evaluator.context(self.program.limits());
         let rows = Decoder::new(encoded, context.arena).values();
         let rows = ArenaVec::from_iter_in(rows, context.arena).into_bump_slice();
-        context.give(&Value::Null);
+        context.set_input(&Value::Null);
         self.states.resume(&self.program.stages()[self.stages.clone()], &mut context, rows)
     }
 
@@ -85,8 +85,8 @@ impl Runner {
         self.program.0.can_end_early && self.states.is_done_from(0)
     }
 
-    pub(crate) fn take_portion(&mut self) -> Option<Portion> {
-        self.states.take_portion()
+    pub(crate) fn take_partial_state(&mut self) -> Option<PartialState> {
+        self.states.take_partial_state()
     }
 
     #[inline]
@@ -115,19 +115,19 @@ impl Runner {
     /// Sends on what the stage before held, and then what each operator holds.
     pub(crate) fn finish(
         mut self,
-        mut withheld: Option<Box<dyn Withheld>>,
+        mut buffered: Option<Box<dyn BufferedResults>>,
         threads: usize,
         output: &mut dyn FnMut(Value<'_>),
     ) -> Result<(), Error> {
         let mut failure = None;
         loop {
-            if let Some(withheld) = withheld {
-                self.send_on(&*withheld, 0, output, &mut failure);
+            if let Some(buffered) = buffered {
+                self.send_on(&*buffered, 0, output, &mut failure);
             }
             if self.stages.next().is_none() || failure.as_ref().is_some_and(Error::ends_run) {
                 return failure.map_or(Ok(()), Err);
             }
-            withheld = self.states.finish_first(threads);
+            buffered = self.states.finish_first(threads);
         }
     }
 
@@ -139,12 +139,12 @@ impl Runner {
 
     fn send_on(
         &mut self,
-        withheld: &dyn Withheld,
+        buffered: &dyn BufferedResults,
         place: usize,
         output: &mut dyn FnMut(Value<'_>),
         failure: &mut Option<Error>,
     ) {
-        withheld.drain_all(&mut |value| {
+        buffered.drain_all(&mut |value| {
             let sent = value.and_then(|value| {
                 self.push_value_at(place, &value).map(|results| results.iter().copied().for_each(&mut *output))
             });

@@ -3,7 +3,7 @@
 use super::{OwnedValue, ValueRef};
 use crate::error::Error;
 use crate::json::leaf_text;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::Value;
 use serde::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, IntoDeserializer, Visitor};

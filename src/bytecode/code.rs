@@ -4,7 +4,7 @@ use super::op::Arities;
 use super::{Address, Comparison, Op, Operand, Paths, Step};
 use crate::json::{Plan, Selection, Slot};
 use crate::runtime::{Function, Parameter};
-use crate::value::{Pool, Value};
+use crate::value::{OwnedValues, Value};
 use std::ops::Range;
 
 pub(crate) struct Code {
@@ -12,7 +12,7 @@ pub(crate) struct Code {
     /// The first is where a run starts.
     pub(crate) routines: Box<[Routine]>,
     pub(crate) paths: Paths,
-    pub(crate) constants: Pool,
+    pub(crate) constants: OwnedValues,
     pub(crate) steps: Box<[Step<Box<str>>]>,
     pub(crate) sites: Box<[CallSite]>,
     pub(crate) tests: Box<[Test]>,

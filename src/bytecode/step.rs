@@ -1,6 +1,6 @@
 //! One step of a path. A step that finds nothing gives `Missing`.
 
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{ArenaVec, Array, Kinds, Object, Value, last_member};
 use bumpalo::Bump;
 use std::fmt;

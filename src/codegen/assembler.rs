@@ -2,7 +2,7 @@
 
 use crate::bytecode::{CallSite, Code, Op, Operand, Paths, Routine, Step, Storage, Test, VerifyError, verify};
 use crate::runtime::Parameter;
-use crate::value::{Pool, Value};
+use crate::value::{OwnedValues, Value};
 
 /// A place in the code. Until [`Assembler::finish`], a jump's target is a label's number.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +82,7 @@ impl<'c> Assembler<'c> {
             ops: self.ops.into(),
             routines: self.routines.into(),
             paths: self.paths,
-            constants: Pool::new(&self.constants),
+            constants: OwnedValues::new(&self.constants),
             steps: self.steps.into(),
             sites: self.sites.into(),
             tests: self.tests.into(),

@@ -3,8 +3,8 @@
 use super::assembler::{Assembler, Label};
 use crate::bytecode::{Address, CallSite, Code, Op, Test};
 use crate::ir::{Builder, Expr, Expression, Local, Node, Purity, RoutineId, Site, test_of_operand};
+use crate::platform::stack::deep;
 use crate::runtime::Parameter;
-use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
@@ -96,7 +96,7 @@ impl<'c> Emitter<'_, 'c> {
             }
             Node::Is(value, kinds) => {
                 self.value(value);
-                let is_the_answer = value.gives.within(Kinds::BOOL) && kinds.and(Kinds::BOOL) == Kinds::TRUE;
+                let is_the_answer = value.kinds.within(Kinds::BOOL) && kinds.and(Kinds::BOOL) == Kinds::TRUE;
                 return (!is_the_answer).then_some(Op::Is(kinds));
             }
             Node::First { items, stop } => {
@@ -231,7 +231,7 @@ impl<'c> Emitter<'_, 'c> {
         let mut undecided = None;
         for item in others {
             // Where stopping settles the branch, the item's value is never needed.
-            let stopping = item.gives.and(stop);
+            let stopping = item.kinds.and(stop);
             if stopping.within(kinds) {
                 self.branch(item, stop, target);
             } else if !stopping.meets(kinds) {

@@ -8,7 +8,7 @@ use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::Stage;
 use crate::runtime::Parameter;
-use crate::syntax::{Doubt, SyntaxError};
+use crate::syntax::{Lint, SyntaxError};
 use crate::value::Kinds;
 use crate::vm::Decision;
 
@@ -61,7 +61,7 @@ pub(crate) struct Compiled {
     pub(crate) constants: u64,
     pub(crate) sources: Sources,
     pub(crate) notes: Vec<String>,
-    pub(crate) doubts: Vec<Doubt>,
+    pub(crate) lints: Vec<Lint>,
     pub(crate) warnings: Vec<SyntaxError>,
 }
 

@@ -24,7 +24,7 @@ pub(crate) struct Config {
     pub(crate) limits: Limits,
     pub(crate) assume_valid: bool,
     /// Only tests turn the optimiser off, to compare answers.
-    pub(crate) is_literal: bool,
+    pub(crate) is_unoptimised: bool,
 }
 
 /// A test of a record, before it is known how records will be read for it.
@@ -122,14 +122,14 @@ impl Config {
             if !lowered.sources.names.is_empty() {
                 return Err(SyntaxError::new(0..source.len(), "a query that reads a file cannot slurp"));
             }
-            let operator = Some(Operator::Slurp);
+            let operator = Some(Operator::slurp());
             lowered.stages.insert(0, LoweredStage { body: ir.emit(ir.input()), operator });
         }
         Ok(lowered)
     }
 
     fn prepare<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Expr<'c> {
-        if self.is_literal { expr } else { ir.optimise_finally(expr) }
+        if self.is_unoptimised { expr } else { ir.optimise_finally(expr) }
     }
 
     fn emit<'c>(&self, ir: &Builder<'c>, expr: Expr<'c>) -> Result<Emitted, SyntaxError> {
@@ -180,7 +180,7 @@ impl Config {
             constants: self.hash_of_constants(source),
             sources: lowered.sources,
             notes: lowered.notes,
-            doubts: ir.take_doubts(),
+            lints: ir.take_lints(),
             warnings: ir.take_warnings(),
         })
     }
@@ -197,7 +197,9 @@ impl Config {
     /// Takes the filter that opens the first stage out of it, so that the rest is read only of the records that pass.
     fn gate<'c>(&self, ir: &Builder<'c>, lowered: &mut Lowered<'c>) -> Result<Option<Gate>, SyntaxError> {
         let stage = &mut lowered.stages[0];
-        let Some((test, passes, rest)) = stage.body.filtered().filter(|_| !self.is_literal) else { return Ok(None) };
+        let Some((test, passes, rest)) = stage.body.filtered().filter(|_| !self.is_unoptimised) else {
+            return Ok(None);
+        };
         let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Ok(None) };
         stage.body = rest;
         let decision = self.decision(&code, passes, lowered.normalises);
@@ -250,7 +252,7 @@ impl Config {
     }
 
     fn decision(&self, code: &Code, passes: Kinds, normalises: bool) -> Decision {
-        if self.is_literal { Decision::default() } else { Decision::of(code, passes, normalises, &self.limits) }
+        if self.is_unoptimised { Decision::default() } else { Decision::of(code, passes, normalises, &self.limits) }
     }
 }
 

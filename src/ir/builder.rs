@@ -4,9 +4,9 @@ use super::{Builtin, Expr, Expression, Local, Lowered, LoweredStage, Node, Purit
 use crate::bytecode::{Arithmetic, Comparison, Step};
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
+use crate::platform::stack::deep;
 use crate::runtime::{Parameter, Pattern};
-use crate::stack::deep;
-use crate::syntax::{Doubt, Sign, Span, SyntaxError};
+use crate::syntax::{Lint, Sign, Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
 use bumpalo::Bump;
 use std::cell::{Cell, Ref, RefCell};
@@ -25,7 +25,7 @@ pub(crate) struct Builder<'c> {
     nesting: Cell<usize>,
     pattern_bytes: Cell<usize>,
     warnings: RefCell<Vec<SyntaxError>>,
-    doubts: RefCell<Vec<Doubt>>,
+    lints: RefCell<Vec<Lint>>,
     /// By expressions that were run while compiling.
     pub(crate) fuel_spent: Cell<usize>,
     pub(super) folding: FoldingBudget,
@@ -64,7 +64,7 @@ impl<'c> Builder<'c> {
             nesting: Cell::default(),
             pattern_bytes: Cell::default(),
             warnings: RefCell::default(),
-            doubts: RefCell::default(),
+            lints: RefCell::default(),
             fuel_spent: Cell::default(),
             folding: FoldingBudget::new(limits),
         }
@@ -104,15 +104,15 @@ impl<'c> Builder<'c> {
     }
 
     /// Notes something that is a mistake if the input gives the sign.
-    pub(crate) fn doubt(&self, sign: Sign, advice: impl FnOnce() -> String) {
-        let mut doubts = self.doubts.borrow_mut();
-        if doubts.len() < MOST_REMARKS {
-            doubts.push(Doubt { sign, advice: advice() });
+    pub(crate) fn lint(&self, sign: Sign, advice: impl FnOnce() -> String) {
+        let mut lints = self.lints.borrow_mut();
+        if lints.len() < MOST_REMARKS {
+            lints.push(Lint { sign, advice: advice() });
         }
     }
 
-    pub(crate) fn take_doubts(&self) -> Vec<Doubt> {
-        self.doubts.take()
+    pub(crate) fn take_lints(&self) -> Vec<Lint> {
+        self.lints.take()
     }
 
     /// Takes a pattern that was built for this expression, unless its patterns together are then too large.
@@ -165,7 +165,7 @@ impl<'c> Builder<'c> {
     }
 
     pub(crate) fn or_null(&self, value: Expr<'c>) -> Expr<'c> {
-        if value.gives.meets(Kinds::MISSING) { self.node(Node::OrNull(value)) } else { value }
+        if value.kinds.meets(Kinds::MISSING) { self.node(Node::OrNull(value)) } else { value }
     }
 
     pub(crate) fn is(&self, value: Expr<'c>, kinds: Kinds) -> Expr<'c> {
@@ -333,20 +333,20 @@ impl<'c> Builder<'c> {
         let inert = |operands: &[Expr<'c>]| operands.iter().all(|operand| operand.is_inert);
         let called = |site: Site, inline: Kinds, operands: &[Expr<'c>]| {
             let builtin = self.builtin(site);
-            (builtin.gives.or(inline), !builtin.can_fail && builtin.purity != Purity::Stateful && inert(operands))
+            (builtin.kinds.or(inline), !builtin.can_fail && builtin.purity != Purity::Stateful && inert(operands))
         };
-        let (gives, is_inert) = match node {
+        let (kinds, is_inert) = match node {
             Node::Const(value) => (value.kind(), true),
             Node::Input | Node::Local(_) | Node::Parameter { .. } => (Kinds::ANY, true),
             Node::Step(from, _) => (Kinds::ANY, from.is_inert),
-            Node::OrNull(value) => (value.gives.without(Kinds::MISSING).or(Kinds::NULL), value.is_inert),
+            Node::OrNull(value) => (value.kinds.without(Kinds::MISSING).or(Kinds::NULL), value.is_inert),
             Node::Is(value, _) => (Kinds::BOOL, value.is_inert),
             Node::First { items, stop } => {
-                let last = items.last().map_or(Kinds::NONE, |last| last.gives);
-                (items.iter().fold(last, |gives, item| gives.or(item.gives.and(stop))), inert(items))
+                let last = items.last().map_or(Kinds::NONE, |last| last.kinds);
+                (items.iter().fold(last, |kinds, item| kinds.or(item.kinds.and(stop))), inert(items))
             }
-            Node::If { test, then, otherwise, .. } => (then.gives.or(otherwise.gives), inert(&[test, then, otherwise])),
-            Node::Let { value, body, .. } => (body.gives, inert(&[value, body])),
+            Node::If { test, then, otherwise, .. } => (then.kinds.or(otherwise.kinds), inert(&[test, then, otherwise])),
+            Node::Let { value, body, .. } => (body.kinds, inert(&[value, body])),
             Node::Compare(_, sides, site) => called(site, Kinds::BOOL, &sides),
             Node::Compute(_, sides, site) => called(site, Kinds::NUMBER, &sides),
             Node::Call(site, arguments) => called(site, Kinds::NONE, arguments),
@@ -358,7 +358,7 @@ impl<'c> Builder<'c> {
             Node::Sequence(actions) => (Kinds::NULL, inert(actions)),
         };
         let is_path = matches!(node, Node::Input) || matches!(node, Node::Step(from, _) if from.is_path);
-        self.arena.alloc(Expression { node, gives, is_inert, is_path, reads_input: node.reads_input() })
+        self.arena.alloc(Expression { node, kinds, is_inert, is_path, reads_input: node.reads_input() })
     }
 }
 

@@ -9,10 +9,10 @@ use std::borrow::Cow;
 #[derive(Clone)]
 pub(crate) struct Builtin {
     pub(crate) function: Function,
-    pub(super) gives: Kinds,
+    pub(super) kinds: Kinds,
     pub(super) can_fail: bool,
     pub(crate) purity: Purity,
-    pub(super) hint: Option<Hint>,
+    pub(super) semantics: Option<Semantics>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,9 +24,9 @@ pub(crate) enum Purity {
     Stateful,
 }
 
-/// What a function does with its arguments, or what its result says about them. A hint only ever saves work.
+/// What a function does with its arguments, or what its result says about them. This only ever saves work.
 #[derive(Clone, Debug)]
-pub(crate) enum Hint {
+pub(crate) enum Semantics {
     /// It gives `true` only if this argument passes one check of each list.
     Implies(usize, Vec<Vec<Check>>),
     /// The same for its first argument, which it can take as [verbatim](crate::value::Verbatim) text.
@@ -78,7 +78,7 @@ pub(crate) enum Edit {
     },
 }
 
-impl Hint {
+impl Semantics {
     /// For a function that gives `true` only if `argument` passes this check.
     pub(crate) fn passes(argument: usize, check: Check) -> Self {
         Self::Implies(argument, vec![vec![check]])
@@ -108,8 +108,8 @@ impl Builtin {
         Function::new(name, body).into()
     }
 
-    pub(crate) fn gives(self, gives: Kinds) -> Self {
-        Self { gives, ..self }
+    pub(crate) fn returns(self, kinds: Kinds) -> Self {
+        Self { kinds, ..self }
     }
 
     /// It fails only past a limit.
@@ -133,13 +133,13 @@ impl Builtin {
         self
     }
 
-    pub(crate) fn hint(self, hint: impl Into<Option<Hint>>) -> Self {
-        Self { hint: hint.into(), ..self }
+    pub(crate) fn semantics(self, semantics: impl Into<Option<Semantics>>) -> Self {
+        Self { semantics: semantics.into(), ..self }
     }
 }
 
 impl From<Function> for Builtin {
     fn from(function: Function) -> Self {
-        Self { function, gives: Kinds::ANY, can_fail: true, purity: Purity::Pure, hint: None }
+        Self { function, kinds: Kinds::ANY, can_fail: true, purity: Purity::Pure, semantics: None }
     }
 }

@@ -1,13 +1,13 @@
 //! Works out which parts of a record a program can observe, so that the parser may leave out the rest.
 //!
 //! The analysis follows where each value may have come from, through the arrays and objects that the program makes. A
-//! value that reaches anything it does not understand, such as a function without a hint, is needed whole.
+//! value that reaches anything it does not understand, such as a function without `Semantics`, is needed whole.
 
-use super::{Builder, Edit, Expr, Hint, KeyPath, LoweredStage, Node, Site};
+use super::{Builder, Edit, Expr, KeyPath, LoweredStage, Node, Semantics, Site};
 use crate::bytecode::Step;
 use crate::json::{Part, Selection, Use};
 use crate::pipeline::Passes;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::Kinds;
 use hashbrown::{HashMap, HashSet};
 use smallvec::{SmallVec, smallvec};
@@ -166,25 +166,25 @@ impl<'b, 'c> Demand<'b, 'c> {
 
     fn call(&mut self, site: Site, arguments: &[Expr<'c>]) -> Origins {
         let ir = self.ir;
-        match (&ir.builtin(site).hint, arguments) {
-            (Some(Hint::Searches(_)), [searched]) => {
+        match (&ir.builtin(site).semantics, arguments) {
+            (Some(Semantics::Searches(_)), [searched]) => {
                 let searched = self.origins(searched);
                 self.need_of_parts(searched, Use::Searched);
                 Origins::new()
             }
-            (Some(Hint::Traverses), [array]) => {
+            (Some(Semantics::Traverses), [array]) => {
                 let array = self.origins(array);
                 let array = self.need_of_parts(array, Use::Traversed);
                 wrap(self.elements(array))
             }
-            (Some(Hint::Lists), _) => wrap(self.any_of(arguments)),
-            (Some(Hint::Builds(members)), _) => {
+            (Some(Semantics::Lists), _) => wrap(self.any_of(arguments)),
+            (Some(Semantics::Builds(members)), _) => {
                 let members = Vec::from_iter(members.iter().map(|(path, at)| (path, self.origins(arguments[*at]))));
                 self.made_along(members)
             }
-            (Some(Hint::Edits(edits)), _) => self.edited(edits, arguments),
-            (Some(Hint::Merges), _) => self.merged(arguments),
-            (Some(Hint::Splices(keys)), [left, right]) => self.spliced(keys, left, right),
+            (Some(Semantics::Edits(edits)), _) => self.edited(edits, arguments),
+            (Some(Semantics::Merges), _) => self.merged(arguments),
+            (Some(Semantics::Splices(keys)), [left, right]) => self.spliced(keys, left, right),
             _ => self.consume(arguments),
         }
     }

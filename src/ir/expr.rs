@@ -11,7 +11,7 @@ pub(crate) type Expr<'c> = &'c Expression<'c>;
 pub(crate) struct Expression<'c> {
     pub(crate) node: Node<'c>,
     /// The kinds of value that it can give.
-    pub(crate) gives: Kinds,
+    pub(crate) kinds: Kinds,
     /// It neither fails, emits nor changes state, so it may be skipped when its value is not needed.
     pub(crate) is_inert: bool,
     /// It is the input, or steps from the input.

@@ -1,6 +1,6 @@
 //! Hashes long lists of constants.
 
-use super::{Builder, Builtin, Expr, Hint, Local, Node};
+use super::{Builder, Builtin, Expr, Local, Node, Semantics};
 use crate::bytecode::{Comparison, Step};
 use crate::syntax::Span;
 use crate::value::codec::Encoder;
@@ -24,7 +24,7 @@ pub(crate) fn membership(members: &[Value<'_>]) -> Builtin {
             identities.contains(bytes)
         })))
     });
-    builtin.gives(Kinds::BOOL).infallible().hint(Hint::one_of(0, members.iter().copied()))
+    builtin.returns(Kinds::BOOL).infallible().semantics(Semantics::one_of(0, members.iter().copied()))
 }
 
 /// What tells the values that can be had for free from each other.
@@ -89,7 +89,7 @@ fn equality(item: Expr<'_>, stop: Kinds) -> Option<Equality<'_>> {
         right.as_const().map(|constant| (left, constant)).or(left.as_const().map(|constant| (right, constant)))?;
     let is_plain = matches!(constant, Value::Str(_) | Value::Int(_))
         || matches!(constant, Value::Float(float) if float.is_finite());
-    let is_or = stop.meets(Kinds::TRUE) && !stop.meets(item.gives.and(Kinds::FALSE.or(Kinds::MISSING)));
+    let is_or = stop.meets(Kinds::TRUE) && !stop.meets(item.kinds.and(Kinds::FALSE.or(Kinds::MISSING)));
     (is_plain && is_or && item.is_inert).then_some(())?;
     Some(Equality { name: name(subject)?, subject, constant })
 }
@@ -117,5 +117,5 @@ fn are_json() -> Builtin {
         !is_other && !matches!(value, Value::Typed(..) | Value::NarrowInt(..) | Value::NarrowFloat(..))
     };
     let builtin = Builtin::new("is JSON", move |_, values| Ok(Value::Bool(values.iter().all(is_json))));
-    builtin.gives(Kinds::BOOL).infallible().constant_time()
+    builtin.returns(Kinds::BOOL).infallible().constant_time()
 }

@@ -17,7 +17,7 @@ mod requirement;
 mod trace;
 
 pub(crate) use builder::Builder;
-pub(crate) use builtin::{Builtin, Edit, Hint, KeyPath, Purity};
+pub(crate) use builtin::{Builtin, Edit, KeyPath, Purity, Semantics};
 pub(crate) use check::{Anchor, Check, Float, Key};
 pub(crate) use demand::{Demand, Results};
 pub(crate) use expr::{Expr, Expression, Local, Node, RoutineId, Site, test_of_operand};

@@ -1,9 +1,9 @@
 //! Folds constants, puts paths and constants in place of the variables that name them, and drops dead code.
 
-use super::{Builder, Expr, Expression, Hint, Node, Purity, Site, test_of_operand};
+use super::{Builder, Expr, Expression, Node, Purity, Semantics, Site, test_of_operand};
 use crate::bytecode::Step;
+use crate::platform::stack::deep;
 use crate::runtime::{Context, Scratch};
-use crate::stack::deep;
 use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
 
@@ -47,7 +47,7 @@ impl<'c> Optimiser<'_, 'c> {
                 from => Node::Step(if let Node::OrNull(inner) = from.node { inner } else { from }, step),
             },
             Node::OrNull(value) => match self.expr(value) {
-                value if value.gives.meets(Kinds::MISSING) => Node::OrNull(value),
+                value if value.kinds.meets(Kinds::MISSING) => Node::OrNull(value),
                 value => return value,
             },
             Node::Is(value, kinds) => match self.test(value, kinds) {
@@ -75,7 +75,8 @@ impl<'c> Optimiser<'_, 'c> {
             }
             Node::Call(site, arguments) => match self.list(arguments) {
                 [only]
-                    if only.gives.within(Kinds::BOOL) && matches!(ir.builtin(site).hint, Some(Hint::KeepsBooleans)) =>
+                    if only.kinds.within(Kinds::BOOL)
+                        && matches!(ir.builtin(site).semantics, Some(Semantics::KeepsBooleans)) =>
                 {
                     return only;
                 }
@@ -114,8 +115,8 @@ impl<'c> Optimiser<'_, 'c> {
             test = simpler;
         }
         let (value, kinds) = test;
-        let can_pass = value.gives.meets(kinds);
-        let can_miss = !value.gives.within(kinds);
+        let can_pass = value.kinds.meets(kinds);
+        let can_miss = !value.kinds.within(kinds);
         if value.is_inert && can_pass != can_miss { Err(can_pass) } else { Ok(test) }
     }
 
@@ -123,11 +124,11 @@ impl<'c> Optimiser<'_, 'c> {
         let mut kept = Vec::with_capacity(items.len());
         for (at, item) in items.iter().enumerate() {
             let item = self.expr(item);
-            let is_passed_over = item.is_inert && !item.gives.meets(stop) && at + 1 < items.len();
+            let is_passed_over = item.is_inert && !item.kinds.meets(stop) && at + 1 < items.len();
             if !is_passed_over {
                 kept.push(item);
             }
-            if item.gives.within(stop) && !is_passed_over {
+            if item.kinds.within(stop) && !is_passed_over {
                 break;
             }
         }

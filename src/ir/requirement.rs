@@ -3,9 +3,9 @@
 //! A requirement may be weaker than the test, but never stronger.
 
 use super::trace::{Hop, Places, Tracer, beyond};
-use super::{Anchor, Builder, Check, Expr, Float, Hint, Key, Local, Node, test_of_operand};
+use super::{Anchor, Builder, Check, Expr, Float, Key, Local, Node, Semantics, test_of_operand};
 use crate::bytecode::{Comparison, Step};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
 
@@ -71,7 +71,7 @@ struct Analysis<'b, 'c> {
 impl<'c> Analysis<'_, 'c> {
     /// What must hold for `expr` to be of the `wanted` kinds.
     fn of(&mut self, expr: Expr<'c>, wanted: Kinds) -> Requirement {
-        match wanted.and(expr.gives) {
+        match wanted.and(expr.kinds) {
             Kinds::NONE => Requirement::NEVER,
             wanted => self.deeper(|this| this.inside(expr, wanted)),
         }
@@ -111,7 +111,7 @@ impl<'c> Analysis<'_, 'c> {
                 if stop.meets(wanted) { Requirement::any(parts) } else { Requirement::all(parts) }
             }
             Node::If { test, kinds, then, otherwise } => {
-                let arms = [then, otherwise].map(|arm| arm.gives.meets(wanted).then_some(arm));
+                let arms = [then, otherwise].map(|arm| arm.kinds.meets(wanted).then_some(arm));
                 self.branches(test, kinds, arms, |this, arm| this.of(arm, wanted))
             }
             Node::Collect(body) if !wanted.meets(Kinds::EMPTY_ARRAY) => self.emits(body),
@@ -124,7 +124,10 @@ impl<'c> Analysis<'_, 'c> {
             }
             Node::Call(site, arguments) if wanted == Kinds::TRUE => {
                 let ir = self.tracer.ir;
-                ir.builtin(site).hint.as_ref().map_or(Requirement::ALWAYS, |hint| self.implied(hint, arguments))
+                ir.builtin(site)
+                    .semantics
+                    .as_ref()
+                    .map_or(Requirement::ALWAYS, |semantics| self.implied(semantics, arguments))
             }
             _ => Requirement::ALWAYS,
         }
@@ -177,12 +180,12 @@ impl<'c> Analysis<'_, 'c> {
     fn may_be_error(&self, expr: Expr<'c>) -> bool {
         let any = |operands: &[Expr<'c>]| deep(|| operands.iter().any(|operand| self.may_be_error(operand)));
         match expr.node {
-            _ if !expr.gives.meets(Kinds::ERROR) => false,
+            _ if !expr.kinds.meets(Kinds::ERROR) => false,
             Node::Input | Node::Step(..) | Node::Local(_) => !self.tracer.is_from_record(expr),
             Node::First { items, .. } => any(items),
             Node::Compare(_, sides, _) => any(&sides),
             Node::Call(site, operands) => {
-                !matches!(self.tracer.ir.builtin(site).hint, Some(Hint::OneOrAll(_) | Hint::Searches(_)))
+                !matches!(self.tracer.ir.builtin(site).semantics, Some(Semantics::OneOrAll(_) | Semantics::Searches(_)))
                     || any(operands)
             }
             _ => true,
@@ -190,24 +193,26 @@ impl<'c> Analysis<'_, 'c> {
     }
 
     /// What follows from a result of `true`.
-    fn implied(&mut self, hint: &Hint, arguments: &[Expr<'c>]) -> Requirement {
-        match hint {
-            Hint::AllTrue | Hint::KeepsBooleans => {
+    fn implied(&mut self, semantics: &Semantics, arguments: &[Expr<'c>]) -> Requirement {
+        match semantics {
+            Semantics::AllTrue | Semantics::KeepsBooleans => {
                 Requirement::all(arguments.iter().map(|each| self.of(each, Kinds::TRUE)))
             }
-            Hint::AnyTrue => Requirement::any(arguments.iter().map(|each| self.of(each, Kinds::TRUE))),
-            Hint::Implies(at, lists) => {
+            Semantics::AnyTrue => Requirement::any(arguments.iter().map(|each| self.of(each, Kinds::TRUE))),
+            Semantics::Implies(at, lists) => {
                 Requirement::all(lists.iter().map(|checks| self.passes(arguments[*at], checks)))
             }
-            Hint::Searches(lists) => Requirement::all(lists.iter().map(|checks| self.passes(arguments[0], checks))),
-            Hint::OneOrAll(checks) => {
+            Semantics::Searches(lists) => {
+                Requirement::all(lists.iter().map(|checks| self.passes(arguments[0], checks)))
+            }
+            Semantics::OneOrAll(checks) => {
                 let first = beyond(&self.tracer.trace(self.uncased(arguments[0])).value, &Hop::Step(Step::Index(0)));
                 Requirement::any([self.passes(arguments[0], checks), Requirement::at(&first, &checks[..1])])
             }
-            Hint::Contains(key) => {
+            Semantics::Contains(key) => {
                 let elements = self.tracer.trace(self.uncased(arguments[0])).elements;
                 let in_text = match key {
-                    Key::Str(text) if arguments[0].gives.meets(Kinds::STRING) => {
+                    Key::Str(text) if arguments[0].kinds.meets(Kinds::STRING) => {
                         self.passes(arguments[0], &[Check::holds(Anchor::Anywhere, text)])
                     }
                     _ => Requirement::NEVER,
@@ -218,30 +223,31 @@ impl<'c> Analysis<'_, 'c> {
         }
     }
 
-    /// The one argument of a call of a function with such a hint.
-    fn applied(&self, expr: Expr<'c>, is_wanted: impl FnOnce(&Hint) -> bool) -> Option<Expr<'c>> {
+    /// The one argument of a call of a function with such semantics.
+    fn applied(&self, expr: Expr<'c>, is_wanted: impl FnOnce(&Semantics) -> bool) -> Option<Expr<'c>> {
         let Node::Call(site, [argument]) = expr.node else { return None };
-        self.tracer.ir.builtin(site).hint.as_ref().is_some_and(is_wanted).then_some(argument)
+        self.tracer.ir.builtin(site).semantics.as_ref().is_some_and(is_wanted).then_some(argument)
     }
 
     fn uncased(&self, expr: Expr<'c>) -> Expr<'c> {
-        self.applied(expr, |hint| matches!(hint, Hint::ChangesCase)).unwrap_or(expr)
+        self.applied(expr, |semantics| matches!(semantics, Semantics::ChangesCase)).unwrap_or(expr)
     }
 
     /// What must hold for `subject` to pass one of the checks.
     fn passes(&mut self, subject: Expr<'c>, checks: &[Check]) -> Requirement {
-        if let Some(text) = self.applied(subject, |hint| matches!(hint, Hint::ChangesCase)) {
+        if let Some(text) = self.applied(subject, |semantics| matches!(semantics, Semantics::ChangesCase)) {
             let checks: Option<Vec<_>> = checks.iter().map(Check::in_any_case).collect();
             return checks.map_or(Requirement::ALWAYS, |checks| self.deeper(|this| this.passes(text, &checks)));
         }
         let are_networks = checks.iter().all(|check| matches!(check, Check::Network(_)));
-        let subject =
-            self.applied(subject, |hint| are_networks && matches!(hint, Hint::ReadsAddress)).unwrap_or(subject);
+        let subject = self
+            .applied(subject, |semantics| are_networks && matches!(semantics, Semantics::ReadsAddress))
+            .unwrap_or(subject);
         Requirement::at(&self.tracer.trace(subject).value, checks)
     }
 
     fn compared(&mut self, subject: Expr<'c>, comparison: Comparison, constant: Value<'_>) -> Requirement {
-        if let Some(counted) = self.applied(subject, |hint| matches!(hint, Hint::Counts))
+        if let Some(counted) = self.applied(subject, |semantics| matches!(semantics, Semantics::Counts))
             && comparison.decide(&Value::Int(0), &constant) == Some(false)
             && comparison != Comparison::NotEqual
         {

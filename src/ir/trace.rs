@@ -1,8 +1,8 @@
 //! Works out from which places of a record a value is taken unchanged.
 
-use super::{Builder, Expr, Expression, Hint, Local, Node};
+use super::{Builder, Expr, Expression, Local, Node, Semantics};
 use crate::bytecode::Step;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::Kinds;
 use hashbrown::HashMap;
 
@@ -74,7 +74,7 @@ impl<'c> Tracer<'_, 'c> {
                 self.trace(body)
             }
             Node::Collect(body) => Trace { value: None, elements: self.emitted(body) },
-            Node::Call(site, [source]) if matches!(self.ir.builtin(site).hint, Some(Hint::Traverses)) => {
+            Node::Call(site, [source]) if matches!(self.ir.builtin(site).semantics, Some(Semantics::Traverses)) => {
                 Trace { value: None, elements: beyond(&self.trace(source).value, &Hop::Traversal) }
             }
             _ => Trace::default(),
@@ -125,6 +125,6 @@ impl<'c> Builder<'c> {
     pub(crate) fn traversed_array(&self, body: Expr<'c>) -> Option<Vec<Box<str>>> {
         let Node::Each { array, body: &Expression { reads_input: false, .. }, .. } = body.node else { return None };
         let Node::Call(site, [source]) = array.node else { return None };
-        source.keys().filter(|_| matches!(self.builtin(site).hint, Some(Hint::Traverses)))
+        source.keys().filter(|_| matches!(self.builtin(site).semantics, Some(Semantics::Traverses)))
     }
 }

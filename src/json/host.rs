@@ -6,7 +6,7 @@ use super::plan::{Keeping, Wanted};
 use super::tape::TapeParser;
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::ArenaVec;
 use bumpalo::Bump;
 use serde::ser::{self, Serialize, Serializer};
@@ -124,7 +124,8 @@ impl<'a> PartialTape<'a, '_> {
                 self.fail(Error::past(Limit::RecordMemory, format!("the record takes more than {limit} bytes")))
             );
         }
-        crate::memory::ensure(self.arena.allocated_bytes().saturating_add(bytes)).map_err(|error| self.fail(error))
+        crate::platform::memory::ensure(self.arena.allocated_bytes().saturating_add(bytes))
+            .map_err(|error| self.fail(error))
     }
 
     #[inline]

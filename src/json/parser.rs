@@ -9,7 +9,7 @@ use super::tape::TapeParser;
 use super::{HostValue, Plan};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::memory;
+use crate::platform::memory;
 use crate::simd::{Kernel, Simd, Vectorised};
 use crate::value::{Kinds, Quirks, Role, Value, Verbatim};
 use bumpalo::Bump;

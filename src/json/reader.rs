@@ -8,7 +8,7 @@
 use super::index::{Index, MemberAt};
 use super::number;
 use super::plan::{Keeping, Wanted, WantedMember};
-use crate::memory;
+use crate::platform::memory;
 use crate::simd::Simd;
 use crate::syntax::unescape;
 use crate::value::{ArenaVec, Member, Role, Value, Verbatim, same_text};

@@ -3,7 +3,7 @@
 use super::{Reason, diagnose};
 use crate::error::Error;
 use crate::limits::Limit;
-use crate::memory;
+use crate::platform::memory;
 use crate::syntax::json_escape;
 use bumpalo::Bump;
 use simd_json::{Buffers, Node, Tape};

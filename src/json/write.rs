@@ -2,8 +2,8 @@
 
 use super::copy::write_verbatim;
 use crate::error::Error;
+use crate::platform::stack::deep;
 use crate::quote::{write_string, write_string_between};
-use crate::stack::deep;
 use crate::value::{Member, Value, as_run};
 use crate::zson;
 

@@ -11,7 +11,7 @@ use std::cmp::Ordering;
 pub(super) fn json_equality(comparison: Comparison) -> Builtin {
     let wanted = comparison == Comparison::Equal;
     Builtin::new("equals", move |_, sides| Ok(Value::Bool(sides[0].json_equals(sides[1]) == wanted)))
-        .gives(Kinds::BOOL)
+        .returns(Kinds::BOOL)
         .infallible()
 }
 
@@ -32,7 +32,7 @@ pub(super) fn json_sign(negates: bool) -> Builtin {
         let number = operand(sign, operands[0])?;
         Ok(if negates { number.negated() } else { number }.into())
     });
-    builtin.gives(Kinds::NUMBER)
+    builtin.returns(Kinds::NUMBER)
 }
 
 /// A value that the operator or function `name` needs to be a number.

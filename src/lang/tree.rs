@@ -19,7 +19,7 @@ pub(super) fn run_of<T: Copy>(mut node: T, split: impl Fn(T) -> Option<(T, T)>) 
 
 /// `{"kind": [parts...]}`
 pub(super) fn branch<'c>(arena: &'c Bump, kind: &'c str, parts: impl IntoIterator<Item = Value<'c>>) -> Value<'c> {
-    leaf(arena, kind, crate::stack::deep(|| Value::array_from(parts, arena)))
+    leaf(arena, kind, crate::platform::stack::deep(|| Value::array_from(parts, arena)))
 }
 
 /// `{"kind": value}`

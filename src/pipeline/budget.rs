@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::memory::Headroom;
+use crate::platform::memory::Headroom;
 
 #[derive(Default)]
 pub(super) struct Budget(Headroom);

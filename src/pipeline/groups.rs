@@ -3,7 +3,7 @@
 use super::accumulator::Column;
 use super::{Accumulator, Aggregate};
 use crate::error::Error;
-use crate::memory;
+use crate::platform::memory;
 use crate::value::codec::{DECODED_GROWTH, Decoder};
 use crate::value::{ArenaVec, Value, same_bytes};
 use bumpalo::Bump;

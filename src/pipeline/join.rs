@@ -6,7 +6,7 @@
 use super::budget::check_limit;
 use super::hold::Held;
 use super::rows::{Rows, RowsInOrder};
-use super::{Drain, Hold, Keep, Order, SLICE, Withheld, damaged};
+use super::{BufferedResults, Drain, Hold, Keep, Order, SLICE, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
@@ -111,7 +111,7 @@ impl Sides {
         self.held.iter_mut().try_for_each(&mut restore)
     }
 
-    pub(super) fn finish(&mut self, threads: usize) -> impl Withheld + use<> {
+    pub(super) fn finish(&mut self, threads: usize) -> impl BufferedResults + use<> {
         let [left, right] = self.held.each_mut().map(|held| held.finish(threads));
         // Slices should give about as many values as usual, however long the runs are.
         let sample = Vec::from_iter(
@@ -133,7 +133,7 @@ struct Pairs {
     size: usize,
 }
 
-impl Withheld for Pairs {
+impl BufferedResults for Pairs {
     fn slices(&self) -> usize {
         self.left.len().div_ceil(self.size)
     }

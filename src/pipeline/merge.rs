@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use super::rows::{Rows, RowsInOrder};
-use super::{Order, Withheld, damaged};
+use super::{BufferedResults, Order, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
@@ -94,7 +94,7 @@ impl Queues {
         self.bytes
     }
 
-    pub(super) fn finish(mut self) -> impl Withheld {
+    pub(super) fn finish(mut self) -> impl BufferedResults {
         let mut rows = Rows::default();
         while let Some(least) = self.take_least() {
             rows.push(&[], |bytes| bytes.extend(least.value));
@@ -106,7 +106,7 @@ impl Queues {
     pub(super) fn save(&self, out: &mut Vec<u8>) {
         let firsts = self.firsts.iter().map(|first| &first.0);
         for Waiting { key, branch, value } in firsts.chain(self.later.iter().flatten().flatten()) {
-            Encoder(out).values(&[Value::of_place(*branch), Value::Bytes(key), Value::Bytes(value)]);
+            Encoder(out).values(&[Value::of_index(*branch), Value::Bytes(key), Value::Bytes(value)]);
         }
     }
 

@@ -27,7 +27,7 @@ pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
 pub(crate) use hold::{Hold, Keep, Order};
 pub(crate) use join::Join;
 pub(crate) use operator::{Operator, Passes};
-pub(crate) use sharing::{Gatherer, Sharing};
+pub(crate) use sharing::{Merger, Parallelism};
 pub(crate) use stage::{Stage, States};
 pub(crate) use sum::Sum;
 pub(crate) use summarize::{Identity, Summarize, split_partial};
@@ -36,23 +36,23 @@ pub(crate) use windows::Windowing;
 use crate::error::Error;
 use crate::value::Value;
 
-/// How many values make a slice of what is [`Withheld`].
+/// How many values make a slice of what is [`BufferedResults`].
 const SLICE: usize = if cfg!(test) { 3 } else { 1024 };
 
 /// What one thread has held of one piece of the input.
-pub(crate) enum Portion {
+pub(crate) enum PartialState {
     Rows(rows::Rows),
     /// A list for each shard.
     Groups(Vec<groups::GroupList>),
     Sides(Box<[rows::Rows; 2]>),
-    Several(Vec<Portion>),
+    Several(Vec<PartialState>),
 }
 
 /// Takes one value that an operator held, and says whether it wants more.
 pub(crate) type Drain<'d> = dyn FnMut(Result<Value<'_>, Error>) -> bool + 'd;
 
 /// The values that an operator gives when its input has ended, in slices that threads can work on side by side.
-pub(crate) trait Withheld: Sync {
+pub(crate) trait BufferedResults: Sync {
     fn slices(&self) -> usize;
 
     /// Gives the values of one slice in order. False if `drain` wants no more.
@@ -64,10 +64,10 @@ pub(crate) trait Withheld: Sync {
 }
 
 /// Several such, one after another, each with the number of its first slice.
-struct Chain(Vec<(usize, Box<dyn Withheld>)>);
+struct Chain(Vec<(usize, Box<dyn BufferedResults>)>);
 
 impl Chain {
-    fn new(parts: impl IntoIterator<Item = Box<dyn Withheld>>) -> Self {
+    fn new(parts: impl IntoIterator<Item = Box<dyn BufferedResults>>) -> Self {
         let mut slices = 0;
         let numbered = parts.into_iter().map(|part| {
             slices += part.slices();
@@ -76,12 +76,12 @@ impl Chain {
         Self(numbered.collect())
     }
 
-    fn of_places(parts: impl IntoIterator<Item = Placed>) -> Box<dyn Withheld> {
+    fn of_places(parts: impl IntoIterator<Item = Placed>) -> Box<dyn BufferedResults> {
         Box::new(Self::new(parts.into_iter().map(|part| Box::new(part) as _)))
     }
 }
 
-impl Withheld for Chain {
+impl BufferedResults for Chain {
     fn slices(&self) -> usize {
         self.0.last().map_or(0, |(first, part)| first + part.slices())
     }
@@ -93,16 +93,16 @@ impl Withheld for Chain {
 }
 
 /// What the operator at this place among several gives.
-struct Placed(usize, Box<dyn Withheld>);
+struct Placed(usize, Box<dyn BufferedResults>);
 
-impl Withheld for Placed {
+impl BufferedResults for Placed {
     fn slices(&self) -> usize {
         self.1.slices()
     }
 
     fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
         self.1.drain(slice, &mut |value| match value {
-            Ok(value) => drain(Ok(Value::array(&[Value::of_place(self.0), value]))),
+            Ok(value) => drain(Ok(Value::array(&[Value::of_index(self.0), value]))),
             failure => drain(failure),
         })
     }

@@ -8,7 +8,7 @@ use super::slurp::Slurped;
 use super::summarize::Groups;
 use super::uniq::Repeats;
 use super::windows::Windows;
-use super::{Chain, Hold, Join, Placed, Portion, Summarize, Windowing, Withheld, damaged};
+use super::{BufferedResults, Chain, Hold, Join, PartialState, Placed, Summarize, Windowing, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::{Context, Function};
@@ -66,6 +66,15 @@ pub(super) enum State {
 }
 
 impl Operator {
+    pub(crate) fn slurp() -> Self {
+        Self::Slurp
+    }
+
+    /// Whether it is one aggregation with keys, whose groups can be finished apart.
+    pub(crate) fn groups_by_keys(&self) -> bool {
+        matches!(self, Self::Summarize(Summarize { keys: 1.., .. }))
+    }
+
     pub(crate) fn passes(&self) -> Passes {
         match self {
             Self::Slurp | Self::Join(_) => Passes::InArrays(1..=1),
@@ -138,8 +147,8 @@ impl Operator {
             let mut state = self.start();
             let mut values = ArenaVec::from_iter_in(state.push(rows, context)?.iter().copied(), arena);
             let mut outcome = Ok(());
-            if let Some(withheld) = state.finish(1) {
-                withheld.drain_all(&mut |value| {
+            if let Some(buffered) = state.finish(1) {
+                buffered.drain_all(&mut |value| {
                     // A join can give far more than it took.
                     outcome = value.and_then(|value| {
                         values.push(value.copy_into(arena));
@@ -224,17 +233,17 @@ impl State {
     }
 
     /// Moves out what it holds so far, if other threads can hold the rest.
-    pub(super) fn take_portion(&mut self) -> Option<Portion> {
+    pub(super) fn take_partial_state(&mut self) -> Option<PartialState> {
         match self {
-            Self::Hold(held) => Some(Portion::Rows(held.take_rows())),
-            Self::Summarize(groups) => Some(Portion::Groups(groups.deal())),
-            Self::Join(sides) => Some(Portion::Sides(sides.take_rows())),
-            Self::Several(parts) => parts.take_portion(),
+            Self::Hold(held) => Some(PartialState::Rows(held.take_rows())),
+            Self::Summarize(groups) => Some(PartialState::Groups(groups.deal())),
+            Self::Join(sides) => Some(PartialState::Sides(sides.take_rows())),
+            Self::Several(parts) => parts.take_partial_state(),
             _ => None,
         }
     }
 
-    pub(super) fn finish(self, threads: usize) -> Option<Box<dyn Withheld>> {
+    pub(super) fn finish(self, threads: usize) -> Option<Box<dyn BufferedResults>> {
         match self {
             Self::Head { .. } | Self::Pass => None,
             Self::Uniq(repeats) => Some(Box::new(repeats)),
@@ -249,7 +258,7 @@ impl State {
     }
 
     /// Moves out a window that has closed.
-    pub(super) fn take_closed(&mut self) -> Option<Box<dyn Withheld>> {
+    pub(super) fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
         match self {
             Self::Windows(windows) => windows.take_closed(),
             Self::Several(parts) => parts.take_closed(),
@@ -362,19 +371,19 @@ impl Parts {
         self.bytes = self.states().map(|state| state.bytes()).sum();
     }
 
-    fn take_portion(&mut self) -> Option<Portion> {
-        let portions = self.states().map(State::take_portion).collect::<Option<_>>();
+    fn take_partial_state(&mut self) -> Option<PartialState> {
+        let portions = self.states().map(State::take_partial_state).collect::<Option<_>>();
         self.count_bytes();
-        portions.map(Portion::Several)
+        portions.map(PartialState::Several)
     }
 
-    fn take_closed(&mut self) -> Option<Box<dyn Withheld>> {
+    fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
         let closed = self.states().enumerate().find_map(|(place, state)| Some(Placed(place, state.take_closed()?)))?;
         self.count_bytes();
         Some(Box::new(closed))
     }
 
-    fn finish(self, threads: usize) -> Box<dyn Withheld> {
+    fn finish(self, threads: usize) -> Box<dyn BufferedResults> {
         let parts = self.parts.into_iter().enumerate();
         Chain::of_places(parts.filter_map(|(place, (state, _))| Some(Placed(place, state.finish(threads)?))))
     }

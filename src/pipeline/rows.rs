@@ -3,9 +3,9 @@
 //! The rows stay where they are. What is sorted is a small entry for each, by eight bytes of its key at a time, so that
 //! nearly every comparison is of two integers that lie side by side.
 
-use super::{Drain, SLICE, Withheld};
-use crate::memory;
-use crate::threads::in_parallel;
+use super::{BufferedResults, Drain, SLICE};
+use crate::platform::memory;
+use crate::platform::threads::in_parallel;
 use crate::value::codec::Decoder;
 use bumpalo::Bump;
 use std::ops::Range;
@@ -141,7 +141,7 @@ impl RowsInOrder {
     }
 }
 
-impl Withheld for RowsInOrder {
+impl BufferedResults for RowsInOrder {
     fn slices(&self) -> usize {
         self.len().div_ceil(SLICE)
     }

@@ -6,10 +6,10 @@
 use super::budget::Budget;
 use super::groups::{GroupList, GroupTable, SHARDS};
 use super::summarize::Groups;
-use super::{Drain, SLICE, Summarize, Withheld};
+use super::{BufferedResults, Drain, SLICE, Summarize};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::threads::{in_parallel, lock};
+use crate::platform::threads::{in_parallel, lock};
 use bumpalo::Bump;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -62,7 +62,7 @@ impl Shards {
     }
 
     /// Merges in each shard that has enough waiting, unless another thread is at it.
-    pub(super) fn tidy(&self) {
+    pub(super) fn merge_pending(&self) {
         for shard in &self.shards {
             if let Ok(mut table) = shard.table.try_lock()
                 && shard.waiting_bytes() > WORTH_MERGING.max(table.list.bytes() / 2)
@@ -83,7 +83,7 @@ impl Shards {
         self.bytes.fetch_add(table.list.bytes().wrapping_sub(before), Ordering::Relaxed);
     }
 
-    pub(super) fn finish(self, threads: usize, limits: &Limits) -> Result<Box<dyn Withheld>, Error> {
+    pub(super) fn finish(self, threads: usize, limits: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
         let ordinals = self.ordinals.load(Ordering::Relaxed);
         if ordinals == 0 {
             return Ok(Box::new(Groups::new(self.plan).finish()));
@@ -109,7 +109,7 @@ struct Merged {
     ordinals: usize,
 }
 
-impl Withheld for Merged {
+impl BufferedResults for Merged {
     fn slices(&self) -> usize {
         self.ordinals.div_ceil(ORDINALS)
     }

@@ -4,47 +4,47 @@ use super::budget::check_limit;
 use super::hold::Held;
 use super::join::Sides;
 use super::shards::Shards;
-use super::{Chain, Operator, Placed, Portion, Stage, Withheld};
+use super::{BufferedResults, Chain, Operator, PartialState, Placed, Stage};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::threads::lock;
+use crate::platform::threads::lock;
 use std::sync::Mutex;
 
 /// Each thread runs the stages up to the first that keeps state. Places count from the first of the stages in question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sharing {
+pub(crate) enum Parallelism {
     /// No stage keeps state.
-    Results,
-    /// Each has a state of its own for the operator of this stage, and hands it over in [`Portion`]s.
-    Portions(usize),
+    Stateless,
+    /// Each has a state of its own for the operator of this stage, and hands it over in [`PartialState`]s.
+    PartialStates(usize),
     /// Each runs the code of this stage, and hands over the rows. One run goes on from there.
     Rows(usize),
     /// The very first code keeps state.
-    Nothing,
+    Sequential,
 }
 
-impl Sharing {
+impl Parallelism {
     pub(crate) fn of(stages: &[Stage]) -> Self {
-        let Some(first) = stages.iter().position(Stage::keeps_state) else { return Self::Results };
+        let Some(first) = stages.iter().position(Stage::keeps_state) else { return Self::Stateless };
         match &stages[first] {
-            Stage { is_stateful: true, .. } => first.checked_sub(1).map_or(Self::Nothing, Self::Rows),
-            Stage { operator: Some(operator), .. } if Gatherer::serves(operator) => Self::Portions(first),
+            Stage { is_stateful: true, .. } => first.checked_sub(1).map_or(Self::Sequential, Self::Rows),
+            Stage { operator: Some(operator), .. } if Merger::serves(operator) => Self::PartialStates(first),
             _ => Self::Rows(first),
         }
     }
 }
 
 /// Gathers the portions of all threads.
-pub(crate) struct Gatherer(Store);
+pub(crate) struct Merger(Store);
 
 enum Store {
     Rows(Mutex<Held>),
     Groups(Shards),
     Sides(Box<Mutex<Sides>>),
-    Several(Vec<Gatherer>),
+    Several(Vec<Merger>),
 }
 
-impl Gatherer {
+impl Merger {
     /// Whether each thread can hold a portion of the operator's state. Asking builds no tables.
     fn serves(operator: &Operator) -> bool {
         let is_divisible = |part| matches!(part, &Operator::Hold(_) | &Operator::Summarize(_) | &Operator::Join(_));
@@ -63,12 +63,12 @@ impl Gatherer {
     }
 
     /// Calls come in input order, so this does as little as it can.
-    pub(crate) fn take(&self, portion: Portion, limits: &Limits) -> Result<(), Error> {
+    pub(crate) fn take(&self, portion: PartialState, limits: &Limits) -> Result<(), Error> {
         match (&self.0, portion) {
-            (Store::Rows(held), Portion::Rows(rows)) => lock(held).absorb(rows, limits),
-            (Store::Groups(shards), Portion::Groups(lists)) => shards.take(lists, limits),
-            (Store::Sides(sides), Portion::Sides(rows)) => lock(sides).absorb(*rows, limits),
-            (Store::Several(parts), Portion::Several(portions)) => {
+            (Store::Rows(held), PartialState::Rows(rows)) => lock(held).absorb(rows, limits),
+            (Store::Groups(shards), PartialState::Groups(lists)) => shards.take(lists, limits),
+            (Store::Sides(sides), PartialState::Sides(rows)) => lock(sides).absorb(*rows, limits),
+            (Store::Several(parts), PartialState::Several(portions)) => {
                 parts.iter().zip(portions).try_for_each(|(part, portion)| part.take(portion, limits))?;
                 check_limit(self.bytes(), limits)
             }
@@ -86,15 +86,15 @@ impl Gatherer {
     }
 
     /// Does work that taking has left. Any thread may call this at any time.
-    pub(crate) fn tidy(&self) {
+    pub(crate) fn merge_pending(&self) {
         match &self.0 {
-            Store::Groups(shards) => shards.tidy(),
-            Store::Several(parts) => parts.iter().for_each(Self::tidy),
+            Store::Groups(shards) => shards.merge_pending(),
+            Store::Several(parts) => parts.iter().for_each(Self::merge_pending),
             Store::Rows(_) | Store::Sides(_) => {}
         }
     }
 
-    pub(crate) fn finish(self, threads: usize, limits: &Limits) -> Result<Box<dyn Withheld>, Error> {
+    pub(crate) fn finish(self, threads: usize, limits: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
         match self.0 {
             Store::Rows(held) => Ok(Box::new(lock(&held).finish(threads))),
             Store::Groups(shards) => shards.finish(threads, limits),

@@ -1,12 +1,12 @@
 //! Gathers all values into one array. They are kept as they will be given, so what is counted is all that is held.
 
 use super::budget::Budget;
-use super::{Drain, Withheld};
+use super::{BufferedResults, Drain};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::memory;
+use crate::platform::memory;
 use crate::value::codec::{DECODED_GROWTH, Encoder};
-use crate::value::{Pool, Value};
+use crate::value::{OwnedValues, Value};
 
 const POOL_BYTES: usize = 256 << 10;
 
@@ -14,7 +14,7 @@ const POOL_BYTES: usize = 256 << 10;
 pub(super) struct Slurped {
     /// Each pool has an arena that cannot grow, so values wait, encoded, until there are enough to fill one.
     waiting: Vec<u8>,
-    pools: Vec<Pool>,
+    pools: Vec<OwnedValues>,
     pooled_bytes: usize,
     budget: Budget,
 }
@@ -33,7 +33,7 @@ impl Slurped {
 
     fn pool(&mut self) -> Result<(), Error> {
         memory::ensure(self.waiting.len().saturating_mul(DECODED_GROWTH))?;
-        let pool = Pool::decode(&self.waiting);
+        let pool = OwnedValues::decode(&self.waiting);
         // Each value will have a second place, in the one array.
         self.pooled_bytes += pool.bytes() + size_of_val(pool.values());
         self.pools.push(pool);
@@ -46,21 +46,21 @@ impl Slurped {
         out.extend_from_slice(&self.waiting);
     }
 
-    pub(super) fn finish(mut self) -> impl Withheld {
+    pub(super) fn finish(mut self) -> impl BufferedResults {
         OneArray(self.pool().map(|()| self.pools))
     }
 }
 
-struct OneArray(Result<Vec<Pool>, Error>);
+struct OneArray(Result<Vec<OwnedValues>, Error>);
 
-impl Withheld for OneArray {
+impl BufferedResults for OneArray {
     fn slices(&self) -> usize {
         1
     }
 
     fn drain(&self, _: usize, drain: &mut Drain<'_>) -> bool {
         match &self.0 {
-            Ok(pools) => drain(Ok(Value::array(&Vec::from_iter(pools.iter().flat_map(Pool::values).copied())))),
+            Ok(pools) => drain(Ok(Value::array(&Vec::from_iter(pools.iter().flat_map(OwnedValues::values).copied())))),
             Err(error) => drain(Err(error.clone())),
         }
     }

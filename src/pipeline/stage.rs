@@ -1,7 +1,7 @@
 //! Pushes values through stages.
 
 use super::operator::{Operator, State};
-use super::{Portion, Withheld, damaged};
+use super::{BufferedResults, PartialState, damaged};
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -138,17 +138,17 @@ impl States {
         self.0.iter().skip(first).flatten().any(State::is_done)
     }
 
-    pub(crate) fn take_portion(&mut self) -> Option<Portion> {
-        self.0.back_mut()?.as_mut()?.take_portion()
+    pub(crate) fn take_partial_state(&mut self) -> Option<PartialState> {
+        self.0.back_mut()?.as_mut()?.take_partial_state()
     }
 
     /// Ends the input of the first stage, and drops that stage. Gives what its operator held.
-    pub(crate) fn finish_first(&mut self, threads: usize) -> Option<Box<dyn Withheld>> {
+    pub(crate) fn finish_first(&mut self, threads: usize) -> Option<Box<dyn BufferedResults>> {
         self.0.pop_front()??.finish(threads)
     }
 
     /// Moves out a window that has closed, and gives the place of its stage too.
-    pub(crate) fn take_closed(&mut self) -> Option<(usize, Box<dyn Withheld>)> {
+    pub(crate) fn take_closed(&mut self) -> Option<(usize, Box<dyn BufferedResults>)> {
         self.0.iter_mut().enumerate().find_map(|(at, state)| Some((at, state.as_mut()?.take_closed()?)))
     }
 

@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use super::groups::{GroupList, GroupTable};
-use super::{Aggregate, Drain, SLICE, Withheld, damaged};
+use super::{Aggregate, BufferedResults, Drain, SLICE, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
@@ -105,7 +105,7 @@ impl Groups {
         self.table.deal()
     }
 
-    pub(super) fn finish(mut self) -> impl Withheld {
+    pub(super) fn finish(mut self) -> impl BufferedResults {
         if self.table.list.len() == 0 && self.plan.gives_empty_group {
             self.table.group(&[], |_| {});
         }
@@ -150,7 +150,7 @@ impl Groups {
     }
 }
 
-impl Withheld for GroupList {
+impl BufferedResults for GroupList {
     fn slices(&self) -> usize {
         self.len().div_ceil(SLICE)
     }

@@ -1,6 +1,6 @@
 //! Collapses runs of identical values.
 
-use super::{Drain, Withheld};
+use super::{BufferedResults, Drain};
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
 use bumpalo::Bump;
@@ -55,7 +55,7 @@ impl Repeats {
     }
 }
 
-impl Withheld for Repeats {
+impl BufferedResults for Repeats {
     fn slices(&self) -> usize {
         1
     }

@@ -2,7 +2,7 @@
 
 use super::budget::Budget;
 use super::summarize::Groups;
-use super::{Chain, Summarize, Withheld};
+use super::{BufferedResults, Chain, Summarize};
 use crate::error::Error;
 use crate::limits::Limits;
 use crate::runtime::Context;
@@ -156,14 +156,14 @@ impl Windows {
     }
 
     /// Moves out the first window, if it has closed.
-    pub(super) fn take_closed(&mut self) -> Option<Box<dyn Withheld>> {
+    pub(super) fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
         self.open.keys().next().filter(|start| self.is_closed(**start))?;
         let (_, groups) = self.open.pop_first()?;
         self.bytes -= groups.bytes();
         Some(Box::new(groups.finish()))
     }
 
-    pub(super) fn finish(self) -> impl Withheld {
+    pub(super) fn finish(self) -> impl BufferedResults {
         Chain::new(self.open.into_values().map(|groups| Box::new(groups.finish()) as _))
     }
 

@@ -33,7 +33,7 @@ fn printed_in(chunk_bytes: usize, program: &Program, records: &[String], threads
 /// The results as JSON, from whole tapes and without any optimising.
 fn plain_results(compiler: &Compiler, source: &str, records: &[String]) -> Vec<String> {
     let mut literal = compiler.clone();
-    literal.0.is_literal = true;
+    literal.0.is_unoptimised = true;
     let mut run = Run::new(&compile(&literal, source));
     let mut results = Vec::new();
     let mut keep = |result: crate::ValueRef<'_>| results.extend((!result.is_missing()).then(|| result.to_string()));

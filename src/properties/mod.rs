@@ -34,7 +34,7 @@ fn optimising_pruning_and_trusting_change_no_answer() {
         let source = dice.expression(language);
         let compiler = Compiler::new(language).community(dice.bool());
         let mut literal = compiler.clone();
-        literal.0.is_literal = true;
+        literal.0.is_unoptimised = true;
         let [literal, optimised, trusting] =
             [literal, compiler.clone(), compiler.assume_valid(true)].map(|each| compile(&each, &source));
         for record in dice.several(24, Dice::record) {

@@ -7,7 +7,7 @@ use super::triggers::Inspection;
 use crate::error::Error;
 use crate::json::Document;
 use crate::limits::Limits;
-use crate::memory::reset_arena;
+use crate::platform::memory::reset_arena;
 use crate::runtime::{Context, Extras, Scratch};
 use crate::value::{Kinds, Value};
 use crate::vm::{Frame, Machine};
@@ -89,7 +89,7 @@ fn test(
         let mut context = Context::new(arena, limits, scratch, subject.value);
         context.extras = subject.extras;
         context.document = *subject.document;
-        context.give(subject.value);
+        context.set_input(subject.value);
         let mut frame = Frame::of(&alternative.code, subject.value, arena);
         if alternative.normalises && subject.is_json && !subject.is_normal {
             frame.normalise(arena);

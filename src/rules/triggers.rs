@@ -8,7 +8,7 @@ use crate::bytecode::Paths;
 use crate::error::Error;
 use crate::ir::{Check, Hop, Key};
 use crate::json::{self, Document};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{Kinds, Quirks, Value, to_nfc};
 use bumpalo::Bump;
 use hashbrown::HashMap;

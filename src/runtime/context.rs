@@ -4,7 +4,7 @@ use super::{Extras, Fuel, Pattern, Scratch};
 use crate::error::Error;
 use crate::json::Document;
 use crate::limits::{Limit, Limits};
-use crate::memory::{self, Headroom};
+use crate::platform::memory::{self, Headroom};
 use crate::value::{Value, Weight};
 use bumpalo::Bump;
 use std::cell::{Cell, OnceCell};
@@ -54,7 +54,7 @@ impl<'a> Context<'a> {
 
     /// Counts all that has been read of the document as given, where only a part of it may be there to weigh.
     #[inline]
-    pub(crate) fn give(&mut self, input: &'a Value<'a>) {
+    pub(crate) fn set_input(&mut self, input: &'a Value<'a>) {
         self.input = input;
         self.first_bytes = self.arena.allocated_bytes() + self.document.bytes();
         self.given_bytes = OnceCell::new();

@@ -9,7 +9,7 @@ use super::{Event, Failure, Found, Place, Summary};
 use crate::api::Runner;
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::pipeline::Gatherer;
+use crate::pipeline::Merger;
 use std::io;
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ pub(super) type Host<'a> = &'a mut (dyn FnMut(Event<'_>) -> io::Result<()> + Sen
 
 /// What takes over from the threads, in input order.
 pub(super) enum Sequel<'a> {
-    Portions(Arc<Gatherer>, Limits),
+    PartialStates(Arc<Merger>, Limits),
     Rows(Box<Runner>, &'a dyn WriteResult),
 }
 
@@ -64,9 +64,9 @@ impl<'a> Delivery<'a> {
     /// Delivers all that is left of a chunk.
     pub(super) fn finish_chunk(&mut self, chunk: &Chunk, report: &mut Report) -> io::Result<()> {
         self.deliver(chunk, report)?;
-        if let (Some(Sequel::Portions(gatherer, limits)), Some(portion), false) =
+        if let (Some(Sequel::PartialStates(merger, limits)), Some(portion), false) =
             (&self.sequel, report.portion.take(), self.is_out_of_memory)
-            && let Err(error) = gatherer.take(portion, limits)
+            && let Err(error) = merger.take(portion, limits)
         {
             self.fail_nowhere(&error)?;
         }
@@ -74,7 +74,7 @@ impl<'a> Delivery<'a> {
             _ if chunk.origin.is_abandoned() => {}
             Content::Overflow => (self.host)(Event::Overflow(chunk.text()))?,
             Content::Unreadable(error) => (self.host)(Event::Unreadable(chunk.origin.input, error))?,
-            Content::Withheld => return Ok(()),
+            Content::BufferedResults => return Ok(()),
             Content::Records | Content::TooLong(_) => {}
         }
         // A stream that does not end has no later time for this.
@@ -159,7 +159,7 @@ impl<'a> Delivery<'a> {
 
     /// Starts counting afresh if a chunk is the first of its file.
     fn enter(&mut self, chunk: &Chunk) -> io::Result<()> {
-        if Arc::ptr_eq(&self.origin, &chunk.origin) || matches!(chunk.content, Content::Withheld) {
+        if Arc::ptr_eq(&self.origin, &chunk.origin) || matches!(chunk.content, Content::BufferedResults) {
             return Ok(());
         }
         let Origin { input, name, .. } = &*chunk.origin;

@@ -6,10 +6,10 @@
 use super::framing::Pieces;
 use crate::api::Runner;
 use crate::json;
-use crate::memory;
 use crate::pipeline::States;
+use crate::platform::memory;
+use crate::platform::threads::{self, lock};
 use crate::quote::write_string;
-use crate::threads::{self, lock};
 use crate::value::codec::Encoder;
 use crate::value::{Kinds, Value};
 use std::sync::Mutex;

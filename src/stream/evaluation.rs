@@ -14,7 +14,7 @@ use super::survey::Survey;
 use super::worker::work_through;
 use super::{Input, Summary};
 use crate::api::Runner;
-use crate::pipeline::{Gatherer, Operator, Sharing, States, Withheld};
+use crate::pipeline::{BufferedResults, Merger, Operator, Parallelism, States};
 use crate::{Error, Program, ValueRef};
 use std::io;
 use std::sync::Arc;
@@ -40,30 +40,30 @@ impl<W: WriteResult> Evaluation<'_, W> {
     ) -> io::Result<Summary> {
         let inputs = Vec::from_iter(inputs);
         let stages = self.program.stages();
-        let sharing = match Sharing::of(stages) {
-            _ if self.threads == 1 => Sharing::Nothing,
+        let sharing = match Parallelism::of(stages) {
+            _ if self.threads == 1 => Parallelism::Sequential,
             // When a `head` has enough, no other thread may be left waiting for a pipe.
-            Sharing::Rows(_) if self.program.0.can_end_early && !inputs.iter().all(Input::is_regular_file) => {
-                Sharing::Nothing
+            Parallelism::Rows(_) if self.program.0.can_end_early && !inputs.iter().all(Input::is_regular_file) => {
+                Parallelism::Sequential
             }
             sharing => sharing,
         };
-        if let Sharing::Portions(last) = sharing {
+        if let Parallelism::PartialStates(last) = sharing {
             settings.sharers = self.threads;
             // The groups of one chunk should fit the cache. Rows should fill some huge pages.
             settings.most_parts =
                 if stages[last].operator.as_ref().is_some_and(Operator::is_mergeable) { 8 } else { 128 };
         }
         let mut delivery = Delivery::new(host);
-        let threads = if sharing == Sharing::Nothing { 1 } else { self.threads };
-        let gatherer = self.prepare(0, sharing, &mut delivery);
-        let new_job = || self.job(0, sharing, gatherer.clone());
+        let threads = if sharing == Parallelism::Sequential { 1 } else { self.threads };
+        let merger = self.prepare(0, sharing, &mut delivery);
+        let new_job = || self.job(0, sharing, merger.clone());
         let job = work_through(&Reader::new(inputs, settings), self.survey.as_ref(), threads, &new_job, &mut delivery)?;
         match (sharing, delivery.sequel.take()) {
             _ if delivery.is_out_of_memory => {}
-            (Sharing::Portions(last), sequel) => {
+            (Parallelism::PartialStates(last), sequel) => {
                 drop((job, sequel));
-                self.go_on_after(last, gatherer, &mut delivery)?;
+                self.go_on_after(last, merger, &mut delivery)?;
             }
             (_, Some(Sequel::Rows(runner, _))) => self.finish_alone(*runner, None, &mut delivery)?,
             _ => self.finish_alone(job.runner, None, &mut delivery)?,
@@ -72,30 +72,30 @@ impl<W: WriteResult> Evaluation<'_, W> {
     }
 
     /// Readies the delivery for what threads hand over when they share the stages from `first` on.
-    fn prepare<'d>(&'d self, first: usize, sharing: Sharing, delivery: &mut Delivery<'d>) -> Option<Arc<Gatherer>> {
+    fn prepare<'d>(&'d self, first: usize, sharing: Parallelism, delivery: &mut Delivery<'d>) -> Option<Arc<Merger>> {
         let stages = self.program.stages();
-        let gatherer = if let Sharing::Portions(last) = sharing {
-            stages[first + last].operator.as_ref().and_then(Gatherer::new).map(Arc::new)
+        let merger = if let Parallelism::PartialStates(last) = sharing {
+            stages[first + last].operator.as_ref().and_then(Merger::new).map(Arc::new)
         } else {
             None
         };
         delivery.sequel = match sharing {
-            Sharing::Rows(last) => {
+            Parallelism::Rows(last) => {
                 let runner = Runner::of_stages(self.program, first + last..stages.len(), States::new);
                 Some(Sequel::Rows(Box::new(runner), &self.write))
             }
-            _ => gatherer.clone().map(|gatherer| Sequel::Portions(gatherer, *self.program.limits())),
+            _ => merger.clone().map(|merger| Sequel::PartialStates(merger, *self.program.limits())),
         };
-        gatherer
+        merger
     }
 
-    fn job(&self, first: usize, sharing: Sharing, gatherer: Option<Arc<Gatherer>>) -> Eval<'_, W> {
+    fn job(&self, first: usize, sharing: Parallelism, merger: Option<Arc<Merger>>) -> Eval<'_, W> {
         let runner = |end, start| Runner::of_stages(self.program, first..end, start).copying(self.copies);
-        let (runner, handover) = match (sharing, gatherer) {
-            (Sharing::Portions(last), Some(gatherer)) => {
-                (runner(first + last + 1, States::new), Handover::Portions(gatherer))
+        let (runner, handover) = match (sharing, merger) {
+            (Parallelism::PartialStates(last), Some(merger)) => {
+                (runner(first + last + 1, States::new), Handover::PartialStates(merger))
             }
-            (Sharing::Rows(last), _) => (runner(first + last + 1, States::giving_rows), Handover::Rows),
+            (Parallelism::Rows(last), _) => (runner(first + last + 1, States::giving_rows), Handover::Rows),
             _ => (runner(self.program.stages().len(), States::new), Handover::Results),
         };
         Eval {
@@ -110,47 +110,47 @@ impl<W: WriteResult> Evaluation<'_, W> {
     fn go_on_after<'d>(
         &'d self,
         mut stage: usize,
-        mut gatherer: Option<Arc<Gatherer>>,
+        mut merger: Option<Arc<Merger>>,
         delivery: &mut Delivery<'d>,
     ) -> io::Result<()> {
         let stages = self.program.stages();
-        while let Some(gathered) = gatherer.take().and_then(Arc::into_inner).filter(|_| !delivery.is_out_of_memory) {
-            let withheld = match gathered.finish(self.threads, self.program.limits()) {
-                Ok(withheld) => withheld,
+        while let Some(gathered) = merger.take().and_then(Arc::into_inner).filter(|_| !delivery.is_out_of_memory) {
+            let buffered = match gathered.finish(self.threads, self.program.limits()) {
+                Ok(buffered) => buffered,
                 Err(error) => return delivery.fail_nowhere(&error),
             };
             let first = stage + 1;
-            let sharing = Sharing::of(&stages[first..]);
+            let sharing = Parallelism::of(&stages[first..]);
             match sharing {
-                Sharing::Results => {}
-                Sharing::Portions(last) => stage = first + last,
-                Sharing::Rows(_) | Sharing::Nothing => {
+                Parallelism::Stateless => {}
+                Parallelism::PartialStates(last) => stage = first + last,
+                Parallelism::Rows(_) | Parallelism::Sequential => {
                     let runner = Runner::of_stages(self.program, first..stages.len(), States::new);
-                    return self.finish_alone(runner, Some(withheld), delivery);
+                    return self.finish_alone(runner, Some(buffered), delivery);
                 }
             }
-            gatherer = self.prepare(first, sharing, delivery);
+            merger = self.prepare(first, sharing, delivery);
             let claimed = AtomicUsize::new(0);
             let new_task =
-                || Slices { job: self.job(first, sharing, gatherer.clone()), withheld: &*withheld, claimed: &claimed };
+                || Slices { job: self.job(first, sharing, merger.clone()), buffered: &*buffered, claimed: &claimed };
             pool::run(self.threads, &new_task, delivery)?;
             delivery.sequel = None;
         }
         Ok(())
     }
 
-    /// Delivers what `runner` makes of what was withheld from it, and of what it holds itself.
+    /// Delivers what `runner` makes of what was buffered from it, and of what it holds itself.
     fn finish_alone(
         &self,
         runner: Runner,
-        withheld: Option<Box<dyn Withheld>>,
+        buffered: Option<Box<dyn BufferedResults>>,
         delivery: &mut Delivery<'_>,
     ) -> io::Result<()> {
         let mut no_chunk = Chunk::default();
-        no_chunk.content = Content::Withheld;
+        no_chunk.content = Content::BufferedResults;
         let mut report = Report::default();
         let mut delivered = Ok(());
-        let finished = runner.finish(withheld, self.threads, &mut |result| {
+        let finished = runner.finish(buffered, self.threads, &mut |result| {
             if delivered.is_ok() {
                 let written = write_result(&self.write, ValueRef(result), &mut report.output, &mut report.matches);
                 report.fail_withheld(written);
@@ -167,19 +167,19 @@ impl<W: WriteResult> Evaluation<'_, W> {
 /// One thread's part in a round over what an operator held.
 struct Slices<'a, W> {
     job: Eval<'a, W>,
-    withheld: &'a dyn Withheld,
+    buffered: &'a dyn BufferedResults,
     claimed: &'a AtomicUsize,
 }
 
 impl<W: WriteResult> Task for Slices<'_, W> {
     fn claim(&mut self, chunk: &mut Chunk, _: &dyn Fn() -> bool) -> Option<usize> {
-        self.job.tidy();
-        chunk.content = Content::Withheld;
-        Some(self.claimed.fetch_add(1, Ordering::Relaxed)).filter(|slice| *slice < self.withheld.slices())
+        self.job.merge_pending();
+        chunk.content = Content::BufferedResults;
+        Some(self.claimed.fetch_add(1, Ordering::Relaxed)).filter(|slice| *slice < self.buffered.slices())
     }
 
     fn perform(&mut self, chunk: &mut Chunk, report: &mut Report, turn: &Turn<'_>) {
-        self.withheld.drain(turn.number, &mut |value| {
+        self.buffered.drain(turn.number, &mut |value| {
             let outcome = value.and_then(|value| self.job.take_value(&value, report));
             let ends_run = outcome.as_ref().is_err_and(Error::ends_run);
             report.fail_withheld(outcome);

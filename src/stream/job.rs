@@ -5,7 +5,7 @@ use super::report::{Note, Report};
 use crate::api::Runner;
 use crate::compile::Needle;
 use crate::error::Error;
-use crate::pipeline::Gatherer;
+use crate::pipeline::Merger;
 use crate::value::Value;
 use crate::{Record, RuleSet, ValueRef, Vm};
 use std::ops::{ControlFlow, Range};
@@ -32,7 +32,7 @@ pub(super) trait Job {
     fn end_chunk(&mut self, _report: &mut Report) {}
 
     /// Does work that all threads share, between two chunks.
-    fn tidy(&self) {}
+    fn merge_pending(&self) {}
 
     /// Whether more records could change nothing.
     fn is_done(&self) -> bool {
@@ -105,10 +105,10 @@ pub(super) struct Eval<'a, W> {
     pub(super) division: Division,
 }
 
-/// What a thread passes on, as [`Sharing`](crate::pipeline::Sharing) has it.
+/// What a thread passes on, as [`Parallelism`](crate::pipeline::Parallelism) has it.
 pub(super) enum Handover {
     Results,
-    Portions(Arc<Gatherer>),
+    PartialStates(Arc<Merger>),
     Rows,
 }
 
@@ -174,14 +174,14 @@ impl<W: WriteResult> Job for Eval<'_, W> {
     }
 
     fn end_chunk(&mut self, report: &mut Report) {
-        if let Handover::Portions(_) = self.handover {
-            report.portion = self.runner.take_portion();
+        if let Handover::PartialStates(_) = self.handover {
+            report.portion = self.runner.take_partial_state();
         }
     }
 
-    fn tidy(&self) {
-        if let Handover::Portions(gatherer) = &self.handover {
-            gatherer.tidy();
+    fn merge_pending(&self) {
+        if let Handover::PartialStates(merger) = &self.handover {
+            merger.merge_pending();
         }
     }
 

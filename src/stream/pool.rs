@@ -4,7 +4,7 @@
 use super::delivery::Delivery;
 use super::read::Chunk;
 use super::report::Report;
-use crate::threads::{self, lock};
+use crate::platform::threads::{self, lock};
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::ControlFlow;

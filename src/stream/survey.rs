@@ -7,9 +7,9 @@ use super::framing::{Lines, Region, last_object, skip_separators, value_end};
 use super::read::Chunk;
 use super::{Hint, Summary};
 use crate::json::{self, Selection, diagnose};
+use crate::platform::threads::lock;
 use crate::quote::key_text;
 use crate::syntax::{Sign, printable};
-use crate::threads::lock;
 use crate::value::{Kinds, Value};
 use crate::{Language, Program};
 use memchr::memmem::Finder;
@@ -62,12 +62,12 @@ impl<'p> Survey<'p> {
             Some(test) if is_filter => test.plan.selection.clone(),
             _ => program.selection(),
         };
-        let doubted = program.0.doubts.iter().filter_map(|doubt| match &doubt.sign {
+        let linted = program.0.lints.iter().filter_map(|lint| match &lint.sign {
             Sign::LacksKey(key) | Sign::HasKey(key) => Some(key.as_str()),
             _ => None,
         });
         let mut keys = Vec::<WatchedKey>::new();
-        for key in doubted.chain(selection.key_paths().into_iter().flatten()) {
+        for key in linted.chain(selection.key_paths().into_iter().flatten()) {
             if keys.len() < MOST_KEYS && keys.iter().all(|watched| watched.key != key) {
                 let quoted = Finder::new(&format!("\"{key}\"")).into_owned();
                 keys.push(WatchedKey { key: key.to_owned(), quoted, is_seen: false.into() });
@@ -129,10 +129,10 @@ impl<'p> Survey<'p> {
     }
 
     fn slips(&self, program: &Program, records: &[u8], summary: &Summary) -> Vec<String> {
-        let doubts = &program.0.doubts;
+        let lints = &program.0.lints;
         let is_unseen =
             |key: &str| self.keys.iter().any(|each| each.key == key && !each.is_seen.load(Ordering::Relaxed));
-        if doubts.is_empty() && !self.keys.iter().any(|key| is_unseen(&key.key)) {
+        if lints.is_empty() && !self.keys.iter().any(|key| is_unseen(&key.key)) {
             return Vec::new();
         }
         let fields = fields(records);
@@ -150,16 +150,15 @@ impl<'p> Survey<'p> {
             Sign::Silence => summary.matches == 0 && summary.failures == 0,
         };
         let mut slips =
-            Vec::from_iter(doubts.iter().filter(|doubt| is_given(&doubt.sign)).map(|doubt| doubt.advice.clone()));
+            Vec::from_iter(lints.iter().filter(|lint| is_given(&lint.sign)).map(|lint| lint.advice.clone()));
         slips.dedup();
         let paths = self.selection.key_paths();
-        let is_doubted =
-            |key: &str| doubts.iter().any(|doubt| matches!(&doubt.sign, Sign::LacksKey(its) if its == key));
+        let is_linted = |key: &str| lints.iter().any(|lint| matches!(&lint.sign, Sign::LacksKey(its) if its == key));
         let is_assigned =
             |key: &str| [":=", " :="].iter().any(|sign| program.source().contains(&format!("{key}{sign}")));
         for path in paths.iter().filter(|path| path.iter().any(|key| lacks(key) && !is_assigned(key))).take(MOST_KEYS) {
             let unread = fields.keys().filter(|field| paths.iter().all(|read| **field != *read));
-            if let Some(nearest) = nearest(path, unread).filter(|_| !path.iter().any(|key| is_doubted(key))) {
+            if let Some(nearest) = nearest(path, unread).filter(|_| !path.iter().any(|key| is_linted(key))) {
                 let [path, nearest] = [path, &nearest].map(|keys| printable(&spelled(program.language(), keys)));
                 slips.push(format!("no record has the field `{path}`; did you mean `{nearest}`?"));
             }

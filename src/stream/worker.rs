@@ -12,8 +12,8 @@ use crate::Record;
 use crate::error::Error;
 use crate::json::Mended;
 use crate::limits::Limit;
+use crate::platform::threads::lock;
 use crate::runtime::Extras;
-use crate::threads::lock;
 use std::io;
 use std::ops::{ControlFlow, Range};
 use std::sync::Mutex;
@@ -39,7 +39,7 @@ struct Records<'a, 'i, J> {
 
 impl<J: Job> Task for Records<'_, '_, J> {
     fn claim(&mut self, chunk: &mut Chunk, is_stopped: &dyn Fn() -> bool) -> Option<usize> {
-        self.job.tidy();
+        self.job.merge_pending();
         if self.job.is_done() { None } else { self.reader.read(chunk, is_stopped) }
     }
 

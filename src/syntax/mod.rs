@@ -1,20 +1,20 @@
 //! What the front ends share for reading an expression.
 //!
 //! `lexer` feeds tokens to a LALRPOP parser, and `escape` decodes string literals. A mistake becomes a [`SyntaxError`]
-//! over a [`Span`]; `expected` words those that the parser finds. A [`Doubt`] is a mistake only on some input.
+//! over a [`Span`]; `expected` words those that the parser finds. A [`Lint`] is a mistake only on some input.
 
-mod doubt;
 mod error;
 mod escape;
 mod expected;
 mod lexer;
+mod lint;
 mod terminal;
 
-pub(crate) use doubt::{Doubt, Sign};
 pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
+pub(crate) use lint::{Lint, Sign};
 pub(crate) use terminal::{escape_controls, is_unsafe_to_show};
 
 /// Bytes of the expression's text.

@@ -1,7 +1,7 @@
 //! Zed's binary encoding, which is what orders the keys of a map, and records of one type.
 
 use super::{ArenaVec, Primitive, Type, Value, codec};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use std::net::IpAddr;
 

@@ -2,7 +2,7 @@
 //! another thread or machine. Two values are identical, types included, exactly when their bytes are equal.
 
 use super::{ArenaVec, Number, Primitive, Quirks, Role, Type, Value, Verbatim};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use ipnet::IpNet;
 use std::hash::Hasher;

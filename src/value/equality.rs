@@ -1,7 +1,7 @@
 //! Equality as JSON has it: deep, with 1 equal to 1.0 and the order of keys free.
 
 use super::{Value, codec, same_text};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 
 impl<'a> Value<'a> {
     /// `Missing` equals `Null` here, as the languages that compare this way do not tell them apart.

@@ -29,7 +29,7 @@ pub(crate) use kinds::Kinds;
 pub(crate) use number::Number;
 pub(crate) use object::{Member, Object, ObjectBuilder, last_member, search_members};
 pub(crate) use order::Rank;
-pub(crate) use owned::{Owned, Pool};
+pub(crate) use owned::{Owned, OwnedValues};
 pub(crate) use sort_key::SortKey;
 pub(crate) use text::{caseless, lowercase, same_bytes, same_text, to_nfc, uppercase};
 pub(crate) use types::{Primitive, Type};
@@ -161,7 +161,7 @@ impl<'a> Value<'a> {
     }
 
     #[inline]
-    pub(crate) fn of_place(place: usize) -> Self {
+    pub(crate) fn of_index(place: usize) -> Self {
         Self::Int(place as i64)
     }
 

@@ -1,7 +1,7 @@
 //! The total order of all values, by which they are sorted and sets are kept.
 
 use super::{Type, Value, binary};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use std::cmp::Ordering;
 

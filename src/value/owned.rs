@@ -1,7 +1,7 @@
 //! Values that outlive the record they came from.
 
 use super::{Value, codec};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use self_cell::{MutBorrow, self_cell};
 
@@ -60,9 +60,9 @@ self_cell!(
 );
 
 /// A list of values with the memory that they borrow.
-pub(crate) struct Pool(Frozen);
+pub(crate) struct OwnedValues(Frozen);
 
-impl Pool {
+impl OwnedValues {
     pub(crate) fn new(values: &[Value<'_>]) -> Self {
         Self::filled(|arena| values.iter().map(|value| value.copy_into(arena)).collect())
     }
@@ -97,14 +97,14 @@ impl Pool {
 pub(crate) enum Owned {
     Scalar(Value<'static>),
     Str(Box<str>),
-    Other(Pool),
+    Other(OwnedValues),
 }
 
 impl Owned {
     pub(crate) fn new(value: Value<'_>) -> Self {
         match value {
             Value::Str(text) => Self::Str(text.into()),
-            _ => value.unborrowed().map_or_else(|| Self::Other(Pool::new(&[value])), Self::Scalar),
+            _ => value.unborrowed().map_or_else(|| Self::Other(OwnedValues::new(&[value])), Self::Scalar),
         }
     }
 

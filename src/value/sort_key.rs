@@ -4,7 +4,7 @@
 //! bits reverses their order.
 
 use super::{Number, Rank, Type, Value};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use std::net::IpAddr;
 

@@ -1,7 +1,7 @@
 //! Strings: their equality, their case, and their normal form.
 
 use super::Value;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use simd_json::{Node, StaticNode};
 use unicode_normalization::{UnicodeNormalization, is_nfc};

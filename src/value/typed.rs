@@ -4,7 +4,7 @@
 //! of the inner type. A typed null is a single `Typed` around `Null`, whatever names its type has.
 
 use super::{Number, Primitive, Type, Value, Weight};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 
 impl<'a> Value<'a> {

@@ -1,7 +1,7 @@
 //! The types of values. They are trees in the arena, made only when a program asks for one.
 
 use super::ArenaVec;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use std::cmp::Ordering;
 

@@ -4,7 +4,7 @@
 //! Each container therefore knows its unshared size, and the VM refuses one that is past the limits.
 
 use super::{Member, Type, Value};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use simd_json::Node;
 
 /// Packed, to fit in the bytes that a [`Value`] has to spare.

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::limits::Limit;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::{printable, unescape};
 use crate::value::{ArenaVec, Type};
 use bumpalo::Bump;

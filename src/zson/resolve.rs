@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::write::type_text;
 use crate::error::Error;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::printable;
 use crate::value::{Number, ObjectBuilder, Type, Value};
 

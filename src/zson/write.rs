@@ -3,8 +3,8 @@
 use super::cursor::{is_name_start, is_type_name_part};
 use super::implied::{describes_itself, is_empty_container, needs_decorator, null_is_decorated};
 use super::scalar::{write_name, write_scalar};
+use crate::platform::stack::deep;
 use crate::quote::write_string;
-use crate::stack::deep;
 use crate::value::{Primitive, Type, Value};
 use bumpalo::Bump;
 use hashbrown::HashMap;

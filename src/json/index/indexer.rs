@@ -4,7 +4,7 @@ use super::check::{Checked, SLACK, STRIDE, TokenBlock, add_filler, check};
 use super::find::Index;
 use super::shapes::Shapes;
 use super::strip::{TextBlock, strip};
-use crate::memory;
+use crate::platform::memory;
 use crate::simd::{BLOCK, Simd};
 
 /// Buffers that grew for a record above this size are given back when a smaller one comes.

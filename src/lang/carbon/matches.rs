@@ -4,9 +4,9 @@ use super::lexer::{continues_name, starts_name};
 use super::selectors::{Position, Selector};
 use crate::error::Error;
 use crate::ir::Builtin;
+use crate::platform::stack::deep;
 use crate::quote::write_string;
 use crate::runtime::{Context, Outcome};
-use crate::stack::deep;
 use crate::value::{ArenaVec, Kinds, Value};
 use hashbrown::HashSet;
 

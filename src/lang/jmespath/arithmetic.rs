@@ -15,7 +15,7 @@ pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2
             let result = combine(operand(operator.symbol(), sides[0])?, operand(operator.symbol(), sides[1])?);
             finite(result.ok_or_else(|| Error::new("division by zero"))?)
         });
-        builtin.gives(Kinds::NUMBER)
+        builtin.returns(Kinds::NUMBER)
     };
     match operator {
         Binary::Compare(comparison) => ir.compare(comparison, sides, compare(comparison), span),
@@ -40,7 +40,7 @@ fn compare(comparison: Comparison) -> Builtin {
     let builtin = Builtin::new("order", move |_, sides| {
         Ok(json_order(&sides[0], &sides[1]).map(|order| Value::Bool(comparison.accepts(order))).into())
     });
-    builtin.gives(Kinds::BOOL.or(Kinds::NULL)).infallible()
+    builtin.returns(Kinds::BOOL.or(Kinds::NULL)).infallible()
 }
 
 fn divide(left: Number, right: Number) -> Option<Number> {

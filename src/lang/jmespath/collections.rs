@@ -154,7 +154,7 @@ pub(super) fn merge<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> O
 
 /// What `*` projects over.
 pub(super) fn values_or_null() -> Builtin {
-    Builtin::new("values", values).gives(Kinds::ARRAY.or(Kinds::NULL)).infallible()
+    Builtin::new("values", values).returns(Kinds::ARRAY.or(Kinds::NULL)).infallible()
 }
 
 /// Gives null for a value that cannot be sliced.

@@ -2,7 +2,7 @@
 
 use super::{collections, strings};
 use crate::error::{Error, ErrorKind};
-use crate::ir::{Anchor, Builtin, Check, Hint, Key};
+use crate::ir::{Anchor, Builtin, Check, Key, Semantics};
 use crate::json;
 use crate::runtime::{Context, Outcome};
 use crate::value::{Kinds, Number, Value};
@@ -14,7 +14,7 @@ pub(super) struct Definition {
     /// The last also stands for any further arguments.
     parameters: &'static [Kinds],
     pub(super) arity: (usize, usize),
-    gives: Kinds,
+    kinds: Kinds,
     body: Body,
     walks_arguments: bool,
 }
@@ -28,8 +28,8 @@ const STRING: Kinds = Kinds::STRING;
 /// An `&expression`, which arrives as an array. The extra kind only marks it.
 const REFERENCE: Kinds = ARRAY.or(Kinds::MISSING);
 
-const fn row(name: &'static str, parameters: &'static [Kinds], gives: Kinds, body: Body) -> Definition {
-    Definition { name, parameters, arity: (parameters.len(), parameters.len()), gives, body, walks_arguments: true }
+const fn row(name: &'static str, parameters: &'static [Kinds], kinds: Kinds, body: Body) -> Definition {
+    Definition { name, parameters, arity: (parameters.len(), parameters.len()), kinds, body, walks_arguments: true }
 }
 
 const FUNCTIONS: &[Definition] = &[
@@ -106,15 +106,15 @@ impl Definition {
     }
 
     /// What the analyses may assume, given the second argument if that is a constant.
-    pub(super) fn hint(&self, second: Option<Value<'_>>) -> Option<Hint> {
-        let holds = |anchor| Some(Hint::passes(0, Check::holds(anchor, second?.as_str()?)));
+    pub(super) fn semantics(&self, second: Option<Value<'_>>) -> Option<Semantics> {
+        let holds = |anchor| Some(Semantics::passes(0, Check::holds(anchor, second?.as_str()?)));
         match self.name {
             "starts_with" => holds(Anchor::Start),
             "ends_with" => holds(Anchor::End),
-            "contains" => Key::of(second?).map(Hint::Contains),
-            "lower" | "upper" => Some(Hint::ChangesCase),
-            "length" => Some(Hint::Counts),
-            "merge" => Some(Hint::Merges),
+            "contains" => Key::of(second?).map(Semantics::Contains),
+            "lower" | "upper" => Some(Semantics::ChangesCase),
+            "length" => Some(Semantics::Counts),
+            "merge" => Some(Semantics::Merges),
             _ => None,
         }
     }
@@ -135,7 +135,7 @@ impl Definition {
                 _ => Error::new(format!("`{}` {error}", self.name)),
             })
         });
-        if self.walks_arguments { builtin } else { builtin.constant_time() }.gives(self.gives)
+        if self.walks_arguments { builtin } else { builtin.constant_time() }.returns(self.kinds)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::ast::{Expr, Primary, Step};
 use crate::lang::tree::{branch, leaf};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::Value;
 use bumpalo::Bump;
 

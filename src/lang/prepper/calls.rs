@@ -3,7 +3,7 @@
 use super::ast::{Expr, Node};
 use super::datetime::DateFormat;
 use super::functions::{self, Body, CidrBlocks, Prepared};
-use crate::ir::{self, Anchor, Builder, Builtin, Check, Hint};
+use crate::ir::{self, Anchor, Builder, Builtin, Check, Semantics};
 use crate::lang::Options;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
@@ -75,7 +75,7 @@ pub(super) fn call<'c>(
         let arguments = arguments.iter().map(|argument| Ok(ir.or_null(lower(argument)?)));
         return Ok(ir.call(host, &arguments.collect::<Result<Vec<_>, SyntaxError>>()?, span));
     }
-    let Some(&Definition(name, arity, pointers, gives, meaning)) = FUNCTIONS.iter().find(|known| known.0 == name)
+    let Some(&Definition(name, arity, pointers, kinds, meaning)) = FUNCTIONS.iter().find(|known| known.0 == name)
     else {
         return Err(options.unknown("function", name, span, FUNCTIONS.iter().map(|known| known.0)));
     };
@@ -95,7 +95,7 @@ pub(super) fn call<'c>(
         Meaning::Volatile(body) => Builtin::new(name, body).volatile(),
         Meaning::Search(body, anchor) => {
             let text = arguments[1].as_const().and_then(|text| text.as_str());
-            Builtin::new(name, body).hint(text.map(|text| Hint::passes(0, Check::holds(anchor, text))))
+            Builtin::new(name, body).semantics(text.map(|text| Semantics::passes(0, Check::holds(anchor, text))))
         }
         Meaning::OfRecord(body) => {
             arguments.push(ir.input());
@@ -104,7 +104,7 @@ pub(super) fn call<'c>(
         Meaning::CidrBlocks => prepared::<CidrBlocks>(name, &mut arguments, span)?,
         Meaning::DateFormat => prepared::<DateFormat>(name, &mut arguments, span)?,
     };
-    Ok(ir.call(builtin.gives(gives), &arguments, span))
+    Ok(ir.call(builtin.returns(kinds), &arguments, span))
 }
 
 /// Whatever is not a bare pointer must give a string. Where that is not known now, it is checked for each record.
@@ -120,11 +120,11 @@ fn check_argument<'c>(
     match must_point {
         Some(true) if !is_pointer => wrong("a pointer"),
         Some(false) if is_pointer => wrong("a string, not a pointer,"),
-        _ if is_pointer || value.gives.within(Kinds::STRING) => Ok(value),
-        _ if !value.gives.meets(Kinds::STRING) => wrong("a string"),
+        _ if is_pointer || value.kinds.within(Kinds::STRING) => Ok(value),
+        _ if !value.kinds.meets(Kinds::STRING) => wrong("a string"),
         _ => {
             let check = Builtin::new("string", move |_, values| functions::string(name, values[0]).map(Value::Str));
-            Ok(ir.call(check.gives(Kinds::STRING), &[value], argument.span))
+            Ok(ir.call(check.returns(Kinds::STRING), &[value], argument.span))
         }
     }
 }
@@ -144,6 +144,6 @@ fn prepared<P: Prepared>(
     };
     let prepared = P::prepare(&strings).map_err(|error| SyntaxError::from_error(span, &error))?;
     arguments.truncate(1);
-    let hint = prepared.hint();
-    Ok(Builtin::new(name, move |context, arguments| prepared.apply(context, arguments[0])).hint(hint))
+    let hint = prepared.semantics();
+    Ok(Builtin::new(name, move |context, arguments| prepared.apply(context, arguments[0])).semantics(hint))
 }

@@ -2,7 +2,7 @@
 
 use super::text::step;
 use crate::error::Error;
-use crate::ir::{Check, Hint};
+use crate::ir::{Check, Semantics};
 use crate::json;
 use crate::runtime::{Context, Outcome};
 use crate::syntax::printable;
@@ -18,7 +18,7 @@ pub(super) trait Prepared: Sized + Send + Sync + 'static {
 
     fn apply<'a>(&self, context: &mut Context<'a>, value: Value<'a>) -> Outcome<'a>;
 
-    fn hint(&self) -> Option<Hint> {
+    fn semantics(&self) -> Option<Semantics> {
         None
     }
 }
@@ -160,7 +160,7 @@ impl Prepared for CidrBlocks {
         Ok(Value::Bool(address.is_some_and(|address| self.0.iter().any(|network| network.contains(&address)))))
     }
 
-    fn hint(&self) -> Option<Hint> {
-        Some(Hint::Implies(0, vec![self.0.iter().copied().map(Check::Network).collect()]))
+    fn semantics(&self) -> Option<Semantics> {
+        Some(Semantics::Implies(0, vec![self.0.iter().copied().map(Check::Network).collect()]))
     }
 }

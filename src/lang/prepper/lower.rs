@@ -10,7 +10,7 @@ use crate::ir::{self, Builder, Lowered};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::lang::tree::run_of;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::{Sign, Span, SyntaxError, printable};
 use crate::value::{Kinds, Value};
 
@@ -66,7 +66,7 @@ impl<'c> Lowerer<'_, 'c> {
                 let members = match set.ungrouped().node {
                     Node::Set(members) => self.members(members)?,
                     Node::Parameter(_) => match self.expr(set)? {
-                        members if members.gives.meets(Kinds::ARRAY) => members,
+                        members if members.kinds.meets(Kinds::ARRAY) => members,
                         _ => return Err(SyntaxError::new(set.span, "after `in`, a parameter must be an array")),
                     },
                     _ => return Err(SyntaxError::new(set.span, "expected a set, such as `{200, 204}`")),
@@ -82,7 +82,7 @@ impl<'c> Lowerer<'_, 'c> {
             }
             Node::Binary(operator, left, right) => {
                 if let Binary::Compare(_) = operator {
-                    self.doubt_pointer(right);
+                    self.lint_pointer(right);
                 }
                 let sides = [self.expr(left)?, self.expr(right)?];
                 Ok(self.folded(sides, |sides| operators::binary(ir, operator, sides, span)))
@@ -116,7 +116,7 @@ impl<'c> Lowerer<'_, 'c> {
         let can_skip = operands[1..].iter().all(|operand| operand.is_inert);
         Ok(if can_skip && operator == Binary::And {
             ir.first(&operands.iter().map(|operand| ir.is(operand, Kinds::TRUE)).collect::<Vec<_>>(), Kinds::FALSE)
-        } else if can_skip && operands.iter().all(|operand| operand.gives.within(Kinds::BOOL)) {
+        } else if can_skip && operands.iter().all(|operand| operand.kinds.within(Kinds::BOOL)) {
             ir.first(&operands, Kinds::TRUE)
         } else {
             ir.call(if operator == Binary::And { operators::all() } else { operators::any() }, &operands, span)
@@ -139,13 +139,13 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// Notes quoted text that stands where a string would, but is a pointer.
-    fn doubt_pointer(self, expr: &Expr<'c>) {
+    fn lint_pointer(self, expr: &Expr<'c>) {
         if let Node::Text(quoted) = expr.node
             && quoted.looks_like_pointer()
             && !self.is_in_call
             && let Ok([first, ..]) = quoted.keys(self.ir.arena).as_deref()
         {
-            self.ir.doubt(Sign::LacksKey((*first).to_owned()), || {
+            self.ir.lint(Sign::LacksKey((*first).to_owned()), || {
                 let text = printable(quoted.raw);
                 format!(
                     "\"{text}\" is a pointer, to a field that no record has; the string is written \"\"\"{text}\"\"\""
@@ -159,7 +159,7 @@ impl<'c> Lowerer<'_, 'c> {
         let mut lowered = Vec::with_capacity(members.len());
         let mut first_type = None;
         for member in members {
-            self.doubt_pointer(member);
+            self.lint_pointer(member);
             let value = self.ir.or_null(self.nested(member)?);
             let literal = value.as_const().filter(|literal| !literal.is(Kinds::NULL));
             if let Some(found) = literal.map(|literal| literal.json_type())

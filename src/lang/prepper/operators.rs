@@ -4,7 +4,7 @@ use super::ast::Binary;
 use super::regex;
 use crate::bytecode::{Arithmetic, Comparison};
 use crate::error::Error;
-use crate::ir::{self, Builder, Builtin, Expr, Hint};
+use crate::ir::{self, Builder, Builtin, Expr, Semantics};
 use crate::lang::json_operators::json_equality;
 use crate::runtime::Context;
 use crate::syntax::{Span, SyntaxError};
@@ -18,12 +18,13 @@ fn predicate(
     holds: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Result<bool, Error> + Send + Sync + 'static,
 ) -> Builtin {
     Builtin::new(name, move |context, operands| holds(context, operands).map(Value::Bool))
-        .gives(Kinds::BOOL)
+        .returns(Kinds::BOOL)
         .infallible()
 }
 
 pub(super) fn all() -> Builtin {
-    predicate("and", |_, operands| Ok(operands.iter().all(|operand| operand.is(Kinds::TRUE)))).hint(Hint::AllTrue)
+    predicate("and", |_, operands| Ok(operands.iter().all(|operand| operand.is(Kinds::TRUE))))
+        .semantics(Semantics::AllTrue)
 }
 
 /// From left to right, an operand that is not a boolean makes the result so far false.
@@ -32,7 +33,7 @@ pub(super) fn any() -> Builtin {
         if left.or(right).within(Kinds::BOOL) && left.or(right).meets(Kinds::TRUE) { Kinds::TRUE } else { Kinds::FALSE }
     };
     predicate("or", move |_, operands| Ok(operands.iter().map(Value::kind).reduce(either) == Some(Kinds::TRUE)))
-        .hint(Hint::AnyTrue)
+        .semantics(Semantics::AnyTrue)
 }
 
 /// A comparison or arithmetic.
@@ -51,7 +52,7 @@ pub(super) fn binary<'c>(ir: &Builder<'c>, operator: Binary, sides: [Expr<'c>; 2
                 combine(left, right).map(Value::from)
             }
         });
-        builtin.gives(Kinds::NUMBER.or(Kinds::STRING))
+        builtin.returns(Kinds::NUMBER.or(Kinds::STRING))
     };
     match operator {
         Binary::Compare(comparison) => ir.compare(comparison, sides, compare(comparison), span),
@@ -133,11 +134,11 @@ pub(super) fn matches_literal(
         }
         pattern => ir.admit(pattern, span)?,
     };
-    let hint = wanted.then(|| Hint::matches(0, &pattern));
+    let semantics = wanted.then(|| Semantics::matches(0, &pattern));
     let builtin = predicate("matches", move |context, subjects| {
         subjects[0].as_str().map_or(Ok(false), |subject| Ok(pattern.is_match(subject, &mut context.fuel)? == wanted))
     });
-    Ok(builtin.hint(hint))
+    Ok(builtin.semantics(semantics))
 }
 
 /// Like [`matches_literal`], for a pattern that comes from the record.
@@ -164,7 +165,7 @@ pub(super) fn set() -> Builtin {
         let mut seen = HashSet::new();
         Ok(Value::array_from(sets[0].elements().filter(|member| seen.insert(identity(*member))), context.arena))
     });
-    builtin.gives(Kinds::ARRAY).infallible()
+    builtin.returns(Kinds::ARRAY).infallible()
 }
 
 pub(super) fn same_members() -> Builtin {

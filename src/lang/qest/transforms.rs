@@ -58,5 +58,5 @@ pub(super) fn find(name: &str, span: Span, options: &Options) -> Result<Transfor
             Ok(Value::Int(part(pieces.date())))
         }),
     };
-    Ok(Transform::Scalar(scalar.gives(Kinds::NUMBER)))
+    Ok(Transform::Scalar(scalar.returns(Kinds::NUMBER)))
 }

@@ -4,7 +4,7 @@ use super::ast::{
     Assignment, Case, Declaration, Expr, Item, Join, Kind, Lateral, Member, Name, OperatorKind, Query, Summary,
 };
 use crate::lang::tree::{branch, leaf};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::Value;
 use bumpalo::Bump;
 

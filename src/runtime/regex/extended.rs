@@ -5,7 +5,7 @@ use super::term::{
 };
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use fancy_regex::{Absent, Assertion, BacktrackingControlVerb, Expr, LookAround};
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};

@@ -7,7 +7,7 @@ use super::set::CharacterSet;
 use super::term::{Construct, Direction, Intrinsic, Repeat, Semantics, Term, UNBOUNDED, too_large};
 use crate::error::Error;
 use crate::limits::Limits;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use hashbrown::HashMap;
 use regex_syntax::hir::ClassUnicodeRange;
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use bumpalo::Bump;
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use std::fmt::Write;

@@ -42,7 +42,7 @@ pub(crate) enum Content {
     /// No text. The input could not be read any further.
     Unreadable(io::Error),
     /// No text. The work is on values that an operator held.
-    Withheld,
+    BufferedResults,
 }
 
 #[derive(Default)]

@@ -3,9 +3,9 @@
 use super::Settings;
 use super::chunk::{Chunk, Content, Origin};
 use super::opened::Opened;
+use crate::platform::threads::lock;
 use crate::runtime::Extras;
 use crate::stream::Input;
-use crate::threads::lock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, TryLockError};
 

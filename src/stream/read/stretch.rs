@@ -2,7 +2,7 @@
 //! rest of the reading is then done without the reader's lock.
 
 use super::Settings;
-use crate::memory;
+use crate::platform::memory;
 use crate::stream::framing::last_seam;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};

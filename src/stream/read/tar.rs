@@ -1,7 +1,7 @@
 //! The files of a tar archive, as it streams by.
 
+use crate::platform::threads::lock;
 use crate::stream::input::Bytes;
-use crate::threads::lock;
 use std::io::{self, ErrorKind, Read};
 use std::sync::{Arc, Mutex};
 use tar::{EntryType, Header, PaxExtensions};

@@ -8,11 +8,11 @@ mod chain;
 use super::ast::{Binary, Binding, Call, Chain, Expr, Primary};
 use super::{arithmetic, functions};
 use crate::bytecode::Step;
-use crate::ir::{self, Builder, Builtin, Hint, Lowered, Node};
+use crate::ir::{self, Builder, Builtin, Lowered, Node, Semantics};
 use crate::lang::Options;
 use crate::lang::json_operators::json_sign;
 use crate::lang::tree::run_of;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::{Sign, Span, SyntaxError, printable};
 use crate::value::{Kinds, Value};
 use hashbrown::HashMap;
@@ -60,7 +60,7 @@ impl<'c> Lowerer<'_, 'c> {
                 Ok(ir.first(&self.operands(expr, Binary::And, current)?, Kinds::TRUTHY.others()))
             }
             Expr::Binary(operator, span, left, right) => {
-                self.doubt(operator, right);
+                self.lint(operator, right);
                 Ok(arithmetic::binary(ir, operator, [self.expr(left, current)?, self.expr(right, current)?], span))
             }
             Expr::Signed(sign, span, operand) => {
@@ -77,18 +77,18 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// Notes `host=="web"`, which compares two fields, and `content-type`, which subtracts them.
-    fn doubt(&self, operator: Binary, right: &Expr<'c>) {
+    fn lint(&self, operator: Binary, right: &Expr<'c>) {
         let &Expr::Chain(Chain { head: Some(Primary::Field(key)), steps, span, .. }) = right else { return };
         let key_shown = printable(key);
         let lacks_key = || Sign::LacksKey(key.to_owned());
         match operator {
             // A missing field is null, so `a==null` does what was meant.
-            Binary::Compare(_) if steps.is_empty() && key != "null" => self.ir.doubt(lacks_key(), || {
+            Binary::Compare(_) if steps.is_empty() && key != "null" => self.ir.lint(lacks_key(), || {
                 let literal = if matches!(key, "true" | "false") { format!("`{key}`") } else { format!("'{key_shown}'") };
                 let written = printable(&self.source[span.range()]);
                 format!("{written} reads a field that no record has; the value is written {literal}")
             }),
-            Binary::Subtract if !self.source[..span.start].ends_with(' ') => self.ir.doubt(lacks_key(), || {
+            Binary::Subtract if !self.source[..span.start].ends_with(' ') => self.ir.lint(lacks_key(), || {
                 let is_part = |character: char| character.is_ascii_alphanumeric() || "_-".contains(character);
                 let start = self.source[..span.start].trim_end_matches(is_part).len();
                 let end = self.source.len() - self.source[span.start..].trim_start_matches(is_part).len();
@@ -181,9 +181,9 @@ impl<'c> Lowerer<'_, 'c> {
         let Some(reference) = reference else {
             let arguments = arguments.iter().map(|argument| self.value(argument.value, current));
             let arguments = arguments.collect::<Result<Vec<_>, _>>()?;
-            let hint = definition
-                .and_then(|definition| definition.hint(arguments.get(1).and_then(|second| second.as_const())));
-            let builtin = builtin.hint(hint);
+            let semantics = definition
+                .and_then(|definition| definition.semantics(arguments.get(1).and_then(|second| second.as_const())));
+            let builtin = builtin.semantics(semantics);
             return Ok(match (definition.map(|_| name.text), &arguments[..]) {
                 (Some("contains"), [list, item]) => self.contains(builtin, list, item, name.span),
                 _ => ir.call(builtin, &arguments, name.span),
@@ -205,10 +205,10 @@ impl<'c> Lowerer<'_, 'c> {
         match list.node {
             _ if let Some(elements) = list.constant_elements() => look_up(elements),
             Node::If { test, kinds, then, otherwise }
-                if then.gives == Kinds::NULL
+                if then.kinds == Kinds::NULL
                     && let Some(elements) = otherwise.constant_elements() =>
             {
-                let refusal = ir.call(search.hint(Hint::Implies(0, vec![Vec::new()])), &[then, then], span);
+                let refusal = ir.call(search.semantics(Semantics::Implies(0, vec![Vec::new()])), &[then, then], span);
                 ir.if_is(test, kinds, refusal, look_up(elements))
             }
             _ => ir.call(search, &[list, item], span),

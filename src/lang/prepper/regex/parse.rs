@@ -5,10 +5,10 @@ use super::source::{Flags, PatternText, without_quotes};
 use super::{anchors, classes};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::platform::stack::deep;
 use crate::runtime::regex::{
     Construct, Direction, Intrinsic, Repeat, TEXT_END, TEXT_START, Term, UNBOUNDED, malformed, too_large,
 };
-use crate::stack::deep;
 use crate::syntax::printable;
 use bumpalo::Bump;
 use hashbrown::HashMap;

@@ -3,8 +3,8 @@
 use super::collections::{OVERHEAD, with_encoding};
 use crate::error::Error;
 use crate::pipeline::Accumulator;
+use crate::platform::stack::deep;
 use crate::runtime::Outcome;
-use crate::stack::deep;
 use crate::value::codec::{self, Decoder};
 use crate::value::{ArenaVec, ObjectBuilder, Primitive, Type, Value};
 use bumpalo::Bump;

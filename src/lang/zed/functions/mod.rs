@@ -52,7 +52,7 @@ pub(super) enum Form {
 }
 
 impl Form {
-    pub(super) fn gives(self) -> Kinds {
+    pub(super) fn returns(self) -> Kinds {
         if let Self::Test(_) = self { VERDICT } else { Kinds::ANY }
     }
 }

@@ -8,7 +8,7 @@ use super::spelling::{self, ends_operator, identifier};
 use super::state::{Enclosure, Lexed, Lexer, Mode, Stop};
 use crate::lang::zed::ast::JoinKind;
 use crate::lang::zed::token::Token;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::{Spanned, SyntaxError};
 use bumpalo::Bump;
 use hashbrown::{HashMap, HashSet};

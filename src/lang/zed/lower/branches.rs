@@ -92,13 +92,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     pub(super) fn merge(&mut self, key: &'c Expr<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let Some(split) = sequence.split.take() else {
-            self.doubt_keyword("merge", key);
+            self.lint_keyword("merge", key);
             return self.nested(key).map(drop);
         };
         let merge = Operator::Merge(split.branches.len());
         self.meet(split, Some(merge), sequence, |this, place, _| {
             this.repeat(key.span.range().len(), key.span)?;
-            Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_place(place))])
+            Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_index(place))])
         })
     }
 
@@ -128,7 +128,7 @@ impl<'c> Lowerer<'_, 'c> {
         self.meet(split, Some(Operator::Join(operator)), sequence, |this, place, branch| {
             let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);
             let side = if join.kind == JoinKind::Right { 1 - place } else { place };
-            Ok(vec![this.this, key, ir.constant(Value::of_place(side))])
+            Ok(vec![this.this, key, ir.constant(Value::of_index(side))])
         })?;
         let [left, right] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
         self.this = right;
@@ -161,7 +161,7 @@ impl<'c> Lowerer<'_, 'c> {
         })?;
         let join = pipeline::Join { gives_matched: true, gives_unmatched: false, is_reversed: false };
         self.meet(split, Some(Operator::Join(join)), sequence, |this, side, _| {
-            Ok(vec![this.this, ir.null(), ir.constant(Value::of_place(side))])
+            Ok(vec![this.this, ir.null(), ir.constant(Value::of_index(side))])
         })?;
         let [value, ty] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
         let shaped = ir.call(builtin("fuse", Kinds::ANY, shape::<{ CAST | FILL | ORDER }>), &[value, ty], span);

@@ -2,7 +2,7 @@
 
 use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Callable, Owner};
-use crate::ir::{self, Builtin, Check, Hint};
+use crate::ir::{self, Builtin, Check, Semantics};
 use crate::lang::zed::aggregates;
 use crate::lang::zed::ast::{Call, Expr, Kind, Name};
 use crate::lang::zed::functions::{self, Form, Patterns};
@@ -62,7 +62,7 @@ impl<'c> Lowerer<'_, 'c> {
         };
         SyntaxError::check_arity(name.span, name.text, arity, arguments.len())?;
         let argument = arguments.first().map_or(Ok(ir.null()), |argument| self.nested(argument))?;
-        arguments.first().inspect(|argument| self.doubt_aggregated(name.text, argument));
+        arguments.first().inspect(|argument| self.lint_aggregated(name.text, argument));
         let Some(filter) = filter else { return Ok(argument) };
         Ok(ir.if_is(self.nested(filter)?, Kinds::TRUE, argument, ir.constant(Value::Missing)))
     }
@@ -148,15 +148,15 @@ impl<'c> Lowerer<'_, 'c> {
                 if name == "cidr_match"
                     && let Some(Value::Net(net)) = constant(0) =>
             {
-                builtin(definition.name, definition.form.gives(), body).hint(Hint::passes(1, Check::Network(net)))
+                builtin(definition.name, definition.form.returns(), body)
+                    .semantics(Semantics::passes(1, Check::Network(net)))
             }
-            Form::Value(body) | Form::Test(body) => {
-                builtin(definition.name, definition.form.gives(), body).hint(match name {
-                    "lower" | "upper" => Some(Hint::ChangesCase),
-                    "len" => Some(Hint::Counts),
+            Form::Value(body) | Form::Test(body) => builtin(definition.name, definition.form.returns(), body)
+                .semantics(match name {
+                    "lower" | "upper" => Some(Semantics::ChangesCase),
+                    "len" => Some(Semantics::Counts),
                     _ => None,
-                })
-            }
+                }),
             Form::Volatile(body) => builtin(definition.name, Kinds::ANY, body).volatile(),
             Form::Pattern(syntax, body) => {
                 let built = syntax.build_now(|at| constant(at)?.as_str(), arguments.len(), ir.limits);

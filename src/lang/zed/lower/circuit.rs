@@ -84,7 +84,7 @@ impl<'c> Circuit<'c> {
     }
 
     pub(super) fn emit_to(&self, port: Port, row: &[Expr<'c>], ir: &Builder<'c>) -> Expr<'c> {
-        let place = ir.constant(Value::of_place(port.place));
+        let place = ir.constant(Value::of_index(port.place));
         // All of a row but its first value counts as read. So a value that is only passed on starts a row of its own.
         match self.levels[port.level].operators[port.place].passes() {
             Passes::Nothing => ir.emit_row(&[&[place], row].concat()),

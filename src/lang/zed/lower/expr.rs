@@ -3,14 +3,14 @@
 use super::lowerer::{Lowerer, Lowering};
 use super::scope::{Binding, Callable, Owner};
 use crate::bytecode::{Arithmetic, Step};
-use crate::ir::{self, Builtin, Check, Hint};
+use crate::ir::{self, Builtin, Check, Semantics};
 use crate::lang::tree::run_of;
 use crate::lang::zed::ast::{Binary, Expr, Kind};
 use crate::lang::zed::functions::{self, Form};
 use crate::lang::zed::runtime::logic::{self, VERDICT};
 use crate::lang::zed::runtime::{access, arithmetic, compare, construct, re2, search};
+use crate::platform::stack::deep;
 use crate::runtime::Pattern;
-use crate::stack::deep;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
 
@@ -44,13 +44,13 @@ impl<'c> Lowerer<'_, 'c> {
             Kind::Name(name) => self.name(name, span),
             Kind::Term(term) => {
                 self.terms += 1;
-                self.doubt_term(term);
+                self.lint_term(term);
                 Ok(ir.call(self.search_for(term)?, &[self.this], span))
             }
             Kind::Template(parts) => Ok(ir.call(construct::template(), &self.all_nested(parts)?, span)),
             Kind::Group(inner) => self.nested(inner),
             Kind::Not(operand) => Ok(match self.operand(operand)? {
-                truth if truth.gives.within(Kinds::BOOL) => ir.is(truth, Kinds::FALSE),
+                truth if truth.kinds.within(Kinds::BOOL) => ir.is(truth, Kinds::FALSE),
                 other => ir.call(logic::not(), &[other], span),
             }),
             Kind::Negate(operand) => Ok(ir.call(arithmetic::negate(), &[self.operand(operand)?], span)),
@@ -89,7 +89,7 @@ impl<'c> Lowerer<'_, 'c> {
             None => match name.strip_prefix('$').map(|name| self.options.parameter(name, self.ir, true)) {
                 None => Ok(self.field(&[name])),
                 Some(None) => {
-                    self.doubt_parameter(name);
+                    self.lint_parameter(name);
                     Ok(self.field(&[name]))
                 }
                 Some(Some(parameter)) if matches!(self.owner, Owner::Constant(_)) && parameter.as_const().is_none() => {
@@ -133,7 +133,7 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// A boolean or an error.
     pub(super) fn verdict(&self, test: ir::Expr<'c>, span: Span) -> ir::Expr<'c> {
-        if test.gives.within(VERDICT) { test } else { self.ir.call(logic::boolean(), &[test], span) }
+        if test.kinds.within(VERDICT) { test } else { self.ir.call(logic::boolean(), &[test], span) }
     }
 
     /// A whole run of `and`, or of `or`.
@@ -157,7 +157,7 @@ impl<'c> Lowerer<'_, 'c> {
     fn binary(&mut self, operator: Binary, left: &'c Expr<'c>, right: &'c Expr<'c>, span: Span) -> Lowering<'c> {
         let ir = self.ir;
         if let Binary::Compare(comparison) = operator {
-            self.doubt_comparison(comparison, left, right);
+            self.lint_comparison(comparison, left, right);
         }
         let left = self.expr(left)?;
         if let Kind::Regex(text) = right.kind {
@@ -189,8 +189,8 @@ impl<'c> Lowerer<'_, 'c> {
             Some(look_up) => self.ir.call(look_up, &[item], span),
             None => {
                 let text = item.as_const().and_then(|item| item.as_str());
-                let hint = text.map(|text| Hint::passes(1, Check::Mentions(text.into())));
-                self.ir.call(compare::within().hint(hint), &[item, container], span)
+                let semantics = text.map(|text| Semantics::passes(1, Check::Mentions(text.into())));
+                self.ir.call(compare::within().semantics(semantics), &[item, container], span)
             }
         }
     }
@@ -202,7 +202,7 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
     ) -> ir::Expr<'c> {
         let ir = self.ir;
-        if test.gives.within(Kinds::BOOL) {
+        if test.kinds.within(Kinds::BOOL) {
             return ir.if_is(test, Kinds::TRUE, then, otherwise);
         }
         ir.bind(test, |test| {

@@ -2,10 +2,10 @@
 
 use super::lowerer::{Lowerer, Lowering};
 use super::scope::Binding;
-use crate::ir::{self, Edit, Hint, KeyPath};
+use crate::ir::{self, Edit, KeyPath, Semantics};
 use crate::lang::zed::ast::{Assignment, Expr, Kind};
 use crate::lang::zed::runtime::records;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::syntax::{Span, SyntaxError};
 use crate::value::Value;
 use hashbrown::HashMap;
@@ -57,12 +57,16 @@ impl<'c> Lowerer<'_, 'c> {
         let is_fixed = check_paths(fields, true)?;
         if is_fixed && fields.iter().all(|(path, _)| path.steps.len() == 1) {
             let arguments: Vec<_> = fields.iter().flat_map(|(path, value)| [path.steps[0], value]).collect();
-            return Ok(self.ir.call(records::flat_cut().hint(settings(fields, 1).map(Hint::Builds)), &arguments, span));
+            return Ok(self.ir.call(
+                records::flat_cut().semantics(settings(fields, 1).map(Semantics::Builds)),
+                &arguments,
+                span,
+            ));
         }
         // `this` is read only to be blamed for a computed name.
         let this = if is_fixed { self.ir.null() } else { self.this };
         Ok(self.ir.call(
-            records::cut().hint(settings(fields, 2).map(Hint::Builds)),
+            records::cut().semantics(settings(fields, 2).map(Semantics::Builds)),
             &self.arguments(this, fields),
             span,
         ))
@@ -74,7 +78,7 @@ impl<'c> Lowerer<'_, 'c> {
         check_paths(&fields, false)?;
         let edits =
             settings(&fields, 2).map(|all| all.into_iter().map(|(path, value)| Edit::Set(path, value)).collect());
-        let put = records::put().hint(edits.map(Hint::Edits));
+        let put = records::put().semantics(edits.map(Semantics::Edits));
         Ok(self.ir.call(put, &self.arguments(self.this, &fields), span))
     }
 
@@ -84,8 +88,8 @@ impl<'c> Lowerer<'_, 'c> {
             paths.push(self.target(field)?.keys().ok_or_else(|| not_a_field(field.span))?);
         }
         paths.sort_unstable();
-        let hint = Hint::Edits(paths.iter().cloned().map(Edit::Drop).collect());
-        Ok(self.ir.call(records::drop(paths).hint(hint), &[self.this], span))
+        let semantics = Semantics::Edits(paths.iter().cloned().map(Edit::Drop).collect());
+        Ok(self.ir.call(records::drop(paths).semantics(semantics), &[self.this], span))
     }
 
     pub(super) fn rename(&mut self, assignments: &[Assignment<'c>], span: Span) -> Lowering<'c> {
@@ -104,8 +108,8 @@ impl<'c> Lowerer<'_, 'c> {
             edits.push(old.keys().zip(new.keys()).map(|(old, new)| Edit::Rename { old, new }));
             fields.push((new, self.ir.array(&old.steps)));
         }
-        let hint = edits.into_iter().collect::<Option<_>>().map(Hint::Edits);
-        Ok(self.ir.call(records::rename().hint(hint), &self.arguments(self.this, &fields), span))
+        let semantics = edits.into_iter().collect::<Option<_>>().map(Semantics::Edits);
+        Ok(self.ir.call(records::rename().semantics(semantics), &self.arguments(self.this, &fields), span))
     }
 
     fn arguments(&self, this: ir::Expr<'c>, fields: &[Field<'c>]) -> Vec<ir::Expr<'c>> {

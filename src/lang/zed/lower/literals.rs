@@ -1,7 +1,7 @@
 //! Lowers records, arrays, sets, maps and types.
 
 use super::lowerer::{Lowerer, Lowering};
-use crate::ir::{self, Hint};
+use crate::ir::{self, Semantics};
 use crate::lang::zed::ast::{Expr, Item, Member};
 use crate::lang::zed::runtime::construct::{self, Container};
 use crate::lang::zed::runtime::names;
@@ -29,7 +29,7 @@ impl<'c> Lowerer<'_, 'c> {
             return Ok(ir.object(&fields));
         }
         parts.extend((!fields.is_empty()).then(|| ir.object(&fields)));
-        Ok(ir.call(construct::record().hint(Hint::Merges), &parts, span))
+        Ok(ir.call(construct::record().semantics(Semantics::Merges), &parts, span))
     }
 
     pub(super) fn list(&mut self, container: Container, items: &'c [Item<'c>], span: Span) -> Lowering<'c> {
@@ -58,7 +58,11 @@ impl<'c> Lowerer<'_, 'c> {
             Some(parts) => self.ir.constant(container.build(&parts, &is_spread, self.ir.arena)),
             None => {
                 let only_lists = matches!(container, Container::Array) && !is_spread.contains(&true);
-                self.ir.call(container.builtin(is_spread).hint(only_lists.then_some(Hint::Lists)), parts, span)
+                self.ir.call(
+                    container.builtin(is_spread).semantics(only_lists.then_some(Semantics::Lists)),
+                    parts,
+                    span,
+                )
             }
         }
     }

@@ -2,15 +2,15 @@
 //!
 //! `lowerer` holds what is known so far, with the names in `scope`. Each other file adds methods to it for one part of
 //! the language, and `sequence` gathers what they make of the operators into stages, with `circuit` for those of
-//! `branches`. `doubts` notes what may be slips.
+//! `branches`. `lints` notes what may be slips.
 
 mod branches;
 mod calls;
 mod circuit;
 mod declarations;
-mod doubts;
 mod expr;
 mod fields;
+mod lints;
 mod literals;
 mod lowerer;
 mod operators;

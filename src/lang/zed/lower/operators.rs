@@ -199,7 +199,7 @@ impl<'c> Lowerer<'_, 'c> {
         sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
         if let (None, [key]) = (count, keys) {
-            self.doubt_keyword("top", key);
+            self.lint_keyword("top", key);
         }
         let row = [Ok(self.this)].into_iter().chain(keys.iter().map(|key| self.named_field(key)));
         let row = row.collect::<Lowering<'c, Vec<_>>>()?;

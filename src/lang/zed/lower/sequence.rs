@@ -87,7 +87,7 @@ impl<'c> Sequence<'c> {
     /// Like [`Self::bind`], but goes on only if the value is not of the `dropped` kinds.
     pub(super) fn bind_unless(&mut self, value: ir::Expr<'c>, dropped: Kinds, ir: &Builder<'c>) -> ir::Expr<'c> {
         let variable = self.bind(value, ir);
-        if value.gives.meets(dropped) {
+        if value.kinds.meets(dropped) {
             self.only(variable, dropped.others());
         }
         variable

@@ -50,7 +50,7 @@ impl<'c> Lowerer<'_, 'c> {
             paths.push(path);
         }
         if keys.is_empty() && sequence.is_in_first_stage() {
-            self.doubt_total(span);
+            self.lint_total(span);
         }
         let summarize = Summarize::exact(keys.len(), aggregates);
         let operator = match window.zip(self.lateness) {
@@ -80,7 +80,7 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
-        field.inspect(|field| self.doubt_keyword("sample", field));
+        field.inspect(|field| self.lint_keyword("sample", field));
         let value = field.map_or(Ok(self.this), |field| self.named_field(field))?;
         let value = sequence.bind(value, self.ir);
         let row = [self.built_in("typeof", vec![value], span)?, value];

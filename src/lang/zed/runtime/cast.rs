@@ -1,7 +1,7 @@
 //! Casts to primitive types.
 
 use super::{Answer, ERRORS, Failure, builtin, dates};
-use crate::ir::{Builtin, Hint};
+use crate::ir::{Builtin, Semantics};
 use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Type, Value};
 use crate::zson;
@@ -10,14 +10,14 @@ use std::net::IpAddr;
 
 /// The function that has the name of the type.
 pub(crate) fn function(ty: Primitive) -> Builtin {
-    let gives = match ty {
+    let kinds = match ty {
         Primitive::Bool => Kinds::BOOL,
         Primitive::String => Kinds::STRING,
         _ if ty.is_integer() || ty.is_float() => Kinds::NUMBER,
         _ => Kinds::OTHER,
     };
-    builtin(ty.name(), gives.or(Kinds::NULL).or(ERRORS), move |context, values| to_primitive(values[0], ty, context))
-        .hint((ty == Primitive::Ip).then_some(Hint::ReadsAddress))
+    builtin(ty.name(), kinds.or(Kinds::NULL).or(ERRORS), move |context, values| to_primitive(values[0], ty, context))
+        .semantics((ty == Primitive::Ip).then_some(Semantics::ReadsAddress))
 }
 
 pub(crate) fn to_primitive<'a>(original: Value<'a>, ty: Primitive, context: &mut Context<'a>) -> Answer<'a> {

@@ -5,7 +5,7 @@ use super::walk::any_part;
 use super::{builtin, first_error};
 use crate::bytecode::Comparison;
 use crate::error::Error;
-use crate::ir::{Builtin, Check, Hint, Key};
+use crate::ir::{Builtin, Check, Key, Semantics};
 use crate::runtime::Context;
 use crate::value::codec::{self, Encoder};
 use crate::value::{Primitive, Rank, Value};
@@ -110,5 +110,5 @@ pub(crate) fn within_constant(container: Value<'_>) -> Option<Builtin> {
             Value::Bool(members.contains(&context.scratch.bytes))
         }))
     });
-    Some(builtin.hint(checks.filter(|checks| !checks.is_empty()).map(Hint::OneOrAll)))
+    Some(builtin.semantics(checks.filter(|checks| !checks.is_empty()).map(Semantics::OneOrAll)))
 }

@@ -1,7 +1,7 @@
 //! Building containers and strings, and taking containers apart for `over`.
 
 use super::{ERRORS, builtin, cast};
-use crate::ir::{Builtin, Hint};
+use crate::ir::{Builtin, Semantics};
 use crate::value::{ArenaString, ArenaVec, Kinds, ObjectBuilder, Primitive, Type, Value};
 use bumpalo::Bump;
 
@@ -32,12 +32,12 @@ impl Container {
     }
 
     pub(crate) fn builtin(self, is_spread: Vec<bool>) -> Builtin {
-        let (name, gives) = match self {
+        let (name, kinds) = match self {
             Self::Array => ("array", Kinds::ARRAY),
             Self::Set => ("set", Kinds::OTHER),
             Self::Map => ("map", Kinds::OTHER),
         };
-        builtin(name, gives, move |context, parts| {
+        builtin(name, kinds, move |context, parts| {
             context.reserve(
                 parts.iter().map(|part| part.stored_items().map_or(0, |items| items.len())).sum::<usize>()
                     * size_of::<Value<'_>>(),
@@ -94,7 +94,7 @@ pub(crate) fn traverse() -> Builtin {
         }
         Ok(Value::array(values.into_bump_slice()))
     })
-    .hint(Hint::Traverses)
+    .semantics(Semantics::Traverses)
 }
 
 fn is_traversed(ty: &Type<'_>) -> bool {

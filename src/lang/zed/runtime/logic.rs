@@ -1,7 +1,7 @@
 //! Truth. Only a `bool` has any, and a null one is false.
 
 use super::{Answer, ERRORS, Failure, builtin};
-use crate::ir::{Builtin, Hint};
+use crate::ir::{Builtin, Semantics};
 use crate::value::{Kinds, Primitive, Value};
 
 /// What a test can give.
@@ -21,7 +21,9 @@ fn verdict(value: Value<'_>, wanted: bool) -> Answer<'_> {
 
 /// An operand of `and` or `or`, or the test of a filter.
 pub(crate) fn boolean() -> Builtin {
-    builtin("bool", VERDICT, |_, operands| verdict(operands[0], true)).hint(Hint::KeepsBooleans).constant_time()
+    builtin("bool", VERDICT, |_, operands| verdict(operands[0], true))
+        .semantics(Semantics::KeepsBooleans)
+        .constant_time()
 }
 
 pub(crate) fn not() -> Builtin {
@@ -33,5 +35,5 @@ pub(crate) fn predicate() -> Builtin {
     let builtin = builtin("predicate", VERDICT, |_, operands| {
         truth(operands[0]).map(Value::Bool).ok_or(Failure::on("?-operator: bool predicate required", operands[0]))
     });
-    builtin.hint(Hint::KeepsBooleans).constant_time()
+    builtin.semantics(Semantics::KeepsBooleans).constant_time()
 }

@@ -72,13 +72,13 @@ impl From<Error> for Failure<'_> {
 /// A built-in that `gives` these kinds, error values included, and fails only past a limit.
 pub(super) fn builtin(
     name: &'static str,
-    gives: Kinds,
+    kinds: Kinds,
     body: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Answer<'a> + Send + Sync + 'static,
 ) -> Builtin {
     Builtin::new(name, move |context, arguments| {
         body(context, arguments).or_else(|failure| failure.into_value(context.arena))
     })
-    .gives(gives)
+    .returns(kinds)
     .infallible()
 }
 

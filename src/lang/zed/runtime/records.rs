@@ -2,7 +2,7 @@
 
 use super::{Answer, ERRORS, Failure, builtin};
 use crate::ir::Builtin;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{ArenaVec, Kinds, ObjectBuilder, Primitive, Value};
 use crate::zson;
 use bumpalo::Bump;

@@ -4,7 +4,7 @@ use super::compare::contains;
 use super::walk::{any_leaf, any_part};
 use super::{Answer, Failure, builtin};
 use crate::error::Error;
-use crate::ir::{Builtin, Check, Hint};
+use crate::ir::{Builtin, Check, Semantics};
 use crate::json::Clues;
 use crate::runtime::{Context, Pattern};
 use crate::value::{ArenaString, Kinds, Owned, Value, Weight};
@@ -13,13 +13,13 @@ use memchr::memmem::Finder;
 
 /// `text ~ pattern`
 pub(crate) fn matches(pattern: Pattern) -> Builtin {
-    let hint = Hint::matches(0, &pattern);
+    let semantics = Semantics::matches(0, &pattern);
     let builtin = builtin("~", Kinds::BOOL, move |context, texts| {
         Ok(Value::Bool(
             texts[0].underlying().as_str().map_or(Ok(false), |text| pattern.is_match(text, &mut context.fuel))?,
         ))
     });
-    builtin.hint(hint)
+    builtin.semantics(semantics)
 }
 
 pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
@@ -49,7 +49,7 @@ fn searching(
     let search = builtin(name, Kinds::BOOL, move |context, values| {
         Ok(Value::Bool(context.search(values[0], clues.as_ref(), &matches)?))
     });
-    search.hint(Hint::Searches(mentions))
+    search.semantics(Semantics::Searches(mentions))
 }
 
 /// `grep`, for a pattern that is not known when compiling.

@@ -1,8 +1,8 @@
 //! Brings values toward a type: `cast`, `crop`, `fill`, `order` and their combinations.
 
 use super::{Answer, ERRORS, Failure, cast};
+use crate::platform::stack::deep;
 use crate::runtime::Context;
-use crate::stack::deep;
 use crate::value::{ArenaVec, Member, Object, ObjectBuilder, Primitive, Type, Value};
 use crate::zson::type_text;
 

@@ -2,7 +2,7 @@
 
 use super::builtin;
 use crate::ir::Builtin;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{Kinds, Primitive, Type};
 
 /// Gives the field of each value that suits the first. `number` is that of the state that holds its path.

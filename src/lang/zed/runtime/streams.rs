@@ -2,9 +2,9 @@
 
 use super::{Answer, Failure, NO_VALUE, builtin};
 use crate::error::Error;
-use crate::ir::{Builtin, Hint};
+use crate::ir::{Builtin, Semantics};
+use crate::platform::stack::deep;
 use crate::runtime::Context;
-use crate::stack::deep;
 use crate::syntax::printable;
 use crate::value::codec::Encoder;
 use crate::value::{ArenaVec, Kinds, ObjectBuilder, Type, Value};
@@ -47,7 +47,7 @@ impl Cases {
                     self.others.get(bytes).copied()
                 }),
             };
-            Ok(Value::of_place(place.or(self.default).unwrap_or(self.count)))
+            Ok(Value::of_index(place.or(self.default).unwrap_or(self.count)))
         })
     }
 }
@@ -68,9 +68,9 @@ fn identify(value: Value<'_>, bytes: &mut Vec<u8>) {
 pub(crate) fn source(names: &[Box<str>]) -> Builtin {
     let places: HashMap<_, _> = names.iter().cloned().zip(0..).collect();
     let builtin = Builtin::new("source", move |context, _| {
-        let Some(name) = context.extras.source else { return Ok(Value::of_place(places.len())) };
+        let Some(name) = context.extras.source else { return Ok(Value::of_index(places.len())) };
         let unknown = || Error::new(format!("the query reads no source named `{}`", printable(name)));
-        places.get(name).copied().map(Value::of_place).ok_or_else(unknown)
+        places.get(name).copied().map(Value::of_index).ok_or_else(unknown)
     });
     builtin.volatile()
 }
@@ -98,7 +98,7 @@ pub(crate) fn splice(keys: Option<Vec<Box<str>>>) -> Builtin {
         }
         Ok(record.finish())
     });
-    builtin.hint(keys.map(Hint::Splices))
+    builtin.semantics(keys.map(Semantics::Splices))
 }
 
 /// Takes a type and values, and gives a plain array of all in them that is of the type.

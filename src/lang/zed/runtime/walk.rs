@@ -1,7 +1,7 @@
 //! Ways through the inside of a value. Each stops at the first part for which its visitor gives `true`.
 
 use crate::error::Error;
-use crate::stack::deep;
+use crate::platform::stack::deep;
 use crate::value::{Kinds, Object, Value};
 use smallvec::SmallVec;
 

@@ -1,7 +1,7 @@
 //! Slips that only the records can show.
 
 /// Advice on an expression, for when its input gives the sign.
-pub(crate) struct Doubt {
+pub(crate) struct Lint {
     pub(crate) sign: Sign,
     pub(crate) advice: String,
 }
