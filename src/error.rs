@@ -36,9 +36,9 @@ pub enum ErrorKind {
     Input,
     /// The expression has no value for this record: an operand has the wrong type, for instance.
     Evaluation,
-    /// One of the [`Limits`](struct@crate::Limits) was passed, or the system has no more memory to give.
+    /// One of the [`Limits`](struct@crate::Limits) was passed, or the system has no more memory.
     Limit,
-    /// The record belongs to a [window](crate::Compiler::lateness) that has been given already.
+    /// The record belongs to a [window](crate::Compiler::lateness) that has been emitted already.
     Late,
 }
 

@@ -5,7 +5,7 @@ const MIB: usize = 1 << 20;
 /// Declares [`Limits`] and [`Limit`] from one table, so that they cannot disagree.
 macro_rules! limits {
     ($($(#[$doc:meta])* $variant:ident $field:ident = $default:expr;)*) => {
-        /// Bounds on the time and memory that a program may take. Past one, compiling or running gives an error
+        /// Bounds on the time and memory that a program may take. Past one, compiling or running ends in an error
         /// that names it.
         ///
         /// ```

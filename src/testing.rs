@@ -1,6 +1,6 @@
 //! Seeded tests whose failures shrink.
 //!
-//! A test makes its case from a [`Dice`], whose throws proptest supplies. Fewer and lower throws give a simpler case,
+//! A test makes its case from a [`Dice`], whose throws proptest supplies. Fewer and lower throws make a simpler case,
 //! so shrinking them shrinks whatever was made of them. `TAPEVM_SEED` chooses other cases.
 
 use proptest::collection::vec;
@@ -8,7 +8,7 @@ use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
 use std::cell::RefCell;
 use std::ops::Range;
 
-/// Gives zeros once its throws are used up.
+/// Returns zeros once its throws are used up.
 pub(crate) struct Dice(std::vec::IntoIter<u16>);
 
 impl Dice {

@@ -1,4 +1,4 @@
-//! Why an expression does not compile or is doubtful, and how that is drawn.
+//! Why an expression does not compile or has a warning, and how that is drawn.
 
 use crate::lang::Language;
 use crate::limits::Limit;
@@ -73,7 +73,7 @@ impl CompileError {
         self.0.error.limit
     }
 
-    /// The text that `Display` gives, with ANSI colours.
+    /// The text that `Display` writes, with ANSI colours.
     pub fn to_colored_string(&self) -> String {
         self.render(Level::ERROR, &Renderer::styled())
     }
@@ -123,7 +123,7 @@ impl Warning {
         Self(CompileError::new(warning, source, None))
     }
 
-    /// What is doubtful, in one line.
+    /// What may be wrong, in one line.
     pub fn message(&self) -> &str {
         self.0.message()
     }
@@ -148,7 +148,7 @@ impl Warning {
         self.0.column()
     }
 
-    /// The text that `Display` gives, with ANSI colours.
+    /// The text that `Display` writes, with ANSI colours.
     pub fn to_colored_string(&self) -> String {
         self.0.render(Level::WARNING, &Renderer::styled())
     }

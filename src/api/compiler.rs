@@ -90,14 +90,14 @@ impl Compiler {
     }
 
     /// Makes windows of the groups that are keyed by Zed's `every` or `bucket`, for streams that do not end. A window
-    /// is given and freed once the records' time has passed its end by this much. A record for it is then
+    /// is emitted and freed once event time has passed its end by this much. A record for it is then
     /// [late](crate::ErrorKind::Late). A program without such groups does not compile, and rules take no notice.
     pub fn lateness(mut self, lateness: Duration) -> Self {
         self.0.options.dialect.lateness = Some(lateness.as_nanos().try_into().unwrap_or(i64::MAX));
         self
     }
 
-    /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host gives a
+    /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host passes a
     /// run the records of each of the program's [`sources`](Program::sources).
     ///
     /// ```
@@ -144,7 +144,7 @@ impl Compiler {
 
     /// Adds a Carbon function `$name(..)` that chooses among members or elements by their key or index.
     ///
-    /// `make` runs when compiling. It gets the call's arguments as an object, and gives the test, or an error that
+    /// `make` runs when compiling. It gets the call's arguments as an object, and returns the test, or an error that
     /// becomes the compile error.
     ///
     /// ```

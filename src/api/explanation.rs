@@ -5,7 +5,9 @@ use crate::bytecode::Listing;
 use crate::compile::Compiled;
 use crate::json::{Plan, Use};
 use crate::pipeline::Parallelism;
+use crate::vm::Filter;
 use std::fmt;
+use std::sync::Arc;
 
 pub(super) struct Explanation<'p>(pub(super) &'p Compiled);
 
@@ -19,9 +21,9 @@ impl fmt::Display for Explanation<'_> {
         };
         compiled.notes.iter().try_for_each(|note| writeln!(f, "note: {note}"))?;
         let execution = format!("{:?}", compiled.execution).to_lowercase();
-        if let Some(gate) = &compiled.gate {
-            writeln!(f, "eval first reads {}", reads(&gate.plan))?;
-            writeln!(f, "{}  and goes on for a result that is {:?}", Listing(&gate.code), gate.passes)?;
+        if let Some(filter) = &compiled.opening_filter {
+            writeln!(f, "eval first reads {}", reads(&filter.plan))?;
+            writeln!(f, "{}  and goes on for a result that is {:?}", Listing(&filter.code), filter.passes)?;
         }
         writeln!(f, "eval is {execution} and reads {}", reads(&compiled.plan))?;
         for stage in &compiled.stages {
@@ -30,9 +32,10 @@ impl fmt::Display for Explanation<'_> {
         }
         if let Some(test) = &compiled.test {
             writeln!(f, "filter reads {}", reads(&test.plan))?;
-            match &test.code {
-                Some(code) => writeln!(f, "{}  for a result that is {:?}", Listing(code), test.passes)?,
-                None => writeln!(f, "  the same code, for a result that is {:?}", test.passes)?,
+            if Arc::ptr_eq(&test.code, &compiled.stages[0].code) {
+                writeln!(f, "  the same code, for a result that is {:?}", test.passes)?;
+            } else {
+                writeln!(f, "{}  for a result that is {:?}", Listing(&test.code), test.passes)?;
             }
         }
         shortcuts(compiled).try_for_each(|shortcut| writeln!(f, "shortcut: {shortcut}"))
@@ -40,19 +43,19 @@ impl fmt::Display for Explanation<'_> {
 }
 
 fn shortcuts(compiled: &Compiled) -> impl Iterator<Item = &'static str> {
-    let Compiled { gate, test, copying_plan, divisible_array, stages, .. } = compiled;
-    let sharing = Parallelism::of(stages);
+    let Compiled { opening_filter, test, needle, copying_plan, divisible_array, stages, .. } = compiled;
+    let parallelism = Parallelism::of(stages);
     let all = [
-        (test.as_ref().is_some_and(|test| test.decision.asks()), "filter compares fields without running code"),
-        (test.as_ref().is_some_and(|test| test.needle.is_some()), "filter skips text that cannot match"),
-        (gate.is_some(), "eval reads the rest of a record only if it passes the opening filter"),
-        (gate.as_ref().is_some_and(|gate| gate.decision.asks()), "that filter compares fields without running code"),
+        (test.as_ref().is_some_and(Filter::has_decision), "filter compares fields without running code"),
+        (needle.is_some(), "filter skips text that cannot match"),
+        (opening_filter.is_some(), "eval reads the rest of a record only if it passes the opening filter"),
+        (opening_filter.as_ref().is_some_and(Filter::has_decision), "that filter compares fields without running code"),
         (copying_plan.selection.has_any(Use::Copied), "eval copies what it does not look into"),
         (copying_plan.selection.has_any(Use::Searched), "a search looks at the text before it reads any value"),
         (divisible_array.is_some(), "all threads share the array of a huge document"),
-        (sharing == Parallelism::Stateless, "all threads share the records"),
-        (matches!(sharing, Parallelism::PartialStates(_)), "all threads share the records, and the first state"),
-        (matches!(sharing, Parallelism::Rows(_)), "all threads share the work before the first state"),
+        (parallelism == Parallelism::Stateless, "all threads share the records"),
+        (matches!(parallelism, Parallelism::PartialStates(_)), "all threads share the records, and the first state"),
+        (matches!(parallelism, Parallelism::Rows(_)), "all threads share the work before the first state"),
     ];
     all.into_iter().filter_map(|(applies, words)| applies.then_some(words))
 }

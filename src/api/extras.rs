@@ -1,4 +1,4 @@
-//! What a host can give beside a record.
+//! What a host can pass beside a record.
 
 use super::{OwnedValue, ValueRef};
 use crate::error::Error;

@@ -1,10 +1,10 @@
-//! The places in a record that a program reads.
+//! The paths in a record that a program reads.
 
 use crate::json::Selection;
 use crate::quote::key_text;
 use std::fmt;
 
-/// A place in a record that a [`Program`](crate::Program) reads. With no segments it is the whole record.
+/// A path in a record that a [`Program`](crate::Program) reads. With no segments it is the whole record.
 ///
 /// ```
 /// use tapevm::{Language, Program, Segment};
@@ -36,7 +36,7 @@ impl Path {
         Self(steps.iter().map(|step| step.map_or(Segment::Elements, |key| Segment::Key(key.to_owned()))).collect())
     }
 
-    /// The steps from the record to the place.
+    /// The steps from the record to the value.
     pub fn segments(&self) -> &[Segment] {
         &self.0
     }

@@ -37,7 +37,7 @@ impl Program {
         &self.0.source
     }
 
-    /// What in it is almost surely a mistake, though its language gives it a meaning. At most the first 20 are kept.
+    /// What in it is almost surely a mistake, though its language defines its meaning. At most the first 20 are kept.
     pub fn warnings(&self) -> Vec<Warning> {
         self.0.warnings.iter().map(|warning| Warning::new(warning.clone(), self.source())).collect()
     }
@@ -77,12 +77,12 @@ impl Program {
         self.execution() == Execution::Mergeable && groups_by_keys && stateful.next().is_none()
     }
 
-    /// The places in a record that its results depend on.
+    /// The paths in a record that its results depend on.
     pub fn paths(&self) -> Vec<Path> {
         Path::all_of(&self.selection())
     }
 
-    /// The places that decide whether a record matches. For a Zed filter, whose result is the whole record, they are
+    /// The paths that decide whether a record matches. For a Zed filter, whose result is the whole record, they are
     /// fewer.
     pub fn matching_paths(&self) -> Vec<Path> {
         self.0.test.as_ref().map_or_else(|| self.paths(), |test| Path::all_of(&test.plan.selection))
@@ -94,7 +94,8 @@ impl Program {
     }
 
     pub(crate) fn selection(&self) -> Selection {
-        let mut selection = self.0.gate.as_ref().map(|gate| gate.plan.selection.clone()).unwrap_or_default();
+        let mut selection =
+            self.0.opening_filter.as_ref().map(|filter| filter.plan.selection.clone()).unwrap_or_default();
         selection.add(&self.0.plan.selection);
         selection
     }
@@ -106,7 +107,7 @@ impl Program {
     /// Text without which a valid JSON record that has no backslash cannot match.
     #[inline]
     pub(crate) fn needle(&self) -> Option<&Needle> {
-        self.0.test.as_ref()?.needle.as_ref()
+        self.0.needle.as_ref()
     }
 
     /// The same for the same expression and options, in any process and any release.

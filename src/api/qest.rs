@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use std::fmt;
 use std::str::FromStr;
 
-/// A parsed qest expression. Parsing accepts any transform's name, and `Display` gives text that parses back the same.
+/// A parsed qest expression. Parsing accepts any transform's name, and `Display` writes text that parses back the same.
 ///
 /// ```
 /// use tapevm::QestExpression;

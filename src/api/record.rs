@@ -99,26 +99,21 @@ impl<'a> Record<'a> {
         if let Source::Json(text) = self.source { Some(text) } else { None }
     }
 
-    #[inline]
-    pub(super) fn is_json(&self) -> bool {
-        !matches!(self.source, Source::Zson(_) | Source::Value(_))
-    }
-
     #[inline(always)]
     pub(super) fn parse(
         &self,
-        parser: &'a mut json::Parser,
+        parser: &'a mut json::Validator,
         limits: &'a Limits,
         arena: &'a Bump,
     ) -> Result<Document<'a>, Error> {
         match self.source {
             Source::Json(text) => parser.parse(text, limits),
             Source::Prepared(record) => parser.take_over(record, limits),
-            Source::Zson(text) => read_zson(text, limits, arena).map(Document::Whole),
+            Source::Zson(text) => read_zson(text, limits, arena).map(Document::Typed),
             Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
-            Source::Tape(nodes) => Ok(Document::Whole(Value::from_tape(nodes))),
+            Source::Tape(nodes) => Ok(Document::Tape(nodes)),
             Source::Host(value) => Ok(parser.adopt(value, limits)),
-            Source::Value(value) => Ok(Document::Whole(value)),
+            Source::Value(value) => Ok(Document::Typed(value)),
         }
     }
 }
@@ -159,7 +154,7 @@ impl fmt::Debug for Record<'_> {
 /// ```
 #[derive(Default)]
 pub struct Parser {
-    json: json::Parser,
+    json: json::Validator,
     arena: Bump,
     limits: Limits,
 }

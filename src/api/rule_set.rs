@@ -2,7 +2,7 @@
 
 use super::{CompileError, Compiler, Path, Warning};
 use crate::error::Error;
-use crate::json::{Plan, Selection};
+use crate::json::Selection;
 use crate::lang::Language;
 use crate::limits::Limits;
 use crate::rules::{Draft, Layers, Rule};
@@ -35,7 +35,6 @@ pub struct RuleSet(pub(super) Arc<NamedRules>);
 
 pub(super) struct NamedRules {
     pub(super) rules: Layers,
-    pub(super) plan: Plan,
     compiler: Compiler,
     warnings: Vec<(usize, Warning)>,
 }
@@ -80,7 +79,7 @@ impl RuleSet {
         self.len() == 0
     }
 
-    /// The name of the rule at this place, counting from 0 in the order of adding.
+    /// The name of the rule at this index, counting from 0 in the order of adding.
     pub fn name(&self, rule: usize) -> Option<&str> {
         (rule < self.len()).then(|| &*self.0.rules.rule(rule).name)
     }
@@ -90,7 +89,7 @@ impl RuleSet {
         (0..self.len()).map(|rule| &*self.0.rules.rule(rule).name)
     }
 
-    /// The places in a record that its rules depend on. Those of a rule that has been taken out may linger.
+    /// The paths in a record that its rules depend on. Those of a rule that has been taken out may linger.
     pub fn paths(&self) -> Vec<Path> {
         Path::all_of(self.selection())
     }
@@ -100,19 +99,19 @@ impl RuleSet {
         &self.0.compiler.0.limits
     }
 
-    /// The [warnings](crate::Program::warnings) of all rules, in order, each with its rule's place.
+    /// The [warnings](crate::Program::warnings) of all rules, in order, each with its rule's index.
     pub fn warnings(&self) -> &[(usize, Warning)] {
         &self.0.warnings
     }
 
-    /// How the rule at this place is indexed, or why it is not, as a line for people. Its form may change in any
+    /// How the rule at this index is indexed, or why it is not, as a line for people. Its form may change in any
     /// release.
     pub fn explain(&self, rule: usize) -> Option<String> {
         (rule < self.len()).then(|| self.0.rules.explain(rule))
     }
 
     pub(crate) fn selection(&self) -> &Selection {
-        &self.0.plan.selection
+        &self.0.rules.plan.selection
     }
 }
 
@@ -168,11 +167,12 @@ impl RuleSetBuilder {
     /// Indexes the rules.
     pub fn build(self) -> RuleSet {
         let rules = self.rules.finish();
-        let placed = self.warnings.into_iter().filter_map(|(name, warnings)| Some((rules.place_of(&name)?, warnings)));
+        let placed =
+            self.warnings.into_iter().filter_map(|(name, warnings)| Some((rules.position_of(&name)?, warnings)));
         let mut warnings =
-            Vec::from_iter(placed.flat_map(|(place, all)| all.into_iter().map(move |each| (place, each))));
-        warnings.sort_by_key(|(place, _)| *place);
-        RuleSet(Arc::new(NamedRules { plan: Plan::new(rules.selection()), rules, compiler: self.compiler, warnings }))
+            Vec::from_iter(placed.flat_map(|(position, all)| all.into_iter().map(move |each| (position, each))));
+        warnings.sort_by_key(|(position, _)| *position);
+        RuleSet(Arc::new(NamedRules { rules, compiler: self.compiler, warnings }))
     }
 
     pub(super) fn compile(
@@ -212,7 +212,7 @@ pub struct RuleMatches<'a> {
 }
 
 impl<'a> RuleMatches<'a> {
-    /// The places of the matching rules, in order.
+    /// The indices of the matching rules, in order.
     pub fn indices(&self) -> &'a [usize] {
         self.matched
     }

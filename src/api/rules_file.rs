@@ -36,7 +36,7 @@ pub struct Remark {
     pub message: String,
     /// If it is about an expression that does not compile.
     pub error: Option<CompileError>,
-    /// If it is about one that is doubtful.
+    /// If it is about one that has a warning.
     pub warning: Option<Warning>,
 }
 
@@ -92,19 +92,19 @@ impl RulesFile {
             files::pipeline::read(text).and_then(|pipelines| chosen(pipelines, name)).map_err(only_mistake)?;
         let mut loader = Loader::new(compiler);
         let mut routes = Vec::<(&str, Vec<Rule>, Vec<Warning>)>::new();
-        let mut places = hashbrown::HashMap::new();
+        let mut positions = hashbrown::HashMap::new();
         let default = pipeline.uses_default.then_some(files::pipeline::DEFAULT_ROUTE);
         let compiled =
             pipeline.routes.iter().map(|route| (route.name.as_deref(), loader.compile(route, Language::Prepper)));
         for (name, compiled) in compiled.chain([(default, None)]) {
             let Some(name) = name else { continue };
-            let place = *places.entry(name).or_insert_with(|| {
+            let position = *positions.entry(name).or_insert_with(|| {
                 routes.push((name, Vec::new(), Vec::new()));
                 routes.len() - 1
             });
             if let Some((rule, warnings)) = compiled {
-                routes[place].1.push(rule);
-                routes[place].2.extend(warnings);
+                routes[position].1.push(rule);
+                routes[position].2.extend(warnings);
             }
         }
         for (name, rules, warnings) in routes {
@@ -116,7 +116,7 @@ impl RulesFile {
     }
 
     /// Compiles the routes of all pipelines in a file, and every `when`, `*_when` and `value_expression` of their
-    /// plugins. Gives the warnings.
+    /// plugins. Returns the warnings.
     ///
     /// # Errors
     /// When the file has any mistake.
@@ -168,7 +168,7 @@ impl Loader {
         Self { builder: RuleSetBuilder::new(compiler.clone()), remarks: Vec::new(), mistakes: Vec::new() }
     }
 
-    /// Notes what there is to say of an expression, and gives its rule if it is one and is good.
+    /// Notes what there is to say of an expression, and returns its rule if it is one and is good.
     fn compile(&mut self, written: &Written, language: Language) -> Option<(Rule, Vec<Warning>)> {
         let remark = |message: &str| Remark::new((written.line, format!("{}: {message}", written.title)));
         match self.builder.compile(written.name.as_deref().unwrap_or_default(), language, &written.source) {

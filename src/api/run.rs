@@ -52,8 +52,8 @@ impl Run {
         if self.0.has_windows() { outcome.and(self.0.release(&mut |value| result(ValueRef(value)))) } else { outcome }
     }
 
-    /// Says that the records' time has come this far, though no record shows it, and calls `result` for what the
-    /// [windows](crate::Compiler::lateness) that then close give. Time never goes back.
+    /// Says that event time has come this far, though no record shows it, and calls `result` for what the
+    /// [windows](crate::Compiler::lateness) that then close emit. Time never goes back.
     ///
     /// # Errors
     /// The first failure among those results. The others are still handed over.
@@ -65,7 +65,7 @@ impl Run {
         self.0.advance(time, &mut |value| result(ValueRef(value)))
     }
 
-    /// Calls `result` for all that [`finish`](Self::finish) would give now, such as the open windows. The run goes on
+    /// Calls `result` for all that [`finish`](Self::finish) would emit now, such as the open windows. The run goes on
     /// as it was. This works on a copy of its state.
     ///
     /// # Errors
@@ -127,10 +127,12 @@ impl Run {
         self.0.finish(None, 1, &mut |value| result(ValueRef(value)))
     }
 
-    /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Gives `None` unless
+    /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Returns `None` unless
     /// the program is [`Execution::Mergeable`].
     pub fn take_partial(&mut self) -> Option<Partial> {
-        (self.0.program.execution() == Execution::Mergeable).then_some(())?;
+        if self.0.program.execution() != Execution::Mergeable {
+            return None;
+        }
         let mut partial = Partial::empty(self.0.program.fingerprint());
         self.0.states.take_partial(self.0.program.stages(), &mut partial.bytes);
         Some(partial)

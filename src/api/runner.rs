@@ -60,15 +60,15 @@ impl Runner {
         self.push_value_at(0, value)
     }
 
-    /// The same for one that goes into the runner's stage at this place.
+    /// The same for one that goes into the runner's stage at this position.
     #[inline]
-    fn push_value_at<'a>(&'a mut self, place: usize, value: &'a Value<'a>) -> Result<&'a [Value<'a>], Error> {
+    fn push_value_at<'a>(&'a mut self, position: usize, value: &'a Value<'a>) -> Result<&'a [Value<'a>], Error> {
         let stages = &self.program.stages()[self.stages.clone()];
-        let Some(first) = stages.get(place) else { return Ok(std::slice::from_ref(value)) };
+        let Some(first) = stages.get(position) else { return Ok(std::slice::from_ref(value)) };
         let mut context = self.evaluator.context(self.program.limits());
         context.set_input(value);
         let frame = Frame::of(&first.code, value, context.arena);
-        self.states.push(stages, place, &mut context, frame)
+        self.states.push(stages, position, &mut context, frame)
     }
 
     /// What comes of the encoded rows that the code of the runner's first stage gave for one record, on another thread.
@@ -95,14 +95,14 @@ impl Runner {
     }
 
     /// Sends on the windows that have closed. Here and below, a value that fails does not stop the others, unless it
-    /// [ends the run](Error::ends_run), and one failure is given.
+    /// [ends the run](Error::ends_run), and one failure is returned.
     pub(crate) fn release(&mut self, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let mut failure = None;
         self.send_on_closed(output, &mut failure);
         failure.map_or(Ok(()), Err)
     }
 
-    /// Moves the records' time on, stage by stage, so that what an earlier one gives is not late for a later one.
+    /// Moves event time on, stage by stage, so that what an earlier one emits is not late for a later one.
     pub(crate) fn advance(&mut self, time: i64, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let mut failure = None;
         for stage in 0..self.stages.len() {
@@ -140,18 +140,18 @@ impl Runner {
     fn send_on(
         &mut self,
         buffered: &dyn BufferedResults,
-        place: usize,
+        position: usize,
         output: &mut dyn FnMut(Value<'_>),
         failure: &mut Option<Error>,
     ) {
         buffered.drain_all(&mut |value| {
             let sent = value.and_then(|value| {
-                self.push_value_at(place, &value).map(|results| results.iter().copied().for_each(&mut *output))
+                self.push_value_at(position, &value).map(|results| results.iter().copied().for_each(&mut *output))
             });
             if let Err(error) = sent {
                 error.keep_in(failure);
             }
-            let is_done = self.program.0.can_end_early && self.states.is_done_from(place);
+            let is_done = self.program.0.can_end_early && self.states.is_done_from(position);
             !is_done && !failure.as_ref().is_some_and(Error::ends_run)
         });
     }

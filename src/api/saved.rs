@@ -5,7 +5,7 @@
 //! | 13 | `tapevm state` and a newline |
 //! | 4 | the format's version |
 //! | 8 | the program's fingerprint |
-//! | any | for each operator in turn, its state as a run of bytes; then one value, with the states of the functions |
+//! | any | for each operator in turn, its state as a length and bytes; then one value, with the states of the functions |
 //! | 8 | a checksum of all before it |
 //!
 //! Numbers are little-endian, and the rest is in `value::codec`. So the format takes in that encoding, sort keys, the

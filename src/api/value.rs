@@ -9,7 +9,7 @@ use std::fmt;
 
 /// A result, borrowed from the record and the machine that made it.
 ///
-/// `Display` gives compact JSON, and `Debug` gives ZSON. It implements serde's `Serialize`, and also `Deserializer`,
+/// `Display` writes compact JSON, and `Debug` writes ZSON. It implements serde's `Serialize`, and also `Deserializer`,
 /// to fill a type of the host's. In JSON and serde, values such as times and addresses are strings.
 ///
 /// ```
@@ -146,7 +146,7 @@ impl PartialEq for ValueRef<'_> {
     }
 }
 
-/// A value that owns its memory: a result to keep, or what a host function gives.
+/// A value that owns its memory: a result to keep, or what a host function returns.
 ///
 /// ```
 /// use tapevm::OwnedValue;
@@ -185,7 +185,7 @@ impl OwnedValue {
         ValueRef(Value::array_from(items.iter().map(|item| item.0.get()), &Bump::new())).into_owned()
     }
 
-    /// An object. A repeated key has its first place and its last value.
+    /// An object. A repeated key has its first position and its last value.
     pub fn object(members: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Self>)>) -> Self {
         let members: Vec<(_, Self)> = members.into_iter().map(|(key, value)| (key, value.into())).collect();
         let arena = Bump::new();

@@ -6,7 +6,7 @@ use crate::compile::Execution;
 use crate::error::Error;
 use crate::pipeline::{Stage, States};
 use crate::platform::memory::reset_arena;
-use crate::rules::{MatchCache, Subject};
+use crate::rules::MatchCache;
 use crate::value::{ArenaVec, Value};
 use std::fmt;
 
@@ -52,7 +52,7 @@ impl Vm {
 
     /// The program's result for one record. It borrows from the record and from this machine.
     ///
-    /// A Zed query gives any number of results: none comes as a missing value, and several as an array. The record
+    /// A Zed query has any number of results: none comes as a missing value, and several as an array. The record
     /// counts as the whole input; to aggregate many, use a [`Run`].
     ///
     /// # Errors
@@ -63,7 +63,8 @@ impl Vm {
         let compiled = &*program.0;
         let results = match program.execution() {
             Execution::Stateless
-                if let ([Stage { code, returns: Some(kept), .. }], None) = (&*compiled.stages, &compiled.gate) =>
+                if let ([Stage { code, returns: Some(kept), .. }], None) =
+                    (&*compiled.stages, &compiled.opening_filter) =>
             {
                 let result = self.evaluator.run(compiled, code, &compiled.plan, &record)?;
                 return Ok(ValueRef(if result.is(*kept) { *result } else { Value::Missing }));
@@ -115,11 +116,8 @@ impl Vm {
         let limits = set.limits();
         record.extras.check(&set.0.rules.parameters)?;
         reset_arena(arena);
-        let document = &record.parse(parser, limits, arena)?;
-        let (value, is_normal) = document.value(&set.0.plan)?;
-        let subject =
-            Subject { value: &value, document, is_json: record.is_json(), is_normal, extras: record.extras, arena };
-        set.0.rules.run(&subject, most, limits, scratch, &mut self.rules);
+        let shared = record.parse(parser, limits, arena)?.read_shared(&set.0.rules.plan, arena)?;
+        set.0.rules.find_matches(&shared, &record.extras, most, limits, scratch, &mut self.rules);
         Ok(RuleMatches { rules: set, matched: &self.rules.matched, failures: &self.rules.failures })
     }
 

@@ -2,14 +2,14 @@
 
 use super::op::Arities;
 use super::{Address, Comparison, Op, Operand, Paths, Step};
-use crate::json::{Plan, Selection, Slot};
+use crate::json::{PathSlot, Plan, Selection};
 use crate::runtime::{Function, Parameter};
 use crate::value::{OwnedValues, Value};
 use std::ops::Range;
 
 pub(crate) struct Code {
     pub(crate) ops: Box<[Op]>,
-    /// The first is where a run starts.
+    /// The first is where the machine starts.
     pub(crate) routines: Box<[Routine]>,
     pub(crate) paths: Paths,
     pub(crate) constants: OwnedValues,
@@ -20,16 +20,16 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    /// The places of a routine's instructions.
+    /// The positions of a routine's instructions.
     pub(crate) fn instructions_of(&self, routine: usize) -> Range<usize> {
         self.routines[routine].entry..self.routines.get(routine + 1).map_or(self.ops.len(), |following| following.entry)
     }
 
     /// How to read records for this code, which can observe only `selection` of them.
-    pub(crate) fn plan(&self, selection: Selection) -> Plan {
+    pub(crate) fn plan(&self, selection: Selection, normalises: bool) -> Plan {
         let input =
-            Slot { index: Paths::index_of(0, self.paths.slots()), is_passed_through: self.reads_only_members() };
-        Plan::with_slots(selection, input, &|index, key| self.paths.slot_of_member(index, key))
+            PathSlot { index: Paths::index_of(0, self.paths.slots()), is_passed_through: self.reads_only_members() };
+        Plan::with_slots(selection, input, &|index, key| self.paths.slot_of_member(index, key)).normalising(normalises)
     }
 
     /// Whether the code needs of its input only some members, and what kind of value it is.
@@ -89,6 +89,6 @@ pub(crate) struct Test {
     pub(crate) comparison: Comparison,
     pub(crate) constant: u32,
     pub(crate) site: u32,
-    /// The constant that the site's function gives for a missing value, which saves a call for each optional field.
+    /// The constant that the site's function returns for a missing value, which saves a call for each optional field.
     pub(crate) if_missing: Option<u32>,
 }

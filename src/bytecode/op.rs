@@ -1,4 +1,4 @@
-//! The instruction set. One table gives the enum, the names, the operands and the effects on the stack.
+//! The instruction set. One table defines the enum, the names, the operands and the effects on the stack.
 
 use super::{Arithmetic, Comparison};
 use crate::value::Kinds;

@@ -1,16 +1,16 @@
 //! The paths that some code reads from its input, as a trie. One walk of the input fills a slot for each.
 
 use super::Step;
-use crate::json::Slot;
-use crate::value::{Object, Value, same_text, search_members};
+use crate::json::PathSlot;
+use crate::value::{KeyTable, Object, Value, search_members};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
 
-/// Up to this many steps from one place, trying each beats hashing.
+/// With more indexes than this, an array on the tape is first copied to one with random access.
 const FEW_STEPS: usize = 8;
 
-/// Slot 0 is the input itself. Slots lie in memory last first, as an [`Address`](super::Address) counts them.
+/// PathSlot 0 is the input itself. Slots lie in memory last first, as an [`Address`](super::Address) counts them.
 #[derive(Debug)]
 pub(crate) struct Paths {
     /// A fork comes after the one that fills its slot.
@@ -29,22 +29,20 @@ struct Fork {
     has_keyless_steps: bool,
     /// The steps to an element, with their slots.
     indexes: Vec<(i64, u32)>,
-    sieve: Sieve,
-    keys: Vec<KeyStep>,
-    /// The place of each key in `keys`, once there are many.
-    places: HashMap<Box<str>, usize>,
+    keys: KeyTable,
+    /// For each of the keys.
+    key_slots: Vec<KeySlots>,
 }
 
-/// A key of some steps, with their slots.
+/// The slots of the steps that read one key.
 #[derive(Debug)]
-struct KeyStep {
-    key: Box<str>,
+struct KeySlots {
     slot: u32,
     /// Rarely, several kinds of step read one key.
     more_slots: Vec<u32>,
 }
 
-impl KeyStep {
+impl KeySlots {
     #[inline(always)]
     fn fill<'a>(&self, slots: &mut [Value<'a>], value: Value<'a>) {
         slots[Paths::index_of(self.slot, slots.len())] = value;
@@ -52,26 +50,6 @@ impl KeyStep {
             std::hint::cold_path();
             slots[Paths::index_of(*slot, slots.len())] = slots[Paths::index_of(self.slot, slots.len())];
         }
-    }
-}
-
-/// Turns away most keys that no step wants, by their length and then their first byte, each modulo 64.
-#[derive(Clone, Copy, Debug, Default)]
-struct Sieve {
-    lengths: u64,
-    initials: u64,
-}
-
-impl Sieve {
-    fn admit(&mut self, key: &str) {
-        self.lengths |= 1 << (key.len() % 64);
-        self.initials |= key.bytes().next().map_or(0, |initial| 1 << (initial % 64));
-    }
-
-    #[inline(always)]
-    fn passes(&self, key: &str) -> bool {
-        self.lengths >> (key.len() % 64) & 1 != 0
-            && key.bytes().next().is_none_or(|initial| self.initials >> (initial % 64) & 1 != 0)
     }
 }
 
@@ -120,15 +98,15 @@ impl Paths {
     }
 
     /// The slot for a member of what lies at this index, if there is just one.
-    pub(crate) fn slot_of_member(&self, index: usize, key: &str) -> Option<Slot> {
+    pub(crate) fn slot_of_member(&self, index: usize, key: &str) -> Option<PathSlot> {
         // Counting from the other end is its own inverse.
         let from = Self::index_of(index as u32, self.slots()) as u32;
-        let KeyStep { slot, .. } = *self.fork(from)?.wanted(key).filter(|wanted| wanted.more_slots.is_empty())?;
+        let KeySlots { slot, .. } = *self.fork(from)?.wanted(key).filter(|wanted| wanted.more_slots.is_empty())?;
         let is_passed_through = self.has_only_keys(slot) && self.loaded.binary_search(&slot).is_err();
-        Some(Slot { index: Self::index_of(slot, self.slots()), is_passed_through })
+        Some(PathSlot { index: Self::index_of(slot, self.slots()), is_passed_through })
     }
 
-    /// The keys on the way to a slot, if each step has one, and the slot from which the last is taken.
+    /// The keys of the path to a slot, if each step has one, and the slot from which the last is taken.
     pub(crate) fn keys_to(&self, mut slot: u32) -> Option<(Vec<&str>, u32)> {
         let mut keys = Vec::new();
         let mut parent = None;
@@ -197,39 +175,15 @@ impl Fork {
     }
 
     fn add_key(&mut self, key: &str, slot: u32) {
-        let known = if self.keys.len() > FEW_STEPS {
-            self.places.get(key).copied()
-        } else {
-            self.keys.iter().position(|ours| *ours.key == *key)
-        };
-        if let Some(place) = known {
-            return self.keys[place].more_slots.push(slot);
-        }
-        self.sieve.admit(key);
-        self.keys.push(KeyStep { key: key.into(), slot, more_slots: Vec::new() });
-        if self.keys.len() > FEW_STEPS {
-            let unplaced = self.keys.iter().enumerate().skip(self.places.len());
-            self.places.extend(unplaced.map(|(place, wanted)| (wanted.key.clone(), place)));
+        match self.key_slots.get_mut(self.keys.insert(key)) {
+            Some(known) => known.more_slots.push(slot),
+            None => self.key_slots.push(KeySlots { slot, more_slots: Vec::new() }),
         }
     }
 
     #[inline(always)]
-    #[allow(clippy::manual_find, reason = "`find` is not inlined here")]
-    fn wanted(&self, key: &str) -> Option<&KeyStep> {
-        if self.keys.len() > FEW_STEPS {
-            return self.wanted_among_many(key);
-        }
-        for wanted in &self.keys {
-            if same_text(&wanted.key, key) {
-                return Some(wanted);
-            }
-        }
-        None
-    }
-
-    #[inline(never)]
-    fn wanted_among_many(&self, key: &str) -> Option<&KeyStep> {
-        self.places.get(key).map(|place| &self.keys[*place])
+    fn wanted(&self, key: &str) -> Option<&KeySlots> {
+        self.key_slots.get(self.keys.position_unfiltered(key)?)
     }
 
     #[inline(always)]
@@ -245,9 +199,9 @@ impl Fork {
             }
             Value::Array(_, elements) if self.indexes.len() == self.steps.len() => {
                 for (index, slot) in &self.indexes {
-                    let place = if *index < 0 { *index + elements.len() as i64 } else { *index };
+                    let position = if *index < 0 { *index + elements.len() as i64 } else { *index };
                     slots[Paths::index_of(*slot, slots.len())] =
-                        *elements.get(place as usize).unwrap_or(&Value::Missing);
+                        *elements.get(position as usize).unwrap_or(&Value::Missing);
                 }
             }
             _ => self.walk_other(*from, slots, arena),
@@ -256,8 +210,8 @@ impl Fork {
 
     #[inline(never)]
     fn walk_tape<'a>(&self, members: &'a [Node<'a>], slots: &mut [Value<'a>]) {
-        let sieve = self.sieve;
-        search_members(members, |key| sieve.passes(key), |key, value| self.take(key, value, slots));
+        let filter = self.keys.filter();
+        search_members(members, |key| filter.may_contain(key), |key, value| self.take(key, value, slots));
     }
 
     #[inline(always)]

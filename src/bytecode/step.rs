@@ -1,4 +1,4 @@
-//! One step of a path. A step that finds nothing gives `Missing`.
+//! One step of a path. A step that finds nothing returns `Missing`.
 
 use crate::platform::stack::deep;
 use crate::value::{ArenaVec, Array, Kinds, Object, Value, last_member};

@@ -1,4 +1,4 @@
-//! Checks what the machine's loop relies on, so that a slip in the compiler is an error and never a panic or a hang.
+//! Checks what the machine's loop relies on, so that a bug in the compiler is an error and never a panic or a hang.
 
 use super::op::Flow;
 use super::{Code, Op, Operand, Storage};
@@ -12,7 +12,7 @@ pub(crate) struct VerifyError {
     pub(crate) problem: &'static str,
 }
 
-/// Checks one routine, and gives the most operands that it holds at once.
+/// Checks one routine, and returns the most operands that it holds at once.
 ///
 /// Operands are in range; the stack never runs dry, and has one depth at each instruction; control stays inside the
 /// routine; and only `Next`, which is charged for, jumps backwards.

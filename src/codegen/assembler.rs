@@ -4,7 +4,7 @@ use crate::bytecode::{CallSite, Code, Op, Operand, Paths, Routine, Step, Storage
 use crate::runtime::Parameter;
 use crate::value::{OwnedValues, Value};
 
-/// A place in the code. Until [`Assembler::finish`], a jump's target is a label's number.
+/// A position in the code. Until [`Assembler::finish`], a jump's target is a label's number.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Label(pub(super) u32);
 

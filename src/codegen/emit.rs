@@ -161,7 +161,7 @@ impl<'c> Emitter<'_, 'c> {
                 self.out.op(emit);
             }
             Node::Sequence(actions) => actions.iter().for_each(|action| self.effect(action)),
-            Node::Select(place, actions) => self.select(place, actions),
+            Node::Select(position, actions) => self.select(position, actions),
             Node::Each { array, local, body } => {
                 let start = self.out.label();
                 let next = self.out.label();
@@ -196,10 +196,10 @@ impl<'c> Emitter<'_, 'c> {
         });
     }
 
-    fn select(&mut self, place: Expr<'c>, actions: &[Expr<'c>]) {
+    fn select(&mut self, position: Expr<'c>, actions: &[Expr<'c>]) {
         let done = self.out.label();
         let starts = Vec::from_iter(actions.iter().map(|_| self.out.label()));
-        self.value(place);
+        self.value(position);
         self.out.op(Op::Select(actions.len() as u32));
         starts.iter().for_each(|start| self.out.op(Op::Jump(start.0)));
         for (action, start) in actions.iter().zip(starts) {
@@ -269,7 +269,7 @@ impl<'c> Emitter<'_, 'c> {
         self.out.bind(done);
     }
 
-    /// Gives a variable an address for as long as `scope` is being emitted.
+    /// Assigns a variable an address for as long as `scope` is being emitted.
     fn with_local(&mut self, local: Local, scope: impl FnOnce(&mut Self, Address)) {
         let address = Address::local(self.live_locals);
         self.live_locals += 1;

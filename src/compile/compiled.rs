@@ -1,7 +1,6 @@
 //! All that running a program needs.
 
 use super::needle::Needle;
-use crate::bytecode::Code;
 use crate::ir::Sources;
 use crate::json::Plan;
 use crate::lang::{Dialect, Language};
@@ -9,8 +8,7 @@ use crate::limits::Limits;
 use crate::pipeline::Stage;
 use crate::runtime::Parameter;
 use crate::syntax::{Lint, SyntaxError};
-use crate::value::Kinds;
-use crate::vm::Decision;
+use crate::vm::Filter;
 
 /// How the work of a [`Program`](crate::Program) can be divided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,15 +41,17 @@ pub(crate) struct Compiled {
     pub(crate) dialect: Dialect,
     pub(crate) limits: Limits,
     /// The filter that opens the program. The stages run only for a record that passes it.
-    pub(crate) gate: Option<Gate>,
+    pub(crate) opening_filter: Option<Filter>,
     pub(crate) stages: Box<[Stage]>,
     pub(crate) plan: Plan,
     /// The plan for results that are only written as compact JSON.
     pub(crate) copying_plan: Plan,
     /// The keys to an array that may be cut up, as the first stage only takes its elements one by one.
     pub(crate) divisible_array: Option<Vec<Box<str>>>,
-    pub(crate) test: Option<Predicate>,
-    pub(crate) normalises: bool,
+    /// What decides whether a record matches. It often reads far less than the stages do.
+    pub(crate) test: Option<Filter>,
+    /// Text without which a valid JSON record that has no backslash cannot match.
+    pub(crate) needle: Option<Needle>,
     pub(crate) execution: Execution,
     /// Whether it has a `head`, after which more records may change nothing.
     pub(crate) can_end_early: bool,
@@ -63,23 +63,4 @@ pub(crate) struct Compiled {
     pub(crate) notes: Vec<String>,
     pub(crate) lints: Vec<Lint>,
     pub(crate) warnings: Vec<SyntaxError>,
-}
-
-pub(crate) struct Gate {
-    pub(crate) code: Code,
-    /// The kinds of result that pass.
-    pub(crate) passes: Kinds,
-    pub(crate) decision: Decision,
-    pub(crate) plan: Plan,
-}
-
-/// What decides whether a record matches. It often reads far less than the stages do.
-pub(crate) struct Predicate {
-    /// Without code of its own, it runs that of the one stage.
-    pub(crate) code: Option<Code>,
-    /// The kinds of result that match.
-    pub(crate) passes: Kinds,
-    pub(crate) decision: Decision,
-    pub(crate) plan: Plan,
-    pub(crate) needle: Option<Needle>,
 }

@@ -3,6 +3,7 @@
 //! An escape can spell any text, so a record with a backslash is parsed all the same.
 
 use crate::ir::{Check, Key, Requirement};
+use crate::json::spelling::{longest_plain_part, may_be_normalised};
 use memchr::memmem::Finder;
 
 /// Shorter text is in too many records to be worth a search.
@@ -11,7 +12,7 @@ const SHORTEST: usize = 3;
 pub(crate) struct Needle(Finder<'static>);
 
 impl Needle {
-    /// The first place that may belong to a match: the needle, or a backslash before it.
+    /// The first position that may belong to a match: the needle, or a backslash before it.
     #[inline]
     pub(crate) fn first_suspect(&self, text: &[u8]) -> Option<usize> {
         // In windows, so that neither search runs far past what the other finds.
@@ -36,11 +37,6 @@ pub(super) fn find(requirement: &Requirement) -> Option<Needle> {
         }
         _ => None,
     });
-    let longest = texts.flat_map(|text| text.split(has_other_spellings)).max_by_key(|run| run.len())?;
+    let longest = texts.map(|text| longest_plain_part(text, may_be_normalised)).max_by_key(|part| part.len())?;
     (longest.len() >= SHORTEST).then(|| Needle(Finder::new(longest).into_owned()))
-}
-
-/// Normalising can make these from other characters: `K` from the Kelvin sign, for one.
-fn has_other_spellings(character: char) -> bool {
-    !character.is_ascii() || matches!(character, 'K' | ';' | '`')
 }

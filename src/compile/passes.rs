@@ -1,21 +1,22 @@
 //! Parses, lowers, optimises, analyses and emits.
 
-use super::compiled::{Compiled, Execution, Gate, Predicate};
+use super::compiled::{Compiled, Execution};
 use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
 use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement, Results};
-use crate::json;
+use crate::json::{self, Plan};
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
 use crate::pipeline::{Operator, Stage};
-use crate::rules::{Alternative, Rule};
+use crate::rules::Rule;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::codec::{Encoder, stable_hash};
 use crate::value::{Kinds, Value};
-use crate::vm::Decision;
+use crate::vm::Filter;
 use bumpalo::Bump;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub(crate) struct Config {
@@ -27,11 +28,11 @@ pub(crate) struct Config {
     pub(crate) is_unoptimised: bool,
 }
 
-/// A test of a record, before it is known how records will be read for it.
-struct EmittedTest<'c> {
+/// A program's test, before it is known how records will be read for it.
+struct Test<'c> {
     expr: Expr<'c>,
-    /// Without code of its own, it runs that of the one stage.
-    code: Option<Code>,
+    /// Without code of its own, it shares that of the one stage.
+    code: Option<Arc<Code>>,
     passes: Kinds,
 }
 
@@ -53,14 +54,12 @@ impl Config {
             let has_operator = lowered.stages.iter().any(|stage| stage.operator.is_some());
             let test = lowered.test.filter(|_| !has_operator).ok_or_else(stateful)?;
             let test = self.prepare(ir, test);
-            let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Err(stateful()) };
-            let rule = Rule {
-                name: name.into(),
-                alternatives: [Alternative { code, normalises: lowered.normalises }].into(),
-                is_fallback: false,
-                requirement: Requirement::of(ir, test),
-                selection: Demand::of_test(ir, test, Kinds::TRUE).into(),
-            };
+            let (tested, passes) = operand_of(test);
+            let Emitted { code, is_stateful: false } = self.emit(ir, tested)? else { return Err(stateful()) };
+            // A set reads each record once for all its rules, so this plan needs no slots.
+            let plan = Plan::new(Demand::of_test(ir, test, Kinds::TRUE)).normalising(lowered.normalises);
+            let filters = [self.filter(code.into(), passes, plan)].into();
+            let rule = Rule { name: name.into(), filters, is_fallback: false, requirement: Requirement::of(ir, test) };
             Ok((rule, ir.take_warnings()))
         })
     }
@@ -148,19 +147,27 @@ impl Config {
         for stage in &mut lowered.stages {
             stage.body = self.prepare(ir, stage.body);
         }
+        let normalises = lowered.normalises;
         let test = self.test(ir, &lowered, test_of_result)?;
-        // A test without code of its own needs all of the stage's.
-        let may_gate = test.as_ref().is_none_or(|test| test.code.is_some());
-        let gate = if may_gate { self.gate(ir, &mut lowered)? } else { None };
-        let traversed_array = ir.traversed_array(lowered.stages[0].body).filter(|_| gate.is_none());
+        let shares_code = test.as_ref().is_some_and(|test| test.code.is_none());
+        let opening_filter = if shares_code { None } else { self.take_opening_filter(ir, &mut lowered)? };
+        let traversed_array = ir.traversed_array(lowered.stages[0].body).filter(|_| opening_filter.is_none());
         let [read, copied] =
             [Results::Read, Results::Copied].map(|results| Demand::of_stages(ir, &lowered.stages, results));
         let mut stages =
             lowered.stages.into_iter().map(|stage| self.stage(ir, stage)).collect::<Result<Vec<_>, _>>()?;
-        if gate.is_some() && stages[0].is_stateful {
+        if opening_filter.is_some() && stages[0].is_stateful {
             // Threads can then share the filter, and hand over what passes.
             stages.insert(0, self.stage(ir, LoweredStage { body: ir.emit(ir.input()), operator: None })?);
         }
+        // Skipping a record must not hide a failure on it.
+        let skippable = test.as_ref().filter(|test| self.assume_valid && test.expr.is_inert);
+        let needle = skippable.and_then(|test| needle::find(&Requirement::of(ir, test.expr)));
+        let test = test.map(|Test { expr, code, passes }| {
+            let code = code.unwrap_or_else(|| Arc::clone(&stages[0].code));
+            let plan = code.plan(Demand::of_test(ir, expr, Kinds::TRUE), normalises);
+            self.filter(code, passes, plan)
+        });
         Ok(Compiled {
             language: self.language,
             source: source.into(),
@@ -169,12 +176,12 @@ impl Config {
             execution: Execution::of(&stages),
             divisible_array: traversed_array.filter(|_| !stages[0].is_stateful),
             can_end_early: stages.iter().filter_map(|stage| stage.operator.as_ref()).any(Operator::can_end_early),
-            gate,
-            plan: stages[0].code.plan(read),
-            copying_plan: stages[0].code.plan(copied),
-            test: test.map(|test| self.predicate(ir, test, &stages[0].code, lowered.normalises)),
+            opening_filter,
+            plan: stages[0].code.plan(read, normalises),
+            copying_plan: stages[0].code.plan(copied, normalises),
+            test,
+            needle,
             stages: stages.into(),
-            normalises: lowered.normalises,
             has_windows,
             parameters: ir.take_parameters(),
             constants: self.hash_of_constants(source),
@@ -195,22 +202,31 @@ impl Config {
     }
 
     /// Takes the filter that opens the first stage out of it, so that the rest is read only of the records that pass.
-    fn gate<'c>(&self, ir: &Builder<'c>, lowered: &mut Lowered<'c>) -> Result<Option<Gate>, SyntaxError> {
+    fn take_opening_filter<'c>(
+        &self,
+        ir: &Builder<'c>,
+        lowered: &mut Lowered<'c>,
+    ) -> Result<Option<Filter>, SyntaxError> {
         let stage = &mut lowered.stages[0];
         let Some((test, passes, rest)) = stage.body.filtered().filter(|_| !self.is_unoptimised) else {
             return Ok(None);
         };
         let Emitted { code, is_stateful: false } = self.emit(ir, test)? else { return Ok(None) };
         stage.body = rest;
-        let decision = self.decision(&code, passes, lowered.normalises);
-        Ok(Some(Gate { plan: code.plan(Demand::of_test(ir, test, passes)), code, passes, decision }))
+        let plan = code.plan(Demand::of_test(ir, test, passes), lowered.normalises);
+        Ok(Some(self.filter(code.into(), passes, plan)))
     }
 
     fn stage<'c>(&self, ir: &Builder<'c>, stage: LoweredStage<'c>) -> Result<Stage, SyntaxError> {
         let only_emitted = stage.body.only_emitted();
         let main = only_emitted.map_or_else(|| ir.sequence(&[stage.body]), |(value, _)| value);
         let Emitted { code, is_stateful } = self.emit(ir, main)?;
-        Ok(Stage { code, is_stateful, returns: only_emitted.map(|(_, kinds)| kinds), operator: stage.operator })
+        Ok(Stage {
+            code: code.into(),
+            is_stateful,
+            returns: only_emitted.map(|(_, kinds)| kinds),
+            operator: stage.operator,
+        })
     }
 
     fn test<'c>(
@@ -218,41 +234,31 @@ impl Config {
         ir: &Builder<'c>,
         lowered: &Lowered<'c>,
         test_of_result: Option<Kinds>,
-    ) -> Result<Option<EmittedTest<'c>>, SyntaxError> {
+    ) -> Result<Option<Test<'c>>, SyntaxError> {
         // Code of its own speeds up a simple test. Beside loops and calls it would gain nothing.
         if let Some(passes) = test_of_result
             && let Some((result, _)) = lowered.stages[0].body.only_emitted()
             && !result.is_inert
         {
-            return Ok(Some(EmittedTest { expr: ir.is(result, passes), code: None, passes }));
+            return Ok(Some(Test { expr: ir.is(result, passes), code: None, passes }));
         }
         let Some(expr) = lowered.test.map(|test| self.prepare(ir, test)) else { return Ok(None) };
-        let (tested, passes) = match expr.node {
-            Node::Is(tested, kinds) if !matches!(tested.node, Node::First { .. }) => (tested, kinds),
-            _ => (expr, Kinds::TRUE),
-        };
-        Ok(Some(EmittedTest { expr, code: Some(self.emit(ir, tested)?.code), passes }))
+        let (tested, passes) = operand_of(expr);
+        Ok(Some(Test { expr, code: Some(self.emit(ir, tested)?.code.into()), passes }))
     }
 
-    fn predicate<'c>(
-        &self,
-        ir: &Builder<'c>,
-        test: EmittedTest<'c>,
-        first_stage: &Code,
-        normalises: bool,
-    ) -> Predicate {
-        let EmittedTest { expr, code, passes } = test;
-        // Skipping a record must not hide a failure on it.
-        let may_skip = self.assume_valid && expr.is_inert;
-        let needle = may_skip.then(|| needle::find(&Requirement::of(ir, expr))).flatten();
-        let running = code.as_ref().unwrap_or(first_stage);
-        let plan = running.plan(Demand::of_test(ir, expr, Kinds::TRUE));
-        let decision = self.decision(running, passes, normalises);
-        Predicate { code, passes, decision, plan, needle }
+    fn filter(&self, code: Arc<Code>, passes: Kinds, plan: Plan) -> Filter {
+        let filter = Filter::new(code, passes, plan);
+        if self.is_unoptimised { filter } else { filter.optimised(&self.limits) }
     }
+}
 
-    fn decision(&self, code: &Code, passes: Kinds, normalises: bool) -> Decision {
-        if self.is_unoptimised { Decision::default() } else { Decision::of(code, passes, normalises, &self.limits) }
+/// What a filter must compute for a test, and the kinds of that which pass. For `a || b`, the test itself is cheaper,
+/// as its code can jump and need not keep either value.
+fn operand_of(test: Expr<'_>) -> (Expr<'_>, Kinds) {
+    match test.node {
+        Node::Is(operand, kinds) if !matches!(operand.node, Node::First { .. }) => (operand, kinds),
+        _ => (test, Kinds::TRUE),
     }
 }
 

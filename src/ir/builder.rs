@@ -103,7 +103,7 @@ impl<'c> Builder<'c> {
         self.warnings.take()
     }
 
-    /// Notes something that is a mistake if the input gives the sign.
+    /// Notes something that is a mistake if the input shows the sign.
     pub(crate) fn lint(&self, sign: Sign, advice: impl FnOnce() -> String) {
         let mut lints = self.lints.borrow_mut();
         if lints.len() < MOST_REMARKS {
@@ -207,7 +207,7 @@ impl<'c> Builder<'c> {
     }
 
     /// `otherwise` answers where [`Comparison::decide`] does not. If one side is a constant string, number or boolean
-    /// and the other is JSON, it may give `true` for `==` only on equal values (numbers as floats), and for an order
+    /// and the other is JSON, it may return `true` for `==` only on equal values (numbers as floats), and for an order
     /// against a number only on a number that is in that order.
     pub(crate) fn compare(
         &self,
@@ -238,13 +238,13 @@ impl<'c> Builder<'c> {
         self.node(Node::Array(self.list(items)))
     }
 
-    /// A repeated key has its first place and its last value. The values that it loses are not evaluated.
+    /// A repeated key has its first position and its last value. The values that it loses are not evaluated.
     pub(crate) fn object(&self, members: &[(&'c str, Expr<'c>)]) -> Expr<'c> {
-        let mut places = ObjectBuilder::new(self.arena);
+        let mut positions = ObjectBuilder::new(self.arena);
         let mut keys = Vec::new();
         let mut values = Vec::new();
         for &(key, value) in members {
-            if let Some(earlier) = values.get_mut(places.place(key)) {
+            if let Some(earlier) = values.get_mut(positions.place(key)) {
                 *earlier = value;
             } else {
                 keys.push(key);
@@ -282,8 +282,8 @@ impl<'c> Builder<'c> {
         self.node(Node::Sequence(self.list(actions)))
     }
 
-    pub(crate) fn select(&self, place: Expr<'c>, actions: &[Expr<'c>]) -> Expr<'c> {
-        self.node(Node::Select(place, self.list(actions)))
+    pub(crate) fn select(&self, position: Expr<'c>, actions: &[Expr<'c>]) -> Expr<'c> {
+        self.node(Node::Select(position, self.list(actions)))
     }
 
     pub(crate) fn nothing(&self) -> Expr<'c> {
@@ -306,7 +306,7 @@ impl<'c> Builder<'c> {
         self.node(Node::Invoke(routine, self.list(arguments)))
     }
 
-    /// A new number for a stateful function's place in `Scratch::states`.
+    /// A new number for a stateful function's position in `Scratch::states`.
     pub(crate) fn state(&self) -> usize {
         self.states.replace(self.states.get() + 1)
     }

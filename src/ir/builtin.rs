@@ -27,39 +27,40 @@ pub(crate) enum Purity {
 /// What a function does with its arguments, or what its result says about them. This only ever saves work.
 #[derive(Clone, Debug)]
 pub(crate) enum Semantics {
-    /// It gives `true` only if this argument passes one check of each list.
+    /// It returns `true` only if this argument passes one check of each list.
     Implies(usize, Vec<Vec<Check>>),
     /// The same for its first argument, which it can take as [verbatim](crate::value::Verbatim) text.
     Searches(Vec<Vec<Check>>),
-    /// It gives `true` only if its argument passes one of the checks, or is an array that starts with a value that
+    /// It returns `true` only if its argument passes one of the checks, or is an array that starts with a value that
     /// passes the first.
     OneOrAll(Vec<Check>),
-    /// It gives `true` only if its first argument is an array with this element, or a string with this text.
+    /// It returns `true` only if its first argument is an array with this element, or a string with this text.
     Contains(Key<Box<str>>),
-    /// It gives `true` only if every argument is `true`.
+    /// It returns `true` only if every argument is `true`.
     AllTrue,
-    /// It gives `true` only if some argument is `true`.
+    /// It returns `true` only if some argument is `true`.
     AnyTrue,
-    /// It gives a boolean argument back, and no boolean for any other.
+    /// It returns a boolean argument back, and no boolean for any other.
     KeepsBooleans,
     /// It reads a string as an address, so a network that holds the result holds the string.
     ReadsAddress,
-    /// It gives a string only for a string, and changes only its case.
+    /// It returns a string only for a string, and changes only its case.
     ChangesCase,
-    /// It gives a number other than zero only for an argument that is neither absent nor empty.
+    /// It returns a number other than zero only for an argument that is neither absent nor empty.
     Counts,
-    /// It gives an array of the elements of its argument, if that is an array. Unless that has a null, it looks at
+    /// It returns an array of the elements of its argument, if that is an array. Unless that has a null, it looks at
     /// none.
     Traverses,
-    /// It gives an array of its arguments.
+    /// It returns an array of its arguments.
     Lists,
-    /// It gives an object with these arguments at these paths, and does not look at them.
+    /// It returns an object with these arguments at these paths, and does not look at them.
     Builds(Vec<(KeyPath, usize)>),
-    /// It gives its first argument with these changes, and looks at no other member, and at no value that it sets.
+    /// It returns its first argument with these changes, and looks at no other member, and at no value that it sets.
     Edits(Vec<Edit>),
-    /// It gives an object with the members of those of its arguments that are objects, and looks at no member's value.
+    /// It returns an object with the members of those of its arguments that are objects, and looks at no member's
+    /// value.
     Merges,
-    /// It gives its first argument with the members of its second, which can have only these keys. One that is taken
+    /// It returns its first argument with the members of its second, which can have only these keys. One that is taken
     /// gets a number after it, as in `key_2`. It looks at no member's value.
     Splices(Vec<Box<str>>),
 }
@@ -79,18 +80,18 @@ pub(crate) enum Edit {
 }
 
 impl Semantics {
-    /// For a function that gives `true` only if `argument` passes this check.
+    /// For a function that returns `true` only if `argument` passes this check.
     pub(crate) fn passes(argument: usize, check: Check) -> Self {
         Self::Implies(argument, vec![vec![check]])
     }
 
-    /// For a function that gives `true` only if `argument` equals one of `members`, when they are all plain scalars.
+    /// For a function that returns `true` only if `argument` equals one of `members`, when they are all plain scalars.
     pub(crate) fn one_of<'a>(argument: usize, members: impl IntoIterator<Item = Value<'a>>) -> Option<Self> {
         let checks = members.into_iter().map(|member| Key::of(member).map(Check::Equals));
         Some(Self::Implies(argument, vec![checks.collect::<Option<_>>()?]))
     }
 
-    /// For a function that gives `true` only if `argument` is a string in which `pattern` matches.
+    /// For a function that returns `true` only if `argument` is a string in which `pattern` matches.
     pub(crate) fn matches(argument: usize, pattern: &Pattern) -> Self {
         let checks = |Literals { texts, ignores_case }| {
             texts.into_iter().map(|text| Check::Holds { text, anchor: Anchor::Anywhere, ignores_case }).collect()
@@ -100,7 +101,7 @@ impl Semantics {
 }
 
 impl Builtin {
-    /// By default it is pure, may fail, and may give anything.
+    /// By default it is pure, may fail, and may return anything.
     pub(crate) fn new(
         name: impl Into<Cow<'static, str>>,
         body: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Outcome<'a> + Send + Sync + 'static,

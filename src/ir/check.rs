@@ -9,7 +9,7 @@ pub(crate) enum Check {
     Equals(Key<Box<str>>),
     /// A number that, as a float, is within these inclusive bounds.
     Between(Float, Float),
-    /// A string that has the text at this place.
+    /// A string that has the text at this position.
     Holds {
         text: Box<str>,
         anchor: Anchor,

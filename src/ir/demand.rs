@@ -34,7 +34,7 @@ struct Origin {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Provenance {
     Record(Part),
-    /// An object that the program made, by its place in [`Demand::objects`].
+    /// An object that the program made, by its position in [`Demand::objects`].
     Made(usize),
 }
 
@@ -152,8 +152,8 @@ impl<'b, 'c> Demand<'b, 'c> {
                 self.origins(body);
                 Origins::new()
             }
-            Node::Select(place, actions) => {
-                self.origins(place);
+            Node::Select(position, actions) => {
+                self.origins(position);
                 self.any_of(actions);
                 Origins::new()
             }
@@ -236,7 +236,9 @@ impl<'b, 'c> Demand<'b, 'c> {
         })
     }
 
-    /// A key with a number, or the list of all keys, depends on every member of both. Any other needs only to be found.
+    /// A join splices `{"id":1}` and `{"id":2}` into `{"id":1,"id_2":2}`. Which member ends up as `id_2` depends on all
+    /// keys of both sides. So the result gets one more origin, an empty object that stands for the numbered members,
+    /// and only a program that reaches into that needs both sides whole.
     fn spliced(&mut self, keys: &[Box<str>], left: Expr<'c>, right: Expr<'c>) -> Origins {
         let left = self.origins(left);
         left.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Edited));
@@ -257,7 +259,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         }
     }
 
-    /// Notes an edit at the end of a path, and gives the origins of what was there.
+    /// Notes an edit at the end of a path, and returns the origins of what was there.
     fn touch(&mut self, target: &Origins, path: &[Box<str>]) -> Origins {
         path.iter().fold(target.clone(), |object, key| {
             self.open(&object);
@@ -322,7 +324,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             let member = match origin.source {
                 Provenance::Record(part) => smallvec![Origin::of(Provenance::Record(self.selection.member(part, key)))],
                 Provenance::Made(object) => {
-                    if key.ends_with(|last: char| last.is_ascii_digit()) && key.contains('_') {
+                    if may_be_numbered(key) {
                         self.need_spliced(object);
                     }
                     self.objects[object].get(key).cloned().unwrap_or_default()
@@ -377,7 +379,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         Origins::new()
     }
 
-    /// What is needed whole need not be followed further, so this gives no origins.
+    /// What is needed whole need not be followed further, so this returns no origins.
     fn need_whole(&mut self, origins: Origins) -> Origins {
         self.need_all(origins, Use::Whole);
         Origins::new()
@@ -396,7 +398,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         }
     }
 
-    /// Notes a use of the origins that are parts of the record, and gives those. The others are needed whole.
+    /// Notes a use of the origins that are parts of the record, and returns those. The others are needed whole.
     fn need_of_parts(&mut self, origins: Origins, usage: Use) -> Origins {
         let (parts, others): (Origins, Origins) = origins.into_iter().partition(|origin| origin.part().is_some());
         self.need_all(parts.clone(), usage);
@@ -407,6 +409,11 @@ impl<'b, 'c> Demand<'b, 'c> {
 
 fn wrap(origins: Origins) -> Origins {
     origins.into_iter().map(|origin| Origin { wrapped: origin.wrapped + 1, ..origin }).collect()
+}
+
+/// Whether a splice may have made the key, as it makes `id_2`.
+fn may_be_numbered(key: &str) -> bool {
+    key.rsplit_once('_').is_some_and(|(_, number)| number.parse::<usize>().is_ok())
 }
 
 /// Whether a rename may move what an earlier one has named.

@@ -10,7 +10,7 @@ pub(crate) type Expr<'c> = &'c Expression<'c>;
 #[derive(Debug)]
 pub(crate) struct Expression<'c> {
     pub(crate) node: Node<'c>,
-    /// The kinds of value that it can give.
+    /// The kinds of value that it can return.
     pub(crate) kinds: Kinds,
     /// It neither fails, emits nor changes state, so it may be skipped when its value is not needed.
     pub(crate) is_inert: bool,
@@ -72,7 +72,7 @@ pub(crate) enum Node<'c> {
     /// An array of all that its body emits.
     Collect(Expr<'c>),
 
-    // The rest are run for what they emit, and give null.
+    // The rest are run for what they emit, and return null.
     /// One value, or the values of one row.
     Emit(&'c [Expr<'c>]),
     Each {
@@ -81,7 +81,7 @@ pub(crate) enum Node<'c> {
         body: Expr<'c>,
     },
     Sequence(&'c [Expr<'c>]),
-    /// The action at the [place](Value::as_place) that the first gives, if there is one.
+    /// The action at the [position](Value::as_place) that the first returns, if there is one.
     Select(Expr<'c>, &'c [Expr<'c>]),
 }
 
@@ -95,7 +95,7 @@ impl Node<'_> {
             Self::Let { value, body, .. } | Self::Each { array: value, body, .. } => any(&[value, body]),
             Self::If { test, then, otherwise, .. } => any(&[test, then, otherwise]),
             Self::Compare(_, sides, _) | Self::Compute(_, sides, _) => any(&sides),
-            Self::Select(place, actions) => place.reads_input || any(actions),
+            Self::Select(position, actions) => position.reads_input || any(actions),
             Self::First { items, .. }
             | Self::Call(_, items)
             | Self::Invoke(_, items)
@@ -143,7 +143,7 @@ impl<'c> Expression<'c> {
         }
     }
 
-    /// The keys on the way from the input, if this is a path of keys alone.
+    /// The keys of the path from the input, if this is a path of keys alone.
     pub(super) fn keys(&self) -> Option<Vec<Box<str>>> {
         let mut keys = Vec::new();
         let mut node = &self.node;

@@ -41,19 +41,20 @@ struct Equality<'c> {
 }
 
 impl<'c> Builder<'c> {
-    /// The items of an `or`, with each long run of equalities as one item that looks them up.
+    /// The items of an `or`, with each long sequence of equalities as one item that looks them up.
     pub(super) fn with_lookups(&self, items: &[Expr<'c>], stop: Kinds) -> Vec<Expr<'c>> {
         let found: Vec<_> = items.iter().map(|item| (*item, equality(item, stop))).collect();
-        let runs = found.chunk_by(|left, right| left.1.is_some() && right.1.is_some());
-        runs.flat_map(|run| {
-            let items = Vec::from_iter(run.iter().map(|(item, _)| *item));
-            let equalities = run.iter().filter_map(|(_, equality)| equality.as_ref());
-            self.looked_up(equalities, &items, stop).map_or(items, |lookup| vec![lookup])
-        })
-        .collect()
+        let groups = found.chunk_by(|left, right| left.1.is_some() && right.1.is_some());
+        groups
+            .flat_map(|group| {
+                let items = Vec::from_iter(group.iter().map(|(item, _)| *item));
+                let equalities = group.iter().filter_map(|(_, equality)| equality.as_ref());
+                self.looked_up(equalities, &items, stop).map_or(items, |lookup| vec![lookup])
+            })
+            .collect()
     }
 
-    /// All languages agree on when JSON's values are equal. If none is, the run gives what its last item does.
+    /// All languages agree on when JSON's values are equal. If none is, the code returns what its last item does.
     fn looked_up<'e>(
         &self,
         equalities: impl Iterator<Item = &'e Equality<'c>>,
@@ -64,16 +65,18 @@ impl<'c> Builder<'c> {
         'c: 'e,
     {
         let last = *items.get(FEWEST - 1..)?.last()?;
-        let mut places = HashMap::new();
+        let mut positions = HashMap::new();
         let mut lists = Vec::<(Expr<'c>, Vec<Value<'c>>)>::new();
         for Equality { name, subject, constant } in equalities {
-            let place = *places.entry(name).or_insert_with(|| {
+            let position = *positions.entry(name).or_insert_with(|| {
                 lists.push((subject, Vec::new()));
                 lists.len() - 1
             });
-            lists[place].1.push(*constant);
+            lists[position].1.push(*constant);
         }
-        (items.len() >= FEWEST * lists.len()).then_some(())?;
+        if items.len() < FEWEST * lists.len() {
+            return None;
+        }
         let span = Span::default();
         let subjects = Vec::from_iter(lists.iter().map(|(subject, _)| *subject));
         let lookups = lists.iter().map(|(subject, constants)| self.call(membership(constants), &[subject], span));
@@ -90,7 +93,9 @@ fn equality(item: Expr<'_>, stop: Kinds) -> Option<Equality<'_>> {
     let is_plain = matches!(constant, Value::Str(_) | Value::Int(_))
         || matches!(constant, Value::Float(float) if float.is_finite());
     let is_or = stop.meets(Kinds::TRUE) && !stop.meets(item.kinds.and(Kinds::FALSE.or(Kinds::MISSING)));
-    (is_plain && is_or && item.is_inert).then_some(())?;
+    if !(is_plain && is_or && item.is_inert) {
+        return None;
+    }
     Some(Equality { name: name(subject)?, subject, constant })
 }
 

@@ -8,7 +8,7 @@ use crate::value::Kinds;
 pub(crate) struct Lowered<'c> {
     /// At least one. The input of each is a value from the one before.
     pub(crate) stages: Vec<LoweredStage<'c>>,
-    /// Gives `true` for a record that matches. Without it, a record matches when the stages give a value for it.
+    /// Returns `true` for a record that matches. Without it, a record matches when the stages emit a value for it.
     pub(crate) test: Option<Expr<'c>>,
     /// Whether JSON input is read through `Value::normalise`.
     pub(crate) normalises: bool,

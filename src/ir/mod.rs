@@ -3,7 +3,7 @@
 //! A front end calls the [`Builder`] to make the nodes of `expr`, and hands back a [`Lowered`] program. What is
 //! peculiar to its language goes into [`Builtin`]s. `optimise` simplifies an expression, and has `lookup` hash its
 //! long lists. Two analyses read the result: [`Demand`] finds the parts of a record that it can observe, and
-//! [`Requirement`] the [`Check`]s that a match passes, at the places that `trace` works out.
+//! [`Requirement`] the [`Check`]s that a match passes, at the paths that `trace` works out.
 
 mod builder;
 mod builtin;

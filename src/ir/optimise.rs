@@ -98,7 +98,7 @@ impl<'c> Optimiser<'_, 'c> {
                     _ => Node::Each { array, local, body },
                 }
             }
-            Node::Select(place, actions) => Node::Select(self.expr(place), self.list(actions)),
+            Node::Select(position, actions) => Node::Select(self.expr(position), self.list(actions)),
             Node::Sequence(actions) => Node::Sequence(self.list(actions)),
         };
         ir.node(self.fold(node).map_or(node, Node::Const))

@@ -2,7 +2,7 @@
 //!
 //! A requirement may be weaker than the test, but never stronger.
 
-use super::trace::{Hop, Places, Tracer, beyond};
+use super::trace::{Hop, Origins, Tracer, beyond};
 use super::{Anchor, Builder, Check, Expr, Float, Key, Local, Node, Semantics, test_of_operand};
 use crate::bytecode::{Comparison, Step};
 use crate::platform::stack::deep;
@@ -18,7 +18,7 @@ pub(crate) enum Requirement {
     All(Vec<Requirement>),
     /// With no parts, this never holds.
     Any(Vec<Requirement>),
-    /// Some value at the end of the way passes the check.
+    /// Some value at the end of the path passes the check.
     Passes(Vec<Hop>, Check),
 }
 
@@ -55,9 +55,9 @@ impl Requirement {
         if any.len() == 1 { any.remove(0) } else { Self::Any(any) }
     }
 
-    fn at(places: &Places, checks: &[Check]) -> Self {
-        let Some(ways) = places else { return Self::ALWAYS };
-        Self::any(ways.iter().flat_map(|way| checks.iter().map(|check| Self::Passes(way.clone(), check.clone()))))
+    fn at(paths: &Origins, checks: &[Check]) -> Self {
+        let Some(paths) = paths else { return Self::ALWAYS };
+        Self::any(paths.iter().flat_map(|path| checks.iter().map(|check| Self::Passes(path.clone(), check.clone()))))
     }
 }
 

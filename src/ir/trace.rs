@@ -1,4 +1,4 @@
-//! Works out from which places of a record a value is taken unchanged.
+//! Works out from which paths of a record a value is taken unchanged.
 
 use super::{Builder, Expr, Expression, Local, Node, Semantics};
 use crate::bytecode::Step;
@@ -6,11 +6,11 @@ use crate::platform::stack::deep;
 use crate::value::Kinds;
 use hashbrown::HashMap;
 
-/// What lies deeper, or may be from more places, is not followed. That keeps the work linear.
+/// What lies deeper, or may be from more paths, is not followed. That keeps the work linear.
 const LONGEST: usize = 32;
-const MOST_PLACES: usize = 4;
+const MOST_ORIGINS: usize = 4;
 
-/// One move on the way from a record to some of its values.
+/// One step of a path from a record to some of its values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Hop {
     Step(Step<Box<str>>),
@@ -20,18 +20,18 @@ pub(crate) enum Hop {
     Traversal,
 }
 
-/// The ways to the places of which a value that is present is one, if they are known.
-pub(super) type Places = Option<Vec<Vec<Hop>>>;
+/// The paths from which a value may come, if they are known. An absent value may come from anywhere.
+pub(super) type Origins = Option<Vec<Vec<Hop>>>;
 
 #[derive(Clone, Default)]
 pub(super) struct Trace {
-    pub(super) value: Places,
+    pub(super) value: Origins,
     /// Those of its elements, if it is an array.
-    pub(super) elements: Places,
+    pub(super) elements: Origins,
 }
 
 impl Trace {
-    fn at(value: Places) -> Self {
+    fn at(value: Origins) -> Self {
         Self { elements: beyond(&value, &Hop::Elements), value }
     }
 
@@ -40,13 +40,13 @@ impl Trace {
     }
 }
 
-pub(super) fn beyond(places: &Places, hop: &Hop) -> Places {
-    let further = |way: &Vec<Hop>| (way.len() < LONGEST).then(|| way.iter().chain([hop]).cloned().collect());
-    places.as_ref()?.iter().map(further).collect()
+pub(super) fn beyond(paths: &Origins, hop: &Hop) -> Origins {
+    let further = |path: &Vec<Hop>| (path.len() < LONGEST).then(|| path.iter().chain([hop]).cloned().collect());
+    paths.as_ref()?.iter().map(further).collect()
 }
 
-fn either(some: Places, others: Places) -> Places {
-    Some([some?, others?].concat()).filter(|all| all.len() <= MOST_PLACES)
+fn either(some: Origins, others: Origins) -> Origins {
+    Some([some?, others?].concat()).filter(|all| all.len() <= MOST_ORIGINS)
 }
 
 pub(super) struct Tracer<'b, 'c> {
@@ -81,7 +81,7 @@ impl<'c> Tracer<'_, 'c> {
         })
     }
 
-    /// Whether `expr` only takes steps from the record, or from a variable whose places are known.
+    /// Whether `expr` only takes steps from the record, or from a variable whose paths are known.
     pub(super) fn is_from_record(&self, mut expr: Expr<'c>) -> bool {
         while let Node::Step(from, _) = expr.node {
             expr = from;
@@ -102,7 +102,7 @@ impl<'c> Tracer<'_, 'c> {
         self.variables.insert(local, trace);
     }
 
-    fn emitted(&mut self, action: Expr<'c>) -> Places {
+    fn emitted(&mut self, action: Expr<'c>) -> Origins {
         deep(|| match action.node {
             _ if action.is_inert => Some(Vec::new()),
             Node::Emit([value]) => self.trace(value).value,

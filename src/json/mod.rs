@@ -1,43 +1,28 @@
 //! Reading and writing JSON.
 //!
-//! The [`Parser`] validates a record with the `index`, and leaves what that is unsure of to simd-json's `tape`. If that
-//! refuses it too, [`diagnose()`] finds the `flaw`. A program's [`Selection`] becomes a [`Plan`], by which the `reader`
-//! makes values of just those parts of an indexed record, or a `probe` finds them one by one. [`write()`] turns values
-//! back into text.
+//! A [`Validator`] checks a record with the `index`, and leaves what that is unsure of to simd-json, in `validate`.
+//! The result is a [`Document`]. A program's [`Selection`] becomes a [`Plan`], by which `read` makes values of just
+//! those parts of it; `host` does the same for a serde value. [`write()`] turns values back into text.
 //!
-//! What a program only writes out or searches stays text. `copy` writes that, and [`Clues`] say where to search it.
-//! A [`HostValue`] is read by a plan too, with `key` for the keys of its maps.
-//! `mend` and `restyle` work on text alone, before it is read and after it is written.
+//! `number` has the syntax of numbers, and `spelling` the ways in which JSON text can disguise a string.
 
-mod clues;
-mod copy;
-mod diagnose;
-mod flaw;
 mod host;
 mod index;
-mod key;
-mod mend;
 mod number;
-mod parser;
 mod plan;
-mod probe;
-mod reader;
-pub(crate) mod restyle;
+mod read;
 mod selection;
-mod tape;
+pub(crate) mod spelling;
 #[cfg(test)]
 mod tests;
+mod validate;
 mod write;
 
-pub(crate) use clues::{Clues, Lead, plain_run};
-pub(crate) use diagnose::diagnose;
-pub(crate) use flaw::Reason;
 pub(crate) use host::{HostValue, read_whole};
 pub(crate) use index::{escaped_bytes, string_bytes};
-pub(crate) use mend::Mended;
 pub(crate) use number::number;
-pub(crate) use parser::{Document, Parser, Prepared, parse};
-pub(crate) use plan::{Plan, Slot};
-pub(crate) use probe::{Fields, Inquiry, Leaf};
+pub(crate) use plan::{PathSlot, Plan};
+pub(crate) use read::{Clues, Document, Field, FieldLookup, Prepared, Probe, SharedRead, Validator};
 pub(crate) use selection::{Part, Selection, Use};
-pub(crate) use write::{leaf_text, write};
+pub(crate) use validate::{Mended, Reason, diagnose, parse};
+pub(crate) use write::{leaf_text, restyle, write};

@@ -1,11 +1,13 @@
-//! JSON's syntax for numbers, and their values as simd-json gives them.
+//! JSON's syntax for numbers, and their values as simd-json returns them.
 
 use crate::value::Value;
 use simd_json::StaticNode;
 
 /// The number that all of `text` spells, if a float can hold it.
 pub(crate) fn number<'a>(text: &[u8]) -> Option<Value<'a>> {
-    (length(text)? == text.len()).then_some(())?;
+    if length(text)? != text.len() {
+        return None;
+    }
     convert(str::from_utf8(text).ok()?).map(Value::from_static)
 }
 
@@ -40,7 +42,9 @@ pub(super) fn convert(text: &str) -> Option<StaticNode> {
 fn short_decimal(text: &str) -> Option<f64> {
     const POWERS: [f64; 15] = [1., 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let unsigned = text.strip_prefix('-').unwrap_or(text);
-    (unsigned.len() <= POWERS.len() + 1).then_some(())?;
+    if unsigned.len() > POWERS.len() + 1 {
+        return None;
+    }
     let mut digits = 0_i64;
     let mut decimals = None;
     for (at, byte) in unsigned.bytes().enumerate() {

@@ -1,16 +1,14 @@
 //! A selection, made ready for reading records.
 
 use super::index::SoughtKey;
-use super::{Part, Selection, Use};
-use crate::value::same_text;
-use hashbrown::HashMap;
-
-/// Up to this many keys of one object are searched for one by one. For more, walking over its members is faster.
-const FEW_KEYS: usize = 6;
+use super::selection::{Part, Selection, Use};
+use crate::value::KeyTable;
 
 /// How to read records for one program or rule set.
 pub(crate) struct Plan {
     pub(crate) selection: Selection,
+    /// Whether a JSON record is seen through [`Value::normalise`](crate::value::Value::normalise).
+    pub(crate) normalises: bool,
     pub(super) root: Wanted,
 }
 
@@ -21,13 +19,11 @@ pub(super) struct Wanted {
     pub(super) is_traversed: bool,
     /// Which values keep their text.
     pub(super) verbatim: Keeping,
-    /// An object comes as its wanted members, with runs of the others between them.
+    /// An object comes as its wanted members, with the text of the others between them.
     pub(super) is_opened: bool,
     pub(super) members: Box<[WantedMember]>,
-    /// The place of each among `members`, if there are many.
-    pub(super) places: Option<HashMap<Box<str>, usize>>,
-    /// A bit for the length of each key, modulo 64.
-    pub(super) lengths: u64,
+    /// The keys of `members`, in their order.
+    pub(super) keys: KeyTable,
     pub(super) elements: Option<Box<Wanted>>,
     /// If the value is an object, nothing needs it made: its members go straight to their slots.
     pub(super) is_passed_through: bool,
@@ -52,28 +48,32 @@ pub(super) struct WantedMember {
 
 /// Where some code keeps what it finds at a path.
 #[derive(Clone, Copy)]
-pub(crate) struct Slot {
+pub(crate) struct PathSlot {
     pub(crate) index: usize,
     /// Whether the code does nothing with it but take members.
     pub(crate) is_passed_through: bool,
 }
 
-/// Gives the slot for a member of what is in the slot at an index, if there is just one.
-type SlotOfMember<'f> = &'f dyn Fn(usize, &str) -> Option<Slot>;
+/// Returns the slot for a member of what is in the slot at an index, if there is just one.
+type SlotOfMember<'f> = &'f dyn Fn(usize, &str) -> Option<PathSlot>;
 
 impl Plan {
-    /// A plan that gives the record as one value.
+    /// A plan that returns the record as one value.
     pub(crate) fn new(selection: Selection) -> Self {
-        Self::with_slots(selection, Slot { index: 0, is_passed_through: false }, &|_, _| None)
+        Self::with_slots(selection, PathSlot { index: 0, is_passed_through: false }, &|_, _| None)
     }
 
-    pub(crate) fn with_slots(selection: Selection, record: Slot, slot_of: SlotOfMember<'_>) -> Self {
-        Self { root: Wanted::new(&selection, Selection::ROOT, Some(record), slot_of), selection }
+    pub(crate) fn with_slots(selection: Selection, record: PathSlot, slot_of: SlotOfMember<'_>) -> Self {
+        Self { root: Wanted::new(&selection, Selection::ROOT, Some(record), slot_of), normalises: false, selection }
+    }
+
+    pub(crate) fn normalising(self, normalises: bool) -> Self {
+        Self { normalises, ..self }
     }
 }
 
 impl Wanted {
-    fn new(selection: &Selection, part: Part, slot: Option<Slot>, slot_of: SlotOfMember<'_>) -> Self {
+    fn new(selection: &Selection, part: Part, slot: Option<PathSlot>, slot_of: SlotOfMember<'_>) -> Self {
         let needs = selection.needs(part);
         let whole = needs.is_whole();
         let is_opened = needs.has(Use::Opened) && !whole;
@@ -82,14 +82,16 @@ impl Wanted {
         let slots: Option<Vec<_>> = slot
             .filter(|slot| slot.is_passed_through && !whole)
             .and_then(|slot| keys.iter().map(|(key, _)| slot_of(slot.index, key)).collect());
-        let members = keys.iter().enumerate().map(|(place, (key, part))| {
-            let slot = slots.as_ref().map(|slots| slots[place]);
+        let members = keys.iter().enumerate().map(|(position, (key, part))| {
+            let slot = slots.as_ref().map(|slots| slots[position]);
             let mut value = Self::new(selection, **part, slot, slot_of);
             if is_opened {
                 value.verbatim = Keeping::All;
             }
             WantedMember { key: SoughtKey::new(key), value, slot: slot.map_or(0, |slot| slot.index) }
         });
+        let mut table = KeyTable::default();
+        keys.iter().for_each(|(key, _)| _ = table.insert(key));
         Self {
             whole,
             whole_if_array: needs.has(Use::WholeIfArray),
@@ -101,20 +103,9 @@ impl Wanted {
             },
             is_opened,
             members: members.collect(),
-            places: (keys.len() > FEW_KEYS).then(|| keys.iter().map(|(key, _)| (*key).clone()).zip(0..).collect()),
-            lengths: keys.iter().fold(0, |lengths, (key, _)| lengths | 1 << (key.len() % 64)),
+            keys: table,
             elements: needs.elements.map(|part| Box::new(Self::new(selection, part, None, slot_of))),
             is_passed_through: slots.is_some(),
-        }
-    }
-
-    /// The place of a key among the members.
-    #[inline(always)]
-    pub(super) fn place(&self, key: &str) -> Option<usize> {
-        (self.lengths >> (key.len() % 64) & 1 == 1).then_some(())?;
-        match &self.places {
-            Some(places) => places.get(key).copied(),
-            None => self.members.iter().position(|member| same_text(member.key.as_str(), key)),
         }
     }
 }

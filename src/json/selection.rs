@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 /// What lies deeper is needed whole, which bounds every recursion over a selection.
 const DEEPEST: usize = 32;
 
-/// One place in a [`Selection`].
+/// One node of a [`Selection`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Part(u32);
 
@@ -118,7 +118,7 @@ impl Selection {
         found.into_iter().map(|(_, path)| path).collect()
     }
 
-    /// The keys on the way to each member that has none of its own, whatever else is needed of the objects.
+    /// The keys of the path to each member that has none of its own, whatever else is needed of the objects.
     pub(crate) fn key_paths(&self) -> Vec<Vec<&str>> {
         let mut found = Vec::new();
         let mut pending = vec![(Self::ROOT, Vec::new())];

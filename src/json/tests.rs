@@ -1,7 +1,7 @@
 //! Every kernel, against simd-json.
 
-use super::tape::TapeParser;
-use super::{Document, Parser, Part, Plan, Selection, Slot, Use};
+use super::validate::TapeParser;
+use super::{Document, Part, PathSlot, Plan, Selection, Use, Validator};
 use crate::limits::Limits;
 use crate::simd::Kernel;
 use crate::testing::{Dice, check};
@@ -75,7 +75,7 @@ fn write_value(dice: &mut Dice, blanks: &[&str], depth: usize, out: &mut String)
             }
             out.extend([dice.pick(blanks), if kind == 4 { "]" } else { "}" }]);
         }
-        // Of every length, so that a value ends at every place in a block.
+        // Of every length, so that a value ends at every position in a block.
         3 if dice.bool() => out.extend(["\"", &"x".repeat(dice.below(100)), "\""]),
         3 => out.extend(["1".repeat(dice.within(1..60)).as_str(), dice.pick(&["", ".5"])]),
         _ => out.push_str(dice.pick(&SCALARS)),
@@ -115,12 +115,12 @@ fn everything() -> Plan {
     Plan::new(selection)
 }
 
-fn parsers() -> Vec<Parser> {
-    Kernel::available().map(Parser::with_kernel).collect()
+fn parsers() -> Vec<Validator> {
+    Kernel::available().map(Validator::with_kernel).collect()
 }
 
 /// Asserts that each kernel accepts the text only if simd-json does, and reads the same. Says whether they accepted it.
-fn compare(parsers: &mut [Parser], text: &[u8], limits: &Limits) -> bool {
+fn compare(parsers: &mut [Validator], text: &[u8], limits: &Limits) -> bool {
     let plan = everything();
     // On the heap and of its exact size, so that valgrind sees any read outside it.
     let text = Box::<[u8]>::from(text);
@@ -190,7 +190,7 @@ fn a_damaged_record_is_accepted_only_if_simd_json_accepts_it() {
     assert!((1000..9000).contains(&accepted), "{accepted}");
 }
 
-/// Tries every sequence of so many `pieces` between `before` and `after`, and gives how many are valid.
+/// Tries every sequence of so many `pieces` between `before` and `after`, and returns how many are valid.
 fn try_all(before: &str, pieces: &[&str], length: u32, after: &str) -> usize {
     let mut parsers = parsers();
     parsers.truncate(1);
@@ -225,10 +225,10 @@ fn only_the_wanted_parts_are_read_and_all_of_those() {
         let as_value = Plan::new(selection.clone());
         let slot_of = |parent, key: &str| {
             let index = WANTED.iter().position(|wanted| *wanted == key).filter(|_| parent == usize::MAX)?;
-            Some(Slot { index, is_passed_through: false })
+            Some(PathSlot { index, is_passed_through: false })
         };
         let to_slots =
-            Plan::with_slots(selection.clone(), Slot { index: usize::MAX, is_passed_through: true }, &slot_of);
+            Plan::with_slots(selection.clone(), PathSlot { index: usize::MAX, is_passed_through: true }, &slot_of);
         for parser in &mut parsers {
             let Some(indexed) = parser.index(text.as_bytes(), &Limits::default()) else { continue };
             let found = Document::Indexed(indexed).value(&as_value).unwrap().0;
@@ -295,7 +295,7 @@ fn nesting_is_accepted_only_within_the_limit() {
 }
 
 #[test]
-fn a_number_of_any_length_at_any_place_is_in_range_if_it_is_accepted() {
+fn a_number_of_any_length_at_any_position_is_in_range_if_it_is_accepted() {
     let mut parsers = parsers();
     for (digits, offset) in
         [1, 59, 60, 64, 124, 208, 211, 310].into_iter().flat_map(|digits| (0..61).map(move |at| (digits, at)))

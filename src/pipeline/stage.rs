@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 const FEW_VALUES: usize = 8;
 
 pub(crate) struct Stage {
-    pub(crate) code: Code,
+    pub(crate) code: std::sync::Arc<Code>,
     /// Whether the code itself keeps state between records, in a running aggregate.
     pub(crate) is_stateful: bool,
     /// If set, the code emits nothing, but returns the stage's one value, which goes on if it is of these kinds.

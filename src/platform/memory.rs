@@ -1,7 +1,7 @@
 //! Deals with memory that has grown large.
 //!
 //! `Vec`, bumpalo and simd-json cannot report a failure. So before calling what would abort or panic without memory, we
-//! reserve as much as the next steps could take, and give it back untouched.
+//! reserve as much as the next steps could take, and free it untouched.
 
 use crate::error::Error;
 use bumpalo::Bump;
@@ -48,7 +48,7 @@ impl Headroom {
     }
 }
 
-/// Empties an arena for the next record. One that a large record has grown is given back.
+/// Empties an arena for the next record. One that a large record has grown is freed.
 #[inline]
 pub(crate) fn reset_arena(arena: &mut Bump) {
     const KEPT_BYTES: usize = 64 << 20;

@@ -1,4 +1,4 @@
-//! Runs that each take some of the records, and then merge, give what one run gives.
+//! Runs that each take some of the records, and then merge, give what one run returns.
 
 use super::compile;
 use crate::testing::{Dice, check};

@@ -1,4 +1,4 @@
-//! Generated tests that the fast ways give the answers of the plain ways, in all five languages.
+//! Generated tests that the fast paths give the answers of the plain ones, in all five languages.
 //!
 //! `generate` makes the records and expressions. `batches` tests copying and threads, `merging` aggregates,
 //! `growth` that work stays linear, and this file all else.

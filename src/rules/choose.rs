@@ -7,7 +7,7 @@ use crate::ir::{Anchor, Check, Hop, Key, Requirement};
 use crate::syntax::printable;
 use hashbrown::HashMap;
 
-/// A check, and the way to the values that it is made of.
+/// A check, and the path to the values that it tests.
 pub(super) type Trigger = (Vec<Hop>, Check);
 
 /// It holds if one of its triggers passes.
@@ -16,7 +16,7 @@ pub(super) type Condition = Vec<Trigger>;
 /// A second condition pays only if the first is shared by this many rules.
 const CROWD: usize = 4;
 
-/// How many checks the rules make at the end of each way, and how often each one.
+/// How many checks the rules make at the end of each path, and how often each one.
 type Census<'r> = HashMap<&'r [Hop], (usize, HashMap<&'r Check, usize>)>;
 
 struct Choice {
@@ -42,8 +42,8 @@ pub(super) fn conditions(requirements: &[&Requirement]) -> Vec<Vec<Condition>> {
 fn count<'r>(requirement: &'r Requirement, census: &mut Census<'r>) {
     match requirement {
         Requirement::All(parts) | Requirement::Any(parts) => parts.iter().for_each(|part| count(part, census)),
-        Requirement::Passes(way, check) => {
-            let (total, uses) = census.entry(way).or_default();
+        Requirement::Passes(path, check) => {
+            let (total, uses) = census.entry(path).or_default();
             *total += 1;
             *uses.entry(check).or_default() += 1;
         }
@@ -52,13 +52,13 @@ fn count<'r>(requirement: &'r Requirement, census: &mut Census<'r>) {
 
 /// The conditions that follow from a requirement, the rarest first.
 fn choices(requirement: &Requirement, census: &Census<'_>) -> Vec<Choice> {
-    let single = |way: &[Hop], check: Check| {
-        let (total, uses) = &census[way];
+    let single = |path: &[Hop], check: Check| {
+        let (total, uses) = &census[path];
         let users = uses.get(&check).copied().unwrap_or(1);
-        Choice { share: share(&check, users as f64 / *total as f64), users, triggers: vec![(way.to_vec(), check)] }
+        Choice { share: share(&check, users as f64 / *total as f64), users, triggers: vec![(path.to_vec(), check)] }
     };
     match requirement {
-        Requirement::Passes(way, check) => vec![single(way, check.clone())],
+        Requirement::Passes(path, check) => vec![single(path, check.clone())],
         Requirement::Any(parts) => {
             let none = Choice { triggers: Vec::new(), share: 0.0, users: 0 };
             Vec::from_iter(parts.iter().try_fold(none, |mut all, part| {
@@ -71,15 +71,15 @@ fn choices(requirement: &Requirement, census: &Census<'_>) -> Vec<Choice> {
             // Bounds on one value narrow each other. Among elements, each bound may be met by another.
             let mut bounds = HashMap::new();
             let narrowed = |part| match part {
-                &Requirement::Passes(ref way, Check::Between(low, high))
-                    if way.iter().all(|hop| matches!(hop, Hop::Step(_))) =>
+                &Requirement::Passes(ref path, Check::Between(low, high))
+                    if path.iter().all(|hop| matches!(hop, Hop::Step(_))) =>
                 {
-                    let known = bounds.entry(way).or_insert((low, high));
+                    let known = bounds.entry(path).or_insert((low, high));
                     *known = (
                         if low.get() > known.0.get() { low } else { known.0 },
                         if high.get() < known.1.get() { high } else { known.1 },
                     );
-                    vec![single(way, Check::Between(known.0, known.1))]
+                    vec![single(path, Check::Between(known.0, known.1))]
                 }
                 _ => choices(part, census),
             };
@@ -123,7 +123,7 @@ pub(super) fn describe(conditions: &[Condition]) -> String {
     }
 }
 
-fn trigger_in_words((way, check): &Trigger) -> String {
+fn trigger_in_words((path, check): &Trigger) -> String {
     let quoted = |text: &str| format!("\"{}\"", printable(text));
     let check = match check {
         Check::Equals(Key::Str(text)) => format!("equals {}", quoted(text)),
@@ -148,10 +148,10 @@ fn trigger_in_words((way, check): &Trigger) -> String {
         Check::Present => "is present".to_owned(),
     };
     let hop_in_words = |hop: &Hop| if let Hop::Step(step) = hop { step.to_string() } else { "[*]".to_owned() };
-    let place = if way.is_empty() {
+    let position = if path.is_empty() {
         "the record".to_owned()
     } else {
-        printable(&String::from_iter(way.iter().map(hop_in_words)))
+        printable(&String::from_iter(path.iter().map(hop_in_words)))
     };
-    format!("{place} {check}")
+    format!("{position} {check}")
 }

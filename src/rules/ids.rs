@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-/// The place of a rule in its set, or of a trigger among all that the rules have.
+/// The position of a rule in its set, or of a trigger among all that the rules have.
 pub(super) type Id = u32;
 
-/// The place of a rule that has been replaced or removed, and the id at the place of a removed one.
+/// The position of a rule that has been replaced or removed, and the id at the position of a removed one.
 pub(super) const GONE: Id = Id::MAX;
 
 pub(super) type Ids = SmallVec<[Id; 4]>;

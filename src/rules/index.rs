@@ -38,21 +38,21 @@ impl RuleIndex {
             rules_of.resize(distinct.len(), Ids::new());
             first.iter().flatten().for_each(|trigger| rules_of[*trigger as usize].push(rule));
         }
-        let triggers = Vec::from_iter(distinct.iter().zip(0..).map(|((way, check), id)| (&way[..], check, id)));
+        let triggers = Vec::from_iter(distinct.iter().zip(0..).map(|((path, check), id)| (&path[..], check, id)));
         Self { triggers: Triggers::new(&triggers), rules_of, guards, unindexed }
     }
 
-    /// Adds the place of every rule that this record may match. `places` has that of each id.
+    /// Adds the position of every rule that this record may match. `places` has that of each id.
     #[inline]
     pub(super) fn find<'a>(
         &self,
         record: &Value<'a>,
         inspection: &mut Inspection<'a, '_>,
-        places: &[Id],
+        positions: &[Id],
         candidates: &mut IdSet,
     ) {
         let mut add =
-            |rule: &Id| candidates.add(Some(places[*rule as usize]).filter(|place| *place != GONE).as_slice());
+            |rule: &Id| candidates.add(Some(positions[*rule as usize]).filter(|position| *position != GONE).as_slice());
         inspection.passed.clear(self.rules_of.len());
         self.triggers.find(record, inspection);
         self.unindexed.iter().for_each(&mut add);

@@ -2,14 +2,14 @@
 //!
 //! Most rules are in a *settled* layer, whose index is shared. Those that were added or replaced since are in a small
 //! *recent* layer, which is indexed anew for each change. When the changes come to a share of the set, all is indexed
-//! as one layer again. A rule's id counts through the settled layer and then the recent one, and its *place* is that in
-//! the set.
+//! as one layer again. A rule's id counts through the settled layer and then the recent one, and its *position* is that
+//! in the set.
 
 use super::choose::{self, Condition};
 use super::ids::{GONE, Id};
 use super::index::RuleIndex;
 use super::rule::Rule;
-use crate::json::Selection;
+use crate::json::{Plan, Selection};
 use crate::runtime::Parameter;
 use hashbrown::HashMap;
 use std::sync::Arc;
@@ -32,15 +32,16 @@ impl Layer {
     fn new(rules: Vec<Arc<Rule>>) -> Self {
         let conditions = choose::conditions(&Vec::from_iter(rules.iter().map(|rule| &rule.requirement)));
         let mut selection = Selection::default();
-        for alike in rules.chunk_by(|left, right| Arc::ptr_eq(&left.selection, &right.selection)) {
+        let plans = Vec::from_iter(rules.iter().flat_map(|rule| &rule.filters).map(|filter| &filter.plan));
+        for alike in plans.chunk_by(|left, right| Arc::ptr_eq(left, right)) {
             selection.add(&alike[0].selection);
         }
         let is_unusual =
-            |rule: &Rule| rule.is_fallback || rule.alternatives.iter().any(|each| !each.code.parameters.is_empty());
+            |rule: &Rule| rule.is_fallback || rule.filters.iter().any(|filter| !filter.code.parameters.is_empty());
         Self {
             ids: rules.iter().map(|rule| Arc::clone(&rule.name)).zip(0..).collect(),
             index: RuleIndex::new(&conditions),
-            normalises: rules.iter().flat_map(|rule| &rule.alternatives).any(|each| each.normalises),
+            normalises: plans.iter().any(|plan| plan.normalises),
             unusual: (0..).zip(&rules).filter(|(_, rule)| is_unusual(rule)).map(|(id, _)| id).collect(),
             rules,
             conditions,
@@ -56,30 +57,35 @@ impl Layer {
 pub(crate) struct Layers {
     pub(super) settled: Arc<Layer>,
     pub(super) recent: Layer,
-    /// The id at each place, and the place of each id.
+    /// The id at each position, and the position of each id.
     order: Vec<Id>,
-    pub(super) places: Vec<Id>,
+    pub(super) positions: Vec<Id>,
     pub(super) fallback: Option<usize>,
     pub(crate) parameters: Vec<Parameter>,
+    /// Reads a record for all rules. It may want more than they now need.
+    pub(crate) plan: Plan,
 }
 
 impl Layers {
     fn new(settled: Arc<Layer>, recent: Layer, order: Vec<Id>) -> Self {
-        let mut places = vec![GONE; settled.len() + recent.len()];
-        (0..).zip(&order).for_each(|(place, id)| places[*id as usize] = place);
+        let mut positions = vec![GONE; settled.len() + recent.len()];
+        (0..).zip(&order).for_each(|(position, id)| positions[*id as usize] = position);
         let recent_ids = recent.unusual.iter().map(|id| id + settled.len() as Id);
-        let unusual = settled.unusual.iter().copied().chain(recent_ids).map(|id| places[id as usize]);
-        let unusual = Vec::from_iter(unusual.filter(|place| *place != GONE).map(|place| place as usize));
-        let mut layers = Self { settled, recent, order, places, fallback: None, parameters: Vec::new() };
+        let unusual = settled.unusual.iter().copied().chain(recent_ids).map(|id| positions[id as usize]);
+        let unusual = Vec::from_iter(unusual.filter(|position| *position != GONE).map(|position| position as usize));
+        let mut selection = settled.selection.clone();
+        selection.add(&recent.selection);
+        let plan = Plan::new(selection).normalising(settled.normalises || recent.normalises);
+        let mut layers = Self { settled, recent, order, positions, fallback: None, parameters: Vec::new(), plan };
         let mut parameters = Vec::<Parameter>::new();
         for parameter in
-            unusual.iter().flat_map(|place| &layers.rule(*place).alternatives).flat_map(|each| &each.code.parameters)
+            unusual.iter().flat_map(|position| &layers.rule(*position).filters).flat_map(|each| &each.code.parameters)
         {
             if !parameters.contains(parameter) {
                 parameters.push(parameter.clone());
             }
         }
-        layers.fallback = unusual.into_iter().find(|place| layers.rule(*place).is_fallback);
+        layers.fallback = unusual.into_iter().find(|position| layers.rule(*position).is_fallback);
         layers.parameters = parameters;
         layers
     }
@@ -89,19 +95,19 @@ impl Layers {
     }
 
     #[inline]
-    pub(crate) fn rule(&self, place: usize) -> &Rule {
-        let (layer, id) = self.locate(place);
+    pub(crate) fn rule(&self, position: usize) -> &Rule {
+        let (layer, id) = self.locate(position);
         &layer.rules[id]
     }
 
-    pub(crate) fn place_of(&self, name: &str) -> Option<usize> {
+    pub(crate) fn position_of(&self, name: &str) -> Option<usize> {
         let recent = self.recent.ids.get(name).map(|id| id + self.settled.len() as Id);
-        let place = self.places[recent.or_else(|| self.settled.ids.get(name).copied())? as usize];
-        (place != GONE).then_some(place as usize)
+        let position = self.positions[recent.or_else(|| self.settled.ids.get(name).copied())? as usize];
+        (position != GONE).then_some(position as usize)
     }
 
-    pub(crate) fn explain(&self, place: usize) -> String {
-        let (layer, id) = self.locate(place);
+    pub(crate) fn explain(&self, position: usize) -> String {
+        let (layer, id) = self.locate(position);
         if layer.rules[id].is_fallback {
             "matches when no rule does".to_owned()
         } else {
@@ -109,20 +115,9 @@ impl Layers {
         }
     }
 
-    /// It may have more than the rules now need.
-    pub(crate) fn selection(&self) -> Selection {
-        let mut selection = self.settled.selection.clone();
-        selection.add(&self.recent.selection);
-        selection
-    }
-
-    pub(super) fn normalises(&self) -> bool {
-        self.settled.normalises || self.recent.normalises
-    }
-
     #[inline]
-    fn locate(&self, place: usize) -> (&Layer, usize) {
-        let id = self.order[place] as usize;
+    fn locate(&self, position: usize) -> (&Layer, usize) {
+        let id = self.order[position] as usize;
         id.checked_sub(self.settled.len()).map_or((&self.settled, id), |recent| (&self.recent, recent))
     }
 
@@ -133,7 +128,7 @@ impl Layers {
             recent: self.recent.rules.clone(),
             recent_ids: self.recent.ids.iter().map(|(name, id)| (Arc::clone(name), first + id)).collect(),
             order: self.order.clone(),
-            places: self.places.clone(),
+            positions: self.positions.clone(),
         }
     }
 }
@@ -144,13 +139,13 @@ pub(crate) struct Draft {
     recent: Vec<Arc<Rule>>,
     recent_ids: HashMap<Arc<str>, Id>,
     order: Vec<Id>,
-    places: Vec<Id>,
+    positions: Vec<Id>,
 }
 
 impl Default for Draft {
     fn default() -> Self {
         let settled = Arc::new(Layer::new(Vec::new()));
-        Self { settled, recent: Vec::new(), recent_ids: HashMap::new(), order: Vec::new(), places: Vec::new() }
+        Self { settled, recent: Vec::new(), recent_ids: HashMap::new(), order: Vec::new(), positions: Vec::new() }
     }
 }
 
@@ -161,32 +156,34 @@ impl Draft {
 
     fn id_of(&self, name: &str) -> Option<usize> {
         let id = *self.recent_ids.get(name).or_else(|| self.settled.ids.get(name))? as usize;
-        (self.places[id] != GONE).then_some(id)
+        (self.positions[id] != GONE).then_some(id)
     }
 
     /// Puts a rule in the place of the one that has its name, or else last.
     pub(crate) fn put(&mut self, mut rule: Rule) {
         // Rules in a row mostly read the same fields.
-        if let Some(last) = self.recent.last().filter(|last| last.selection == rule.selection) {
-            rule.selection = Arc::clone(&last.selection);
+        if let ([filter], Some(last)) = (&mut rule.filters[..], self.recent.last().and_then(|last| last.filters.last()))
+            && (&filter.plan.selection, filter.plan.normalises) == (&last.plan.selection, last.plan.normalises)
+        {
+            filter.plan = Arc::clone(&last.plan);
         }
-        let id = self.places.len() as Id;
-        let place = self.take_out(&rule.name).unwrap_or_else(|| {
+        let id = self.positions.len() as Id;
+        let position = self.take_out(&rule.name).unwrap_or_else(|| {
             self.order.push(GONE);
             self.order.len() - 1
         });
-        self.order[place] = id;
-        self.places.push(place as Id);
+        self.order[position] = id;
+        self.positions.push(position as Id);
         self.recent_ids.insert(Arc::clone(&rule.name), id);
         self.recent.push(Arc::new(rule));
     }
 
-    /// Gives the place that the rule had.
+    /// Returns the position that the rule had.
     pub(crate) fn take_out(&mut self, name: &str) -> Option<usize> {
         let id = self.id_of(name)?;
-        let place = std::mem::replace(&mut self.places[id], GONE) as usize;
-        self.order[place] = GONE;
-        Some(place)
+        let position = std::mem::replace(&mut self.positions[id], GONE) as usize;
+        self.order[position] = GONE;
+        Some(position)
     }
 
     pub(crate) fn finish(self) -> Layers {

@@ -5,25 +5,11 @@ use super::layers::Layers;
 use super::rule::Rule;
 use super::triggers::Inspection;
 use crate::error::Error;
-use crate::json::Document;
+use crate::json::{Document, SharedRead};
 use crate::limits::Limits;
 use crate::platform::memory::reset_arena;
 use crate::runtime::{Context, Extras, Scratch};
-use crate::value::{Kinds, Value};
-use crate::vm::{Frame, Machine};
 use bumpalo::Bump;
-
-/// A record that has been read.
-pub(crate) struct Subject<'a> {
-    pub(crate) value: &'a Value<'a>,
-    pub(crate) document: &'a Document<'a>,
-    pub(crate) is_json: bool,
-    /// Whether normalising would surely change nothing.
-    pub(crate) is_normal: bool,
-    pub(crate) extras: Extras<'a>,
-    /// The arena that it was read into.
-    pub(crate) arena: &'a Bump,
-}
 
 /// The memory that matching reuses, and the last answer.
 #[derive(Default)]
@@ -40,9 +26,10 @@ pub(crate) struct MatchCache {
 impl Layers {
     /// Finds the first `most` rules that match, and leaves them in `cache`.
     #[inline]
-    pub(crate) fn run(
+    pub(crate) fn find_matches(
         &self,
-        subject: &Subject<'_>,
+        record: &SharedRead<'_>,
+        extras: &Extras<'_>,
         most: usize,
         limits: &Limits,
         scratch: &mut Scratch,
@@ -52,19 +39,17 @@ impl Layers {
         matched.clear();
         failures.clear();
         candidates.clear(self.len());
-        let normalises = self.normalises() && subject.is_json && !subject.is_normal;
-        let is_json = subject.is_json;
-        let mut inspection =
-            Inspection { document: subject.document, arena: subject.arena, is_json, normalises, passed, json };
-        let (settled_places, recent_places) = self.places.split_at(self.settled.len());
-        self.settled.index.find(subject.value, &mut inspection, settled_places, candidates);
-        if !recent_places.is_empty() {
-            self.recent.index.find(subject.value, &mut inspection, recent_places, candidates);
+        let normalises = self.plan.normalises && !record.is_normal;
+        let mut inspection = Inspection { record, normalises, passed, json };
+        let (settled_positions, recent_positions) = self.positions.split_at(self.settled.len());
+        self.settled.index.find(&record.value, &mut inspection, settled_positions, candidates);
+        if !recent_positions.is_empty() {
+            self.recent.index.find(&record.value, &mut inspection, recent_positions, candidates);
         }
-        for place in candidates.in_order().iter().map(|rule| *rule as usize) {
-            match test(self.rule(place), subject, limits, scratch, arena) {
-                Ok(is_match) => matched.extend(is_match.then_some(place)),
-                Err(error) => failures.push((place, error)),
+        for position in candidates.in_order().iter().map(|rule| *rule as usize) {
+            match test(self.rule(position), record, extras, limits, scratch, arena) {
+                Ok(is_match) => matched.extend(is_match.then_some(position)),
+                Err(error) => failures.push((position, error)),
             }
             if matched.len() == most {
                 break;
@@ -74,29 +59,26 @@ impl Layers {
     }
 }
 
-/// A failure counts only if no other alternative matches.
+/// A failure counts only if the record passes no other filter of the rule.
 #[inline(always)]
 fn test(
     rule: &Rule,
-    subject: &Subject<'_>,
+    record: &SharedRead<'_>,
+    extras: &Extras<'_>,
     limits: &Limits,
     scratch: &mut Scratch,
     arena: &mut Bump,
 ) -> Result<bool, Error> {
+    let document = Document::Shared(record);
     let mut outcome = Ok(false);
-    for alternative in &rule.alternatives {
-        reset_arena(arena);
-        let mut context = Context::new(arena, limits, scratch, subject.value);
-        context.extras = subject.extras;
-        context.document = *subject.document;
-        context.set_input(subject.value);
-        let mut frame = Frame::of(&alternative.code, subject.value, arena);
-        if alternative.normalises && subject.is_json && !subject.is_normal {
-            frame.normalise(arena);
-        }
-        match Machine::new(arena).run(frame, &mut context) {
-            Ok(result) if result.is(Kinds::TRUE) => return Ok(true),
-            Ok(_) => {}
+    for filter in &rule.filters {
+        let passes = filter.decide(&document, extras.bindings).map(Ok).unwrap_or_else(|| {
+            reset_arena(arena);
+            filter.run(&mut Context::for_record(arena, limits, scratch, document, *extras))
+        });
+        match passes {
+            Ok(true) => return Ok(true),
+            Ok(false) => {}
             Err(error) => outcome = outcome.and(Err(error)),
         }
     }

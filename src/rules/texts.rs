@@ -4,7 +4,7 @@
 
 use super::ids::{Id, IdSet};
 use crate::ir::Anchor;
-use crate::json::plain_run;
+use crate::json::spelling::{longest_plain_part, may_be_escaped};
 use crate::value::caseless;
 use aho_corasick::{AhoCorasick, AhoCorasickKind};
 use hashbrown::HashMap;
@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 const MOST_FOR_TABLE: usize = 100_000;
 
 #[derive(Clone, Copy)]
-enum Spot {
+enum Location {
     Anchored(Anchor),
     /// At the end of a key in JSON text, the closing quote included.
     BeforeColon,
@@ -24,33 +24,33 @@ enum Spot {
 pub(super) struct Texts {
     searcher: Option<AhoCorasick>,
     /// For each text, the triggers that want it, and where.
-    triggers: Vec<SmallVec<[(Spot, Id); 2]>>,
+    triggers: Vec<SmallVec<[(Location, Id); 2]>>,
     /// Those that cannot be searched for.
     always: Vec<Id>,
 }
 
 impl Texts {
     pub(super) fn in_strings(entries: &[(&str, Anchor, Id)]) -> Self {
-        Self::new(entries.iter().map(|(text, anchor, id)| (wiped(text), Spot::Anchored(*anchor), *id)))
+        Self::new(entries.iter().map(|(text, anchor, id)| (folded(text), Location::Anchored(*anchor), *id)))
     }
 
     /// For texts that a value mentions, be it a string or the JSON of a container. There, a dot may join two keys.
     pub(super) fn in_json(entries: &[(&str, Id)]) -> Self {
-        // Any start of a run is as good as the run, and has fewer dots.
+        // Any start of a text is as good as all of it, and has fewer dots.
         const LONGEST: usize = 64;
         Self::new(entries.iter().flat_map(|&(text, id)| {
-            let run = plain_run(text, |_| false);
-            let run = wiped(&run[..run.floor_char_boundary(LONGEST)]);
+            let part = longest_plain_part(text, may_be_escaped);
+            let part = folded(&part[..part.floor_char_boundary(LONGEST)]);
             let keys = Vec::from_iter(
-                run.match_indices('.').map(|(dot, _)| (format!("{}\"", &run[..dot]), Spot::BeforeColon, id)),
+                part.match_indices('.').map(|(dot, _)| (format!("{}\"", &part[..dot]), Location::BeforeColon, id)),
             );
-            keys.into_iter().chain([(run, Spot::Anchored(Anchor::Anywhere), id)])
+            keys.into_iter().chain([(part, Location::Anchored(Anchor::Anywhere), id)])
         }))
     }
 
-    fn new(entries: impl Iterator<Item = (String, Spot, Id)>) -> Self {
+    fn new(entries: impl Iterator<Item = (String, Location, Id)>) -> Self {
         let mut by_text = HashMap::<String, SmallVec<_>>::new();
-        entries.for_each(|(text, spot, id)| by_text.entry(text).or_default().push((spot, id)));
+        entries.for_each(|(text, location, id)| by_text.entry(text).or_default().push((location, id)));
         let mut always = Vec::from_iter(by_text.remove("").into_iter().flatten().map(|(_, id)| id));
         let (texts, triggers): (Vec<_>, Vec<_>) = by_text.into_iter().unzip();
         let kind = (texts.iter().map(String::len).sum::<usize>() <= MOST_FOR_TABLE).then_some(AhoCorasickKind::DFA);
@@ -71,7 +71,7 @@ impl Texts {
         match &self.searcher {
             None => {}
             Some(searcher) if text.is_ascii() => self.search(searcher, text, passed),
-            Some(searcher) => self.search(searcher, wiped(&String::from_utf8_lossy(text)).as_bytes(), passed),
+            Some(searcher) => self.search(searcher, folded(&String::from_utf8_lossy(text)).as_bytes(), passed),
         }
     }
 
@@ -80,14 +80,14 @@ impl Texts {
         let mut work_left = 4 * text.len() + 2 * self.triggers.len();
         for found in searcher.find_overlapping_iter(text) {
             let triggers = &self.triggers[found.pattern()];
-            let is_there = |spot: &Spot| match spot {
-                Spot::Anchored(Anchor::Anywhere) => true,
-                Spot::Anchored(Anchor::Start) => found.start() == 0,
-                Spot::Anchored(Anchor::End) => found.end() == text.len(),
-                Spot::Anchored(Anchor::Whole) => found.len() == text.len(),
-                Spot::BeforeColon => matches!(text.get(found.end()), Some(b':' | 0..=b' ')),
+            let is_there = |location: &Location| match location {
+                Location::Anchored(Anchor::Anywhere) => true,
+                Location::Anchored(Anchor::Start) => found.start() == 0,
+                Location::Anchored(Anchor::End) => found.end() == text.len(),
+                Location::Anchored(Anchor::Whole) => found.len() == text.len(),
+                Location::BeforeColon => matches!(text.get(found.end()), Some(b':' | 0..=b' ')),
             };
-            triggers.iter().filter(|(spot, _)| is_there(spot)).for_each(|(_, id)| passed.add(&[*id]));
+            triggers.iter().filter(|(location, _)| is_there(location)).for_each(|(_, id)| passed.add(&[*id]));
             match work_left.checked_sub(triggers.len()) {
                 Some(left) => work_left = left,
                 None => return self.pass_all(passed),
@@ -101,14 +101,14 @@ impl Texts {
     }
 }
 
-fn wiped(text: &str) -> String {
-    let mut wiped = String::with_capacity(text.len());
+fn folded(text: &str) -> String {
+    let mut folded = String::with_capacity(text.len());
     for character in text.chars() {
         if character.is_ascii() {
-            wiped.push(character.to_ascii_lowercase())
+            folded.push(character.to_ascii_lowercase())
         } else {
-            wiped.extend(caseless(character))
+            folded.extend(caseless(character))
         }
     }
-    wiped
+    folded
 }

@@ -7,21 +7,17 @@ use super::texts::Texts;
 use crate::bytecode::Paths;
 use crate::error::Error;
 use crate::ir::{Check, Hop, Key};
-use crate::json::{self, Document};
+use crate::json::{self, SharedRead};
 use crate::platform::stack::deep;
 use crate::value::{Kinds, Quirks, Value, to_nfc};
-use bumpalo::Bump;
 use hashbrown::HashMap;
 
-/// A trigger, with what is left of the way to its values.
+/// A trigger, with what is left of the path to its values.
 type Entry<'t> = (&'t [Hop], &'t Check, Id);
 
 /// What finding needs for one record.
 pub(super) struct Inspection<'a, 'p> {
-    pub(super) document: &'p Document<'a>,
-    pub(super) arena: &'a Bump,
-    /// If not, the record may have values that JSON lacks.
-    pub(super) is_json: bool,
+    pub(super) record: &'p SharedRead<'a>,
     /// Whether some rule sees strings in NFC.
     pub(super) normalises: bool,
     pub(super) passed: &'p mut IdSet,
@@ -37,21 +33,21 @@ impl Triggers {
     pub(super) fn new(entries: &[Entry<'_>]) -> Self {
         let mut paths = Paths::default();
         let mut by_slot = HashMap::<u32, Vec<_>>::new();
-        for &(mut way, check, id) in entries {
+        for &(mut path, check, id) in entries {
             let mut slot = 0;
-            while let [Hop::Step(step), rest @ ..] = way {
+            while let [Hop::Step(step), rest @ ..] = path {
                 slot = paths.step(slot, step.clone());
-                way = rest;
+                path = rest;
             }
-            by_slot.entry(slot).or_default().push((way, check, id));
+            by_slot.entry(slot).or_default().push((path, check, id));
         }
         paths.set_loaded(by_slot.keys().copied().collect());
         Self { paths, by_slot: by_slot.into_iter().map(|(slot, entries)| (slot, Checks::new(&entries))).collect() }
     }
 
     pub(super) fn find<'a>(&self, value: &Value<'a>, inspection: &mut Inspection<'a, '_>) {
-        let slots = inspection.arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
-        self.paths.walk(value, slots, inspection.arena);
+        let slots = inspection.record.arena.alloc_slice_fill_with(self.paths.slots(), |_| Value::Missing);
+        self.paths.walk(value, slots, inspection.record.arena);
         for (slot, checks) in &self.by_slot {
             checks.find(&slots[Paths::index_of(*slot, slots.len())], inspection);
         }
@@ -85,9 +81,9 @@ impl Checks {
         let mut mentions = Vec::new();
         let mut elements = Vec::new();
         let mut traversal = Vec::new();
-        for &(way, check, id) in entries {
-            checks.others.extend((!matches!((way, check), ([], Check::Network(_)))).then_some(id));
-            match (way, check) {
+        for &(path, check, id) in entries {
+            checks.others.extend((!matches!((path, check), ([], Check::Network(_)))).then_some(id));
+            match (path, check) {
                 ([Hop::Traversal, rest @ ..], _) => traversal.push((rest, check, id)),
                 ([_, rest @ ..], _) => elements.push((rest, check, id)),
                 (_, Check::Equals(Key::Str(text))) => _ = checks.strings.insert(text.clone(), id),
@@ -116,8 +112,11 @@ impl Checks {
 
     #[inline]
     fn find<'a>(&self, value: &Value<'a>, inspection: &mut Inspection<'a, '_>) {
-        let Some(value) = &(if inspection.is_json { Some(*value) } else { self.as_json(*value, inspection.passed) })
-        else {
+        let Some(value) = &(if inspection.record.document.is_json() {
+            Some(*value)
+        } else {
+            self.as_json(*value, inspection.passed)
+        }) else {
             return;
         };
         match *value {
@@ -125,7 +124,7 @@ impl Checks {
             Value::Str(text) => {
                 self.find_in_string(text, inspection.passed);
                 if inspection.normalises
-                    && let normal = to_nfc(text, inspection.arena)
+                    && let normal = to_nfc(text, inspection.record.arena)
                     && !std::ptr::eq(normal, text)
                 {
                     self.find_in_string(normal, inspection.passed);
@@ -141,7 +140,7 @@ impl Checks {
         }
     }
 
-    /// The checks know JSON's values only. This gives the one that a value is like, or else passes all that it may.
+    /// The checks know JSON's values only. This returns the one that a value is like, or else passes all that it may.
     #[inline(never)]
     fn as_json<'a>(&self, value: Value<'a>, passed: &mut IdSet) -> Option<Value<'a>> {
         match (value, value.bare()) {
@@ -182,7 +181,7 @@ impl Checks {
             value.as_number().into_iter().for_each(|number| self.intervals.find(number.to_f64(), inspection.passed));
             return;
         }
-        let can_search = || inspection.is_json || is_json(*value);
+        let can_search = || inspection.record.document.is_json() || is_json(*value);
         if !self.mentions.is_empty() && (!can_search() || self.find_mentions(*value, inspection).is_err()) {
             self.mentions.pass_all(inspection.passed);
         }
@@ -195,12 +194,12 @@ impl Checks {
                 self.mentions.find(text.json, inspection.passed);
                 return Ok(());
             }
-            Value::Verbatim(text) => inspection.document.read_text(text, None, inspection.arena)?,
+            Value::Verbatim(text) => inspection.record.document.read_text(text, None, inspection.record.arena)?,
             _ => container,
         };
         // Only Zed searches containers.
-        if inspection.is_json {
-            whole.normalise(inspection.arena);
+        if inspection.record.document.is_json() {
+            whole.normalise(inspection.record.arena);
         }
         inspection.json.clear();
         json::write(inspection.json, whole, false)?;

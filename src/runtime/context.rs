@@ -27,7 +27,7 @@ pub(crate) struct Context<'a> {
     /// The larger of the two in bytes, once that is needed.
     given_bytes: OnceCell<usize>,
     has_built_pattern: bool,
-    /// Less than this needs no check, of the limit or of what the system can give.
+    /// Less than this needs no check, of the limit or of what the system can provide.
     unchecked_bytes: usize,
     headroom: Cell<Headroom>,
 }
@@ -41,7 +41,7 @@ impl<'a> Context<'a> {
             scratch,
             extras: Extras::default(),
             fuel: Fuel::new(limits),
-            document: Document::Whole(Value::Null),
+            document: Document::Typed(Value::Null),
             last_read: None,
             input,
             first_bytes: arena.allocated_bytes(),
@@ -50,6 +50,18 @@ impl<'a> Context<'a> {
             unchecked_bytes: limits.record_memory.min(memory::SMALL),
             headroom: Cell::default(),
         }
+    }
+
+    /// For a record that is yet to be read.
+    #[inline(always)]
+    pub(crate) fn for_record(
+        arena: &'a Bump,
+        limits: &'a Limits,
+        scratch: &'a mut Scratch,
+        document: Document<'a>,
+        extras: Extras<'a>,
+    ) -> Self {
+        Self { document, extras, ..Self::new(arena, limits, scratch, &Value::Null) }
     }
 
     /// Counts all that has been read of the document as given, where only a part of it may be there to weigh.

@@ -1,4 +1,4 @@
-//! What a host gives beside a record.
+//! What a host passes beside a record.
 
 use crate::error::Error;
 use crate::syntax::printable;

@@ -1,6 +1,6 @@
 //! What a built-in function may use while it runs.
 //!
-//! A [`Function`] is called with the [`Context`] of the current record. That gives it the arena, the host's [`Extras`]
+//! A [`Function`] is called with the [`Context`] of the current record. That holds the arena, the host's [`Extras`]
 //! and the [`Scratch`] that outlives a record, such as the patterns of `regex`. It keeps the accounts behind the
 //! limits: memory, and [`Fuel`]. `search` lets it look for text in a value that has not been read.
 

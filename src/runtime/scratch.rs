@@ -21,11 +21,11 @@ pub(crate) struct Scratch {
     pub(crate) bytes: Vec<u8>,
     pub(super) patterns: PatternCache,
     /// By the number that each function was given when compiling.
-    states: Vec<Slot>,
+    states: Vec<FunctionState>,
 }
 
 #[derive(Default)]
-enum Slot {
+enum FunctionState {
     #[default]
     Empty,
     /// Only its function knows its type, so it is restored when that first asks for it.
@@ -36,37 +36,38 @@ enum Slot {
 impl Scratch {
     /// What the stateful function of this number keeps, which `start` makes the first time.
     pub(crate) fn state<T: Lasting>(&mut self, number: usize, start: impl FnOnce() -> T) -> &mut T {
-        self.states.resize_with(self.states.len().max(number + 1), Slot::default);
-        let slot = &mut self.states[number];
-        if !matches!(slot, Slot::Live(_)) {
+        self.states.resize_with(self.states.len().max(number + 1), FunctionState::default);
+        let entry = &mut self.states[number];
+        if !matches!(entry, FunctionState::Live(_)) {
             let mut state = start();
-            if let Slot::Saved(saved) = slot {
+            if let FunctionState::Saved(saved) = entry {
                 state.restore(saved.get(), &Bump::new());
             }
-            *slot = Slot::Live(Box::new(state));
+            *entry = FunctionState::Live(Box::new(state));
         }
-        let Slot::Live(state) = slot else { unreachable!("it has just been started") };
+        let FunctionState::Live(state) = entry else { unreachable!("it has just been started") };
         (&mut **state as &mut dyn Any).downcast_mut().expect("each state has one user")
     }
 
     pub(crate) fn forget_states(&mut self, numbers: Range<usize>) {
-        self.states.iter_mut().take(numbers.end).skip(numbers.start).for_each(|slot| *slot = Slot::Empty);
+        self.states.iter_mut().take(numbers.end).skip(numbers.start).for_each(|entry| *entry = FunctionState::Empty);
     }
 
     /// An array with, for each number, an array of its state if it has one.
     pub(crate) fn save<'a>(&'a self, arena: &'a Bump) -> Value<'a> {
-        let saved = |slot: &'a Slot| match slot {
-            Slot::Empty => None,
-            Slot::Saved(saved) => Some(saved.get()),
-            Slot::Live(state) => Some(state.save(arena)),
+        let saved = |entry: &'a FunctionState| match entry {
+            FunctionState::Empty => None,
+            FunctionState::Saved(saved) => Some(saved.get()),
+            FunctionState::Live(state) => Some(state.save(arena)),
         };
-        Value::array_from(self.states.iter().map(|slot| Value::array_from(saved(slot), arena)), arena)
+        Value::array_from(self.states.iter().map(|entry| Value::array_from(saved(entry), arena)), arena)
     }
 
     pub(crate) fn restore(&mut self, saved: Value<'_>) {
-        let slot =
-            |saved: Value<'_>| saved.elements().next().map_or(Slot::Empty, |state| Slot::Saved(Owned::new(state)));
-        self.states = saved.elements().map(slot).collect();
+        let entry = |saved: Value<'_>| {
+            saved.elements().next().map_or(FunctionState::Empty, |state| FunctionState::Saved(Owned::new(state)))
+        };
+        self.states = saved.elements().map(entry).collect();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::error::Error;
-use crate::json::{Clues, Lead};
+use crate::json::Clues;
 use crate::value::{Value, Verbatim};
 
 /// After so many clues that led to nothing, reading it all is cheaper.
@@ -10,7 +10,7 @@ const MOST_FALSE_LEADS: usize = 4;
 
 impl<'a> Context<'a> {
     /// What `matches` says of `value`. It must hold for a value exactly if it holds for that value cut down to one of
-    /// its members or scalars, and the way there.
+    /// its members or scalars, and the path there.
     pub(crate) fn search(
         &mut self,
         value: Value<'a>,
@@ -19,7 +19,7 @@ impl<'a> Context<'a> {
     ) -> Result<bool, Error> {
         let Value::Verbatim(text) = value else { return matches(value, self) };
         if let Some(clues) = clues
-            && let Lead::AtClues = clues.lead(text)
+            && !clues.may_be_disguised(text)
         {
             let mut false_leads = 0;
             let verdict = clues.find_map(text, |hit| {

@@ -97,9 +97,9 @@ mod tests {
             simd.compress(&bytes, bits, &mut out);
             assert_eq!(out[..bits.count_ones() as usize], Vec::from_iter(Bits(bits).map(|at| bytes[at])));
             assert_eq!(simd.parity(bits) ^ simd.parity(bits) << 1, bits);
-            for (rank, place) in Bits(bits).enumerate() {
-                assert_eq!(simd.select(bits, rank), place);
-                assert_eq!(simd.extract(unusual, bits) >> rank & 1, unusual >> place & 1);
+            for (rank, position) in Bits(bits).enumerate() {
+                assert_eq!(simd.select(bits, rank), position);
+                assert_eq!(simd.extract(unusual, bits) >> rank & 1, unusual >> position & 1);
             }
         }
     }

@@ -3,7 +3,7 @@
 //! [`Simd`] is the trait, and `avx512`, `avx2`, `neon` and `portable` each implement it. An algorithm is written once,
 //! as a [`Vectorised`] task, and [`Kernel`] runs the copy of it that suits the processor.
 //!
-//! Most operations give a *mask*: a `u64` whose bit `n` speaks of byte `n` of a block.
+//! Most operations return a *mask*: a `u64` whose bit `n` speaks of byte `n` of a block.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -30,7 +30,7 @@ pub(crate) trait Simd: Copy {
 
     fn equal(self, block: Self::Block, byte: u8) -> u64;
 
-    /// The places at which each of some blocks has its byte.
+    /// The positions at which each of some blocks has its byte.
     #[inline(always)]
     fn all_equal<const N: usize>(self, tests: [(Self::Block, u8); N]) -> u64 {
         let mut all = u64::MAX;
@@ -72,7 +72,7 @@ pub(crate) trait Simd: Copy {
         Bits(mask).zip(0..).fold(0, |extracted, (from, to)| extracted | (bits >> from & 1) << to)
     }
 
-    /// The place of the set bit that has `rank` others below it.
+    /// The position of the set bit that has `rank` others below it.
     #[inline(always)]
     fn select(self, bits: u64, rank: usize) -> usize {
         Bits(bits).nth(rank).unwrap_or(BLOCK)
@@ -102,7 +102,7 @@ impl ByteSet {
     }
 }
 
-/// The places of a mask's set bits, lowest first.
+/// The positions of a mask's set bits, lowest first.
 #[derive(Clone)]
 pub(crate) struct Bits(pub(crate) u64);
 
@@ -117,8 +117,8 @@ impl Iterator for Bits {
     }
 }
 
-/// For each mask of eight bits, the places of its set bits: the shuffle that compresses eight bytes. The last entry is
-/// padding, so that sixteen bytes can be loaded from any other.
+/// For each mask of eight bits, the positions of its set bits: the shuffle that compresses eight bytes. The last entry
+/// is padding, so that sixteen bytes can be loaded from any other.
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little", target_feature = "neon")))]
 static COMPRESSIONS: [[u8; 8]; 257] = {
     let mut table = [[0; 8]; _];

@@ -15,15 +15,15 @@ impl Neon {
     }
 }
 
-/// NEON cannot gather a bit from each byte. So each keeps the bit of its place among eight, and neighbours are added
+/// NEON cannot gather a bit from each byte. So each keeps the bit of its position among eight, and neighbours are added
 /// up.
 #[inline(always)]
 fn mask(block: uint8x16x4_t, test: impl Fn(uint8x16_t) -> uint8x16_t) -> u64 {
     // SAFETY: the target has NEON.
     unsafe {
-        let places = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
-        let low = vpaddq_u8(vandq_u8(test(block.0), places), vandq_u8(test(block.1), places));
-        let high = vpaddq_u8(vandq_u8(test(block.2), places), vandq_u8(test(block.3), places));
+        let positions = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+        let low = vpaddq_u8(vandq_u8(test(block.0), positions), vandq_u8(test(block.1), positions));
+        let high = vpaddq_u8(vandq_u8(test(block.2), positions), vandq_u8(test(block.3), positions));
         let fours = vpaddq_u8(low, high);
         vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
     }

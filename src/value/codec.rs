@@ -5,7 +5,6 @@ use super::{ArenaVec, Number, Primitive, Quirks, Role, Type, Value, Verbatim};
 use crate::platform::stack::deep;
 use bumpalo::Bump;
 use ipnet::IpNet;
-use std::hash::Hasher;
 use std::net::IpAddr;
 
 mod tag {
@@ -58,7 +57,7 @@ pub(crate) fn short_string_head(text: &str) -> Option<[u8; 2]> {
 pub(crate) struct Encoder<'o>(pub(crate) &'o mut Vec<u8>);
 
 impl Encoder<'_> {
-    /// What `write` appends to an empty buffer, as one run of bytes.
+    /// What `write` appends to an empty buffer, after its length.
     pub(crate) fn run(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         let mut bytes = Vec::new();
         write(&mut bytes);
@@ -195,7 +194,7 @@ impl Encoder<'_> {
     }
 }
 
-/// Reads what an [`Encoder`] wrote. Each method gives `None` for bytes that are cut off or damaged.
+/// Reads what an [`Encoder`] wrote. Each method returns `None` for bytes that are cut off or damaged.
 pub(crate) struct Decoder<'a> {
     rest: &'a [u8],
     arena: &'a Bump,
@@ -320,9 +319,8 @@ impl<'a> Decoder<'a> {
 
 /// A hash that is the same in every process. FNV-1a mixes its high bits poorly, so MurmurHash3's `fmix64` follows it.
 pub(crate) fn stable_hash(bytes: &[u8]) -> u64 {
-    let mut hasher = fnv::FnvHasher::default();
-    hasher.write(bytes);
-    let mut hash = hasher.finish();
+    let fnv_1a = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
+    let mut hash = bytes.iter().fold(0xcbf2_9ce4_8422_2325, fnv_1a);
     for multiplier in [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53] {
         hash = (hash ^ hash >> 33).wrapping_mul(multiplier);
     }

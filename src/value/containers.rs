@@ -102,7 +102,7 @@ impl<'a> Value<'a> {
     }
 }
 
-/// Puts items in their stored form, and gives their type if they then do not imply it.
+/// Puts items in their stored form, and returns their type if they then do not imply it.
 fn store<'a>(items: &mut [Value<'a>], declared: Option<&'a Type<'a>>, arena: &'a Bump) -> Option<&'a Type<'a>> {
     if declared.is_none() && !items.iter().any(|item| matches!(item, Value::Typed(..))) {
         return None;

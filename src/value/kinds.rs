@@ -1,7 +1,7 @@
 //! Coarse classes of values, as a bit set.
 //!
 //! Each language's truthiness, and what it counts as absent, is one such set. The compiler uses the same sets for
-//! what an expression can give.
+//! what an expression can return.
 
 use super::Value;
 use std::fmt;
@@ -37,8 +37,9 @@ impl Kinds {
     pub(crate) const STRING: Self = Self::EMPTY_STRING.or(Self::FULL_STRING);
     pub(crate) const ARRAY: Self = Self::EMPTY_ARRAY.or(Self::FULL_ARRAY);
     pub(crate) const OBJECT: Self = Self::EMPTY_OBJECT.or(Self::FULL_OBJECT);
+    pub(crate) const CONTAINER: Self = Self::ARRAY.or(Self::OBJECT);
     pub(crate) const EMPTY: Self = Self::EMPTY_STRING.or(Self::EMPTY_ARRAY).or(Self::EMPTY_OBJECT);
-    /// All that a path into JSON can give.
+    /// All that a path into JSON can return.
     pub(crate) const JSON: Self = Self::ERROR.or(Self::OTHER).others();
     /// Neither absent, false nor empty.
     pub(crate) const TRUTHY: Self = Self::ABSENT.or(Self::FALSE).or(Self::EMPTY).others();
@@ -67,6 +68,10 @@ impl Kinds {
 
     pub(crate) const fn within(self, other: Self) -> bool {
         !self.meets(other.others())
+    }
+
+    pub(crate) const fn is_single(self) -> bool {
+        self.0.is_power_of_two()
     }
 
     /// Each kind in the set, alone.

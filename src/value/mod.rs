@@ -4,7 +4,7 @@
 //!
 //! - JSON's side: `array`, `object`, `number`, `text` and `equality`, and the `verbatim` text of what is not read;
 //! - Zed's side: `types`, `typed` values, typed `containers`, and the total `order`, which needs the `binary` encoding;
-//! - for the compiler and the limits: `kinds` and `weight`;
+//! - for the compiler and the limits: `kinds`, `keys` and `weight`;
 //! - for outliving a record: `codec`, `sort_key` and `owned`.
 
 mod array;
@@ -12,6 +12,7 @@ mod binary;
 pub(crate) mod codec;
 mod containers;
 mod equality;
+mod keys;
 mod kinds;
 mod number;
 mod object;
@@ -25,6 +26,7 @@ mod verbatim;
 mod weight;
 
 pub(crate) use array::Array;
+pub(crate) use keys::KeyTable;
 pub(crate) use kinds::Kinds;
 pub(crate) use number::Number;
 pub(crate) use object::{Member, Object, ObjectBuilder, last_member, search_members};
@@ -68,7 +70,7 @@ pub(crate) enum Value<'a> {
     Object(Weight, &'a [Member<'a>]),
     Verbatim(&'a Verbatim<'a>),
 
-    // Plain JSON never gives the rest.
+    // Plain JSON never has the rest.
     /// An integer of fewer than 64 bits, signed or not.
     NarrowInt(Primitive, i64),
     /// A float of fewer than 64 bits, already rounded to that width.
@@ -157,12 +159,12 @@ impl<'a> Value<'a> {
     /// A number that the compiler made, to pick one of several things. Any other value is past them all.
     #[inline]
     pub(crate) fn as_place(&self) -> usize {
-        if let Self::Int(place) = *self { place as usize } else { usize::MAX }
+        if let Self::Int(position) = *self { position as usize } else { usize::MAX }
     }
 
     #[inline]
-    pub(crate) fn of_index(place: usize) -> Self {
-        Self::Int(place as i64)
+    pub(crate) fn of_index(position: usize) -> Self {
+        Self::Int(position as i64)
     }
 
     /// The value without names, union tags, declared types or text around it.

@@ -1,4 +1,4 @@
-//! One view of an object, whether it is on the tape or was built. A repeated key has its first place and last value.
+//! One view of an object, whether it is on the tape or was built. A repeated key has its first position and last value.
 
 use super::{ArenaVec, Value, as_run, extent, same_text};
 use bumpalo::Bump;
@@ -140,11 +140,11 @@ fn repeats_a_key(nodes: &[Node<'_>]) -> bool {
 #[cold]
 fn distinct_members<'a>(nodes: &'a [Node<'a>], len: usize) -> Vec<Member<'a>> {
     let mut members: Vec<Member<'a>> = Vec::with_capacity(len);
-    let mut places = HashMap::with_capacity(len);
+    let mut positions = HashMap::with_capacity(len);
     for (key, value) in TapePairs(nodes) {
         let value = Value::from_tape(value);
-        let place = *places.entry(key).or_insert(members.len());
-        match members.get_mut(place) {
+        let position = *positions.entry(key).or_insert(members.len());
+        match members.get_mut(position) {
             Some(member) => member.1 = value,
             None => members.push((key, value)),
         }
@@ -191,38 +191,38 @@ impl ExactSizeIterator for Members<'_> {}
 pub(crate) struct ObjectBuilder<'a> {
     members: ArenaVec<'a, Member<'a>>,
     /// Filled only once there are many keys.
-    places: HashMap<&'a str, usize>,
+    positions: HashMap<&'a str, usize>,
 }
 
 impl<'a> ObjectBuilder<'a> {
     pub(crate) fn new(arena: &'a Bump) -> Self {
-        Self { members: ArenaVec::new_in(arena), places: HashMap::new() }
+        Self { members: ArenaVec::new_in(arena), positions: HashMap::new() }
     }
 
     pub(crate) fn len(&self) -> usize {
         self.members.len()
     }
 
-    /// The place of `key` among the members, where it is added as `Missing` if it is new.
+    /// The position of `key` among the members, where it is added as `Missing` if it is new.
     pub(crate) fn place(&mut self, key: &'a str) -> usize {
         let end = self.members.len();
-        let place = if end <= FEW_KEYS {
+        let position = if end <= FEW_KEYS {
             self.members.iter().position(|member| same_text(member.0, key)).unwrap_or(end)
         } else {
-            if self.places.is_empty() {
-                self.places.extend(self.members.iter().map(|member| member.0).zip(0..));
+            if self.positions.is_empty() {
+                self.positions.extend(self.members.iter().map(|member| member.0).zip(0..));
             }
-            *self.places.entry(key).or_insert(end)
+            *self.positions.entry(key).or_insert(end)
         };
-        if place == end {
+        if position == end {
             self.members.push((key, Value::Missing));
         }
-        place
+        position
     }
 
     pub(crate) fn insert(&mut self, key: &'a str, value: Value<'a>) {
-        let place = self.place(key);
-        self.members[place].1 = value;
+        let position = self.place(key);
+        self.members[position].1 = value;
     }
 
     pub(crate) fn extend(&mut self, object: Object<'a>) {

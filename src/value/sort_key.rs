@@ -11,7 +11,7 @@ use std::net::IpAddr;
 const END: u8 = 0;
 const MORE: u8 = 1;
 
-// The first byte of a value. Other primitives have their place in type order after that of numbers.
+// The first byte of a value. Other primitives have their position in type order after that of numbers.
 const FIRST_NULL: u8 = 0;
 const NUMBER: u8 = 1;
 const COMPLEX: u8 = 0x80;

@@ -29,7 +29,7 @@ impl<'a> Value<'a> {
         if let Self::Typed(_, ty, _) = self { Some(ty) } else { None }
     }
 
-    /// Gives the names of `ty` to a value of the type that they name.
+    /// Returns the names of `ty` to a value of the type that they name.
     pub(crate) fn with_names(self, ty: &'a Type<'a>, arena: &'a Bump) -> Self {
         match ty {
             _ if self.null_type().is_some() => Self::null_of(ty),
@@ -135,7 +135,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The place of an enum's symbol in its type.
+    /// The position of an enum's symbol in its type.
     pub(crate) fn symbol_index(self) -> Option<usize> {
         let Self::Typed(_, Type::Enum(symbols), Self::Str(symbol)) = self.underlying() else { return None };
         symbols.iter().position(|each| each == symbol)

@@ -140,7 +140,7 @@ impl<'a> Type<'a> {
         visit(self);
     }
 
-    /// The place of the type's category in type order, and the category's name.
+    /// The position of the type's category in type order, and the category's name.
     pub(crate) fn category(&self) -> (u8, &'static str) {
         match self.unnamed() {
             Self::Primitive(_) | Self::Named(..) => (0, "primitive"),

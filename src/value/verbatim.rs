@@ -58,7 +58,7 @@ impl Verbatim<'_> {
     pub(crate) const RUN_KEY: &'static str = "";
 }
 
-/// The run of members that this one stands for, if it stands for one.
+/// The text of the members that this one stands for, if it is such a stand-in.
 #[inline(always)]
 pub(crate) fn as_run<'a>(member: &(&'a str, Value<'a>)) -> Option<&'a Verbatim<'a>> {
     if let (_, Value::Verbatim(run @ Verbatim { role: Role::Run, .. })) = member { Some(run) } else { None }

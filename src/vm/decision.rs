@@ -1,12 +1,18 @@
-//! The jumps of a predicate, worked out beforehand.
+//! A simple filter as a decision graph, which needs no machine.
 //!
 //! Most filters only compare a few fields with constants or parameters. Starting the machine and filling all its slots
-//! then costs more than the comparisons do. So the compiler runs such code once for each answer that a comparison can
-//! have, and notes where it ends up: at the next comparison, at the verdict, or at something that only the machine can
-//! do. A record then follows those notes, and a field is looked for only when its turn comes.
+//! then costs more than the comparisons do. So the compiler follows such code once for each result that a comparison
+//! can have, and notes where it ends up: at the next comparison, at the verdict, or at something that only the machine
+//! can do. A field is then looked up only when its turn comes. For `status >= 500 and path == "/"`:
+//!
+//! ```text
+//! status >= 500 ─ true ──── path == "/" ─ true ─ passes
+//!  ├─ false ───── fails      ├─ false ── fails
+//!  └─ a string ── machine    └─ a number ─ machine
+//! ```
 
 use crate::bytecode::{Address, Code, Comparison, Op, Storage};
-use crate::json::{Document, Fields, Inquiry, Leaf};
+use crate::json::{Document, Field, FieldLookup, Plan, Probe};
 use crate::limits::Limits;
 use crate::runtime::{Bindings, Context, Parameter, Scratch};
 use crate::value::{Kinds, Value};
@@ -17,14 +23,13 @@ use smallvec::SmallVec;
 const MOST_QUESTIONS: usize = 8;
 
 #[derive(Default)]
-pub(crate) struct Decision {
+pub(super) struct Decision {
     /// Each leads only to earlier ones, so the last is asked first. With none, all is left to the machine.
     questions: Box<[Question]>,
-    normalises: bool,
 }
 
 struct Question {
-    leaf: Leaf,
+    field: Field,
     comparison: Option<(Comparison, Other)>,
     /// After the comparison has failed, and after it has held.
     by_truth: [Next; 2],
@@ -37,7 +42,7 @@ enum Other {
     Text(Box<str>),
     /// A number or a boolean.
     Scalar(Value<'static>),
-    /// The notes hold only for a string or a number.
+    /// The graph holds only for a string or a number.
     Parameter(Parameter),
 }
 
@@ -49,39 +54,39 @@ enum Next {
 }
 
 impl Decision {
-    /// For code whose result `passes` if it is of these kinds. It asks nothing if most records would need the machine.
-    pub(crate) fn of(code: &Code, passes: Kinds, normalises: bool, limits: &Limits) -> Self {
-        let mut planner = Planner { code, passes, limits, questions: Vec::new(), seen: SmallVec::new() };
+    /// For code whose result `passes` if it is of these kinds. It is empty if most records would need the machine.
+    pub(super) fn of(code: &Code, passes: Kinds, plan: &Plan, limits: &Limits) -> Self {
+        let mut planner =
+            Planner { code, passes, plan, limits, arena: Bump::new(), questions: Vec::new(), seen: SmallVec::new() };
         let Next::Ask(first) = planner.follow(0, None) else { return Self::default() };
         planner.questions.truncate(usize::from(first) + 1);
-        Self { questions: planner.questions.into(), normalises }
+        Self { questions: planner.questions.into() }
     }
 
     #[inline(always)]
-    pub(crate) fn asks(&self) -> bool {
-        !self.questions.is_empty()
+    pub(super) fn is_empty(&self) -> bool {
+        self.questions.is_empty()
     }
 
-    /// Whether the record passes, unless it takes the machine to tell.
     #[inline(always)]
-    pub(crate) fn verdict(&self, record: &Document<'_>, bindings: Option<&Bindings>) -> Option<bool> {
-        if self.asks() { record.answer(&Asking { decision: self, bindings }) } else { None }
+    pub(super) fn verdict(&self, record: &Document<'_>, bindings: Option<&Bindings>) -> Option<bool> {
+        if self.is_empty() { None } else { record.answer(&BoundDecision { decision: self, bindings }) }
     }
 }
 
-struct Asking<'a> {
+struct BoundDecision<'a> {
     decision: &'a Decision,
     bindings: Option<&'a Bindings>,
 }
 
-impl Inquiry for Asking<'_> {
+impl Probe for BoundDecision<'_> {
     #[inline(always)]
-    fn answer<'a>(&'a self, record: &mut impl Fields<'a>) -> Option<bool> {
-        let Decision { questions, normalises } = self.decision;
+    fn answer<'a>(&'a self, record: &mut impl FieldLookup<'a>) -> Option<bool> {
+        let questions = &self.decision.questions;
         let mut question = questions.last()?;
         let mut value = Value::Missing;
         loop {
-            record.find(&question.leaf, *normalises, &mut value)?;
+            record.find(&question.field, &mut value)?;
             let truth = match &question.comparison {
                 None => None,
                 Some((comparison, Other::Text(text))) => comparison.decide(&value, &Value::Str(text)),
@@ -107,7 +112,9 @@ impl Inquiry for Asking<'_> {
 struct Planner<'c> {
     code: &'c Code,
     passes: Kinds,
+    plan: &'c Plan,
     limits: &'c Limits,
+    arena: Bump,
     questions: Vec<Question>,
     /// What came of each instruction that reads a field.
     seen: SmallVec<[(usize, Next); MOST_QUESTIONS]>,
@@ -139,13 +146,13 @@ impl Planner<'_> {
         } else if self.seen.len() == MOST_QUESTIONS {
             return Next::Machine;
         }
-        let place = self.seen.len();
+        let index = self.seen.len();
         self.seen.push((at, Next::Machine));
         if let Some(question) = self.question(at) {
-            self.seen[place].1 = Next::Ask(self.questions.len() as u8);
+            self.seen[index].1 = Next::Ask(self.questions.len() as u8);
             self.questions.push(question);
         }
-        self.seen[place].1
+        self.seen[index].1
     }
 
     /// What the instructions from `at` on ask of a field, if the likely answer spares the machine.
@@ -171,32 +178,37 @@ impl Planner<'_> {
             }
             _ => return None,
         };
-        let leaf = self.leaf(address)?;
-        let by_truth = [Kinds::FALSE, Kinds::TRUE].map(|truth| self.go_on(last, truth));
+        let field = self.field(address)?;
+        let by_truth = [Kinds::FALSE, Kinds::TRUE].map(|truth| self.follow_from(last, truth));
         let [if_false, if_true] = by_truth.map(|next| next != Next::Machine);
         let is_worthwhile = match comparison {
             Comparison::Equal => if_false,
             Comparison::NotEqual => if_true,
             _ => if_false || if_true,
         };
-        is_worthwhile.then_some(())?;
-        let mut by_kind = [Next::Machine; _];
-        for (kind, result) in self.results_for_words(site, &other) {
-            by_kind[kind.number()] = self.go_on(last, result);
+        if !is_worthwhile {
+            return None;
         }
-        Some(Question { leaf, comparison: Some((comparison, other)), by_truth, by_kind })
+        let mut by_kind = [Next::Machine; _];
+        // Each of these is the only value of its kind.
+        for value in [Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)] {
+            if let Some(result) = self.result_of(site, value, &other) {
+                by_kind[value.kind().number()] = self.follow_from(last, result);
+            }
+        }
+        Some(Question { field, comparison: Some((comparison, other)), by_truth, by_kind })
     }
 
     fn question_of_kind(&mut self, at: usize, address: Address) -> Option<Question> {
-        let leaf = self.leaf(address)?;
+        let field = self.field(address)?;
         let mut by_kind = [Next::Machine; _];
-        Kinds::JSON.each().for_each(|kind| by_kind[kind.number()] = self.go_on(at, kind));
+        Kinds::JSON.each().for_each(|kind| by_kind[kind.number()] = self.follow_from(at, kind));
         let is_worthwhile = by_kind.iter().any(|next| *next != Next::Machine);
-        is_worthwhile.then_some(Question { leaf, comparison: None, by_truth: [Next::Machine; 2], by_kind })
+        is_worthwhile.then_some(Question { field, comparison: None, by_truth: [Next::Machine; 2], by_kind })
     }
 
-    /// Goes on after the instruction at `at` has loaded or worked out a value of this kind.
-    fn go_on(&mut self, at: usize, kind: Kinds) -> Next {
+    /// Follows the code after the instruction at `at` has loaded or worked out a value of this kind.
+    fn follow_from(&mut self, at: usize, kind: Kinds) -> Next {
         match self.code.ops[at] {
             Op::JumpIfAt(_, kinds, target) | Op::JumpIfTest(_, kinds, target) => {
                 self.follow(if kind.meets(kinds) { target as usize } else { at + 1 }, None)
@@ -206,33 +218,34 @@ impl Planner<'_> {
         }
     }
 
-    /// The kind of a comparison's result for each value that its kind alone gives, unless it fails on that.
-    fn results_for_words(&self, site: u32, other: &Other) -> SmallVec<[(Kinds, Kinds); 4]> {
-        const WORDS: [Value<'_>; 4] = [Value::Missing, Value::Null, Value::Bool(false), Value::Bool(true)];
-        const SPECIMENS: [Value<'_>; 5] =
+    /// The kind of result of comparing `field` with `other`, unless that fails or depends on a parameter's value.
+    ///
+    /// Languages differ on `null < 5`, so this asks the language's own function.
+    fn result_of(&self, site: u32, field: Value<'static>, other: &Other) -> Option<Kinds> {
+        // A parameter's value is not known yet, so a sample of strings and numbers stands in for it. That is enough
+        // for a field that is null or missing, which no language compares differently with `"a"` than with `"b"`.
+        const SAMPLES: [Value<'_>; 5] =
             [Value::Str(""), Value::Str("a"), Value::Int(0), Value::Int(-1), Value::Float(1.5)];
-        let (others, words): (&[_], &[_]) = match other {
-            Other::Text(text) => (&[Value::Str(text)], &WORDS),
-            Other::Scalar(scalar) => (&[*scalar], &WORDS),
-            // No language tells one string or number from another, where it compares them with an absent value.
-            Other::Parameter(_) => (&SPECIMENS, &WORDS[..2]),
+        let others: &[_] = match other {
+            Other::Text(text) => &[Value::Str(text)],
+            Other::Scalar(scalar) => &[*scalar],
+            Other::Parameter(_) if field.is(Kinds::ABSENT) => &SAMPLES,
+            Other::Parameter(_) => return None,
         };
-        let arena = Bump::new();
         let mut scratch = Scratch::default();
-        let mut context = Context::new(&arena, self.limits, &mut scratch, &Value::Null);
+        let mut context = Context::new(&self.arena, self.limits, &mut scratch, &Value::Null);
         let function = &self.code.sites[site as usize].function;
-        let result = |word: &Value<'static>| {
-            let mut kinds = others.iter().map(|other| Some(function.call(&mut context, &[*word, *other]).ok()?.kind()));
-            let first = kinds.next()??;
-            kinds.all(|kind| kind == Some(first)).then_some((word.kind(), first))
-        };
-        words.iter().filter_map(result).collect()
+        let mut kinds = Kinds::NONE;
+        for other in others {
+            kinds = kinds.or(function.call(&mut context, &[field, *other]).ok()?.kind());
+        }
+        kinds.is_single().then_some(kinds)
     }
 
-    fn leaf(&self, address: Address) -> Option<Leaf> {
+    fn field(&self, address: Address) -> Option<Field> {
         let Storage::PathSlot(slot) = address.storage() else { return None };
         let (keys, parent) = self.code.paths.keys_to(slot)?;
-        Leaf::new(&keys, parent)
+        Field::new(&keys, parent, self.plan)
     }
 
     fn constant(&self, constant: u32) -> Value<'_> {

@@ -1,6 +1,9 @@
-//! The stack of one run of some code, and the ways to fill its path slots.
+//! The stack of one call of some code, and the ways to fill its path slots.
 
 use crate::bytecode::{Code, Paths};
+use crate::error::Error;
+use crate::json::{Document, Plan};
+use crate::runtime::Context;
 use crate::value::Value;
 use bumpalo::Bump;
 use simd_json::Node;
@@ -28,23 +31,41 @@ impl<'a> Frame<'a> {
         frame
     }
 
+    /// Reads what `plan` wants of the context's record, and makes that the context's input.
     #[inline(always)]
-    pub(crate) fn slots(&mut self) -> &mut [Value<'a>] {
+    pub(crate) fn read(code: &'a Code, plan: &'a Plan, context: &mut Context<'a>) -> Result<Self, Error> {
+        let arena = context.arena;
+        let (input, mut frame, is_normal) = match &context.document {
+            Document::Indexed(indexed) if indexed.fills_slots(plan) => {
+                let mut frame = Self::new(code, arena);
+                let is_normal = indexed.fill(plan, frame.slots())?;
+                frame.complete(arena);
+                (&Value::Null, frame, is_normal)
+            }
+            document => {
+                let (input, is_normal) = document.value(plan)?;
+                let input = &*arena.alloc(input);
+                (input, Self::of(code, input, arena), is_normal)
+            }
+        };
+        context.set_input(input);
+        if plan.normalises && !is_normal {
+            code.paths.normalise(frame.slots(), arena);
+        }
+        Ok(frame)
+    }
+
+    #[inline(always)]
+    fn slots(&mut self) -> &mut [Value<'a>] {
         &mut self.stack[..self.code.paths.slots()]
     }
 
     /// Fills the other slots, once a reader has filled those of the code's [plan](Code::plan) from an object.
     #[inline(always)]
-    pub(crate) fn complete(&mut self, arena: &'a Bump) {
+    fn complete(&mut self, arena: &'a Bump) {
         let paths = &self.code.paths;
         let slots = self.slots();
         slots[Paths::index_of(0, slots.len())] = Value::TapeObject(&[Node::Object { len: 0, count: 0 }]);
         paths.walk_from_members(slots, arena);
-    }
-
-    /// Lets the code see its input through [`Value::normalise`].
-    #[inline(always)]
-    pub(crate) fn normalise(&mut self, arena: &'a Bump) {
-        self.code.paths.normalise(self.slots(), arena);
     }
 }

@@ -1,4 +1,4 @@
-//! The loop that runs bytecode. All its memory is in the arena, so a warm run allocates nothing.
+//! The loop that runs bytecode. All its memory is in the arena, so a warm machine allocates nothing.
 //!
 //! Instructions work on values where they lie. Copying a value that was just written field by field stalls the
 //! processor for longer than most instructions take.
@@ -29,7 +29,7 @@ impl<'a> Machine<'a> {
         Self { output: Output::new(arena), callers: ArenaVec::new_in(arena) }
     }
 
-    /// Runs the verified code of a frame, and gives the place of its result.
+    /// Runs the verified code of a frame, and returns a reference to its result.
     pub(crate) fn run(&mut self, frame: Frame<'a>, context: &mut Context<'a>) -> Result<&'a Value<'a>, Error> {
         let Frame { code, mut stack } = frame;
         let ops = &*code.ops;
@@ -207,7 +207,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// Takes out all that runs have emitted.
+    /// Takes out all that has been emitted.
     #[inline]
     pub(crate) fn take_output(&mut self) -> &'a [Value<'a>] {
         self.output.take_all()
@@ -279,7 +279,7 @@ fn ask<'a>(code: &'a Code, test: &Test, left: &Value<'a>, context: &mut Context<
     call(&code.sites[test.site as usize], context, sides, 2).map(|()| &sides[0])
 }
 
-/// Calls a function on the first `arity` values, and puts its result in the first place.
+/// Calls a function on the first `arity` values, and puts its result in the first.
 #[inline(never)]
 fn call<'a>(site: &CallSite, context: &mut Context<'a>, values: &mut [Value<'a>], arity: usize) -> Result<(), Error> {
     values[0] = site.function.call(context, &values[..arity]).map_err(|error| error.in_span(site.span.clone()))?;

@@ -1,4 +1,4 @@
-//! What runs have emitted: their output, followed by the contents of each open collection.
+//! What code has emitted: its output, followed by the contents of each open collection.
 
 use crate::value::{ArenaVec, Value};
 use bumpalo::Bump;
@@ -26,7 +26,7 @@ impl<'a> Output<'a> {
         values.iter().for_each(|value| self.emitted.push(*value));
     }
 
-    /// The same at the end of a run, after which the values stay as they are.
+    /// The same at the end of the code, after which the values stay as they are.
     #[inline(always)]
     pub(super) fn emit_last(&mut self, values: &'a [Value<'a>]) {
         if self.emitted.capacity() == 0 && self.row.is_empty() {

@@ -104,7 +104,7 @@ impl Brackets {
     }
 }
 
-/// For eight brackets, by the bits of those that close: the place of the first that closes an earlier one, of the
+/// For eight brackets, by the bits of those that close: the position of the first that closes an earlier one, of the
 /// second that does, and so on. After those come eights.
 static UNPAIRED: [[u8; 8]; 256] = {
     let mut table = [[8; 8]; _];
@@ -112,17 +112,17 @@ static UNPAIRED: [[u8; 8]; 256] = {
     while closes < table.len() {
         let mut found = 0;
         let mut open = 0;
-        let mut place = 0;
-        while place < 8 {
-            if closes >> place & 1 == 0 {
+        let mut position = 0;
+        while position < 8 {
+            if closes >> position & 1 == 0 {
                 open += 1;
             } else if open > 0 {
                 open -= 1;
             } else {
-                table[closes][found] = place;
+                table[closes][found] = position;
                 found += 1;
             }
-            place += 1;
+            position += 1;
         }
         closes += 1;
     }
@@ -135,8 +135,8 @@ pub(super) fn first_unpaired_close(mut closes: u64, mut open: usize) -> Option<u
     let mut passed = 0;
     loop {
         let eight = closes as u8;
-        if let Some(place @ 0..8) = UNPAIRED[usize::from(eight)].get(open).copied() {
-            return Some(passed + usize::from(place));
+        if let Some(position @ 0..8) = UNPAIRED[usize::from(eight)].get(open).copied() {
+            return Some(passed + usize::from(position));
         }
         closes = std::num::NonZero::new(closes >> 8)?.get();
         open = open + 8 - 2 * eight.count_ones() as usize;

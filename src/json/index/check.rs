@@ -10,7 +10,7 @@ use crate::simd::{BLOCK, Bits, Simd};
 pub(super) const STRIDE: usize = BLOCK - 4;
 const OWN: u64 = (1 << STRIDE) - 1;
 
-/// A block, and enough after it to load a word from any of its places.
+/// A block, and enough after it to load a word from any of its positions.
 type Window = [u8; BLOCK + 8];
 
 /// How much the skeleton must hold beyond its tokens.
@@ -32,10 +32,10 @@ pub(super) struct TokenBlock {
 }
 
 impl TokenBlock {
-    /// How many containers are open just before this place in the block.
+    /// How many containers are open just before this position in the block.
     #[inline(always)]
-    pub(super) fn depth_at(&self, place: usize) -> usize {
-        let before = (1 << place) - 1;
+    pub(super) fn depth_at(&self, position: usize) -> usize {
+        let before = (1 << position) - 1;
         self.depth + (self.open & before).count_ones() as usize - (self.close & before).count_ones() as usize
     }
 }
@@ -169,14 +169,14 @@ fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Op
         let numeric = digit | point | minus;
         let letter = scalar & !numeric;
         unexplained = unexplained.wrapping_add(8 * u64::from((letter & OWN).count_ones()));
-        for place in Bits(!scalar & before(letter) & OWN) {
-            let text = u64::from_le_bytes(*window[place + 1..].first_chunk()?);
+        for position in Bits(!scalar & before(letter) & OWN) {
+            let text = u64::from_le_bytes(*window[position + 1..].first_chunk()?);
             let word = WORDS[text as usize / 4 % 8];
             (text & word.mask == word.text).then_some(())?;
             unexplained = unexplained.wrapping_sub(word.mask.count_ones().into());
         }
-        for place in Bits((numeric & before(letter) | letter & before(numeric)) & OWN) {
-            let at = skeleton.len() - rest.len() - STRIDE + place;
+        for position in Bits((numeric & before(letter) | letter & before(numeric)) & OWN) {
+            let at = skeleton.len() - rest.len() - STRIDE + position;
             unexplained = unexplained.wrapping_sub(8 * check_exponent(skeleton, at)?);
             has_exponents = true;
         }
@@ -184,8 +184,8 @@ fn check_scalars<S: Simd>(simd: S, skeleton: &[u8], blocks: &[TokenBlock]) -> Op
     (unexplained == 0).then_some(has_exponents)
 }
 
-/// Checks a place where a letter follows a part of a number, or the other way round, as only an exponent allows. Gives
-/// the number of letters that start there.
+/// Checks a position where a letter follows a part of a number, or the other way round, as only an exponent allows.
+/// Returns the number of letters that start there.
 #[inline(always)]
 fn check_exponent(skeleton: &[u8], at: usize) -> Option<u64> {
     std::hint::cold_path();

@@ -2,8 +2,9 @@
 
 use super::brackets::first_unpaired_close;
 use super::check::{STRIDE, TokenBlock};
-use super::sieve::Sieve;
+use super::searcher::KeySearcher;
 use super::strip::{Alphabet, Spelling, TextBlock};
+use crate::json::spelling;
 use crate::simd::{BLOCK, Bits, Simd};
 use crate::value::{ArenaVec, Quirks, same_bytes};
 use bumpalo::Bump;
@@ -45,8 +46,8 @@ pub(crate) struct SoughtKey {
 
 impl SoughtKey {
     pub(crate) fn new(key: &str) -> Self {
-        let must_be_escaped = key.bytes().any(|byte| matches!(byte, 0..b' ' | b'"' | b'\\'));
-        let may_be_escaped = must_be_escaped || key.contains('/');
+        let must_be_escaped = key.contains(spelling::must_be_escaped);
+        let may_be_escaped = key.contains(spelling::may_be_escaped);
         Self { quoted: ["\"", key].concat().into(), alphabet: Alphabet::of(key), may_be_escaped, must_be_escaped }
     }
 
@@ -104,12 +105,12 @@ impl<'t> Index<'t> {
         depth: usize,
         key: &SoughtKey,
     ) -> Option<MemberAt> {
-        let sieve = Sieve::new(self.text, &key.quoted)?;
+        let searcher = KeySearcher::new(self.text, &key.quoted)?;
         let mut unsearched = object.start..object.end.saturating_sub(key.quoted.len());
-        while let Some((start, mut candidates)) = sieve.last_block(simd, unsearched.clone()) {
-            while let Some(place) = candidates.checked_ilog2() {
-                candidates ^= 1 << place;
-                let quote = start + place as usize;
+        while let Some((start, mut candidates)) = searcher.last_block(simd, unsearched.clone()) {
+            while let Some(position) = candidates.checked_ilog2() {
+                candidates ^= 1 << position;
+                let quote = start + position as usize;
                 if unsearched.contains(&quote)
                     && let Some(value) = self.value_of_key(quote, depth, key)
                 {
@@ -131,11 +132,11 @@ impl<'t> Index<'t> {
         depth: usize,
         key: &SoughtKey,
     ) -> Option<Range<usize>> {
-        let sieve = Sieve::new(self.text, &key.quoted)?;
+        let searcher = KeySearcher::new(self.text, &key.quoted)?;
         let mut unsearched = object.start..object.end.saturating_sub(key.quoted.len());
         let mut found = None;
-        'blocks: while let Some((start, candidates)) = sieve.first_block(simd, unsearched.clone()) {
-            for quote in Bits(candidates).map(|place| start + place) {
+        'blocks: while let Some((start, candidates)) = searcher.first_block(simd, unsearched.clone()) {
+            for quote in Bits(candidates).map(|position| start + position) {
                 if unsearched.contains(&quote)
                     && let Some(value) = self.value_of_key(quote, depth, key)
                 {

@@ -7,7 +7,7 @@ use super::strip::{TextBlock, strip};
 use crate::platform::memory;
 use crate::simd::{BLOCK, Simd};
 
-/// Buffers that grew for a record above this size are given back when a smaller one comes.
+/// Buffers that grew for a record above this size are freed when a smaller one comes.
 const KEPT_BYTES: usize = 16 << 20;
 
 pub(crate) struct Indexer {

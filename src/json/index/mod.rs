@@ -1,9 +1,9 @@
 //! Validates a whole record and finds values in it, with bit masks and no walk.
 //!
 //! A parser visits every token, and each visit is a branch that cannot be predicted. The index visits none. It works on
-//! *blocks* of 64 bytes, and on *masks*, whose bit `n` speaks of byte `n` of a block. It knows nothing of the program
-//! or of earlier records. There are three steps, and the [`Indexer`] runs the first two. It skips the second for a
-//! skeleton like one that has passed it before, as `shapes` explains.
+//! *blocks* of 64 bytes, and on *masks*, whose bit `n` speaks of byte `n` of a block. It knows nothing of the
+//! program. There are three steps, and the [`Indexer`] runs the first two. All that it remembers of earlier records is
+//! their punctuation, so that it can skip the second step for a record like one that has passed it; see `shapes`.
 //!
 //! # 1. `strip`
 //!
@@ -22,10 +22,10 @@
 //!
 //! # 2. `check`
 //!
-//! A *key* is a quote with a colon after it. A *leaf* is any other quote, or a run of *scalar* tokens, which are those
-//! that are not among `{}[],:"`. A *separator* is a comma or a closing bracket. It *seems to be in an object* if it is
-//! `}`, or a comma with a key after it. Adding the colons to the mask of colons and leaves makes each ripple through
-//! the leaf that follows it, and land on the separator; or, if a container follows, on its opening bracket.
+//! A *key* is a quote with a colon after it. A *leaf* is any other quote, or a sequence of *scalar* tokens, which are
+//! those that are not among `{}[],:"`. A *separator* is a comma or a closing bracket. It *seems to be in an object* if
+//! it is `}`, or a comma with a key after it. Adding the colons to the mask of colons and leaves makes each ripple
+//! through the leaf that follows it, and land on the separator; or, if a container follows, on its opening bracket.
 //!
 //! ```text
 //! skeleton     {":7,":[",null]}
@@ -43,13 +43,13 @@
 //! # 3. `find`
 //!
 //! Counting kept bits turns an offset into a token, and counting brackets turns a token into a depth. So a key is
-//! searched for in the text like any substring, by the `sieve`, and a hit counts if it opens a string, has a colon
+//! searched for in the text like any substring, by the `searcher`, and a hit counts if it opens a string, has a colon
 //! after it and lies at the right depth. A string ends at the next kept bit, and a container at its first unpaired
-//! closing bracket. That gives every value a span.
+//! closing bracket. So every value has a span.
 //!
 //! # Why it accepts nothing invalid
 //!
-//! The index never says that a record is invalid. It gives no answer, and simd-json then decides. So it may be unsure
+//! The index never says that a record is invalid. It returns no answer, and simd-json then decides. So it may be unsure
 //! (it is of a lone scalar, of nesting near 60, of an exponent of four digits and of a number of a hundred), and only
 //! its "yes" must be right:
 //!
@@ -73,8 +73,8 @@ mod brackets;
 mod check;
 mod find;
 mod indexer;
+mod searcher;
 mod shapes;
-mod sieve;
 mod strip;
 
 pub(crate) use find::{Index, MemberAt, SoughtKey};

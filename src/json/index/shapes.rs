@@ -41,7 +41,7 @@ struct Entry {
     depth: u8,
 }
 
-/// The tokens that each place of a block may have.
+/// The tokens that each position of a block may have.
 #[repr(align(64))]
 struct Bounds {
     least: [u8; BLOCK],
@@ -179,9 +179,9 @@ impl Bounds {
             least: window.map(|token| if token.is_ascii_digit() { b'0' } else { token }),
             spread: window.map(|token| if token.is_ascii_digit() { 9 } else { 0 }),
         };
-        for place in Bits(leading) {
-            bounds.least[place] = b'1';
-            bounds.spread[place] = 8;
+        for position in Bits(leading) {
+            bounds.least[position] = b'1';
+            bounds.spread[position] = 8;
         }
         bounds
     }

@@ -12,10 +12,10 @@ pub(super) struct TextBlock {
 }
 
 impl TextBlock {
-    /// The number of the token at this place in the block, or of the next one.
+    /// The number of the token at this position in the block, or of the next one.
     #[inline(always)]
-    pub(super) fn token_at(self, place: usize) -> usize {
-        self.first_token + (self.kept & ((1 << place) - 1)).count_ones() as usize
+    pub(super) fn token_at(self, position: usize) -> usize {
+        self.first_token + (self.kept & ((1 << position) - 1)).count_ones() as usize
     }
 }
 
@@ -53,7 +53,7 @@ impl Alphabet {
 }
 
 /// Fills `blocks`, one for each 64 bytes of `text` or part of them, and the `skeleton`, which must be a block longer
-/// than the text. The text must be at least a block long. Gives the number of tokens, unless something is wrong.
+/// than the text. The text must be at least a block long. Returns the number of tokens, unless something is wrong.
 ///
 /// Copying in a loop of its own is faster, as its stores then wait for no mask.
 #[inline(always)]
@@ -152,8 +152,8 @@ impl StringFinder<'_> {
         }
         self.spelling.has_escapes = true;
         let escaped = escaped_bytes(backslashes, &mut self.escape);
-        for place in Bits(escaped & !(quotes | simd.among(block, &LETTERS) >> seen)) {
-            match *self.text.get(at + place..)? {
+        for position in Bits(escaped & !(quotes | simd.among(block, &LETTERS) >> seen)) {
+            match *self.text.get(at + position..)? {
                 [b'u', a, b, c, d, ..] => self.spelling.coded = self.spelling.coded.with(code_unit([a, b, c, d])?),
                 [b'b', ..] => {}
                 _ => return None,
@@ -182,8 +182,8 @@ impl StringFinder<'_> {
         self.spelling.has_blanks = true;
         let is_mark = |byte: &u8| matches!(byte, b',' | b':' | b'"' | b'{' | b'}' | b'[' | b']');
         // Nearly all follow a mark or another blank. For the others, a mark must stand on one side or the other.
-        for place in Bits(blanks & !((simd.among(block, &MARKS) >> seen | blanks) << 1)) {
-            let (before, after) = self.text.split_at_checked(at + place)?;
+        for position in Bits(blanks & !((simd.among(block, &MARKS) >> seen | blanks) << 1)) {
+            let (before, after) = self.text.split_at_checked(at + position)?;
             let is_apart = before.last().is_none_or(|last| is_mark(last) || *last <= b' ');
             (is_apart || after.iter().find(|byte| **byte > b' ').is_none_or(is_mark)).then_some(())?;
         }

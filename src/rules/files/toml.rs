@@ -7,11 +7,11 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-/// Gives `take` each rule, with its language if it names one. Gives the mistakes.
+/// Calls `take` with each rule, with its language if it names one. Returns the mistakes.
 pub(crate) fn read<L: FromStr<Err: Display>>(text: &str, take: &mut dyn FnMut(Written, Option<L>)) -> Vec<Finding> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text).replace("\r\n", "\n");
     let line_ends = text.match_indices('\n').map(|(at, _)| at).collect();
-    let mut reader = Reader { line_ends, first_lines: HashMap::new(), take, mistakes: Vec::new() };
+    let mut reader = TomlRules { line_ends, first_lines: HashMap::new(), take, mistakes: Vec::new() };
     match DeTable::parse(&text) {
         Ok(document) => reader.document(document.into_inner()),
         Err(_) if text.trim_start().starts_with('{') => {
@@ -24,7 +24,7 @@ pub(crate) fn read<L: FromStr<Err: Display>>(text: &str, take: &mut dyn FnMut(Wr
     reader.mistakes
 }
 
-struct Reader<'t, L> {
+struct TomlRules<'t, L> {
     line_ends: Vec<usize>,
     /// The line on which each name was first given.
     first_lines: HashMap<String, usize>,
@@ -32,7 +32,7 @@ struct Reader<'t, L> {
     mistakes: Vec<Finding>,
 }
 
-impl<L: FromStr<Err: Display>> Reader<'_, L> {
+impl<L: FromStr<Err: Display>> TomlRules<'_, L> {
     /// Takes the document apart as it goes, so that the compiled rules can reuse its memory.
     fn document(&mut self, document: DeTable<'_>) {
         for (key, value) in document {

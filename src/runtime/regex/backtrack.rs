@@ -13,7 +13,7 @@ const STEPS_WITHOUT_MEMOS: usize = 1000;
 /// As for any function that reads text.
 const BYTES_FOR_A_STEP: usize = 16;
 
-/// What is left to do when the way that was taken fails.
+/// What is left to do when the branch that was taken fails.
 #[derive(Clone, Copy)]
 enum Fallback {
     Resume {
@@ -92,7 +92,7 @@ impl Attempt<'_> {
         }
     }
 
-    /// Gives false if the instruction fails.
+    /// Returns false if the instruction fails.
     #[inline]
     fn execute(&mut self, instruction: &Instruction) -> Result<bool, Error> {
         let at = self.at;
@@ -140,7 +140,7 @@ impl Attempt<'_> {
         Ok(true)
     }
 
-    /// Takes up the latest alternative, and gives false if there is none.
+    /// Takes up the latest alternative, and returns false if there is none.
     fn fall_back(&mut self) -> Result<bool, Error> {
         if self.fuel.spent() > self.memos_from {
             self.start_remembering();

@@ -36,24 +36,25 @@ pub(super) fn required(hir: &Hir) -> Vec<Literals> {
 
 fn in_a_row(parts: &[Hir]) -> Vec<Literals> {
     let mut all = Vec::new();
-    let mut run = String::new();
+    let mut pending = String::new();
     let mut ignores_case = false;
-    let end_run = |run: &mut String, ignores_case: &mut bool| {
-        let ended = Literals { texts: vec![std::mem::take(run).into()], ignores_case: std::mem::take(ignores_case) };
+    let end_literal = |pending: &mut String, ignores_case: &mut bool| {
+        let ended =
+            Literals { texts: vec![std::mem::take(pending).into()], ignores_case: std::mem::take(ignores_case) };
         (ended.strength() > 0).then_some(ended)
     };
     for part in parts {
         match part.kind() {
-            HirKind::Literal(literal) if let Ok(text) = str::from_utf8(&literal.0) => run.push_str(text),
+            HirKind::Literal(literal) if let Ok(text) = str::from_utf8(&literal.0) => pending.push_str(text),
             HirKind::Class(class) if let Some(letter) = one_letter(class) => {
-                run.push(letter);
+                pending.push(letter);
                 ignores_case = true;
             }
-            HirKind::Literal(_) | HirKind::Class(_) => all.extend(end_run(&mut run, &mut ignores_case)),
-            _ => all.extend(end_run(&mut run, &mut ignores_case).into_iter().chain(required(part))),
+            HirKind::Literal(_) | HirKind::Class(_) => all.extend(end_literal(&mut pending, &mut ignores_case)),
+            _ => all.extend(end_literal(&mut pending, &mut ignores_case).into_iter().chain(required(part))),
         }
     }
-    all.extend(end_run(&mut run, &mut ignores_case));
+    all.extend(end_literal(&mut pending, &mut ignores_case));
     all
 }
 

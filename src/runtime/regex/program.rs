@@ -19,7 +19,7 @@ const BYTES_FOR_A_TERM: usize = 24;
 #[derive(Clone, Debug)]
 pub(super) enum Instruction {
     Literal(Box<str>),
-    /// Takes as many characters of the set as it may, and gives them back one by one.
+    /// Takes as many characters of the set as it may, and backs off one by one.
     Span {
         set: Arc<CharacterSet>,
         fewest: usize,
@@ -302,7 +302,7 @@ impl InstructionWriter<'_> {
         self.out.registers - count
     }
 
-    /// Keeps a place for an instruction whose target is not known yet.
+    /// Reserves room for an instruction whose target is not known yet.
     fn placeholder(&mut self) -> usize {
         self.push(Instruction::Fail);
         self.next() - 1

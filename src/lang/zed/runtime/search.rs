@@ -33,9 +33,9 @@ pub(crate) fn for_pattern(pattern: Pattern) -> Builtin {
 }
 
 pub(crate) fn for_text(text: &str) -> Builtin {
-    let needle = Needle::new(text);
+    let finder = CaselessFinder::new(text);
     searching("grep", Clues::of_texts([text]), vec![vec![Check::Mentions(text.into())]], move |value, context| {
-        needle.search(value, context)
+        finder.search(value, context)
     })
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn grep<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> An
         .underlying()
         .as_str()
         .ok_or(Failure::on("grep(): pattern argument must be a string", arguments[0]))?;
-    Ok(Value::Bool(Needle::new(text).search(arguments[1], context)?))
+    Ok(Value::Bool(CaselessFinder::new(text).search(arguments[1], context)?))
 }
 
 /// Finds a literal itself, or its `text` inside a string. A network finds its addresses too.
@@ -68,10 +68,10 @@ pub(crate) fn for_literal(literal: Value<'_>, text: &str) -> Builtin {
     let is_only_text = matches!(literal, Value::Ip(_) | Value::Net(_));
     let mentions = Vec::from_iter(is_only_text.then(|| vec![Check::Mentions(text.into())]));
     let literal = Owned::new(literal);
-    let needle = Needle::new(text);
+    let finder = CaselessFinder::new(text);
     searching("search", clues, mentions, move |searched, context| {
         let literal = literal.get().copy_into(context.arena);
-        let mut has_text = |part: Value<'_>| Ok(part.bare().as_str().is_some_and(|text| needle.is_in(text, context)));
+        let mut has_text = |part: Value<'_>| Ok(part.bare().as_str().is_some_and(|text| finder.is_in(text, context)));
         Ok(any_part(searched, &mut has_text)?
             || contains(searched, literal, context)?
             || matches!(literal, Value::Net(net) if has_address_in(searched, net)?))
@@ -105,9 +105,9 @@ fn any_text<'a>(
 }
 
 /// Text to find in either case.
-struct Needle(Finder<'static>);
+struct CaselessFinder(Finder<'static>);
 
-impl Needle {
+impl CaselessFinder {
     fn new(text: &str) -> Self {
         let mut folded = Vec::new();
         fold_case(text, &mut folded);

@@ -1,4 +1,4 @@
-//! Makes JSON of what lenient writers give: NaN and the infinities become null, and bytes that are not UTF-8 become
+//! Makes JSON of what lenient writers write: NaN and the infinities become null, and bytes that are not UTF-8 become
 //! U+FFFD.
 
 /// Without a sign, and in any case.

@@ -2,8 +2,8 @@
 
 use serde::ser::{Error, Impossible, Serialize, Serializer};
 
-/// Gives the text to a function.
-pub(super) struct KeyReader<F>(pub(super) F);
+/// Passes the text to a function.
+pub(super) struct KeySerializer<F>(pub(super) F);
 
 fn not_a_key<T, E: Error>() -> Result<T, E> {
     Err(E::custom("a key must be a string, a number or a boolean"))
@@ -25,7 +25,7 @@ macro_rules! refused {
     )*};
 }
 
-impl<E: Error, F: FnOnce(&str) -> Result<(), E>> Serializer for KeyReader<F> {
+impl<E: Error, F: FnOnce(&str) -> Result<(), E>> Serializer for KeySerializer<F> {
     type Ok = ();
     type Error = E;
     type SerializeSeq = Impossible<(), E>;

@@ -239,7 +239,7 @@ mod tests {
     }
 
     #[test]
-    fn names_the_cause_and_its_place() {
+    fn names_the_cause_and_its_position() {
         let cases: [(&[u8], usize, &str); 22] = [
             (b" ", 0, "empty"),
             (b"[1,]", 2, "trailing comma"),

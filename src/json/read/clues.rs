@@ -1,18 +1,16 @@
-//! Finds the few places in JSON text at which a search of its values could succeed.
+//! Finds the few positions in JSON text at which a search of its values could succeed.
 //!
 //! A search ignores case, sees strings unescaped and normalised, and sees the keys on a path joined by dots. A *clue*
-//! is a part of the sought text that the JSON must spell letter for letter all the same, unless it has one of a few
-//! disguises.
+//! is a part of the sought text that the JSON must spell letter for letter all the same, unless it has one of the
+//! disguises that `spelling` lists.
 
+use crate::json::spelling::{LOOKALIKES, longest_plain_part, may_be_escaped, may_be_normalised};
 use crate::simd::{BLOCK, Bits, Kernel, Simd, Vectorised};
 use crate::syntax::json_escape;
 use crate::value::{Number, Quirks, Verbatim};
 
 /// Beyond this many alternatives, reading the values is faster than a pass for each.
 const MOST_CLUES: usize = 16;
-
-/// Characters that a change of case makes ASCII letters of, each with its letter.
-const LOOKALIKES: [(char, u8); 4] = [('İ', b'i'), ('ı', b'i'), ('ſ', b's'), ('\u{212a}', b'k')];
 
 /// Texts of which every match has one.
 pub(crate) struct Clues {
@@ -29,31 +27,19 @@ struct Clue {
     needs_non_ascii: bool,
 }
 
-pub(crate) enum Lead {
-    /// Any match is at one of the places that [`Clues::find_map`] gives.
-    AtClues,
-    Anywhere,
-}
-
-/// The longest part of `text` without a character that JSON may give a short escape, or that `is_unfit`.
-pub(crate) fn plain_run(text: &str, is_unfit: impl Fn(char) -> bool) -> &str {
-    let runs = text.split(|character| matches!(character, '\0'..' ' | '"' | '\\' | '/') || is_unfit(character));
-    runs.map(|run| run.trim_start_matches('.')).max_by_key(|run| run.len()).unwrap_or_default()
-}
-
 impl Clue {
     fn new(text: &str) -> Option<Self> {
-        // Normalising makes the two marks of other characters.
-        let run = plain_run(text, |character| !character.is_ascii() || matches!(character, ';' | '`'));
+        let lowercase = text.to_ascii_lowercase();
+        let plain =
+            longest_plain_part(&lowercase, |character| may_be_escaped(character) || may_be_normalised(character));
         let is_foreign =
             |character: char| !character.is_ascii() && LOOKALIKES.iter().all(|(like, _)| *like != character);
         let needs_non_ascii = text.contains(is_foreign);
-        let start = run.find('.').unwrap_or(run.len());
-        (needs_non_ascii || !run.is_empty()).then(|| Self {
-            text: run.to_ascii_lowercase().into_bytes().into(),
-            start,
-            needs_non_ascii,
-        })
+        if plain.is_empty() && !needs_non_ascii {
+            return None;
+        }
+        let start = plain.find('.').unwrap_or(plain.len());
+        Some(Self { text: plain.as_bytes().into(), start, needs_non_ascii })
     }
 
     /// Whether `json` starts with this clue, or with as much of it as one key of a dotted name would have.
@@ -97,7 +83,8 @@ impl Clues {
         self.clues.iter().filter(move |clue| !clue.needs_non_ascii || quirks.has(Quirks::NON_ASCII))
     }
 
-    pub(crate) fn lead(&self, Verbatim { json, quirks, .. }: &Verbatim<'_>) -> Lead {
+    /// Whether the text may have a match at none of the offsets that [`Self::find_map`] visits.
+    pub(crate) fn may_be_disguised(&self, Verbatim { json, quirks, .. }: &Verbatim<'_>) -> bool {
         let is_sought = |letter: u8| self.clues.iter().any(|clue| clue.text.contains(&letter));
         let disguises = |character: char| match LOOKALIKES.iter().find(|(like, _)| *like == character) {
             Some((_, letter)) => is_sought(*letter),
@@ -114,14 +101,13 @@ impl Clues {
                 LOOKALIKES.iter().any(|(like, _)| json[at..].starts_with(like.encode_utf8(&mut [0; 4]).as_bytes()))
             })
         };
-        let is_disguised = self.is_of_number && quirks.has(Quirks::EXPONENTS)
+        self.is_of_number && quirks.has(Quirks::EXPONENTS)
             || self.possible(*quirks).any(|clue| clue.text.is_empty())
             || quirks.has(Quirks::CODED) && has_coded()
-            || quirks.has(Quirks::NON_ASCII) && has_lookalike();
-        if is_disguised { Lead::Anywhere } else { Lead::AtClues }
+            || quirks.has(Quirks::NON_ASCII) && has_lookalike()
     }
 
-    /// Gives the offset of each clue in the text to `visit`, until that gives something.
+    /// Passes the offset of each clue in the text to `visit`, until that returns something.
     pub(crate) fn find_map<T>(&self, searched: &Verbatim<'_>, mut visit: impl FnMut(usize) -> Option<T>) -> Option<T> {
         self.possible(searched.quirks).find_map(|clue| {
             let next = |from| Kernel::default().run(ClueSearch { clue, json: searched.json, from });
@@ -146,17 +132,17 @@ impl Vectorised for ClueSearch<'_> {
         let Some(last_window) = json.len().checked_sub(BLOCK + last) else {
             return (from..json.len()).find(|at| clue.starts(&json[*at..]));
         };
-        let probes = [0, last / 2, last].map(|place| (place, clue.text[place] | 0x20));
+        let probes = [0, last / 2, last].map(|position| (position, clue.text[position] | 0x20));
         while from < last_window + BLOCK {
             // The last window overlaps the one before.
             let start = from.min(last_window);
             let mut candidates = u64::MAX << (from - start);
-            for (place, byte) in probes {
-                candidates &= simd.folded_equal(simd.load(json[start + place..].first_chunk()?), byte);
+            for (position, byte) in probes {
+                candidates &= simd.folded_equal(simd.load(json[start + position..].first_chunk()?), byte);
             }
-            for place in Bits(candidates) {
-                if clue.starts(&json[start + place..]) {
-                    return Some(start + place);
+            for position in Bits(candidates) {
+                if clue.starts(&json[start + position..]) {
+                    return Some(start + position);
                 }
             }
             from = start + BLOCK;

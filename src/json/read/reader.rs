@@ -3,11 +3,12 @@
 //! What is wanted whole becomes simd-json's nodes. A container of which only some items are wanted is built from just
 //! those, in any order, which no program can tell. What is only written out or searched stays text.
 //!
-//! Each method gives `None` if the arena can grow no more. The index refuses deep nesting, which bounds the recursion.
+//! Each method returns `None` if the arena can grow no more. The index refuses deep nesting, which bounds the
+//! recursion.
 
-use super::index::{Index, MemberAt};
-use super::number;
-use super::plan::{Keeping, Wanted, WantedMember};
+use crate::json::index::{Index, MemberAt};
+use crate::json::number;
+use crate::json::plan::{Keeping, Wanted, WantedMember};
 use crate::platform::memory;
 use crate::simd::Simd;
 use crate::syntax::unescape;
@@ -17,7 +18,10 @@ use simd_json::{Node, StaticNode};
 use smallvec::SmallVec;
 use std::ops::Range;
 
-/// Members that were found, each with its place among those wanted.
+/// Up to this many keys of one object are searched for one by one. For more, walking over its members is faster.
+const MOST_SEARCHES: usize = 6;
+
+/// Members that were found, each with its position among those wanted.
 type FoundMembers = SmallVec<[(usize, MemberAt); 16]>;
 
 pub(super) struct Reader<'a, 'r, S> {
@@ -73,7 +77,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         )
     }
 
-    /// Puts the value at `at` in `out`, and gives the offset after it. Returning the value would copy it, and stall.
+    /// Puts the value at `at` in `out`, and returns the offset after it. Returning the value would copy it, and stall.
     #[inline(always)]
     pub(super) fn read(&mut self, at: usize, depth: usize, wanted: &'a Wanted, out: &mut Value<'a>) -> Option<usize> {
         match self.index.byte(at) {
@@ -99,31 +103,50 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
             || {
                 let span = at..self.index.end_of_container(self.simd, at);
                 let end = span.end;
-                let part = match (self.index.byte(at), wanted.whole) {
-                    (b'{', false) if wanted.is_traversed => None,
-                    (b'{', false) if wanted.is_opened => {
-                        *out = self.opened(span, depth, wanted)?;
-                        return Some(end);
-                    }
-                    (b'{', false) => Some(self.some_members(span.clone(), depth, wanted)?),
-                    (_, false) if !wanted.whole_if_array => {
-                        let elements = self.some_elements(at, depth, wanted)?;
-                        let has_null = || elements.iter().any(|element| matches!(element, Value::Null));
-                        (!(wanted.is_traversed && has_null())).then(|| Value::array(elements))
-                    }
-                    _ => None,
-                };
-                *out = match part {
-                    Some(part) if wanted.verbatim == Keeping::Nothing => part,
-                    Some(part) => self.verbatim(span, part, Role::Unread)?,
-                    None => {
-                        let whole = Value::from_tape(self.nodes(span.clone())?);
-                        self.read_whole(span, whole, wanted)?
-                    }
+                *out = match self.index.byte(at) {
+                    b'{' => self.object(span, depth, wanted)?,
+                    _ => self.array(span, depth, wanted)?,
                 };
                 Some(end)
             },
         )
+    }
+
+    #[inline(always)]
+    fn object(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
+        if wanted.whole || wanted.is_traversed {
+            return self.whole_container(span, wanted);
+        }
+        if wanted.is_opened {
+            return self.opened(span, depth, wanted);
+        }
+        let members = self.some_members(span.clone(), depth, wanted)?;
+        self.read_in_part(span, members, wanted)
+    }
+
+    #[inline(always)]
+    fn array(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
+        if wanted.whole || wanted.whole_if_array {
+            return self.whole_container(span, wanted);
+        }
+        let elements = self.some_elements(span.start, depth, wanted)?;
+        // In `over` on `[{"a":1},null]`, the null takes its type from all of the other elements.
+        if wanted.is_traversed && elements.iter().any(|element| matches!(element, Value::Null)) {
+            return self.whole_container(span, wanted);
+        }
+        self.read_in_part(span, Value::array(elements), wanted)
+    }
+
+    #[inline(always)]
+    fn whole_container(&mut self, span: Range<usize>, wanted: &Wanted) -> Option<Value<'a>> {
+        let whole = Value::from_tape(self.nodes(span.clone())?);
+        self.read_whole(span, whole, wanted)
+    }
+
+    /// A container of which only `part` has been read, with its text if that is wanted.
+    #[inline(always)]
+    fn read_in_part(&self, span: Range<usize>, part: Value<'a>, wanted: &Wanted) -> Option<Value<'a>> {
+        if wanted.verbatim == Keeping::Nothing { Some(part) } else { self.verbatim(span, part, Role::Unread) }
     }
 
     #[inline(never)]
@@ -151,18 +174,19 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         Some(Value::Verbatim(verbatim.ok()?))
     }
 
-    /// The wanted members in their order, and a run for what lies between them. A key that repeats is left in no run.
+    /// The wanted members in their order, and the text of the others between them. That text has no wanted key, even a
+    /// repeated one.
     #[inline(always)]
     fn opened(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
         let found = self.all_members(span.clone(), depth, wanted)?;
         let mut members = ArenaVec::new_in(self.arena);
         members.try_reserve_exact(2 * found.len() + 1).ok()?;
-        let places = self.arena.try_alloc_slice_fill_copy(wanted.members.len(), None).ok()?;
+        let positions = self.arena.try_alloc_slice_fill_copy(wanted.members.len(), None).ok()?;
         let mut end = span.start + 1;
-        for (place, at) in found {
+        for (position, at) in found {
             members.extend(self.run(end..at.key)?);
-            let member = &wanted.members[place];
-            let first = *places[place].get_or_insert_with(|| {
+            let member = &wanted.members[position];
+            let first = *positions[position].get_or_insert_with(|| {
                 members.push((member.key.as_str(), Value::Missing));
                 members.len() - 1
             });
@@ -190,15 +214,15 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         wanted: &Wanted,
     ) -> Option<ArenaVec<'a, (usize, MemberAt)>> {
         let mut found = ArenaVec::new_in(self.arena);
-        let mut note = |place, at| found.try_reserve(1).ok().map(|()| found.push((place, at)));
+        let mut note = |position, at| found.try_reserve(1).ok().map(|()| found.push((position, at)));
         if !self.can_search(wanted) {
             self.walk(object.start, wanted, note)?;
             return Some(found);
         }
-        for (place, member) in wanted.members.iter().enumerate() {
+        for (position, member) in wanted.members.iter().enumerate() {
             let mut end = object.end;
             while let Some(at) = self.index.member(self.simd, object.start..end, depth, &member.key) {
-                note(place, at)?;
+                note(position, at)?;
                 end = at.key;
             }
         }
@@ -208,12 +232,12 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
     #[inline(always)]
     fn can_search(&self, wanted: &Wanted) -> bool {
-        wanted.places.is_none() && wanted.members.iter().all(|member| self.index.can_search(&member.key))
+        wanted.members.len() <= MOST_SEARCHES && wanted.members.iter().all(|member| self.index.can_search(&member.key))
     }
 
-    /// The value at `at` with nothing in it but the way to the byte at `hit`, and all of the member or the scalar that
+    /// The value at `at` with nothing in it but the path to the byte at `hit`, and all of the member or the scalar that
     /// this is a part of. It is missing if there is no such thing, or if a later member with the same key hides it.
-    pub(super) fn narrowed(&mut self, at: usize, hit: usize) -> Option<Value<'a>> {
+    pub(super) fn around(&mut self, at: usize, hit: usize) -> Option<Value<'a>> {
         self.simd.enabled(
             #[inline(always)]
             || {
@@ -229,7 +253,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                     end = self.index.end_of(self.simd, value);
                     match found {
                         None if hit < end && !is_object => {
-                            let element = self.narrowed(value, hit)?;
+                            let element = self.around(value, hit)?;
                             return Some(if element.is_missing() {
                                 element
                             } else {
@@ -242,7 +266,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                     }
                 }
                 let Some((key, value)) = found else { return Some(Value::Missing) };
-                let value = if hit < value { self.whole(value)? } else { self.narrowed(value, hit)? };
+                let value = if hit < value { self.whole(value)? } else { self.around(value, hit)? };
                 Some(if value.is_missing() { value } else { Value::object(self.arena.try_alloc([(key, value)]).ok()?) })
             },
         )
@@ -309,8 +333,8 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         if !self.can_search(wanted) {
             let mut found = FoundMembers::new();
             self.last_members(object.start, wanted, &mut found)?;
-            for (place, at) in &found {
-                visit(self, &wanted.members[*place], at.value, None)?;
+            for (position, at) in &found {
+                visit(self, &wanted.members[*position], at.value, None)?;
             }
             return Some(());
         }
@@ -331,13 +355,13 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
     /// The last member for each wanted key of the object at `at`.
     #[inline(never)]
     fn last_members(&self, at: usize, wanted: &Wanted, found: &mut FoundMembers) -> Option<()> {
-        // A bit for each place found, modulo 64.
+        // A bit for each position found, modulo 64.
         let mut seen = 0_u64;
         let mut may_repeat = false;
-        self.walk(at, wanted, |place, member| {
-            may_repeat |= seen >> (place % 64) & 1 == 1;
-            seen |= 1 << (place % 64);
-            found.push((place, member));
+        self.walk(at, wanted, |position, member| {
+            may_repeat |= seen >> (position % 64) & 1 == 1;
+            seen |= 1 << (position % 64);
+            found.push((position, member));
             if found.len() > 2 * wanted.members.len() {
                 keep_last_values(found);
             }
@@ -359,8 +383,8 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 while let Ok(at) = self.index.next_item(end) {
                     let (key, value) = self.member_at(at)?;
                     end = self.index.end_of(self.simd, value);
-                    if let Some(place) = wanted.place(key) {
-                        visit(place, MemberAt { key: at, value })?;
+                    if let Some(position) = wanted.keys.position(key) {
+                        visit(position, MemberAt { key: at, value })?;
                     }
                 }
                 Some(())
@@ -378,7 +402,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
     }
 
     fn append_container(&mut self, open: usize, nodes: &mut ArenaVec<'a, Node<'a>>) -> Option<usize> {
-        let place = nodes.len();
+        let position = nodes.len();
         nodes.push(Node::Static(StaticNode::Null));
         let mut items = 0;
         let mut end = open + 1;
@@ -394,8 +418,8 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 _ => self.scalar(at).inspect(|(scalar, _)| nodes.push(Node::Static(*scalar)))?.1,
             };
         };
-        let count = nodes.len() - place - 1;
-        nodes[place] = match self.index.byte(open) {
+        let count = nodes.len() - position - 1;
+        nodes[position] = match self.index.byte(open) {
             b'{' => Node::Object { len: items / 2, count },
             _ => Node::Array { len: items, count },
         };
@@ -436,6 +460,6 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
 #[cold]
 fn keep_last_values(found: &mut FoundMembers) {
-    found.sort_unstable_by_key(|&(place, at)| (place, std::cmp::Reverse(at.key)));
-    found.dedup_by_key(|(place, _)| *place);
+    found.sort_unstable_by_key(|&(position, at)| (position, std::cmp::Reverse(at.key)));
+    found.dedup_by_key(|(position, _)| *position);
 }

@@ -71,7 +71,7 @@ const FOREIGN_WORDS: [(&str, &str); 15] = [
 ];
 
 impl Reason {
-    /// Names the well-known slip that `rest` starts with, if it is one.
+    /// Names the well-known mistake that `rest` starts with, if it is one.
     pub(super) fn slip(rest: &[u8]) -> Option<Self> {
         match rest {
             [b'/', b'/' | b'*', ..] | [b'#', ..] => Some(Self::Comment),

@@ -1,11 +1,14 @@
-//! Writes JSON straight from tape and arena.
+//! Writes JSON straight from tape and arena. `copy` writes what is still text, and `restyle` indents and colours.
 
-use super::copy::write_verbatim;
+mod copy;
+pub(crate) mod restyle;
+
 use crate::error::Error;
 use crate::platform::stack::deep;
 use crate::quote::{write_string, write_string_between};
 use crate::value::{Member, Value, as_run};
 use crate::zson;
+use copy::write_verbatim;
 
 /// Appends `value` to `out`. It fails on NaN and infinities, which JSON lacks, and then leaves `out` as it was.
 #[inline]

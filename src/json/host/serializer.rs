@@ -1,10 +1,9 @@
-//! Makes a tape of the parts of a host's own value that a plan wants. It has the shape that serde_json would give.
+//! A serde serializer that makes a tape of the wanted parts of a value, in the shape that serde_json would produce.
 
-use super::Plan;
-use super::key::KeyReader;
-use super::plan::{Keeping, Wanted};
-use super::tape::TapeParser;
+use super::key_serializer::KeySerializer;
 use crate::error::Error;
+use crate::json::plan::{Keeping, Wanted};
+use crate::json::validate::TapeParser;
 use crate::limits::{Limit, Limits};
 use crate::platform::stack::deep;
 use crate::value::ArenaVec;
@@ -12,38 +11,11 @@ use bumpalo::Bump;
 use serde::ser::{self, Serialize, Serializer};
 use simd_json::{Node, StaticNode};
 
-/// serde_json gives a number of any precision, or raw JSON, as a struct of such a name with the text in it.
+/// serde_json passes a number of any precision, or raw JSON, as a struct of such a name with the text in it.
 const TEXT_OF_SERDE_JSON: &str = "$serde_json::private::";
 
-pub(crate) trait HostValue: Sync {
-    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error>;
-}
-
-impl<T: Serialize + Sync> HostValue for T {
-    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
-        read(self, Some(&plan.root), limits, arena)
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct HostRecord<'a> {
-    pub(super) value: &'a dyn HostValue,
-    pub(super) limits: &'a Limits,
-    pub(super) arena: &'a Bump,
-}
-
-impl<'a> HostRecord<'a> {
-    #[inline]
-    pub(super) fn read(&self, plan: &'a Plan) -> Result<&'a [Node<'a>], Error> {
-        self.value.read(plan, self.limits, self.arena)
-    }
-}
-
-pub(crate) fn read_whole<'a>(value: &(impl Serialize + ?Sized), arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
-    read(value, None, &Limits::default(), arena)
-}
-
-fn read<'a>(
+/// Without `wanted`, it reads all of the value.
+pub(super) fn read<'a>(
     value: &(impl Serialize + ?Sized),
     wanted: Option<&'a Wanted>,
     limits: &Limits,
@@ -60,7 +32,7 @@ fn read<'a>(
 /// Ends serializing. Without a reason, the tape knows why.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", .0.as_ref().map_or("no more is needed", Error::message))]
-pub(super) struct Halt(Option<Error>);
+struct Halt(Option<Error>);
 
 impl ser::Error for Halt {
     fn custom<T: std::fmt::Display>(reason: T) -> Self {
@@ -136,7 +108,7 @@ impl<'a> PartialTape<'a, '_> {
         self.push(Node::String(self.arena.alloc_str(text)))
     }
 
-    /// Starts a container, and gives its place.
+    /// Starts a container, and returns the index of its node.
     #[inline]
     fn open(&mut self, empty: Node<'a>) -> Result<usize, Halt> {
         let limit = self.limits.json_depth;
@@ -149,11 +121,11 @@ impl<'a> PartialTape<'a, '_> {
         self.push(empty).map(|()| self.nodes.len() - 1)
     }
 
-    /// Counts the item that has just been added to the container at `place`.
+    /// Counts the item that has just been added to the container at `start`.
     #[inline]
-    fn count(&mut self, place: usize) {
-        let nodes = self.nodes.len() - place - 1;
-        if let Node::Object { len, count } | Node::Array { len, count } = &mut self.nodes[place] {
+    fn count(&mut self, start: usize) {
+        let nodes = self.nodes.len() - start - 1;
+        if let Node::Object { len, count } | Node::Array { len, count } = &mut self.nodes[start] {
             *len += 1;
             *count = nodes;
         }
@@ -168,7 +140,7 @@ struct TapeWriter<'t, 'a, 'l> {
 struct OpenContainer<'t, 'a, 'l> {
     tape: &'t mut PartialTape<'a, 'l>,
     wanted: Option<&'a Wanted>,
-    place: usize,
+    start: usize,
     /// The object around it that names its variant.
     variant: Option<usize>,
     /// How many wanted members are still to come, if no key can come twice.
@@ -187,11 +159,11 @@ impl<'t, 'a, 'l> TapeWriter<'t, 'a, 'l> {
     #[inline]
     fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<OpenContainer<'t, 'a, 'l>, Halt> {
         let wanted = self.wanted.filter(|wanted| !is_whole(wanted));
-        let place = self.tape.open(empty)?;
+        let start = self.tape.open(empty)?;
         Ok(OpenContainer {
             tape: self.tape,
             wanted,
-            place,
+            start,
             variant: None,
             awaited: None,
             member: None,
@@ -200,9 +172,9 @@ impl<'t, 'a, 'l> TapeWriter<'t, 'a, 'l> {
     }
 
     fn variant(self, name: &str) -> Result<(usize, Self), Halt> {
-        let place = self.tape.open(Node::Object { len: 0, count: 0 })?;
+        let start = self.tape.open(Node::Object { len: 0, count: 0 })?;
         self.tape.string(name)?;
-        Ok((place, Self { tape: self.tape, wanted: None }))
+        Ok((start, Self { tape: self.tape, wanted: None }))
     }
 }
 
@@ -320,8 +292,8 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
         name: &'static str,
         _: usize,
     ) -> Result<Self::SerializeSeq, Halt> {
-        let (place, inner) = self.variant(name)?;
-        Ok(OpenContainer { variant: Some(place), ..inner.serialize_seq(None)? })
+        let (start, inner) = self.variant(name)?;
+        Ok(OpenContainer { variant: Some(start), ..inner.serialize_seq(None)? })
     }
 
     /// A map that does not know its length may be a flattened struct, whose keys can repeat.
@@ -343,8 +315,8 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
         name: &'static str,
         _: usize,
     ) -> Result<Self::SerializeSeq, Halt> {
-        let (place, inner) = self.variant(name)?;
-        Ok(OpenContainer { variant: Some(place), ..inner.serialize_map(None)? })
+        let (start, inner) = self.variant(name)?;
+        Ok(OpenContainer { variant: Some(start), ..inner.serialize_map(None)? })
     }
 }
 
@@ -359,7 +331,7 @@ impl OpenContainer<'_, '_, '_> {
     fn element(&mut self, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
         match self.wanted.map(|wanted| wanted.elements.as_deref()) {
             Some(None) => self.enough(),
-            wanted => self.tape.add(value, wanted.flatten()).map(|()| self.tape.count(self.place)),
+            wanted => self.tape.add(value, wanted.flatten()).map(|()| self.tape.count(self.start)),
         }
     }
 
@@ -369,7 +341,7 @@ impl OpenContainer<'_, '_, '_> {
             self.member = Some(None);
             return self.tape.string(key);
         };
-        let Some(member) = wanted.place(key).map(|place| &wanted.members[place]) else { return Ok(()) };
+        let Some(member) = wanted.keys.position(key).map(|index| &wanted.members[index]) else { return Ok(()) };
         self.member = Some(Some(&member.value));
         self.tape.push(Node::String(member.key.as_str()))
     }
@@ -378,7 +350,7 @@ impl OpenContainer<'_, '_, '_> {
     fn value(&mut self, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
         if let Some(wanted) = self.member.take() {
             self.tape.add(value, wanted)?;
-            self.tape.count(self.place);
+            self.tape.count(self.start);
             self.awaited = self.awaited.map(|awaited| awaited.saturating_sub(1));
         }
         if self.awaited == Some(0) { self.enough() } else { Ok(()) }
@@ -390,15 +362,15 @@ impl OpenContainer<'_, '_, '_> {
             return self.key(key).and_then(|()| self.value(value));
         }
         let tape = &mut *self.tape;
-        tape.nodes.truncate(self.place);
-        value.serialize(KeyReader(|text: &str| {
+        tape.nodes.truncate(self.start);
+        value.serialize(KeySerializer(|text: &str| {
             let nodes = TapeParser::default().parse(text.as_bytes(), tape.limits.json_depth, tape.arena);
             nodes.map_err(|error| tape.fail(error))?.iter().try_for_each(|node| tape.push(*node))
         }))
     }
 
     fn finish(self) -> Result<(), Halt> {
-        self.variant.inspect(|place| self.tape.count(*place));
+        self.variant.inspect(|start| self.tape.count(*start));
         Ok(())
     }
 }
@@ -436,7 +408,7 @@ impl ser::SerializeMap for OpenContainer<'_, '_, '_> {
 
     #[inline(always)]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<(), Halt> {
-        key.serialize(KeyReader(|key: &str| self.key(key)))
+        key.serialize(KeySerializer(|key: &str| self.key(key)))
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! It goes out as it came, but without blanks. Only a string that tapevm reads otherwise than its text suggests is
 //! spelled anew: one with a lone surrogate, or one that normalising changes.
 
-use super::{escaped_bytes, string_bytes};
+use crate::json::index::{escaped_bytes, string_bytes};
 use crate::quote::write_string;
 use crate::simd::{BLOCK, Kernel, Simd, Vectorised};
 use crate::syntax::unescape;

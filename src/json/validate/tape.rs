@@ -1,15 +1,17 @@
 //! Parses a whole record with simd-json. This has the last word on whether a record is valid.
 
-use super::{Reason, diagnose};
+use super::diagnose::diagnose;
+use super::flaw::Reason;
 use crate::error::Error;
 use crate::limits::Limit;
 use crate::platform::memory;
 use crate::syntax::json_escape;
+use crate::value::Value;
 use bumpalo::Bump;
 use simd_json::{Buffers, Node, Tape};
 
 #[derive(Default)]
-pub(super) struct TapeParser {
+pub(crate) struct TapeParser {
     /// With the depth limit that they were made for.
     buffers: Option<(usize, Buffers)>,
     /// Empty, and kept for its memory.
@@ -18,7 +20,7 @@ pub(super) struct TapeParser {
 
 impl TapeParser {
     #[inline(never)]
-    pub(super) fn parse<'a>(
+    pub(crate) fn parse<'a>(
         &mut self,
         bytes: &[u8],
         max_depth: usize,
@@ -54,6 +56,11 @@ impl TapeParser {
     }
 }
 
+/// Parses all of one JSON text, for occasional use, and returns what `keep` makes of its value.
+pub(crate) fn parse<T>(bytes: &[u8], max_depth: usize, keep: impl FnOnce(Value<'_>) -> T) -> Result<T, Error> {
+    TapeParser::default().parse(bytes, max_depth, &Bump::new()).map(|nodes| keep(Value::from_tape(nodes)))
+}
+
 /// The most that simd-json takes for a record: three copies of the text, and for each token an offset and two nodes.
 #[cold]
 fn most_memory(bytes: &[u8]) -> usize {
@@ -63,8 +70,8 @@ fn most_memory(bytes: &[u8]) -> usize {
     bytes.len().saturating_mul(3).saturating_add(marks.saturating_mul(2 * for_each_token))
 }
 
-/// simd-json's messages are unfit to show, and it refuses lone surrogates, which we accept. This gives the reason why a
-/// record is not valid, or else a copy that simd-json will take.
+/// simd-json's messages are unfit to show, and it refuses lone surrogates, which we accept. This returns the reason why
+/// a record is not valid, or else a copy that simd-json will take.
 #[cold]
 fn second_look<'a>(bytes: &[u8], max_depth: usize, arena: &'a Bump) -> Result<&'a mut [u8], Error> {
     if let Some(flaw) = diagnose(bytes, max_depth) {
