@@ -1,7 +1,7 @@
 //! Aggregate state on its way from one run to another.
 
 use crate::error::Error;
-use crate::pipeline::split_partial;
+use crate::pipeline::operators::split_partial;
 use std::fmt;
 use std::num::NonZeroUsize;
 

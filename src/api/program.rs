@@ -6,7 +6,7 @@ use crate::compile::{Compiled, Execution, Needle};
 use crate::json::Selection;
 use crate::lang::Language;
 use crate::limits::Limits;
-use crate::pipeline::{Operator, Stage};
+use crate::pipeline::Stage;
 use crate::value::codec::stable_hash;
 use std::fmt;
 use std::sync::Arc;
@@ -72,8 +72,7 @@ impl Program {
     /// may when the program groups by keys, and nothing after that, such as a sort, looks at more than one group.
     pub fn finishes_in_parts(&self) -> bool {
         let mut stateful = self.0.stages.iter().filter(|stage| stage.keeps_state());
-        let groups_by_keys =
-            stateful.next().and_then(|stage| stage.operator.as_ref()).is_some_and(Operator::groups_by_keys);
+        let groups_by_keys = stateful.next().is_some_and(|stage| stage.has(|operator| operator.groups_by_keys));
         self.execution() == Execution::Mergeable && groups_by_keys && stateful.next().is_none()
     }
 

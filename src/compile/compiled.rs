@@ -27,9 +27,7 @@ impl Execution {
     pub(super) fn of(stages: &[Stage]) -> Self {
         match stages.iter().find(|stage| stage.is_stateful || stage.operator.is_some()) {
             None => Self::Stateless,
-            Some(Stage { is_stateful: false, operator: Some(operator), .. }) if operator.is_mergeable() => {
-                Self::Mergeable
-            }
+            Some(stage) if !stage.is_stateful && stage.has(|operator| operator.is_mergeable) => Self::Mergeable,
             Some(_) => Self::Ordered,
         }
     }

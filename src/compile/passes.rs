@@ -8,7 +8,8 @@ use crate::ir::{Builder, Demand, Expr, Lowered, LoweredStage, Node, Requirement,
 use crate::json::{self, Plan};
 use crate::lang::{Language, Options};
 use crate::limits::{Limit, Limits};
-use crate::pipeline::{Operator, Stage};
+use crate::pipeline::Stage;
+use crate::pipeline::operators::Slurp;
 use crate::rules::Rule;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::codec::{Encoder, stable_hash};
@@ -121,7 +122,7 @@ impl Config {
             if !lowered.sources.names.is_empty() {
                 return Err(SyntaxError::new(0..source.len(), "a query that reads a file cannot slurp"));
             }
-            let operator = Some(Operator::slurp());
+            let operator = Some(Arc::new(Slurp) as _);
             lowered.stages.insert(0, LoweredStage { body: ir.emit(ir.input()), operator });
         }
         Ok(lowered)
@@ -136,7 +137,11 @@ impl Config {
     }
 
     fn assemble<'c>(&self, source: &str, ir: &Builder<'c>, mut lowered: Lowered<'c>) -> Result<Compiled, SyntaxError> {
-        let has_windows = lowered.stages.iter().filter_map(|stage| stage.operator.as_ref()).any(Operator::has_windows);
+        let has_windows = lowered
+            .stages
+            .iter()
+            .filter_map(|stage| stage.operator.as_ref())
+            .any(|operator| operator.properties().has_windows);
         if self.options.dialect.lateness.is_some() && !has_windows {
             let error =
                 SyntaxError::new(0..source.len(), "there is a lateness, but nothing is grouped by a span of time");
@@ -175,7 +180,7 @@ impl Config {
             limits: self.limits,
             execution: Execution::of(&stages),
             divisible_array: traversed_array.filter(|_| !stages[0].is_stateful),
-            can_end_early: stages.iter().filter_map(|stage| stage.operator.as_ref()).any(Operator::can_end_early),
+            can_end_early: stages.iter().any(|stage| stage.has(|operator| operator.can_end_early)),
             opening_filter,
             plan: stages[0].code.plan(read, normalises),
             copying_plan: stages[0].code.plan(copied, normalises),

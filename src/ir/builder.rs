@@ -244,7 +244,7 @@ impl<'c> Builder<'c> {
         let mut keys = Vec::new();
         let mut values = Vec::new();
         for &(key, value) in members {
-            if let Some(earlier) = values.get_mut(positions.place(key)) {
+            if let Some(earlier) = values.get_mut(positions.position(key)) {
                 *earlier = value;
             } else {
                 keys.push(key);

@@ -75,7 +75,8 @@ impl<'b, 'c> Demand<'b, 'c> {
         let mut demand = Self::new(ir, results);
         for stage in stages {
             let emitted = demand.emitted_by(stage.body);
-            demand.input = match stage.operator.as_ref().map_or(Passes::Values, |operator| operator.passes()) {
+            demand.input = match stage.operator.as_ref().map_or(Passes::Values, |operator| operator.properties().passes)
+            {
                 Passes::Values => emitted,
                 Passes::InArrays(depths) => {
                     let wrapped = depths.map(|depth| (0..depth).fold(emitted.clone(), |origins, _| wrap(origins)));

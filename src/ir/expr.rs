@@ -81,7 +81,7 @@ pub(crate) enum Node<'c> {
         body: Expr<'c>,
     },
     Sequence(&'c [Expr<'c>]),
-    /// The action at the [position](Value::as_place) that the first returns, if there is one.
+    /// The action at the [position](Value::as_index) that the first returns, if there is one.
     Select(Expr<'c>, &'c [Expr<'c>]),
 }
 

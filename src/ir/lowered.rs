@@ -3,6 +3,7 @@
 use super::{Expr, Node};
 use crate::pipeline::Operator;
 use crate::value::Kinds;
+use std::sync::Arc;
 
 /// What a front end makes of an expression.
 pub(crate) struct Lowered<'c> {
@@ -29,7 +30,7 @@ pub(crate) struct Sources {
 pub(crate) struct LoweredStage<'c> {
     /// Emits rows for the operator or, without one, values.
     pub(crate) body: Expr<'c>,
-    pub(crate) operator: Option<Operator>,
+    pub(crate) operator: Option<Arc<dyn Operator>>,
 }
 
 impl Lowered<'_> {

@@ -59,7 +59,7 @@ impl Needs {
         // An edit makes an object that has no text to search.
         self.has(Use::Whole)
             || self.has(Use::Edited) && self.has(Use::Searched)
-            || self.has(Use::Opened) && self.members.contains_key(Verbatim::RUN_KEY)
+            || self.has(Use::Opened) && self.members.contains_key(Verbatim::OTHERS_KEY)
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) trait Column: Any + Send + Sync {
     fn absorb(&mut self, later: Box<dyn Column>, groups: &[usize], total: &mut usize) -> Result<(), Error>;
 
     /// Moves each state to the column that `shards` has in its place. `sizes` says how many each will get.
-    fn deal(&mut self, shards: &[u8], sizes: &[usize]) -> Vec<Box<dyn Column>>;
+    fn partition(&mut self, shards: &[u8], sizes: &[usize]) -> Vec<Box<dyn Column>>;
 
     /// The size of one state, apart from the heap.
     fn width(&self) -> usize;
@@ -89,7 +89,7 @@ impl<A: Accumulator + Default + 'static> Column for Vec<A> {
         Ok(())
     }
 
-    fn deal(&mut self, shards: &[u8], sizes: &[usize]) -> Vec<Box<dyn Column>> {
+    fn partition(&mut self, shards: &[u8], sizes: &[usize]) -> Vec<Box<dyn Column>> {
         let mut columns = Vec::from_iter(sizes.iter().map(|size| Self::with_capacity(*size)));
         self.drain(..).zip(shards).for_each(|(state, shard)| columns[usize::from(*shard)].push(state));
         columns.into_iter().map(|column| Box::new(column) as _).collect()

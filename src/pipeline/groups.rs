@@ -1,7 +1,7 @@
 //! Groups laid out flat: all their keys in one buffer, and the states of each aggregate in one column.
 
-use super::accumulator::Column;
-use super::{Accumulator, Aggregate};
+use super::accumulator::{Accumulator, Aggregate, Column};
+use super::buffered::{BufferedResults, SLICE, Sink};
 use crate::error::Error;
 use crate::platform::memory;
 use crate::value::codec::{DECODED_GROWTH, Decoder};
@@ -18,7 +18,7 @@ pub(super) const SHARDS: usize = 64;
 static HASHER: LazyLock<DefaultHashBuilder> = LazyLock::new(DefaultHashBuilder::default);
 
 /// Groups in order of first appearance.
-pub(crate) struct GroupList {
+pub(super) struct GroupList {
     /// For each group its identity, and then its first spelling if that may differ.
     keys: Vec<u8>,
     groups: Vec<Group>,
@@ -119,6 +119,20 @@ impl GroupList {
     }
 }
 
+impl BufferedResults for GroupList {
+    fn slices(&self) -> usize {
+        self.len().div_ceil(SLICE)
+    }
+
+    fn drain(&self, slice: usize, sink: &mut Sink<'_>) -> bool {
+        let mut arena = Bump::new();
+        (slice * SLICE..self.len()).take(SLICE).all(|group| {
+            arena.reset();
+            sink(self.result(group, &arena))
+        })
+    }
+}
+
 /// A list in which groups can be looked up.
 pub(super) struct GroupTable {
     pub(super) list: GroupList,
@@ -174,6 +188,14 @@ impl GroupTable {
         place
     }
 
+    /// With `emits_empty_group`, no rows come to one group, as `count()` of nothing is 0 in some languages.
+    pub(super) fn into_results(mut self, emits_empty_group: bool) -> Box<dyn BufferedResults> {
+        if self.list.len() == 0 && emits_empty_group {
+            self.group(&[], |_| {});
+        }
+        Box::new(self.list)
+    }
+
     /// Makes room for so many more groups, and brings the table into the cache. Reading it from end to end takes less
     /// time than a miss for each of many lookups would.
     pub(super) fn prepare_for(&mut self, groups: usize) {
@@ -195,16 +217,16 @@ impl GroupTable {
     }
 
     /// Moves each group to the list of its shard. The table keeps its memory.
-    pub(super) fn deal(&mut self) -> Vec<GroupList> {
+    pub(super) fn partition(&mut self) -> Vec<GroupList> {
         let list = &mut self.list;
         // The table itself goes by the lowest bits and the highest.
         let shards = Vec::from_iter(list.groups.iter().map(|group| ((group.hash >> 40) % SHARDS as u64) as u8));
         let mut sizes = [0; SHARDS];
         shards.iter().for_each(|shard| sizes[usize::from(*shard)] += 1);
         let mut columns =
-            Vec::from_iter(list.columns.iter_mut().map(|column| column.deal(&shards, &sizes).into_iter()));
+            Vec::from_iter(list.columns.iter_mut().map(|column| column.partition(&shards, &sizes).into_iter()));
         let key_bytes = list.keys.len().div_ceil(list.len().max(1));
-        let mut dealt = sizes.map(|size| GroupList {
+        let mut lists = sizes.map(|size| GroupList {
             keys: Vec::with_capacity(size * key_bytes),
             groups: Vec::with_capacity(size),
             heap_bytes: list.heap_bytes.div_ceil(SHARDS),
@@ -212,13 +234,13 @@ impl GroupTable {
         });
         for (at, (group, shard)) in list.groups.iter().zip(shards).enumerate() {
             let spell = |keys: &mut Vec<u8>| keys.extend_from_slice(list.spelling(at));
-            dealt[usize::from(shard)].push(group.hash, at, halves(list.identity(at)), spell);
+            lists[usize::from(shard)].push(group.hash, at, halves(list.identity(at)), spell);
         }
         list.keys.clear();
         list.groups.clear();
         list.heap_bytes = 0;
         self.places.clear();
-        dealt.into()
+        lists.into()
     }
 }
 

@@ -3,7 +3,7 @@
 //! The rows stay where they are. What is sorted is a small entry for each, by eight bytes of its key at a time, so that
 //! nearly every comparison is of two integers that lie side by side.
 
-use super::{BufferedResults, Drain, SLICE};
+use super::buffered::{BufferedResults, SLICE, Sink};
 use crate::platform::memory;
 use crate::platform::threads::in_parallel;
 use crate::value::codec::Decoder;
@@ -146,8 +146,8 @@ impl BufferedResults for RowsInOrder {
         self.len().div_ceil(SLICE)
     }
 
-    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
-        self.all_in_slice(slice, SLICE, |[_, value], arena| drain(Ok(Decoder::new(value, arena).value().into())))
+    fn drain(&self, slice: usize, sink: &mut Sink<'_>) -> bool {
+        self.all_in_slice(slice, SLICE, |[_, value], arena| sink(Ok(Decoder::new(value, arena).value().into())))
     }
 }
 

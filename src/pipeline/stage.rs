@@ -1,7 +1,8 @@
 //! Pushes values through stages.
 
-use super::operator::{Operator, State};
-use super::{BufferedResults, PartialState, damaged};
+use super::buffered::BufferedResults;
+use super::damaged;
+use super::operator::{Operator, PartialState, Properties, State};
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -10,21 +11,27 @@ use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Kinds, Value};
 use crate::vm::{Frame, Machine};
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 const FEW_VALUES: usize = 8;
 
 pub(crate) struct Stage {
-    pub(crate) code: std::sync::Arc<Code>,
+    pub(crate) code: Arc<Code>,
     /// Whether the code itself keeps state between records, in a running aggregate.
     pub(crate) is_stateful: bool,
     /// If set, the code emits nothing, but returns the stage's one value, which goes on if it is of these kinds.
     pub(crate) returns: Option<Kinds>,
-    pub(crate) operator: Option<Operator>,
+    pub(crate) operator: Option<Arc<dyn Operator>>,
 }
 
 impl Stage {
     pub(crate) fn keeps_state(&self) -> bool {
-        self.is_stateful || self.operator.as_ref().is_some_and(Operator::keeps_state)
+        self.is_stateful || self.has(|operator| operator.keeps_state)
+    }
+
+    /// Whether it has an operator with this property.
+    pub(crate) fn has(&self, property: impl FnOnce(Properties) -> bool) -> bool {
+        self.operator.as_ref().is_some_and(|operator| property(operator.properties()))
     }
 
     /// The values that the code gives for one input.
@@ -67,17 +74,19 @@ impl Stage {
 
 /// What one run keeps for each stage.
 #[derive(Default)]
-pub(crate) struct States(VecDeque<Option<State>>);
+pub(crate) struct States(VecDeque<Option<Box<dyn State>>>);
 
 impl States {
     pub(crate) fn new(stages: &[Stage]) -> Self {
-        Self(stages.iter().map(|stage| stage.operator.as_ref().map(Operator::start)).collect())
+        Self(stages.iter().map(|stage| stage.operator.as_ref().map(|operator| operator.start())).collect())
     }
 
     /// The same, but the last stage gives its rows instead, for [`Self::resume`]. A `head` still passes only so many.
-    pub(crate) fn giving_rows(stages: &[Stage]) -> Self {
+    pub(crate) fn emitting_rows(stages: &[Stage]) -> Self {
         let mut states = Self::new(stages);
-        states.0.pop_back_if(|last| !matches!(last, Some(State::Head { .. })));
+        if !stages.last().is_some_and(|last| last.has(|operator| operator.can_run_twice)) {
+            states.0.pop_back();
+        }
         states
     }
 
@@ -135,7 +144,7 @@ impl States {
 
     /// Whether further input to the stage at this place could change nothing.
     pub(crate) fn is_done_from(&self, first: usize) -> bool {
-        self.0.iter().skip(first).flatten().any(State::is_done)
+        self.0.iter().skip(first).flatten().any(|state| state.is_done())
     }
 
     pub(crate) fn take_partial_state(&mut self) -> Option<PartialState> {
@@ -157,10 +166,10 @@ impl States {
         self.0.get_mut(stage).into_iter().flatten().for_each(|state| state.advance(time));
     }
 
-    /// Appends the state of each operator, as a run of bytes.
+    /// Appends the state of each operator, after its length.
     pub(crate) fn save(&self, out: &mut Vec<u8>) {
         for state in self.0.iter().flatten() {
-            Encoder(out).run(|saved| state.save(&[], saved));
+            Encoder(out).length_prefixed(|saved| state.save(&[], saved));
         }
     }
 

@@ -17,7 +17,7 @@ pub(super) type Host<'a> = &'a mut (dyn FnMut(Event<'_>) -> io::Result<()> + Sen
 
 /// What takes over from the threads, in input order.
 pub(super) enum Sequel<'a> {
-    PartialStates(Arc<Merger>, Limits),
+    PartialStates(Arc<dyn Merger>, Limits),
     Rows(Box<Runner>, &'a dyn WriteResult),
 }
 
@@ -64,9 +64,9 @@ impl<'a> Delivery<'a> {
     /// Delivers all that is left of a chunk.
     pub(super) fn finish_chunk(&mut self, chunk: &Chunk, report: &mut Report) -> io::Result<()> {
         self.deliver(chunk, report)?;
-        if let (Some(Sequel::PartialStates(merger, limits)), Some(portion), false) =
-            (&self.sequel, report.portion.take(), self.is_out_of_memory)
-            && let Err(error) = merger.take(portion, limits)
+        if let (Some(Sequel::PartialStates(merger, limits)), Some(partial_state), false) =
+            (&self.sequel, report.partial_state.take(), self.is_out_of_memory)
+            && let Err(error) = merger.push(partial_state, limits)
         {
             self.fail_nowhere(&error)?;
         }

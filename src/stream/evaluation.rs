@@ -1,6 +1,6 @@
 //! Divides a program among threads.
 //!
-//! All threads run the stages up to the first that keeps state. If they can each hold a portion of that state, then
+//! All threads run the stages up to the first that keeps state. If they can each hold a partial_state of that state, then
 //! what it gives at the end is the input of another such round, for the stages that are left. Otherwise one run takes
 //! over, in input order.
 
@@ -14,7 +14,7 @@ use super::survey::Survey;
 use super::worker::work_through;
 use super::{Input, Summary};
 use crate::api::Runner;
-use crate::pipeline::{BufferedResults, Merger, Operator, Parallelism, States};
+use crate::pipeline::{BufferedResults, Merger, Parallelism, States};
 use crate::{Error, Program, ValueRef};
 use std::io;
 use std::sync::Arc;
@@ -27,7 +27,7 @@ pub(super) struct Evaluation<'p, W> {
     /// Whether `write` can take text of the record.
     pub(super) copies: bool,
     pub(super) threads: usize,
-    /// How much of a huge document, or of the results that were held back, to deal with at a time.
+    /// How much of a huge document, or of the results that were held back, to partition with at a time.
     pub(super) piece_bytes: usize,
 }
 
@@ -51,8 +51,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
         if let Parallelism::PartialStates(last) = sharing {
             settings.sharers = self.threads;
             // The groups of one chunk should fit the cache. Rows should fill some huge pages.
-            settings.most_parts =
-                if stages[last].operator.as_ref().is_some_and(Operator::is_mergeable) { 8 } else { 128 };
+            settings.most_parts = if stages[last].has(|operator| operator.is_mergeable) { 8 } else { 128 };
         }
         let mut delivery = Delivery::new(host);
         let threads = if sharing == Parallelism::Sequential { 1 } else { self.threads };
@@ -72,10 +71,15 @@ impl<W: WriteResult> Evaluation<'_, W> {
     }
 
     /// Readies the delivery for what threads hand over when they share the stages from `first` on.
-    fn prepare<'d>(&'d self, first: usize, sharing: Parallelism, delivery: &mut Delivery<'d>) -> Option<Arc<Merger>> {
+    fn prepare<'d>(
+        &'d self,
+        first: usize,
+        sharing: Parallelism,
+        delivery: &mut Delivery<'d>,
+    ) -> Option<Arc<dyn Merger>> {
         let stages = self.program.stages();
         let merger = if let Parallelism::PartialStates(last) = sharing {
-            stages[first + last].operator.as_ref().and_then(Merger::new).map(Arc::new)
+            stages[first + last].operator.as_ref().and_then(|operator| operator.merger()).map(Arc::from)
         } else {
             None
         };
@@ -89,13 +93,13 @@ impl<W: WriteResult> Evaluation<'_, W> {
         merger
     }
 
-    fn job(&self, first: usize, sharing: Parallelism, merger: Option<Arc<Merger>>) -> Eval<'_, W> {
+    fn job(&self, first: usize, sharing: Parallelism, merger: Option<Arc<dyn Merger>>) -> Eval<'_, W> {
         let runner = |end, start| Runner::of_stages(self.program, first..end, start).copying(self.copies);
         let (runner, handover) = match (sharing, merger) {
             (Parallelism::PartialStates(last), Some(merger)) => {
                 (runner(first + last + 1, States::new), Handover::PartialStates(merger))
             }
-            (Parallelism::Rows(last), _) => (runner(first + last + 1, States::giving_rows), Handover::Rows),
+            (Parallelism::Rows(last), _) => (runner(first + last + 1, States::emitting_rows), Handover::Rows),
             _ => (runner(self.program.stages().len(), States::new), Handover::Results),
         };
         Eval {
@@ -110,11 +114,11 @@ impl<W: WriteResult> Evaluation<'_, W> {
     fn go_on_after<'d>(
         &'d self,
         mut stage: usize,
-        mut merger: Option<Arc<Merger>>,
+        mut merger: Option<Arc<dyn Merger>>,
         delivery: &mut Delivery<'d>,
     ) -> io::Result<()> {
         let stages = self.program.stages();
-        while let Some(gathered) = merger.take().and_then(Arc::into_inner).filter(|_| !delivery.is_out_of_memory) {
+        while let Some(gathered) = merger.take().filter(|_| !delivery.is_out_of_memory) {
             let buffered = match gathered.finish(self.threads, self.program.limits()) {
                 Ok(buffered) => buffered,
                 Err(error) => return delivery.fail_nowhere(&error),

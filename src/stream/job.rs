@@ -108,7 +108,7 @@ pub(super) struct Eval<'a, W> {
 /// What a thread passes on, as [`Parallelism`](crate::pipeline::Parallelism) has it.
 pub(super) enum Handover {
     Results,
-    PartialStates(Arc<Merger>),
+    PartialStates(Arc<dyn Merger>),
     Rows,
 }
 
@@ -175,7 +175,7 @@ impl<W: WriteResult> Job for Eval<'_, W> {
 
     fn end_chunk(&mut self, report: &mut Report) {
         if let Handover::PartialStates(_) = self.handover {
-            report.portion = self.runner.take_partial_state();
+            report.partial_state = self.runner.take_partial_state();
         }
     }
 

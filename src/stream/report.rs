@@ -56,7 +56,7 @@ pub(super) struct Report {
     pub(super) rule_failures: Vec<(usize, Error)>,
     /// Encoded, for stages that run in input order.
     pub(super) rows: Vec<u8>,
-    pub(super) portion: Option<PartialState>,
+    pub(super) partial_state: Option<PartialState>,
     /// The first failure of a value that was held back, and so is of no one record.
     pub(super) withheld_failure: Option<Error>,
     pub(super) records: u64,

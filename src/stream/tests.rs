@@ -261,7 +261,7 @@ fn a_panic_of_the_host_reaches_it_from_any_thread() {
 }
 
 #[test]
-fn an_aggregate_that_reads_a_file_in_parts_gives_what_one_thread_does() {
+fn an_aggregate_that_reads_a_file_in_parts_emits_what_one_thread_does() {
     let program = Program::compile(Language::Zed, "count(), collect(n) by k").unwrap();
     check(20, 4000, |dice| {
         let line = |n| match if n == 7 { 2 } else { dice.below(30) } {

@@ -58,7 +58,7 @@ pub(crate) struct Encoder<'o>(pub(crate) &'o mut Vec<u8>);
 
 impl Encoder<'_> {
     /// What `write` appends to an empty buffer, after its length.
-    pub(crate) fn run(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
+    pub(crate) fn length_prefixed(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
         let mut bytes = Vec::new();
         write(&mut bytes);
         self.bytes(&bytes);
@@ -242,7 +242,7 @@ impl<'a> Decoder<'a> {
             tag::ERROR => Value::error(deep(|| self.value())?, self.arena),
             tag::TYPED => Value::typed(self.ty()?, deep(|| self.value())?, self.arena),
             tag::VERBATIM => {
-                let role = *[Role::Unread, Role::Read, Role::Run].get(usize::from(self.byte()?))?;
+                let role = *[Role::Unread, Role::Read, Role::OtherMembers].get(usize::from(self.byte()?))?;
                 let quirks = Quirks(self.byte()?);
                 let json = self.bytes()?;
                 Value::Verbatim(self.arena.alloc(Verbatim { json, seen: deep(|| self.value())?, role, quirks }))

@@ -35,7 +35,7 @@ pub(crate) use owned::{Owned, OwnedValues};
 pub(crate) use sort_key::SortKey;
 pub(crate) use text::{caseless, lowercase, same_bytes, same_text, to_nfc, uppercase};
 pub(crate) use types::{Primitive, Type};
-pub(crate) use verbatim::{Quirks, Role, Verbatim, as_run};
+pub(crate) use verbatim::{Quirks, Role, Verbatim, as_other_members};
 pub(crate) use weight::Weight;
 
 use bumpalo::Bump;
@@ -158,7 +158,7 @@ impl<'a> Value<'a> {
 
     /// A number that the compiler made, to pick one of several things. Any other value is past them all.
     #[inline]
-    pub(crate) fn as_place(&self) -> usize {
+    pub(crate) fn as_index(&self) -> usize {
         if let Self::Int(position) = *self { position as usize } else { usize::MAX }
     }
 

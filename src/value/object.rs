@@ -1,6 +1,6 @@
 //! One view of an object, whether it is on the tape or was built. A repeated key has its first position and last value.
 
-use super::{ArenaVec, Value, as_run, extent, same_text};
+use super::{ArenaVec, Value, as_other_members, extent, same_text};
 use bumpalo::Bump;
 use hashbrown::HashMap;
 use simd_json::Node;
@@ -204,7 +204,7 @@ impl<'a> ObjectBuilder<'a> {
     }
 
     /// The position of `key` among the members, where it is added as `Missing` if it is new.
-    pub(crate) fn place(&mut self, key: &'a str) -> usize {
+    pub(crate) fn position(&mut self, key: &'a str) -> usize {
         let end = self.members.len();
         let position = if end <= FEW_KEYS {
             self.members.iter().position(|member| same_text(member.0, key)).unwrap_or(end)
@@ -221,7 +221,7 @@ impl<'a> ObjectBuilder<'a> {
     }
 
     pub(crate) fn insert(&mut self, key: &'a str, value: Value<'a>) {
-        let position = self.place(key);
+        let position = self.position(key);
         self.members[position].1 = value;
     }
 
@@ -230,7 +230,7 @@ impl<'a> ObjectBuilder<'a> {
             self.members.extend(object.iter());
         } else {
             for member in object.iter() {
-                match as_run(&member) {
+                match as_other_members(&member) {
                     Some(_) => self.members.push(member),
                     None => self.insert(member.0, member.1),
                 }

@@ -22,7 +22,7 @@ pub(crate) enum Role {
     /// One that is read whole, and keeps its text only for as long as it stays in its object.
     Read,
     /// Members of an object that no edit touches, with the commas between them. They stand in for one member.
-    Run,
+    OtherMembers,
 }
 
 /// What the record that some text is from may have in it, as a bit set.
@@ -54,14 +54,18 @@ impl Quirks {
 }
 
 impl Verbatim<'_> {
-    /// The key under which a [`Role::Run`] stands. An object in which a program names this key gets none.
-    pub(crate) const RUN_KEY: &'static str = "";
+    /// The key under which a [`Role::OtherMembers`] stands. An object in which a program names this key gets none.
+    pub(crate) const OTHERS_KEY: &'static str = "";
 }
 
 /// The text of the members that this one stands for, if it is such a stand-in.
 #[inline(always)]
-pub(crate) fn as_run<'a>(member: &(&'a str, Value<'a>)) -> Option<&'a Verbatim<'a>> {
-    if let (_, Value::Verbatim(run @ Verbatim { role: Role::Run, .. })) = member { Some(run) } else { None }
+pub(crate) fn as_other_members<'a>(member: &(&'a str, Value<'a>)) -> Option<&'a Verbatim<'a>> {
+    if let (_, Value::Verbatim(others @ Verbatim { role: Role::OtherMembers, .. })) = member {
+        Some(others)
+    } else {
+        None
+    }
 }
 
 impl<'a> Value<'a> {

@@ -171,7 +171,7 @@ impl<'a> Machine<'a> {
                 }
                 Op::Select(count) => {
                     top -= 1;
-                    rest = rest.as_slice()[stack[top].as_place().min(count as usize)..].iter();
+                    rest = rest.as_slice()[stack[top].as_index().min(count as usize)..].iter();
                 }
                 // The only jump backwards, so with `Invoke` the only place where time and memory can run away.
                 Op::Next(address, target) => {

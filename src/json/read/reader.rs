@@ -184,7 +184,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         let positions = self.arena.try_alloc_slice_fill_copy(wanted.members.len(), None).ok()?;
         let mut end = span.start + 1;
         for (position, at) in found {
-            members.extend(self.run(end..at.key)?);
+            members.extend(self.other_members(end..at.key)?);
             let member = &wanted.members[position];
             let first = *positions[position].get_or_insert_with(|| {
                 members.push((member.key.as_str(), Value::Missing));
@@ -192,17 +192,17 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
             });
             end = self.read(at.value, depth + 1, &member.value, &mut members[first].1)?;
         }
-        members.extend(self.run(end..span.end - 1)?);
+        members.extend(self.other_members(end..span.end - 1)?);
         Some(Value::object(members.into_bump_slice()))
     }
 
     /// What stands for the members in these bytes, if there are any.
     #[inline(always)]
-    fn run(&self, mut span: Range<usize>) -> Option<Option<Member<'a>>> {
+    fn other_members(&self, mut span: Range<usize>) -> Option<Option<Member<'a>>> {
         let is_between = |at: usize| matches!(self.index.byte(at), 0..=b' ' | b',');
         span.start = span.clone().find(|at| !is_between(*at)).unwrap_or(span.end);
         let Some(last) = span.clone().rfind(|at| !is_between(*at)) else { return Some(None) };
-        Some(Some((Verbatim::RUN_KEY, self.verbatim(span.start..last + 1, Value::Null, Role::Run)?)))
+        Some(Some((Verbatim::OTHERS_KEY, self.verbatim(span.start..last + 1, Value::Null, Role::OtherMembers)?)))
     }
 
     /// Every member that has a wanted key, in order.

@@ -6,7 +6,7 @@ pub(crate) mod restyle;
 use crate::error::Error;
 use crate::platform::stack::deep;
 use crate::quote::{write_string, write_string_between};
-use crate::value::{Member, Value, as_run};
+use crate::value::{Member, Value, as_other_members};
 use crate::zson;
 use copy::write_verbatim;
 
@@ -35,9 +35,9 @@ impl Writer<'_> {
         let mut before = b'{';
         for member @ (key, value) in members {
             let before = std::mem::replace(&mut before, b',');
-            if let Some(run) = as_run(member) {
+            if let Some(others) = as_other_members(member) {
                 self.out.push(before);
-                write_verbatim(self.out, run);
+                write_verbatim(self.out, others);
                 continue;
             }
             write_string_between(self.out, [before], key, *b":");

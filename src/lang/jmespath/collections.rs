@@ -97,7 +97,7 @@ pub(super) fn group_by<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
     for (item, key) in
         array(&arguments[0]).iter().zip(array(&arguments[1]).iter()).filter(|(_, key)| !key.is(Kinds::NULL))
     {
-        let place = names.place(key.as_str().ok_or_else(|| wrong_element("strings as keys", &key))?);
+        let place = names.position(key.as_str().ok_or_else(|| wrong_element("strings as keys", &key))?);
         if place == groups.len() {
             groups.push(ArenaVec::new_in(arena));
         }

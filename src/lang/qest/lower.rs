@@ -6,9 +6,11 @@ use super::transforms::{self, Transform};
 use crate::bytecode::Step;
 use crate::ir::{Builder, Expr, Lowered, LoweredStage};
 use crate::lang::Options;
-use crate::pipeline::{Identity, Operator, Summarize};
+use crate::pipeline::operators::{Identity, Slurp, Summarize};
+use crate::pipeline::{Operator, as_function};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, ObjectBuilder, Value};
+use std::sync::Arc;
 
 /// A part with its transforms looked up, in the order in which they apply.
 struct Column<'c> {
@@ -39,7 +41,7 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
     let mut keys = ObjectBuilder::new(ir.arena);
     let mut columns = Vec::new();
     for part in parts {
-        let place = keys.place(part.key());
+        let place = keys.position(part.key());
         let column = column(part)?;
         match columns.get_mut(place) {
             Some(earlier) => *earlier = column,
@@ -80,7 +82,7 @@ impl<'c> Table<'_, 'c> {
         } else {
             let rows = ir.collect(ir.each(item, record, self.row(item)));
             let group = ir.variable();
-            let groups = ir.call(self.summarize().into_function().into(), &[rows], Span::default());
+            let groups = ir.call(as_function(self.summarize()).into(), &[rows], Span::default());
             ir.collect(ir.each(group, groups, ir.emit(self.of_group(group))))
         };
         ir.if_is(record, Kinds::ARRAY, rows, self.of_item(record))
@@ -90,7 +92,7 @@ impl<'c> Table<'_, 'c> {
     fn of_stream(&self) -> Vec<LoweredStage<'c>> {
         let ir = self.ir;
         let input = self.ir.input();
-        let gathered = |value| LoweredStage { body: ir.emit(value), operator: Some(Operator::Slurp) };
+        let gathered = |value| LoweredStage { body: ir.emit(value), operator: Some(Arc::new(Slurp)) };
         let given = |value| LoweredStage { body: ir.emit(value), operator: None };
         let grouped = || LoweredStage { body: self.row(input), operator: Some(self.summarize()) };
         match (self.keys, self.columns.len()) {
@@ -126,15 +128,10 @@ impl<'c> Table<'_, 'c> {
         })
     }
 
-    fn summarize(&self) -> Operator {
+    fn summarize(&self) -> Arc<dyn Operator> {
         let aggregates =
             self.columns.iter().filter_map(Column::reducer).map(|(_, reducer)| reducer.aggregate).collect();
-        Operator::Summarize(Summarize {
-            keys: self.keys,
-            identity: Identity::Json,
-            aggregates,
-            gives_empty_group: self.keys == 0,
-        })
+        Arc::new(Summarize { keys: self.keys, identity: Identity::Json, aggregates, emits_empty_group: self.keys == 0 })
     }
 
     /// Emits one item's row for [`Self::summarize`].

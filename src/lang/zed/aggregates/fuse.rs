@@ -116,7 +116,7 @@ fn fuse_records<'a>(records: &[&'a Type<'a>], arena: &'a Bump) -> Type<'a> {
     for record in records {
         let Type::Record(own) = record.unnamed() else { continue };
         for &(name, ty) in *own {
-            let place = names.place(name);
+            let place = names.position(name);
             fields.resize_with(fields.len().max(place + 1), || (name, ArenaVec::new_in(arena)));
             fields[place].1.push(ty);
         }

@@ -1,20 +1,22 @@
 //! Lowers the operators that split a stream, and those at which branches meet.
 
-use super::circuit::Branch;
+use super::levels::{Branch, Port};
 use super::lowerer::{Lowerer, Lowering};
-use super::sequence::{Choice, Home, Sequence, Split};
+use super::sequence::{Choice, Parent, Sequence, Split};
 use crate::bytecode::Step;
 use crate::ir::{self, Sources};
 use crate::lang::zed::aggregates;
 use crate::lang::zed::ast::{Case, Expr, Join, JoinKind, Kind, Query};
 use crate::lang::zed::runtime::shape::{CAST, FILL, ORDER, shape};
 use crate::lang::zed::runtime::{NO_VALUE, builtin, streams};
-use crate::pipeline::{self, Operator, Summarize};
+use crate::pipeline::Operator;
+use crate::pipeline::operators::{self, Branches, Merge, Pass, Summarize};
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Value};
+use std::sync::Arc;
 
-/// What carrying a branch past one level counts as, in bytes of the expression.
-const CARRYING: usize = "pass | ".len();
+/// What taking a branch past one level counts as, in bytes of the expression.
+const PASSING: usize = "pass | ".len();
 
 type Row<'c> = Vec<ir::Expr<'c>>;
 
@@ -26,7 +28,7 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
     ) -> Lowering<'c, (Sequence<'c>, ir::Expr<'c>)> {
-        let mut branch = Sequence::new(Home::Branch(Branch::new(level_of(parent))));
+        let mut branch = Sequence::new(Parent::Branch(Branch::new(parent.level())));
         branch.descending_by = parent.descending_by;
         let ir = self.ir;
         let this = self.aside(|this| {
@@ -68,7 +70,7 @@ impl<'c> Lowerer<'_, 'c> {
                     ir.warn(SyntaxError::new(span, "an earlier case takes all the values of this one"));
                 }
             }
-            Choice::At(ir.call(table.into_builtin(), &[self.nested(subject)?], span))
+            Choice::Index(ir.call(table.into_builtin(), &[self.nested(subject)?], span))
         } else {
             let always = ir.constant(Value::Bool(true));
             let tests = cases.iter().map(|case| case.test.map_or(Ok(always), |test| self.nested(test)));
@@ -95,7 +97,7 @@ impl<'c> Lowerer<'_, 'c> {
             self.lint_keyword("merge", key);
             return self.nested(key).map(drop);
         };
-        let merge = Operator::Merge(split.branches.len());
+        let merge = Arc::new(Merge(split.branches.len()));
         self.meet(split, Some(merge), sequence, |this, place, _| {
             this.repeat(key.span.range().len(), key.span)?;
             Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_index(place))])
@@ -120,12 +122,12 @@ impl<'c> Lowerer<'_, 'c> {
             self.repeat(join.keys[0].span.range().len(), span)?;
         }
         let mut keys = split.branches.iter().zip(join.keys);
-        let operator = pipeline::Join {
-            gives_matched: join.kind != JoinKind::Anti,
-            gives_unmatched: join.kind != JoinKind::Inner,
+        let operator = operators::Join {
+            emits_matched: join.kind != JoinKind::Anti,
+            emits_unmatched: join.kind != JoinKind::Inner,
             is_reversed: keys.any(|((branch, _), key)| branch.descending_by == Some(self.sort_key(key))),
         };
-        self.meet(split, Some(Operator::Join(operator)), sequence, |this, place, branch| {
+        self.meet(split, Some(Arc::new(operator)), sequence, |this, place, branch| {
             let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);
             let side = if join.kind == JoinKind::Right { 1 - place } else { place };
             Ok(vec![this.this, key, ir.constant(Value::of_index(side))])
@@ -155,12 +157,12 @@ impl<'c> Lowerer<'_, 'c> {
     pub(super) fn fuse(&mut self, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let ir = self.ir;
         let split = self.with_second(span, sequence, |this, branch| {
-            this.feed(Operator::Summarize(Summarize::exact(0, [aggregates::FUSE])), &[this.this], span, branch);
+            this.feed(Summarize::exact(0, [aggregates::FUSE]), &[this.this], span, branch);
             this.this = ir.step(this.this, Step::Index(0));
             Ok(())
         })?;
-        let join = pipeline::Join { gives_matched: true, gives_unmatched: false, is_reversed: false };
-        self.meet(split, Some(Operator::Join(join)), sequence, |this, side, _| {
+        let join = operators::Join { emits_matched: true, emits_unmatched: false, is_reversed: false };
+        self.meet(split, Some(Arc::new(join)), sequence, |this, side, _| {
             Ok(vec![this.this, ir.null(), ir.constant(Value::of_index(side))])
         })?;
         let [value, ty] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
@@ -181,48 +183,66 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(Split { choice: Choice::All, branches: vec![first, self.branch(sequence, span, lower)?], span })
     }
 
-    /// Ends each branch with a row for the operator or, without one, with a value. What comes out is then `this`.
+    /// Lets branches meet at an operator, for which `row` makes each one's row, or else as one stream of their values.
+    /// What comes out is then `this`.
     fn meet(
         &mut self,
-        Split { choice, mut branches, span }: Split<'c>,
-        operator: Option<Operator>,
+        split: Split<'c>,
+        operator: Option<Arc<dyn Operator>>,
         sequence: &mut Sequence<'c>,
-        mut row: impl FnMut(&mut Self, usize, &mut Sequence<'c>) -> Lowering<'c, Row<'c>>,
+        row: impl FnMut(&mut Self, usize, &mut Sequence<'c>) -> Lowering<'c, Row<'c>>,
     ) -> Lowering<'c, ()> {
         let ir = self.ir;
-        let is_direct = |branch: &Sequence<'_>| matches!(branch.home, Home::Branch(branch) if branch.is_direct());
-        let is_inline = operator.is_none() && branches.iter().all(|(branch, _)| is_direct(branch));
-        let level = branches.iter().map(|(branch, _)| level_of(branch)).max().unwrap_or_default();
-        let port = (!is_inline && matches!(sequence.home, Home::Branch(_)))
-            .then(|| self.circuit.add(level, operator.clone().unwrap_or(Operator::Pass), ir));
-        let mut openings = Vec::new();
-        for (place, (branch, this)) in branches.iter_mut().enumerate() {
-            self.this = this;
-            self.carry(branch, level, span)?;
-            let row = row(self, place, branch)?;
-            self.leave_level(
-                port.map_or_else(|| ir.emit_row(&row), |port| self.circuit.emit_to(port, &row, ir)),
-                branch,
-            );
-            openings.push(opening_of(branch).unwrap_or_else(|| ir.nothing()));
-        }
-        let action = self.choose(choice, &openings);
-        if is_inline {
+        let span = split.span;
+        if operator.is_none() && split.is_stateless() {
+            // `fork (=> yield a => yield b)` is plain code, which collects what the branches emit.
+            let action = self.end_branches(split, None, row)?;
             self.this = sequence.each(ir.collect(action), ir);
-        } else if let Some(port) = port {
+        } else if let Parent::Branch(_) = sequence.parent {
+            // The inner branches of `fork (=> fork (=> head => tail) => ...)` meet at an operator of the outer one.
+            let port = self.levels.add(split.level(), operator.unwrap_or_else(|| Arc::new(Pass)), ir);
+            let action = self.end_branches(split, Some(port), row)?;
             self.leave_level(action, sequence);
-            self.go_on_from(port, sequence);
+            self.continue_from(port, sequence);
         } else {
+            // The outermost branches of `fork (=> head => tail)` have ended, so their levels can become stages.
+            let action = self.end_branches(split, None, row)?;
             let action = self.lay_levels(action, span, sequence);
             self.this = sequence.pipe(action, operator, span, ir);
         }
         Ok(())
     }
 
-    fn carry(&mut self, branch: &mut Sequence<'c>, level: usize, span: Span) -> Lowering<'c, ()> {
-        while level_of(branch) < level {
-            self.repeat(CARRYING, span)?;
-            self.feed(Operator::Pass, &[self.this], span, branch);
+    /// Ends all branches on one level, each with its row for `port` or, without one, for the stage. Returns the code
+    /// that sends a value into them.
+    fn end_branches(
+        &mut self,
+        split: Split<'c>,
+        port: Option<Port>,
+        mut row: impl FnMut(&mut Self, usize, &mut Sequence<'c>) -> Lowering<'c, Row<'c>>,
+    ) -> Lowering<'c> {
+        let ir = self.ir;
+        let level = split.level();
+        let mut openings = Vec::new();
+        for (index, (mut branch, this)) in split.branches.into_iter().enumerate() {
+            self.this = this;
+            self.pass_levels(&mut branch, level, split.span)?;
+            let row = row(self, index, &mut branch)?;
+            let action = match port {
+                Some(port) => self.levels.emit_to(port, &row, ir),
+                None => ir.emit_row(&row),
+            };
+            self.leave_level(action, &mut branch);
+            openings.push(branch.opening().unwrap_or_else(|| ir.nothing()));
+        }
+        Ok(self.choose(split.choice, &openings))
+    }
+
+    /// Takes a branch up to `level`, past the operators of longer ones.
+    fn pass_levels(&mut self, branch: &mut Sequence<'c>, level: usize, span: Span) -> Lowering<'c, ()> {
+        while branch.level() < level {
+            self.repeat(PASSING, span)?;
+            self.feed(Pass, &[self.this], span, branch);
         }
         Ok(())
     }
@@ -231,7 +251,7 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         match choice {
             Choice::All => ir.sequence(actions),
-            Choice::At(place) => ir.select(place, actions),
+            Choice::Index(place) => ir.select(place, actions),
             Choice::First(tests) => {
                 let cases = tests.into_iter().zip(actions).rev();
                 cases.fold(ir.nothing(), |others, (test, action)| ir.if_is(test, Kinds::TRUE, action, others))
@@ -241,9 +261,9 @@ impl<'c> Lowerer<'_, 'c> {
 
     /// Makes a stage of each level. `action` feeds the first, and this gives the code after the last.
     fn lay_levels(&mut self, action: ir::Expr<'c>, span: Span, sequence: &mut Sequence<'c>) -> ir::Expr<'c> {
-        std::mem::take(&mut self.circuit.levels).into_iter().fold(action, |action, level| {
-            let operator = Operator::Several(level.operators.as_slice().into());
-            level.sequel(sequence.pipe(action, Some(operator), span, self.ir), self.ir)
+        std::mem::take(&mut self.levels.all).into_iter().fold(action, |action, mut level| {
+            let operator = Arc::new(Branches::new(std::mem::take(&mut level.operators)));
+            level.dispatch(sequence.pipe(action, Some(operator), span, self.ir), self.ir)
         })
     }
 
@@ -251,17 +271,17 @@ impl<'c> Lowerer<'_, 'c> {
     pub(super) fn query_with_files(&mut self, query: Query<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, Sources> {
         let ir = self.ir;
         let span = Span::new(0, self.source.len());
-        self.circuit.files = Some(Vec::new());
+        self.levels.files = Some(Vec::new());
         let (mut branch, this) = self.branch(sequence, span, |this, branch| {
             branch.starts_at_input = true;
             this.query(query, branch)
         })?;
         self.this = this;
         // What a later `file` has cut off may have more levels than the rest.
-        self.carry(&mut branch, self.circuit.levels.len(), span)?;
+        self.pass_levels(&mut branch, self.levels.all.len(), span)?;
         self.leave_level(ir.emit(self.this), &mut branch);
-        let opening = opening_of(&branch).unwrap_or_else(|| ir.nothing());
-        let files = self.circuit.files.take().unwrap_or_default();
+        let opening = branch.opening().unwrap_or_else(|| ir.nothing());
+        let files = self.levels.files.take().unwrap_or_default();
         let names = Vec::from_iter(files.iter().map(|(path, _)| Box::from(*path)));
         let actions = Vec::from_iter(files.iter().map(|(_, bodies)| ir.sequence(bodies)).chain([opening]));
         let place = ir.call(streams::source(&names), &[], span);
@@ -272,13 +292,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     pub(super) fn file(&mut self, path: &'c str, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let refusal = match &self.options.has_source {
-            _ if self.circuit.files.is_none() => "a file cannot be read inside `over`".to_owned(),
+            _ if self.levels.files.is_none() => "a file cannot be read inside `over`".to_owned(),
             None => "no file can be read here: the host has named no sources".to_owned(),
             Some(has_source) if !has_source(path) => format!("there is no source named `{}`", printable(path)),
             Some(_) => {
                 self.leave_level(self.ir.nothing(), sequence);
-                if let Home::Branch(branch) = &mut sequence.home {
-                    self.circuit.draw_from_file(path, branch);
+                if let Parent::Branch(branch) = &mut sequence.parent {
+                    self.levels.read_from_file(path, branch);
                 }
                 sequence.starts_at_input = true;
                 self.this = self.ir.input();
@@ -287,12 +307,4 @@ impl<'c> Lowerer<'_, 'c> {
         };
         Err(SyntaxError::new(span, refusal).with_hint("to search for the word, quote it: \"file\""))
     }
-}
-
-fn level_of(sequence: &Sequence<'_>) -> usize {
-    if let Home::Branch(branch) = sequence.home { branch.level } else { 0 }
-}
-
-fn opening_of<'c>(sequence: &Sequence<'c>) -> Option<ir::Expr<'c>> {
-    if let Home::Branch(branch) = sequence.home { branch.opening } else { None }
 }

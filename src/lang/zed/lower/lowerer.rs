@@ -1,6 +1,6 @@
 //! What lowering knows as it goes through a query.
 
-use super::circuit::Circuit;
+use super::levels::Levels;
 use super::scope::{Binding, Callable, Func, Owner, Scope, declared_twice};
 use crate::ir::{self, Builder};
 use crate::lang::Options;
@@ -43,7 +43,7 @@ pub(super) struct Lowerer<'b, 'c> {
     pub(super) running_aggregates: usize,
     /// The lateness of windows. Inside one record, there are none.
     pub(super) lateness: Option<i64>,
-    pub(super) circuit: Circuit<'c>,
+    pub(super) levels: Levels<'c>,
     pub(super) notes: Vec<String>,
 }
 
@@ -70,7 +70,7 @@ impl<'b, 'c> Lowerer<'b, 'c> {
             terms: 0,
             running_aggregates: 0,
             lateness: options.dialect.lateness,
-            circuit: Circuit::default(),
+            levels: Levels::default(),
             notes: Vec::new(),
         }
     }

@@ -1,15 +1,15 @@
 //! Lowers a query to stages of IR. Operators that keep no state are fused into the stage that they stand in.
 //!
 //! `lowerer` holds what is known so far, with the names in `scope`. Each other file adds methods to it for one part of
-//! the language, and `sequence` gathers what they make of the operators into stages, with `circuit` for those of
-//! `branches`. `lints` notes what may be slips.
+//! the language, and `sequence` gathers what they make of the operators into stages, with `levels` for those of
+//! `branches`. `lints` notes what may be mistakes.
 
 mod branches;
 mod calls;
-mod circuit;
 mod declarations;
 mod expr;
 mod fields;
+mod levels;
 mod lints;
 mod literals;
 mod lowerer;
@@ -25,7 +25,7 @@ use crate::lang::Options;
 use crate::syntax::Span;
 use crate::value::Kinds;
 use lowerer::{Lowerer, Lowering};
-use sequence::{Home, Sequence};
+use sequence::{Parent, Sequence};
 
 pub(super) fn lower<'c>(
     Parsed { query, has_file }: Parsed<'c>,
@@ -34,7 +34,7 @@ pub(super) fn lower<'c>(
     options: &Options,
 ) -> Lowering<'c, Lowered<'c>> {
     let mut lowerer = Lowerer::new(source, ir, options);
-    let mut sequence = Sequence::new(Home::Query(Vec::new()));
+    let mut sequence = Sequence::new(Parent::Query(Vec::new()));
     let mut sources = Sources::default();
     if has_file {
         sources = lowerer.query_with_files(query, &mut sequence)?;

@@ -9,7 +9,8 @@ use crate::lang::zed::ast::{
     Assignment, Call, Expr, Kind, Lateral, Name, Operator, OperatorKind, Query, SortOrder, Summary,
 };
 use crate::lang::zed::runtime::{NO_VALUE, construct, sort, streams};
-use crate::pipeline::{self, Hold, Keep, Order, reset_running};
+use crate::pipeline::operators::{Head, Keep, Order, Sort, Uniq};
+use crate::pipeline::reset_running;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
 
@@ -55,17 +56,17 @@ impl<'c> Lowerer<'_, 'c> {
             OperatorKind::Head(count) => {
                 let count = self.count(count)?;
                 if !self.trim_sort(Keep::First(count), sequence) {
-                    self.feed(pipeline::Operator::Head(count), &[self.this], span, sequence);
+                    self.feed(Head(count), &[self.this], span, sequence);
                 }
             }
             OperatorKind::Tail(count) => {
                 let keep = Keep::Last(self.count(count)?);
                 if !self.trim_sort(keep, sequence) {
-                    self.feed(pipeline::Operator::Hold(Hold { order: None, keep }), &[self.this], span, sequence);
+                    self.feed(Sort { order: None, keep }, &[self.this], span, sequence);
                 }
             }
             OperatorKind::Uniq { counted } => {
-                self.feed(pipeline::Operator::Uniq { counted }, &[self.this], span, sequence);
+                self.feed(Uniq { counted }, &[self.this], span, sequence);
                 if counted {
                     let [value, count] = [0, 1].map(|at| ir.step(self.this, Step::Index(at)));
                     self.this = sequence.bind(ir.object(&[("value", value), ("count", count)]), ir);
@@ -185,9 +186,9 @@ impl<'c> Lowerer<'_, 'c> {
             row.push(self.ir.call(sort::guessed_key(self.state()), &[self.this], span));
         }
         let order = Order { keys: row.len(), is_reversed: order.is_reversed, nulls_first: order.nulls_first };
-        let hold = Hold { order: Some(order), keep: Keep::All };
+        let sort = Sort { order: Some(order), keep: Keep::All };
         row.insert(0, self.this);
-        self.feed(pipeline::Operator::Hold(hold), &row, span, sequence);
+        self.feed(sort, &row, span, sequence);
         Ok(())
     }
 
@@ -205,7 +206,7 @@ impl<'c> Lowerer<'_, 'c> {
         let row = row.collect::<Lowering<'c, Vec<_>>>()?;
         let order = Order { keys: keys.len(), is_reversed: true, nulls_first: false };
         let keep = Keep::First(count.filter(|count| *count > 0).unwrap_or(TOP));
-        self.feed(pipeline::Operator::Hold(Hold { order: Some(order), keep }), &row, span, sequence);
+        self.feed(Sort { order: Some(order), keep }, &row, span, sequence);
         Ok(())
     }
 
@@ -246,7 +247,7 @@ impl<'c> Lowerer<'_, 'c> {
         // The variables outlive any `sort` or `summarize` in the scope, so they are bound around all of it.
         let variables: Vec<_> = values.iter().map(|_| ir.variable()).collect();
         let first_state = self.next_state;
-        let outer = std::mem::take(&mut self.circuit);
+        let outer = std::mem::take(&mut self.levels);
         let mut body = self.aside(|this| {
             this.lateness = None;
             this.enter(this.scope);
@@ -258,7 +259,7 @@ impl<'c> Lowerer<'_, 'c> {
             this.settle(&mut sequence)?;
             Ok(ir.collect(sequence.close(ir.emit(this.this), ir)))
         })?;
-        self.circuit = outer;
+        self.levels = outer;
         if self.next_state > first_state {
             let reset = Builtin::from(reset_running(first_state..self.next_state)).stateful();
             body = ir.bind(ir.call(reset, &[], span), |_| body);

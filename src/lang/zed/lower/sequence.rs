@@ -1,13 +1,16 @@
 //! A sequence of operators as it is being lowered.
 
-use super::circuit::{Branch, Port};
+use super::levels::{Branch, Port};
 use super::lowerer::Lowerer;
 use crate::ir::{self, Builder, LoweredStage};
 use crate::lang::zed::ast::Binary;
 use crate::lang::zed::runtime::NO_VALUE;
-use crate::pipeline::{Hold, Keep, Operator};
+use crate::pipeline::operators::{Keep, Sort};
+use crate::pipeline::{Operator, as_function};
 use crate::syntax::Span;
 use crate::value::Kinds;
+use std::any::Any;
+use std::sync::Arc;
 
 /// What stands between the start of a stage and the rest of it.
 enum Link<'c> {
@@ -18,7 +21,7 @@ enum Link<'c> {
 
 /// What a sequence is a part of, which decides where its stages go.
 #[derive(Default)]
-pub(super) enum Home<'c> {
+pub(super) enum Parent<'c> {
     /// A lateral scope runs within one record, so it has no stages.
     #[default]
     Record,
@@ -30,7 +33,7 @@ pub(super) enum Home<'c> {
 #[derive(Default)]
 pub(super) struct Sequence<'c> {
     links: Vec<Link<'c>>,
-    pub(super) home: Home<'c>,
+    pub(super) parent: Parent<'c>,
     /// Whether the links start from records as they are read.
     pub(super) starts_at_input: bool,
     /// The tests of the latest filters in a row. They wait to be joined, as Zed takes `a | b` for `a and b`.
@@ -54,18 +57,39 @@ pub(super) struct Split<'c> {
     pub(super) span: Span,
 }
 
+impl Split<'_> {
+    /// The level on which the branches can meet, which is that of the longest.
+    pub(super) fn level(&self) -> usize {
+        self.branches.iter().map(|(branch, _)| branch.level()).max().unwrap_or_default()
+    }
+
+    pub(super) fn is_stateless(&self) -> bool {
+        self.branches.iter().all(|(branch, _)| matches!(branch.parent, Parent::Branch(branch) if branch.is_stateless()))
+    }
+}
+
 /// Which branches take a value.
 pub(super) enum Choice<'c> {
     All,
     /// The first whose test is true.
     First(Vec<ir::Expr<'c>>),
     /// The one at this place.
-    At(ir::Expr<'c>),
+    Index(ir::Expr<'c>),
 }
 
 impl<'c> Sequence<'c> {
-    pub(super) fn new(home: Home<'c>) -> Self {
-        Self { starts_at_input: matches!(home, Home::Query(_)), home, ..Self::default() }
+    pub(super) fn new(parent: Parent<'c>) -> Self {
+        Self { starts_at_input: matches!(parent, Parent::Query(_)), parent, ..Self::default() }
+    }
+
+    /// The level of a branch's next operator.
+    pub(super) fn level(&self) -> usize {
+        if let Parent::Branch(branch) = self.parent { branch.level } else { 0 }
+    }
+
+    /// A branch's [opening](Branch::opening).
+    pub(super) fn opening(&self) -> Option<ir::Expr<'c>> {
+        if let Parent::Branch(branch) = self.parent { branch.opening } else { None }
     }
 
     /// Whether nothing has yet been done to the query's input.
@@ -74,7 +98,7 @@ impl<'c> Sequence<'c> {
     }
 
     pub(super) fn is_in_first_stage(&self) -> bool {
-        matches!(&self.home, Home::Query(stages) if stages.is_empty())
+        matches!(&self.parent, Parent::Query(stages) if stages.is_empty())
     }
 
     /// Evaluates `value` once, and gives the variable that holds it.
@@ -107,7 +131,7 @@ impl<'c> Sequence<'c> {
 
     /// Ends the query's stage here, so that what keeps state after it does not hold up the work before it.
     pub(super) fn end_stage(&mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> ir::Expr<'c> {
-        if !matches!(self.home, Home::Query(_)) || self.links.is_empty() {
+        if !matches!(self.parent, Parent::Query(_)) || self.links.is_empty() {
             return this;
         }
         self.pipe(ir.emit(this), None, Span::default(), ir)
@@ -127,24 +151,24 @@ impl<'c> Sequence<'c> {
     pub(super) fn pipe(
         &mut self,
         action: ir::Expr<'c>,
-        operator: Option<Operator>,
+        operator: Option<Arc<dyn Operator>>,
         span: Span,
         ir: &Builder<'c>,
     ) -> ir::Expr<'c> {
         let body = self.close(action, ir);
-        if let Home::Query(stages) = &mut self.home {
+        if let Parent::Query(stages) = &mut self.parent {
             stages.push(LoweredStage { body, operator });
             return ir.input();
         }
         let rows = ir.collect(body);
-        self.each(operator.map_or(rows, |operator| ir.call(operator.into_function().into(), &[rows], span)), ir)
+        self.each(operator.map_or(rows, |operator| ir.call(as_function(operator).into(), &[rows], span)), ir)
     }
 
     pub(super) fn into_stages(mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> Vec<LoweredStage<'c>> {
         if self.is_in_first_stage() || !self.links.is_empty() {
             self.pipe(ir.emit(this), None, Span::default(), ir);
         }
-        if let Home::Query(stages) = self.home { stages } else { Vec::new() }
+        if let Parent::Query(stages) = self.parent { stages } else { Vec::new() }
     }
 }
 
@@ -173,42 +197,50 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     /// Hands `row` to an operator that keeps state. What that gives is then `this`.
-    pub(super) fn feed(&mut self, operator: Operator, row: &[ir::Expr<'c>], span: Span, sequence: &mut Sequence<'c>) {
+    pub(super) fn feed(
+        &mut self,
+        operator: impl Operator,
+        row: &[ir::Expr<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) {
         let ir = self.ir;
-        let Home::Branch(Branch { level, .. }) = sequence.home else {
+        let operator = Arc::new(operator);
+        let Parent::Branch(Branch { level, .. }) = sequence.parent else {
             self.this = sequence.pipe(ir.emit_row(row), Some(operator), span, ir);
             return;
         };
-        let port = self.circuit.add(level, operator, ir);
-        self.leave_level(self.circuit.emit_to(port, row, ir), sequence);
-        self.go_on_from(port, sequence);
+        let port = self.levels.add(level, operator, ir);
+        self.leave_level(self.levels.emit_to(port, row, ir), sequence);
+        self.continue_from(port, sequence);
     }
 
     /// Ends a branch's code for its level with an action.
     pub(super) fn leave_level(&mut self, action: ir::Expr<'c>, sequence: &mut Sequence<'c>) {
         let body = sequence.close(action, self.ir);
-        if let Home::Branch(branch) = &mut sequence.home {
-            self.circuit.connect(branch, body);
+        if let Parent::Branch(branch) = &mut sequence.parent {
+            self.levels.connect(branch, body);
         }
     }
 
     /// Makes a branch take what an operator gives.
-    pub(super) fn go_on_from(&mut self, port: Port, sequence: &mut Sequence<'c>) {
-        if let Home::Branch(branch) = &mut sequence.home {
-            self.this = self.circuit.draw(port, branch, self.ir);
+    pub(super) fn continue_from(&mut self, port: Port, sequence: &mut Sequence<'c>) {
+        if let Parent::Branch(branch) = &mut sequence.parent {
+            self.this = self.levels.read_from(port, branch, self.ir);
         }
     }
 
     /// Lets a `sort` that comes right before keep only these values, and says whether there is one.
     pub(super) fn trim_sort(&mut self, kept: Keep, sequence: &mut Sequence<'c>) -> bool {
-        let last = match &mut sequence.home {
+        let last = match &mut sequence.parent {
             _ if !sequence.links.is_empty() => None,
-            Home::Query(stages) => stages.last_mut().and_then(|stage| stage.operator.as_mut()),
-            Home::Branch(branch) => self.circuit.operator_before(branch),
-            Home::Record => None,
+            Parent::Query(stages) => stages.last_mut().and_then(|stage| stage.operator.as_mut()),
+            Parent::Branch(branch) => self.levels.operator_before(branch),
+            Parent::Record => None,
         };
-        let Some(Operator::Hold(Hold { keep: keep @ Keep::All, .. })) = last else { return false };
-        *keep = kept;
+        let Some(last) = last else { return false };
+        let Some(&sort @ Sort { keep: Keep::All, .. }) = (&**last as &dyn Any).downcast_ref() else { return false };
+        *last = Arc::new(Sort { keep: kept, ..sort });
         true
     }
 }

@@ -6,7 +6,7 @@ use crate::bytecode::Step;
 use crate::lang::zed::ast::{Assignment, Expr, Kind, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, cast};
 use crate::lang::zed::{aggregates, functions};
-use crate::pipeline::{Operator, Summarize, Windowing};
+use crate::pipeline::operators::{Summarize, Windowing};
 use crate::syntax::{Span, SyntaxError};
 use crate::value::{Kinds, Value};
 
@@ -53,14 +53,13 @@ impl<'c> Lowerer<'_, 'c> {
             self.lint_total(span);
         }
         let summarize = Summarize::exact(keys.len(), aggregates);
-        let operator = match window.zip(self.lateness) {
+        match window.zip(self.lateness) {
             Some(((key, length, time), lateness)) => {
                 row.push(time);
-                Operator::Windows(Windowing { summarize, key, span: length, lateness })
+                self.feed(Windowing { summarize, key, span: length, lateness }, &row, span, sequence);
             }
-            None => Operator::Summarize(summarize),
-        };
-        self.feed(operator, &row, span, sequence);
+            None => self.feed(summarize, &row, span, sequence),
+        }
 
         let mut fields: Vec<_> = paths.into_iter().zip((0..).map(|at| ir.step(self.this, Step::Index(at)))).collect();
         for ((_, result), call) in fields[keys.len()..].iter_mut().zip(calls) {
@@ -84,7 +83,7 @@ impl<'c> Lowerer<'_, 'c> {
         let value = field.map_or(Ok(self.this), |field| self.named_field(field))?;
         let value = sequence.bind(value, self.ir);
         let row = [self.built_in("typeof", vec![value], span)?, value];
-        self.feed(Operator::Summarize(Summarize::exact(1, [aggregates::ANY])), &row, span, sequence);
+        self.feed(Summarize::exact(1, [aggregates::ANY]), &row, span, sequence);
         self.this = sequence.bind(self.ir.step(self.this, Step::Index(1)), self.ir);
         Ok(())
     }

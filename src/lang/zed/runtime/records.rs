@@ -28,7 +28,7 @@ pub(crate) fn assign<'a>(base: Value<'a>, settings: &mut [Setting<'a>], arena: &
     let mut record = ObjectBuilder::new(arena);
     base.as_object().into_iter().for_each(|base| record.extend(base));
     for setting in settings.iter_mut() {
-        setting.place = record.place(name(setting.path[0]));
+        setting.place = record.position(name(setting.path[0]));
         setting.path = &setting.path[1..];
     }
     let members = record.into_members();

@@ -102,7 +102,7 @@ impl<'a> Shaper<'_, 'a> {
         let arena = self.context.arena;
         let mut builder = ObjectBuilder::new(arena);
         builder.extend(record);
-        let places = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.place(field.0)));
+        let places = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.position(field.0)));
         let members = builder.into_members();
         let present = record.len();
         // The place of each member among the type's fields.

@@ -88,7 +88,7 @@ pub(crate) fn splice(keys: Option<Vec<Box<str>>>) -> Builtin {
         for (name, value) in added.iter() {
             let mut free = name;
             for number in 2.. {
-                if record.len() == record.place(free) {
+                if record.len() == record.position(free) {
                     break;
                 }
                 context.charge(name.len())?;

@@ -1,14 +1,18 @@
-//! Groups that are given and freed as the records' time goes by.
+//! Groups that are emitted and freed as event time goes by.
 
-use super::budget::Budget;
-use super::summarize::Groups;
-use super::{BufferedResults, Chain, Summarize};
+use super::summarize::{Groups, Summarize};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::pipeline::budget::Budget;
+use crate::pipeline::buffered::{BufferedResults, Chain};
+use crate::pipeline::damaged;
+use crate::pipeline::operator::{Emitted, Operator, Passes, Properties, State};
 use crate::runtime::Context;
 use crate::value::Value;
 use crate::value::codec::{Decoder, Encoder};
+use bumpalo::Bump;
 use std::collections::BTreeMap;
+use std::fmt;
 
 /// The start of the window for rows without a time. It closes only at the end of the stream.
 const TIMELESS: i64 = i64::MAX;
@@ -29,33 +33,49 @@ pub(crate) struct Windowing {
 }
 
 impl Windowing {
-    pub(super) fn width(&self) -> usize {
+    fn width(&self) -> usize {
         self.summarize.width() + 1
     }
 }
 
-/// The records' time. One wild timestamp must not close every window, so a leap counts only if the next record is far
+impl fmt::Display for Windowing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, in windows", self.summarize)
+    }
+}
+
+impl Operator for Windowing {
+    fn properties(&self) -> Properties {
+        Properties { width: self.width(), passes: Passes::Nothing, has_windows: true, ..Properties::DEFAULT }
+    }
+
+    fn start(&self) -> Box<dyn State> {
+        Box::new(Windows::new(self.clone()))
+    }
+}
+
+/// Event time. One wild timestamp must not close every window, so a leap counts only if the next record is far
 /// ahead too. The first record is such a leap.
 #[derive(Clone, Copy, Default)]
 struct Clock {
     now: Option<i64>,
     /// The time of the last record, if it was a leap.
-    doubted: Option<i64>,
+    unconfirmed: Option<i64>,
 }
 
 impl Clock {
     fn tick(&mut self, time: i64, leap: i64) {
-        let doubted = self.doubted.take();
+        let unconfirmed = self.unconfirmed.take();
         if self.now.is_some_and(|now| time.saturating_sub(now) <= leap) {
             return self.advance(time);
         }
-        match doubted {
+        match unconfirmed {
             Some(last) if last.abs_diff(time) <= leap.unsigned_abs() => return self.advance(last.max(time)),
             // One of the two may be wild, but time has come as far as the other.
             Some(last) => self.advance(last.min(time)),
             None => {}
         }
-        self.doubted = Some(time).filter(|time| Some(*time) > self.now);
+        self.unconfirmed = Some(time).filter(|time| Some(*time) > self.now);
     }
 
     fn advance(&mut self, time: i64) {
@@ -70,7 +90,7 @@ struct RecordTimes {
     is_late: bool,
 }
 
-pub(super) struct Windows {
+struct Windows {
     plan: Windowing,
     clock: Clock,
     record: RecordTimes,
@@ -81,7 +101,7 @@ pub(super) struct Windows {
 }
 
 impl Windows {
-    pub(super) fn new(plan: Windowing) -> Self {
+    fn new(plan: Windowing) -> Self {
         Self {
             plan,
             clock: Clock::default(),
@@ -89,42 +109,6 @@ impl Windows {
             open: BTreeMap::new(),
             bytes: 0,
             budget: Budget::default(),
-        }
-    }
-
-    /// Takes the rows of one record.
-    pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        let outcome = self.add(rows, context);
-        self.end_record();
-        outcome
-    }
-
-    /// Takes some rows of the current record. A late one does not keep the others out.
-    pub(super) fn add<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        let mut outcome = Ok(());
-        for row in rows.chunks_exact(self.plan.width()) {
-            let [row @ .., time] = row else { continue };
-            let start = if let Value::Time(start) = row[self.plan.key] { start } else { TIMELESS };
-            if self.is_closed(start) {
-                self.record.is_late = true;
-                outcome = Err(late(start));
-                continue;
-            }
-            self.change(start, context.limits, |groups| groups.push(row, context))?;
-            if let Value::Time(time) = *time {
-                self.record.latest = self.record.latest.max(Some(time));
-            }
-        }
-        outcome
-    }
-
-    /// Time moves once for each record, or the rows of a wild one would confirm each other.
-    pub(super) fn end_record(&mut self) {
-        let leap = self.plan.span.saturating_add(self.plan.lateness).saturating_mul(WINDOWS_IN_A_LEAP).max(LEAP);
-        match std::mem::take(&mut self.record) {
-            RecordTimes { latest: Some(time), .. } => self.clock.tick(time, leap),
-            RecordTimes { is_late: true, .. } => self.clock.doubted = None,
-            _ => {}
         }
     }
 
@@ -142,34 +126,59 @@ impl Windows {
         outcome
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes + self.open.len() * WINDOW_BYTES
-    }
-
     fn is_closed(&self, start: i64) -> bool {
         let closing = start.checked_add(self.plan.span).and_then(|end| end.checked_add(self.plan.lateness));
         closing.is_some() && closing <= self.clock.now
     }
+}
 
-    pub(super) fn advance(&mut self, time: i64) {
-        self.clock.advance(time);
+impl State for Windows {
+    fn push<'a>(&mut self, rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
+        let outcome = self.push_row(rows, context);
+        self.end_record();
+        outcome
     }
 
-    /// Moves out the first window, if it has closed.
-    pub(super) fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
-        self.open.keys().next().filter(|start| self.is_closed(**start))?;
-        let (_, groups) = self.open.pop_first()?;
-        self.bytes -= groups.bytes();
-        Some(Box::new(groups.finish()))
+    /// This takes any number of rows. A late one does not keep the others out.
+    fn push_row<'a>(&mut self, rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
+        let mut outcome = Ok(&[][..]);
+        for row in rows.chunks_exact(self.plan.width()) {
+            let [row @ .., time] = row else { continue };
+            let start = if let Value::Time(start) = row[self.plan.key] { start } else { TIMELESS };
+            if self.is_closed(start) {
+                self.record.is_late = true;
+                outcome = Err(late(start));
+                continue;
+            }
+            self.change(start, context.limits, |groups| groups.add(row, context))?;
+            if let Value::Time(time) = *time {
+                self.record.latest = self.record.latest.max(Some(time));
+            }
+        }
+        outcome
     }
 
-    pub(super) fn finish(self) -> impl BufferedResults {
-        Chain::new(self.open.into_values().map(|groups| Box::new(groups.finish()) as _))
+    /// Time moves once for each record, or the rows of a wild one would confirm each other.
+    fn end_record(&mut self) {
+        let leap = self.plan.span.saturating_add(self.plan.lateness).saturating_mul(WINDOWS_IN_A_LEAP).max(LEAP);
+        match std::mem::take(&mut self.record) {
+            RecordTimes { latest: Some(time), .. } => self.clock.tick(time, leap),
+            RecordTimes { is_late: true, .. } => self.clock.unconfirmed = None,
+            _ => {}
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes + self.open.len() * WINDOW_BYTES
+    }
+
+    fn finish(self: Box<Self>, _: usize) -> Option<Box<dyn BufferedResults>> {
+        Some(Chain::boxed(self.open.into_values().map(Groups::into_results)))
     }
 
     /// The clock's two times, and then the start and the groups of each window.
-    pub(super) fn save(&self, out: &mut Vec<u8>) {
-        Encoder(out).values(&[self.clock.now, self.clock.doubted].map(|time| time.map(Value::Time).into()));
+    fn save(&self, _: &[u8], out: &mut Vec<u8>) {
+        Encoder(out).values(&[self.clock.now, self.clock.unconfirmed].map(|time| time.map(Value::Time).into()));
         for (start, groups) in &self.open {
             let mut saved = Vec::new();
             groups.save(&[], &mut saved);
@@ -177,16 +186,30 @@ impl Windows {
         }
     }
 
-    pub(super) fn restore(&mut self, mut saved: Decoder<'_>, limits: &Limits) -> Result<(), Error> {
+    fn restore(&mut self, saved: &[u8], _: &[u8], limits: &Limits) -> Result<(), Error> {
+        let arena = Bump::new();
+        let mut saved = Decoder::new(saved, &arena);
         let mut time = || if let Some(Value::Time(time)) = saved.value() { Some(time) } else { None };
-        self.clock = Clock { now: time(), doubted: time() };
+        self.clock = Clock { now: time(), unconfirmed: time() };
         while !saved.rest().is_empty() {
             let (Some(Value::Time(start)), Some(Value::Bytes(groups))) = (saved.value(), saved.value()) else {
-                return Err(super::damaged());
+                return Err(damaged());
             };
-            self.change(start, limits, |window| window.merge(groups, &[], limits))?;
+            self.change(start, limits, |window| window.restore(groups, &[], limits))?;
         }
         Ok(())
+    }
+
+    fn advance(&mut self, time: i64) {
+        self.clock.advance(time);
+    }
+
+    /// Moves out the first window, if it has closed.
+    fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
+        self.open.keys().next().filter(|start| self.is_closed(**start))?;
+        let (_, groups) = self.open.pop_first()?;
+        self.bytes -= groups.bytes();
+        Some(groups.into_results())
     }
 }
 

@@ -11,6 +11,7 @@ use crate::bytecode::Step;
 use crate::ir::{Builder, Expr};
 use crate::pipeline::{Operator, Passes};
 use crate::value::Value;
+use std::sync::Arc;
 
 /// An operator, by its level and its place there.
 #[derive(Clone, Copy)]
@@ -25,13 +26,13 @@ pub(super) struct Branch<'c> {
     /// The level of its next operator.
     pub(super) level: usize,
     /// What gives it values now.
-    supply: Supply,
+    upstream: Upstream,
     /// Its code for the values that it was split off with, once that is complete.
     pub(super) opening: Option<Expr<'c>>,
 }
 
 #[derive(Clone, Copy)]
-enum Supply {
+enum Upstream {
     Split,
     Operator(Port),
     /// By its place among the query's files.
@@ -40,53 +41,53 @@ enum Supply {
 
 impl Branch<'_> {
     pub(super) fn new(level: usize) -> Self {
-        Self { level, supply: Supply::Split, opening: None }
+        Self { level, upstream: Upstream::Split, opening: None }
     }
 
     /// Whether it has neither kept state nor read a file.
-    pub(super) fn is_direct(&self) -> bool {
-        matches!(self.supply, Supply::Split)
+    pub(super) fn is_stateless(&self) -> bool {
+        matches!(self.upstream, Upstream::Split)
     }
 }
 
 pub(super) struct Level<'c> {
-    pub(super) operators: Vec<Operator>,
+    pub(super) operators: Vec<Arc<dyn Operator>>,
     /// The variable for each `[place, value]` that they give.
     output: Expr<'c>,
     /// The code for what each gives.
-    sequels: Vec<Expr<'c>>,
+    downstream: Vec<Expr<'c>>,
 }
 
 impl<'c> Level<'c> {
     /// The code for what any of them gives.
-    pub(super) fn sequel(&self, output: Expr<'c>, ir: &Builder<'c>) -> Expr<'c> {
-        ir.let_in(self.output, output, ir.select(ir.step(self.output, Step::Index(0)), &self.sequels))
+    pub(super) fn dispatch(&self, output: Expr<'c>, ir: &Builder<'c>) -> Expr<'c> {
+        ir.let_in(self.output, output, ir.select(ir.step(self.output, Step::Index(0)), &self.downstream))
     }
 }
 
 #[derive(Default)]
-pub(super) struct Circuit<'c> {
-    pub(super) levels: Vec<Level<'c>>,
+pub(super) struct Levels<'c> {
+    pub(super) all: Vec<Level<'c>>,
     /// Each path, with the code of the branches that read it. Inside one record, no file can be read.
     pub(super) files: Option<Vec<(&'c str, Vec<Expr<'c>>)>>,
     places_of_files: hashbrown::HashMap<&'c str, usize>,
 }
 
-impl<'c> Circuit<'c> {
-    pub(super) fn add(&mut self, level: usize, operator: Operator, ir: &Builder<'c>) -> Port {
-        if level == self.levels.len() {
-            self.levels.push(Level { operators: Vec::new(), output: ir.variable(), sequels: Vec::new() });
+impl<'c> Levels<'c> {
+    pub(super) fn add(&mut self, level: usize, operator: Arc<dyn Operator>, ir: &Builder<'c>) -> Port {
+        if level == self.all.len() {
+            self.all.push(Level { operators: Vec::new(), output: ir.variable(), downstream: Vec::new() });
         }
-        let Level { operators, sequels, .. } = &mut self.levels[level];
+        let Level { operators, downstream, .. } = &mut self.all[level];
         operators.push(operator);
-        sequels.push(ir.nothing());
+        downstream.push(ir.nothing());
         Port { level, place: operators.len() - 1 }
     }
 
     pub(super) fn emit_to(&self, port: Port, row: &[Expr<'c>], ir: &Builder<'c>) -> Expr<'c> {
         let place = ir.constant(Value::of_index(port.place));
         // All of a row but its first value counts as read. So a value that is only passed on starts a row of its own.
-        match self.levels[port.level].operators[port.place].passes() {
+        match self.all[port.level].operators[port.place].properties().passes {
             Passes::Nothing => ir.emit_row(&[&[place], row].concat()),
             _ => ir.sequence(&[ir.emit(place), ir.emit_row(row)]),
         }
@@ -94,33 +95,33 @@ impl<'c> Circuit<'c> {
 
     /// Makes `body` the code for what gives a branch its values.
     pub(super) fn connect(&mut self, branch: &mut Branch<'c>, body: Expr<'c>) {
-        match branch.supply {
-            Supply::Split => branch.opening = Some(body),
-            Supply::Operator(port) => self.levels[port.level].sequels[port.place] = body,
-            Supply::File(place) => self.files.iter_mut().for_each(|files| files[place].1.push(body)),
+        match branch.upstream {
+            Upstream::Split => branch.opening = Some(body),
+            Upstream::Operator(port) => self.all[port.level].downstream[port.place] = body,
+            Upstream::File(place) => self.files.iter_mut().for_each(|files| files[place].1.push(body)),
         }
     }
 
     /// Makes an operator give a branch its values, and gives the expression for each.
-    pub(super) fn draw(&self, port: Port, branch: &mut Branch<'c>, ir: &Builder<'c>) -> Expr<'c> {
+    pub(super) fn read_from(&self, port: Port, branch: &mut Branch<'c>, ir: &Builder<'c>) -> Expr<'c> {
         branch.level = port.level + 1;
-        branch.supply = Supply::Operator(port);
-        ir.step(self.levels[port.level].output, Step::Index(1))
+        branch.upstream = Upstream::Operator(port);
+        ir.step(self.all[port.level].output, Step::Index(1))
     }
 
     /// The same for a file, whose records are the first stage's input.
-    pub(super) fn draw_from_file(&mut self, path: &'c str, branch: &mut Branch<'c>) {
+    pub(super) fn read_from_file(&mut self, path: &'c str, branch: &mut Branch<'c>) {
         let files = self.files.get_or_insert_default();
         let place = *self.places_of_files.entry(path).or_insert_with(|| {
             files.push((path, Vec::new()));
             files.len() - 1
         });
         branch.level = 0;
-        branch.supply = Supply::File(place);
+        branch.upstream = Upstream::File(place);
     }
 
-    pub(super) fn operator_before(&mut self, branch: &Branch<'c>) -> Option<&mut Operator> {
-        let Supply::Operator(port) = branch.supply else { return None };
-        Some(&mut self.levels[port.level].operators[port.place])
+    pub(super) fn operator_before(&mut self, branch: &Branch<'c>) -> Option<&mut Arc<dyn Operator>> {
+        let Upstream::Operator(port) = branch.upstream else { return None };
+        Some(&mut self.all[port.level].operators[port.place])
     }
 }

@@ -1,19 +1,23 @@
-//! Holds values until the input ends: to sort them, or to keep the last few.
+//! Buffers values until the input ends: to sort them, or to keep the last few.
 
-use super::budget::Budget;
-use super::damaged;
-use super::rows::{Rows, RowsInOrder};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::pipeline::budget::Budget;
+use crate::pipeline::buffered::BufferedResults;
+use crate::pipeline::damaged;
+use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, Properties, State};
+use crate::pipeline::rows::{Rows, RowsInOrder};
+use crate::platform::threads::lock;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{SortKey, Value};
 use bumpalo::Bump;
 use std::fmt;
+use std::sync::Mutex;
 
 /// A row is a value followed by its keys.
 #[derive(Clone, Copy)]
-pub(crate) struct Hold {
+pub(crate) struct Sort {
     pub(crate) order: Option<Order>,
     pub(crate) keep: Keep,
 }
@@ -44,13 +48,13 @@ pub(crate) enum Keep {
     Last(usize),
 }
 
-impl Hold {
-    pub(super) fn width(&self) -> usize {
+impl Sort {
+    fn width(&self) -> usize {
         1 + self.order.map_or(0, |order| order.keys)
     }
 }
 
-impl fmt::Display for Hold {
+impl fmt::Display for Sort {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.order.is_some() { "sort" } else { "hold" })?;
         match self.keep {
@@ -61,8 +65,22 @@ impl fmt::Display for Hold {
     }
 }
 
-pub(super) struct Held {
-    hold: Hold,
+impl Operator for Sort {
+    fn properties(&self) -> Properties {
+        Properties { width: self.width(), is_parallel: true, ..Properties::DEFAULT }
+    }
+
+    fn start(&self) -> Box<dyn State> {
+        Box::new(SortBuffer::new(*self))
+    }
+
+    fn merger(&self) -> Option<Box<dyn Merger>> {
+        Some(Box::new(Mutex::new(SortBuffer::new(*self))))
+    }
+}
+
+pub(super) struct SortBuffer {
+    sort: Sort,
     /// The rows before the latest `rows`, in input order, with how many they are and what they take.
     earlier: Vec<Rows>,
     earlier_rows: usize,
@@ -71,33 +89,34 @@ pub(super) struct Held {
     /// The key of the row being taken.
     key: Vec<u8>,
     /// Once enough rows are held, the key of the worst of them. A row that cannot beat it is not even encoded.
-    bar: Option<Vec<u8>>,
+    thressort: Option<Vec<u8>>,
     budget: Budget,
 }
 
-impl Held {
-    pub(super) fn new(hold: Hold) -> Self {
+impl SortBuffer {
+    pub(super) fn new(sort: Sort) -> Self {
         Self {
-            hold,
+            sort,
             earlier: Vec::new(),
             earlier_rows: 0,
             earlier_bytes: 0,
             rows: Rows::default(),
             key: Vec::new(),
-            bar: None,
+            thressort: None,
             budget: Budget::default(),
         }
     }
 
-    pub(super) fn push<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
-        for row in rows.chunks_exact(self.hold.width()) {
+    #[inline(always)]
+    pub(super) fn add<'a>(&mut self, rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
+        for row in rows.chunks_exact(self.sort.width()) {
             self.key.clear();
-            if let Some(order) = self.hold.order {
+            if let Some(order) = self.sort.order {
                 order.write_key(&row[1..], &mut self.key, context.arena);
             }
             // Of two with one key, the earlier comes first.
-            let wants_first = matches!(self.hold.keep, Keep::First(_));
-            if self.bar.as_ref().is_none_or(|bar| (self.key < *bar) == wants_first) {
+            let wants_first = matches!(self.sort.keep, Keep::First(_));
+            if self.thressort.as_ref().is_none_or(|thressort| (self.key < *thressort) == wants_first) {
                 self.check(context.limits)?;
                 self.rows.push(&self.key, |bytes| Encoder(bytes).value(row[0]));
                 self.trim();
@@ -115,29 +134,7 @@ impl Held {
         self.budget.check(self.bytes(), limits)
     }
 
-    pub(super) fn bytes(&self) -> usize {
-        self.earlier_bytes + self.rows.bytes()
-    }
-
-    /// The key and the value of each row, in input order.
-    pub(super) fn save(&self, out: &mut Vec<u8>) {
-        self.earlier
-            .iter()
-            .chain([&self.rows])
-            .flat_map(Rows::iter)
-            .flatten()
-            .for_each(|part| Encoder(out).bytes(part));
-    }
-
-    pub(super) fn restore(&mut self, mut saved: Decoder<'_>, limits: &Limits) -> Result<(), Error> {
-        while !saved.rest().is_empty() {
-            let (key, value) = saved.bytes().zip(saved.bytes()).ok_or_else(damaged)?;
-            self.rows(limits)?.push(key, |bytes| bytes.extend_from_slice(value));
-        }
-        Ok(())
-    }
-
-    /// Moves out the rows so far. The bar stays, as they still come before any later ones.
+    /// Moves out the rows so far. The thressort stays, as they still come before any later ones.
     pub(super) fn take_rows(&mut self) -> Rows {
         std::mem::take(&mut self.rows)
     }
@@ -157,28 +154,80 @@ impl Held {
     /// Drops the rows that cannot be kept. Letting twice as many gather spreads the cost of sorting them.
     #[inline]
     fn trim(&mut self) {
-        if matches!(self.hold.keep, Keep::First(count) | Keep::Last(count) if (self.earlier_rows + self.rows.len()) / 2 > count)
+        if matches!(self.sort.keep, Keep::First(count) | Keep::Last(count) if (self.earlier_rows + self.rows.len()) / 2 > count)
         {
-            let kept = self.finish(1);
-            let worst = if let Keep::First(_) = self.hold.keep { kept.keys().next_back() } else { kept.keys().next() };
-            self.bar = worst.map(Vec::from);
+            let kept = self.take_sorted(1);
+            let worst = if let Keep::First(_) = self.sort.keep { kept.keys().next_back() } else { kept.keys().next() };
+            self.thressort = worst.map(Vec::from);
             self.rows = kept.into_rows();
         }
     }
 
-    /// Moves out the rows to give, in order.
-    pub(super) fn finish(&mut self, threads: usize) -> RowsInOrder {
+    /// Moves out the rows to emit, in order.
+    pub(super) fn take_sorted(&mut self, threads: usize) -> RowsInOrder {
         let mut all = std::mem::take(&mut self.earlier);
         all.push(std::mem::take(&mut self.rows));
         self.earlier_rows = 0;
         self.earlier_bytes = 0;
         let mut sorted = RowsInOrder::new(all, threads);
         let rows = sorted.len();
-        sorted.keep(match self.hold.keep {
+        sorted.keep(match self.sort.keep {
             Keep::All => 0..rows,
             Keep::First(count) => 0..count.min(rows),
             Keep::Last(count) => rows.saturating_sub(count)..rows,
         });
         sorted
+    }
+}
+
+impl State for SortBuffer {
+    fn push<'a>(&mut self, rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
+        self.add(rows, context).map(|()| &[][..])
+    }
+
+    fn bytes(&self) -> usize {
+        self.earlier_bytes + self.rows.bytes()
+    }
+
+    fn finish(mut self: Box<Self>, threads: usize) -> Option<Box<dyn BufferedResults>> {
+        Some(Box::new(self.take_sorted(threads)))
+    }
+
+    /// The key and the value of each row, in input order.
+    fn save(&self, _: &[u8], out: &mut Vec<u8>) {
+        self.earlier
+            .iter()
+            .chain([&self.rows])
+            .flat_map(Rows::iter)
+            .flatten()
+            .for_each(|part| Encoder(out).bytes(part));
+    }
+
+    fn restore(&mut self, saved: &[u8], _: &[u8], limits: &Limits) -> Result<(), Error> {
+        let arena = Bump::new();
+        let mut saved = Decoder::new(saved, &arena);
+        while !saved.rest().is_empty() {
+            let (key, value) = saved.bytes().zip(saved.bytes()).ok_or_else(damaged)?;
+            self.rows(limits)?.push(key, |bytes| bytes.extend_from_slice(value));
+        }
+        Ok(())
+    }
+
+    fn take_partial_state(&mut self) -> Option<PartialState> {
+        Some(PartialState::new(self.take_rows()))
+    }
+}
+
+impl Merger for Mutex<SortBuffer> {
+    fn push(&self, state: PartialState, limits: &Limits) -> Result<(), Error> {
+        lock(self).absorb(state.into_inner(), limits)
+    }
+
+    fn bytes(&self) -> usize {
+        lock(self).bytes()
+    }
+
+    fn finish(&self, threads: usize, _: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
+        Ok(Box::new(lock(self).take_sorted(threads)))
     }
 }

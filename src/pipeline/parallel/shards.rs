@@ -3,14 +3,16 @@
 //! A group's hash picks its shard. Each shard takes in its lists in input order, so that aggregates see their values in
 //! order, but shards do not wait for each other. Lists gather first, so that a shard is in the cache for many at once.
 
-use super::budget::Budget;
-use super::groups::{GroupList, GroupTable, SHARDS};
-use super::summarize::Groups;
-use super::{BufferedResults, Drain, SLICE, Summarize};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::pipeline::accumulator::Aggregate;
+use crate::pipeline::budget::Budget;
+use crate::pipeline::buffered::{BufferedResults, SLICE, Sink};
+use crate::pipeline::groups::{GroupList, GroupTable, SHARDS};
+use crate::pipeline::operator::{Merger, PartialState};
 use crate::platform::threads::{in_parallel, lock};
 use bumpalo::Bump;
+use std::sync::Arc;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -20,8 +22,9 @@ const WORTH_MERGING: usize = if cfg!(test) { 200 } else { 128 << 10 };
 /// How many ordinals make a slice. Each costs a search in every shard.
 const ORDINALS: usize = 8 * SLICE;
 
-pub(super) struct Shards {
-    plan: Summarize,
+pub(crate) struct Shards {
+    aggregates: Arc<[Aggregate]>,
+    emits_empty_group: bool,
     shards: Vec<Shard>,
     ordinals: AtomicUsize,
     /// What the tables hold. What waits may be the same groups again, and is about half of that at most.
@@ -37,39 +40,22 @@ struct Shard {
 }
 
 impl Shards {
-    pub(super) fn new(plan: Summarize) -> Self {
-        let shard = |_| Shard { table: Mutex::new(GroupTable::new(&plan.aggregates)), waiting: Mutex::default() };
+    pub(crate) fn new(aggregates: &Arc<[Aggregate]>, emits_empty_group: bool) -> Self {
+        let shard = |_| Shard { table: Mutex::new(GroupTable::new(aggregates)), waiting: Mutex::default() };
         let shards = (0..SHARDS).map(shard).collect();
-        Self { plan, shards, ordinals: 0.into(), bytes: 0.into(), budget: Mutex::new((Budget::default(), Ok(()))) }
-    }
-
-    /// Takes a list for each shard. Calls come in input order.
-    pub(super) fn take(&self, lists: Vec<GroupList>, limits: &Limits) -> Result<(), Error> {
-        let first_ordinal = self.ordinals.fetch_add(lists.iter().map(GroupList::len).sum(), Ordering::Relaxed);
-        for (shard, list) in self.shards.iter().zip(lists).filter(|(_, list)| list.len() > 0) {
-            lock(&shard.waiting).push((list, first_ordinal));
+        Self {
+            aggregates: Arc::clone(aggregates),
+            emits_empty_group,
+            shards,
+            ordinals: 0.into(),
+            bytes: 0.into(),
+            budget: Mutex::new((Budget::default(), Ok(()))),
         }
-        self.check(limits)
     }
 
     fn check(&self, limits: &Limits) -> Result<(), Error> {
         let (budget, outcome) = &mut *lock(&self.budget);
         outcome.clone().and_then(|()| budget.check(self.bytes(), limits))
-    }
-
-    pub(super) fn bytes(&self) -> usize {
-        self.bytes.load(Ordering::Relaxed)
-    }
-
-    /// Merges in each shard that has enough waiting, unless another thread is at it.
-    pub(super) fn merge_pending(&self) {
-        for shard in &self.shards {
-            if let Ok(mut table) = shard.table.try_lock()
-                && shard.waiting_bytes() > WORTH_MERGING.max(table.list.bytes() / 2)
-            {
-                self.merge(shard, &mut table);
-            }
-        }
     }
 
     fn merge(&self, shard: &Shard, table: &mut GroupTable) {
@@ -82,17 +68,45 @@ impl Shards {
         }
         self.bytes.fetch_add(table.list.bytes().wrapping_sub(before), Ordering::Relaxed);
     }
+}
 
-    pub(super) fn finish(self, threads: usize, limits: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
+impl Merger for Shards {
+    /// Takes a list for each shard.
+    fn push(&self, state: PartialState, limits: &Limits) -> Result<(), Error> {
+        let lists: Vec<GroupList> = state.into_inner();
+        let first_ordinal = self.ordinals.fetch_add(lists.iter().map(GroupList::len).sum(), Ordering::Relaxed);
+        for (shard, list) in self.shards.iter().zip(lists).filter(|(_, list)| list.len() > 0) {
+            lock(&shard.waiting).push((list, first_ordinal));
+        }
+        self.check(limits)
+    }
+
+    /// Merges in each shard that has enough waiting, unless another thread is at it.
+    fn merge_pending(&self) {
+        for shard in &self.shards {
+            if let Ok(mut table) = shard.table.try_lock()
+                && shard.waiting_bytes() > WORTH_MERGING.max(table.list.bytes() / 2)
+            {
+                self.merge(shard, &mut table);
+            }
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    fn finish(&self, threads: usize, limits: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
         let ordinals = self.ordinals.load(Ordering::Relaxed);
         if ordinals == 0 {
-            return Ok(Box::new(Groups::new(self.plan).finish()));
+            return Ok(GroupTable::new(&self.aggregates).into_results(self.emits_empty_group));
         }
         let is_little = self.shards.iter().map(Shard::waiting_bytes).sum::<usize>() < 8 * WORTH_MERGING;
         let threads = if is_little { 1 } else { threads };
         in_parallel(threads, self.shards.iter(), |shard| self.merge(shard, &mut lock(&shard.table)));
         self.check(limits)?;
-        let lists = self.shards.into_iter().filter_map(|shard| Some(shard.table.into_inner().ok()?.list));
+        let lists =
+            self.shards.iter().map(|shard| std::mem::replace(&mut *lock(&shard.table), GroupTable::new(&[])).list);
         Ok(Box::new(Merged { lists: lists.collect(), ordinals }))
     }
 }
@@ -114,7 +128,7 @@ impl BufferedResults for Merged {
         self.ordinals.div_ceil(ORDINALS)
     }
 
-    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
+    fn drain(&self, slice: usize, sink: &mut Sink<'_>) -> bool {
         let least = slice * ORDINALS;
         let mut in_order = vec![None; ORDINALS];
         for list in &self.lists {
@@ -125,7 +139,7 @@ impl BufferedResults for Merged {
         let mut arena = Bump::new();
         in_order.into_iter().flatten().all(|(list, group)| {
             arena.reset();
-            drain(list.result(group, &arena))
+            sink(list.result(group, &arena))
         })
     }
 }

@@ -1,10 +1,14 @@
 //! Groups rows by their keys and aggregates each group.
 
-use super::budget::Budget;
-use super::groups::{GroupList, GroupTable};
-use super::{Aggregate, BufferedResults, Drain, SLICE, damaged};
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::pipeline::accumulator::Aggregate;
+use crate::pipeline::budget::Budget;
+use crate::pipeline::buffered::BufferedResults;
+use crate::pipeline::damaged;
+use crate::pipeline::groups::GroupTable;
+use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, Passes, Properties, State};
+use crate::pipeline::parallel::Shards;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder, short_string_head};
 use crate::value::{ArenaVec, Value};
@@ -20,7 +24,7 @@ pub(crate) struct Summarize {
     pub(crate) identity: Identity,
     pub(crate) aggregates: Arc<[Aggregate]>,
     /// Without keys, whether no input gives one group rather than none.
-    pub(crate) gives_empty_group: bool,
+    pub(crate) emits_empty_group: bool,
 }
 
 /// When two keys are the same.
@@ -35,7 +39,7 @@ pub(crate) enum Identity {
 impl Summarize {
     /// One whose keys differ if their types do, and that gives nothing for no input.
     pub(crate) fn exact(keys: usize, aggregates: impl Into<Arc<[Aggregate]>>) -> Self {
-        Self { keys, identity: Identity::Exact, aggregates: aggregates.into(), gives_empty_group: false }
+        Self { keys, identity: Identity::Exact, aggregates: aggregates.into(), emits_empty_group: false }
     }
 
     pub(super) fn width(&self) -> usize {
@@ -47,6 +51,27 @@ impl fmt::Display for Summarize {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let names: Vec<_> = self.aggregates.iter().map(|aggregate| aggregate.name).collect();
         write!(f, "summarize {} by {} key{}", names.join(", "), self.keys, if self.keys == 1 { "" } else { "s" })
+    }
+}
+
+impl Operator for Summarize {
+    fn properties(&self) -> Properties {
+        Properties {
+            width: self.width(),
+            passes: Passes::Nothing,
+            is_parallel: true,
+            is_mergeable: true,
+            groups_by_keys: self.keys > 0,
+            ..Properties::DEFAULT
+        }
+    }
+
+    fn start(&self) -> Box<dyn State> {
+        Box::new(Groups::new(self.clone()))
+    }
+
+    fn merger(&self) -> Option<Box<dyn Merger>> {
+        Some(Box::new(Shards::new(&self.aggregates, self.emits_empty_group)))
     }
 }
 
@@ -71,8 +96,12 @@ impl Groups {
         }
     }
 
-    #[inline]
-    pub(super) fn push<'a>(&mut self, mut rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
+    pub(super) fn into_results(self) -> Box<dyn BufferedResults> {
+        self.table.into_results(self.plan.emits_empty_group)
+    }
+
+    #[inline(always)]
+    pub(super) fn add<'a>(&mut self, mut rows: &[Value<'a>], context: &Context<'a>) -> Result<(), Error> {
         while let Some(row) = rows.split_off(..self.plan.width()) {
             let (keys, arguments) = row.split_at(self.plan.keys);
             self.budget.check(self.table.list.bytes(), context.limits)?;
@@ -99,25 +128,23 @@ impl Groups {
         let spelled = if self.plan.identity == Identity::Json { keys } else { &[] };
         self.table.group(&self.identity, |spelling| Encoder(spelling).values(spelled))
     }
+}
 
-    /// Moves the groups out, each to the list of its shard.
-    pub(super) fn deal(&mut self) -> Vec<GroupList> {
-        self.table.deal()
+impl State for Groups {
+    fn push<'a>(&mut self, rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
+        self.add(rows, context).map(|()| &[][..])
     }
 
-    pub(super) fn finish(mut self) -> impl BufferedResults {
-        if self.table.list.len() == 0 && self.plan.gives_empty_group {
-            self.table.group(&[], |_| {});
-        }
-        self.table.list
-    }
-
-    pub(super) fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         self.table.list.bytes()
     }
 
-    /// Appends the groups. Each is three runs of bytes: identity after the `label`, spelling and partial states.
-    pub(super) fn save(&self, label: &[u8], out: &mut Vec<u8>) {
+    fn finish(self: Box<Self>, _: usize) -> Option<Box<dyn BufferedResults>> {
+        Some(self.into_results())
+    }
+
+    /// Appends the groups. Each is three strings of bytes: identity after the `label`, spelling and partial states.
+    fn save(&self, label: &[u8], out: &mut Vec<u8>) {
         let list = &self.table.list;
         let mut arena = Bump::new();
         let mut states = Vec::new();
@@ -132,7 +159,7 @@ impl Groups {
     }
 
     /// Takes in the groups that were saved with this label.
-    pub(super) fn merge(&mut self, mut partial: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error> {
+    fn restore(&mut self, mut partial: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error> {
         let mut arena = Bump::new();
         while !partial.is_empty() {
             arena.reset();
@@ -148,19 +175,9 @@ impl Groups {
         }
         Ok(())
     }
-}
 
-impl BufferedResults for GroupList {
-    fn slices(&self) -> usize {
-        self.len().div_ceil(SLICE)
-    }
-
-    fn drain(&self, slice: usize, drain: &mut Drain<'_>) -> bool {
-        let mut arena = Bump::new();
-        (slice * SLICE..self.len()).take(SLICE).all(|group| {
-            arena.reset();
-            drain(self.result(group, &arena))
-        })
+    fn take_partial_state(&mut self) -> Option<PartialState> {
+        Some(PartialState::new(self.table.partition()))
     }
 }
 
