@@ -10,26 +10,30 @@
 //! ```
 
 mod api;
+mod batch;
 mod bytecode;
 mod codegen;
 mod compile;
+mod engine;
 mod error;
+mod hints;
+mod input;
 mod ir;
 mod json;
 mod lang;
 mod limits;
+mod output;
 mod pipeline;
 mod platform;
-#[cfg(test)]
-mod properties;
 mod quote;
 mod rules;
 mod runtime;
 mod simd;
-mod stream;
 mod syntax;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod value;
 mod vm;
 mod zson;
@@ -40,17 +44,20 @@ pub use api::{
 };
 #[cfg(any(feature = "toml", feature = "yaml"))]
 pub use api::{Remark, RulesError, RulesFile};
+pub use batch::{Batch, Event, Failure, Found, Place, Summary};
 pub use compile::Execution;
 pub use error::{Error, ErrorKind};
+pub use hints::Hint;
+#[cfg(feature = "decode")]
+pub use input::Encoding;
+pub use input::{Format, Input};
 pub use lang::carbon::Position;
 pub use lang::{Language, UnknownLanguage};
 pub use limits::{Limit, Limits};
+pub use output::{Form, Printer};
 pub use simd::kernel;
 /// The parser whose tapes a program runs on.
 pub use simd_json;
-#[cfg(feature = "decode")]
-pub use stream::Encoding;
-pub use stream::{Batch, Event, Failure, Form, Format, Found, Hint, Input, Place, Printer, Summary};
 
 /// Runs the Rust examples of the manual as tests.
 #[cfg(doctest)]

@@ -1,13 +1,12 @@
 //! The types that hosts see. The work is done in the folders below.
 //!
 //! A [`Compiler`] makes a [`Program`], and a [`RuleSetBuilder`] a [`RuleSet`]. A [`Vm`] runs either on one [`Record`],
-//! and a [`Run`] runs a program on many, by a `runner`. Both use the `evaluator`. Results come as a [`ValueRef`].
-//! `extras` go with a record, `saved` is a run as bytes, and `one_call` hides the machine.
+//! and a [`Run`] runs a program on many. Results come as a [`ValueRef`].
+//! `extras` go with a record, and `one_call` hides the machine.
 //! `explanation` is a program as text.
 
 mod compile_error;
 mod compiler;
-mod evaluator;
 mod explanation;
 mod extras;
 mod one_call;
@@ -20,8 +19,6 @@ mod rule_set;
 #[cfg(any(feature = "toml", feature = "yaml"))]
 mod rules_file;
 mod run;
-mod runner;
-mod saved;
 mod serde;
 mod value;
 mod vm;
@@ -38,6 +35,5 @@ pub use rule_set::{RuleMatches, RuleSet, RuleSetBuilder};
 #[cfg(any(feature = "toml", feature = "yaml"))]
 pub use rules_file::{Remark, RulesError, RulesFile};
 pub use run::Run;
-pub(crate) use runner::Runner;
 pub use value::{Layout, OwnedValue, ValueRef};
 pub use vm::Vm;

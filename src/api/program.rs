@@ -2,12 +2,9 @@
 
 use super::explanation::Explanation;
 use super::{Path, Warning};
-use crate::compile::{Compiled, Execution, Needle};
-use crate::json::Selection;
+use crate::compile::{Compiled, Execution};
 use crate::lang::Language;
 use crate::limits::Limits;
-use crate::pipeline::Stage;
-use crate::value::codec::stable_hash;
 use std::fmt;
 use std::sync::Arc;
 
@@ -78,7 +75,7 @@ impl Program {
 
     /// The paths in a record that its results depend on.
     pub fn paths(&self) -> Vec<Path> {
-        Path::all_of(&self.selection())
+        Path::all_of(&self.0.selection())
     }
 
     /// The paths that decide whether a record matches. For a Zed filter, whose result is the whole record, they are
@@ -90,30 +87,6 @@ impl Program {
     /// The paths, the bytecode and the shortcuts, as text for people. Its form may change in any release.
     pub fn explain(&self) -> String {
         Explanation(&self.0).to_string()
-    }
-
-    pub(crate) fn selection(&self) -> Selection {
-        let mut selection =
-            self.0.opening_filter.as_ref().map(|filter| filter.plan.selection.clone()).unwrap_or_default();
-        selection.add(&self.0.plan.selection);
-        selection
-    }
-
-    pub(crate) fn stages(&self) -> &[Stage] {
-        &self.0.stages
-    }
-
-    /// Text without which a valid JSON record that has no backslash cannot match.
-    #[inline]
-    pub(crate) fn needle(&self) -> Option<&Needle> {
-        self.0.needle.as_ref()
-    }
-
-    /// The same for the same expression and options, in any process and any release.
-    pub(super) fn fingerprint(&self) -> u64 {
-        let Compiled { language, dialect, constants, source, .. } = &*self.0;
-        let flags = [dialect.community, dialect.right_to_left, dialect.slurp, dialect.lateness.is_some()].map(u8::from);
-        stable_hash(&[language.name().as_bytes(), &flags, &constants.to_le_bytes(), source.as_bytes()].concat())
     }
 }
 

@@ -1,15 +1,14 @@
 //! What a program runs on.
 
 use super::{Metadata, Parameters, ValueRef};
+use crate::engine::{Payload, RawRecord, read_zson};
 use crate::error::Error;
-use crate::json::{self, Document, HostValue, Prepared};
+use crate::json::Validator;
 use crate::limits::Limits;
 use crate::platform::memory::reset_arena;
-use crate::runtime::Extras;
-use crate::value::Value;
 use bumpalo::Bump;
 use serde::Serialize;
-use simd_json::{Node, Tape};
+use simd_json::Tape;
 use std::fmt;
 
 /// One event. Methods that take a record also take JSON text (as bytes or a string), a tape as simd-json filled it,
@@ -25,25 +24,12 @@ use std::fmt;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
-    source: Source<'a>,
-    pub(super) extras: Extras<'a>,
-}
-
-#[derive(Clone, Copy)]
-enum Source<'a> {
-    Json(&'a [u8]),
-    Prepared(&'a Prepared<'a>),
-    Zson(&'a [u8]),
-    Tape(&'a [Node<'a>]),
-    Host(&'a dyn HostValue),
-    Value(Value<'a>),
-}
+pub struct Record<'a>(pub(crate) RawRecord<'a>);
 
 impl<'a> Record<'a> {
     /// One value written as ZSON.
     pub fn zson(text: &'a (impl AsRef<[u8]> + ?Sized)) -> Self {
-        Self::new(Source::Zson(text.as_ref()))
+        Self::new(Payload::Zson(text.as_ref()))
     }
 
     /// A value of the host's, which answers as the JSON that serde_json writes of it. Only what a program reads is
@@ -58,13 +44,13 @@ impl<'a> Record<'a> {
     /// ```
     #[inline]
     pub fn serde<T: Serialize + Sync>(value: &'a T) -> Self {
-        Self::new(Source::Host(value))
+        Self::new(Payload::Host(value))
     }
 
     /// Adds what the host knows of the event.
     #[must_use]
     pub fn with_metadata(mut self, metadata: &'a Metadata) -> Self {
-        self.extras.attributes = Some(&metadata.0);
+        self.0.extras.attributes = Some(&metadata.0);
         self
     }
 
@@ -72,7 +58,7 @@ impl<'a> Record<'a> {
     #[must_use]
     #[inline]
     pub fn with_parameters(mut self, parameters: &'a Parameters) -> Self {
-        self.extras.bindings = Some(&parameters.0);
+        self.0.extras.bindings = Some(&parameters.0);
         self
     }
 
@@ -80,58 +66,22 @@ impl<'a> Record<'a> {
     /// program that has none takes no notice.
     #[must_use]
     pub fn with_source(mut self, name: &'a str) -> Self {
-        self.extras.source = Some(name);
+        self.0.extras.source = Some(name);
         self
     }
 
     #[inline]
-    pub(crate) fn with_extras(self, extras: Extras<'a>) -> Self {
-        Self { extras, ..self }
-    }
-
-    #[inline]
-    fn new(source: Source<'a>) -> Self {
-        Self { source, extras: Extras::default() }
-    }
-
-    #[inline]
-    pub(super) fn json(&self) -> Option<&'a [u8]> {
-        if let Source::Json(text) = self.source { Some(text) } else { None }
-    }
-
-    #[inline(always)]
-    pub(super) fn parse(
-        &self,
-        parser: &'a mut json::Validator,
-        limits: &'a Limits,
-        arena: &'a Bump,
-    ) -> Result<Document<'a>, Error> {
-        match self.source {
-            Source::Json(text) => parser.parse(text, limits),
-            Source::Prepared(record) => parser.take_over(record, limits),
-            Source::Zson(text) => read_zson(text, limits, arena).map(Document::Typed),
-            Source::Tape([]) => Err(Error::input(0, "the tape is empty")),
-            Source::Tape(nodes) => Ok(Document::Tape(nodes)),
-            Source::Host(value) => Ok(parser.adopt(value, limits)),
-            Source::Value(value) => Ok(Document::Typed(value)),
-        }
-    }
-}
-
-fn read_zson<'a>(text: &'a [u8], limits: &Limits, arena: &'a Bump) -> Result<Value<'a>, Error> {
-    if text.len() > limits.record_bytes {
-        Err(Error::too_long(limits))
-    } else {
-        crate::zson::read(text, arena, limits.json_depth)
+    fn new(payload: Payload<'a>) -> Self {
+        Self(payload.into())
     }
 }
 
 impl fmt::Debug for Record<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut record = f.debug_tuple("Record");
-        match self.source {
-            Source::Json(text) | Source::Zson(text) => record.field(&String::from_utf8_lossy(text)).finish(),
-            Source::Value(value) => record.field(&ValueRef(value)).finish(),
+        match self.0.payload {
+            Payload::Json(text) | Payload::Zson(text) => record.field(&String::from_utf8_lossy(text)).finish(),
+            Payload::Value(value) => record.field(&ValueRef(value)).finish(),
             _ => record.finish_non_exhaustive(),
         }
     }
@@ -154,7 +104,7 @@ impl fmt::Debug for Record<'_> {
 /// ```
 #[derive(Default)]
 pub struct Parser {
-    json: json::Validator,
+    json: Validator,
     arena: Bump,
     limits: Limits,
 }
@@ -175,16 +125,16 @@ impl Parser {
     /// # Errors
     /// When the record is malformed, or too large or deep.
     pub fn parse<'a>(&'a mut self, record: impl Into<Record<'a>>) -> Result<Record<'a>, Error> {
-        let record = record.into();
-        let source = match record.source {
-            Source::Json(text) => Source::Prepared(self.json.prepare(text, &self.limits)?),
-            Source::Zson(text) => {
+        let record = record.into().0;
+        let payload = match record.payload {
+            Payload::Json(text) => Payload::Prepared(self.json.prepare(text, &self.limits)?),
+            Payload::Zson(text) => {
                 reset_arena(&mut self.arena);
-                Source::Value(read_zson(text, &self.limits, &self.arena)?)
+                Payload::Value(read_zson(text, &self.limits, &self.arena)?)
             }
             other => other,
         };
-        Ok(Record { source, ..record })
+        Ok(Record(RawRecord { payload, ..record }))
     }
 }
 
@@ -199,7 +149,7 @@ macro_rules! from_json_text {
         impl<'a> From<&'a $text> for Record<'a> {
             #[inline]
             fn from(json: &'a $text) -> Self {
-                Self::new(Source::Json(json.as_ref()))
+                Self::new(Payload::Json(json.as_ref()))
             }
         }
     )*};
@@ -216,12 +166,12 @@ impl<'a, const N: usize> From<&'a [u8; N]> for Record<'a> {
 impl<'a> From<&'a Tape<'a>> for Record<'a> {
     #[inline]
     fn from(tape: &'a Tape<'a>) -> Self {
-        Self::new(Source::Tape(&tape.0))
+        Self::new(Payload::Tape(&tape.0))
     }
 }
 
 impl<'a> From<ValueRef<'a>> for Record<'a> {
     fn from(value: ValueRef<'a>) -> Self {
-        Self::new(Source::Value(value.0))
+        Self::new(Payload::Value(value.0))
     }
 }

@@ -31,10 +31,10 @@ use std::sync::Arc;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct RuleSet(pub(super) Arc<NamedRules>);
+pub struct RuleSet(pub(crate) Arc<NamedRules>);
 
-pub(super) struct NamedRules {
-    pub(super) rules: Layers,
+pub(crate) struct NamedRules {
+    pub(crate) rules: Layers,
     compiler: Compiler,
     warnings: Vec<(usize, Warning)>,
 }

@@ -1,7 +1,8 @@
 //! Runs a program on many records as one stream.
 
-use super::{Parameters, Partial, Program, Record, Runner, ValueRef, saved};
+use super::{Parameters, Partial, Program, Record, ValueRef};
 use crate::compile::Execution;
+use crate::engine::{Runner, saved};
 use crate::error::Error;
 use std::fmt;
 use std::time::{Duration, SystemTime};
@@ -22,18 +23,18 @@ use std::time::{Duration, SystemTime};
 /// assert_eq!(results, [r#"{"host":"a","sum":3}"#]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Run(pub(super) Runner);
+pub struct Run(Runner);
 
 impl Run {
     /// A run that has seen no record.
     pub fn new(program: &Program) -> Self {
-        Self(Runner::new(program))
+        Self(Runner::new(&program.0))
     }
 
     /// Binds the program's parameters for each record that brings none of its own, and for what comes after an
     /// aggregate or a sort.
     pub fn set_parameters(&mut self, parameters: Parameters) {
-        self.0.evaluator.bindings = Some(parameters.0);
+        self.0.bind(Some(parameters.0));
     }
 
     /// Takes one record, and calls `result` for each result that is ready.
@@ -47,9 +48,7 @@ impl Run {
         record: impl Into<Record<'a>>,
         mut result: impl FnMut(ValueRef<'_>),
     ) -> Result<(), Error> {
-        let pushed = self.0.push_record(&record.into());
-        let outcome = pushed.map(|results| results.iter().copied().map(ValueRef).for_each(&mut result));
-        if self.0.has_windows() { outcome.and(self.0.release(&mut |value| result(ValueRef(value)))) } else { outcome }
+        self.0.push(&record.into().0, &mut |value| result(ValueRef(value)))
     }
 
     /// Says that event time has come this far, though no record shows it, and calls `result` for what the
@@ -71,8 +70,8 @@ impl Run {
     /// # Errors
     /// As for [`finish`](Self::finish).
     pub fn peek(&self, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        let mut copy = Self::restore(&self.0.program, &self.save())?;
-        copy.0.evaluator.bindings.clone_from(&self.0.evaluator.bindings);
+        let mut copy = Self(saved::read(self.0.compiled(), &self.save())?);
+        copy.0.bind(self.0.bindings().cloned());
         copy.finish(result)
     }
 
@@ -100,7 +99,7 @@ impl Run {
     /// # Errors
     /// When the bytes are of another program or a later release, or are damaged, or a limit is passed.
     pub fn restore(program: &Program, bytes: &[u8]) -> Result<Self, Error> {
-        saved::read(program, bytes).map(Self)
+        saved::read(&program.0, bytes).map(Self)
     }
 
     /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the
@@ -110,13 +109,13 @@ impl Run {
     /// As for [`push`](Self::push).
     #[inline]
     pub fn matches<'a>(&mut self, record: impl Into<Record<'a>>) -> Result<bool, Error> {
-        self.0.evaluator.test(&self.0.program, &mut self.0.states, &record.into())
+        Ok(self.0.matches(&record.into().0)?)
     }
 
     /// Whether more records could change nothing, so that the host may stop reading.
     #[inline]
     pub fn is_done(&self) -> bool {
-        self.0.program.execution() == Execution::Ordered && self.0.is_done()
+        self.0.compiled().execution == Execution::Ordered && self.0.is_done()
     }
 
     /// Ends the stream, and calls `result` for each result that was held back.
@@ -130,11 +129,11 @@ impl Run {
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Returns `None` unless
     /// the program is [`Execution::Mergeable`].
     pub fn take_partial(&mut self) -> Option<Partial> {
-        if self.0.program.execution() != Execution::Mergeable {
+        if self.0.compiled().execution != Execution::Mergeable {
             return None;
         }
-        let mut partial = Partial::empty(self.0.program.fingerprint());
-        self.0.states.take_partial(self.0.program.stages(), &mut partial.bytes);
+        let mut partial = Partial::empty(self.0.compiled().fingerprint());
+        self.0.take_groups(&mut partial.bytes);
         Some(partial)
     }
 
@@ -143,15 +142,15 @@ impl Run {
     /// # Errors
     /// When the state is of another expression or is damaged, or a limit is passed.
     pub fn merge(&mut self, partial: &Partial) -> Result<(), Error> {
-        if !partial.is_of(self.0.program.fingerprint()) || self.0.program.execution() != Execution::Mergeable {
+        if !partial.is_of(self.0.compiled().fingerprint()) || self.0.compiled().execution != Execution::Mergeable {
             return Err(Error::input(0, "the partial state is of another expression"));
         }
-        self.0.states.merge(partial.groups(), self.0.program.limits())
+        self.0.merge_groups(partial.groups())
     }
 }
 
 impl fmt::Debug for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Run").field("program", &self.0.program).finish_non_exhaustive()
+        f.debug_struct("Run").field("program", &Program(self.0.compiled().clone())).finish_non_exhaustive()
     }
 }

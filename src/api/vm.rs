@@ -1,13 +1,8 @@
 //! Runs programs on one record at a time.
 
-use super::evaluator::Evaluator;
-use super::{Program, Record, RuleMatches, RuleSet, Run, ValueRef};
-use crate::compile::Execution;
+use super::{Program, Record, RuleMatches, RuleSet, ValueRef};
+use crate::engine::Standalone;
 use crate::error::Error;
-use crate::pipeline::{Stage, States};
-use crate::platform::memory::reset_arena;
-use crate::rules::MatchCache;
-use crate::value::{ArenaVec, Value};
 use std::fmt;
 
 /// The working memory for running programs. Keep one for each thread and use it again and again: once warm, it
@@ -24,12 +19,7 @@ use std::fmt;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Default)]
-pub struct Vm {
-    evaluator: Evaluator,
-    rules: MatchCache,
-    /// Always empty. It is kept because making and dropping it for each record takes a while.
-    no_states: States,
-}
+pub struct Vm(Standalone);
 
 impl Vm {
     /// A machine that has allocated nothing yet.
@@ -43,42 +33,19 @@ impl Vm {
     /// When the record is malformed, the program fails on it, or a limit is passed.
     #[inline]
     pub fn matches<'a>(&mut self, program: &Program, record: impl Into<Record<'a>>) -> Result<bool, Error> {
-        let record = record.into();
-        match program.execution() {
-            Execution::Stateless => self.evaluator.test(program, &mut self.no_states, &record),
-            _ => Run::new(program).matches(record),
-        }
+        self.0.matches(&program.0, &record.into().0)
     }
 
     /// The program's result for one record. It borrows from the record and from this machine.
     ///
     /// A Zed query has any number of results: none comes as a missing value, and several as an array. The record
-    /// counts as the whole input; to aggregate many, use a [`Run`].
+    /// counts as the whole input; to aggregate many, use a [`Run`](crate::Run).
     ///
     /// # Errors
     /// When the record is malformed, the program fails on it, or a limit is passed.
     #[inline]
     pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
-        let record = record.into();
-        let compiled = &*program.0;
-        let results = match program.execution() {
-            Execution::Stateless
-                if let ([Stage { code, returns: Some(kept), .. }], None) =
-                    (&*compiled.stages, &compiled.opening_filter) =>
-            {
-                let result = self.evaluator.run(compiled, code, &compiled.plan, &record)?;
-                return Ok(ValueRef(if result.is(*kept) { *result } else { Value::Missing }));
-            }
-            Execution::Stateless => {
-                self.evaluator.push(compiled, &compiled.stages, &compiled.plan, &mut self.no_states, &record)?
-            }
-            _ => self.run_alone(program, record)?,
-        };
-        Ok(ValueRef(match results {
-            [] => Value::Missing,
-            [only] => *only,
-            several => Value::array(several),
-        }))
+        self.0.eval(&program.0, &record.into().0).map(ValueRef)
     }
 
     /// All the rules that a record matches.
@@ -112,25 +79,8 @@ impl Vm {
         record: &Record<'_>,
         most: usize,
     ) -> Result<RuleMatches<'a>, Error> {
-        let Evaluator { arena, parser, scratch, .. } = &mut self.evaluator;
-        let limits = set.limits();
-        record.extras.check(&set.0.rules.parameters)?;
-        reset_arena(arena);
-        let shared = record.parse(parser, limits, arena)?.read_shared(&set.0.rules.plan, arena)?;
-        set.0.rules.find_matches(&shared, &record.extras, most, limits, scratch, &mut self.rules);
-        Ok(RuleMatches { rules: set, matched: &self.rules.matched, failures: &self.rules.failures })
-    }
-
-    fn run_alone(&mut self, program: &Program, record: Record<'_>) -> Result<&[Value<'_>], Error> {
-        reset_arena(&mut self.evaluator.arena);
-        let arena = &self.evaluator.arena;
-        let mut run = Run::new(program);
-        run.0.evaluator.bindings = record.extras.bindings.cloned();
-        let mut results = ArenaVec::new_in(arena);
-        let mut keep = |result: ValueRef<'_>| results.push(result.0.copy_into(arena));
-        run.push(record, &mut keep)?;
-        run.finish(&mut keep)?;
-        Ok(results.into_bump_slice())
+        let found = self.0.match_rules(&set.0.rules, set.limits(), &record.0, most)?;
+        Ok(RuleMatches { rules: set, matched: &found.matched, failures: &found.failures })
     }
 }
 

@@ -2,12 +2,13 @@
 
 use super::needle::Needle;
 use crate::ir::Sources;
-use crate::json::Plan;
+use crate::json::{Plan, Selection};
 use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::Stage;
 use crate::runtime::Parameter;
 use crate::syntax::{Lint, SyntaxError};
+use crate::value::codec::stable_hash;
 use crate::vm::Filter;
 
 /// How the work of a [`Program`](crate::Program) can be divided.
@@ -61,4 +62,21 @@ pub(crate) struct Compiled {
     pub(crate) notes: Vec<String>,
     pub(crate) lints: Vec<Lint>,
     pub(crate) warnings: Vec<SyntaxError>,
+}
+
+impl Compiled {
+    /// All that its results depend on.
+    pub(crate) fn selection(&self) -> Selection {
+        let mut selection =
+            self.opening_filter.as_ref().map(|filter| filter.plan.selection.clone()).unwrap_or_default();
+        selection.add(&self.plan.selection);
+        selection
+    }
+
+    /// The same for the same expression and options, in any process and any release.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let Compiled { language, dialect, constants, source, .. } = self;
+        let flags = [dialect.community, dialect.right_to_left, dialect.slurp, dialect.lateness.is_some()].map(u8::from);
+        stable_hash(&[language.name().as_bytes(), &flags, &constants.to_le_bytes(), source.as_bytes()].concat())
+    }
 }

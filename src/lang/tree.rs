@@ -3,7 +3,7 @@
 use crate::value::Value;
 use bumpalo::Bump;
 
-/// The operands of a run of one left-associative operator, in order. `split` gives the sides of a node that has it.
+/// The operands of a chain of one left-associative operator, in order. `split` returns the sides of a node that has it.
 ///
 /// A loop, as such a run may be far longer than anything may nest.
 pub(super) fn run_of<T: Copy>(mut node: T, split: impl Fn(T) -> Option<(T, T)>) -> Vec<T> {

@@ -137,7 +137,7 @@ impl Lasting for Running {
     }
 }
 
-/// A function that adds its argument to the aggregate kept in `state`, and gives the result so far.
+/// A function that adds its argument to the aggregate kept in `state`, and returns the result so far.
 pub(crate) fn running(aggregate: Aggregate, state: usize) -> Function {
     Function::new(aggregate.name, move |context, arguments| {
         let arena = context.arena;

@@ -1,4 +1,4 @@
-//! Keeps one operator's state within the limit, and within what the system can give.
+//! Keeps one operator's state within the limit, and within what the system can provide.
 
 use crate::error::Error;
 use crate::limits::{Limit, Limits};

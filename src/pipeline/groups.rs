@@ -31,7 +31,7 @@ pub(super) struct GroupList {
 #[derive(Clone, Copy)]
 struct Group {
     hash: u64,
-    /// It rises with the place of the group's first row in the input.
+    /// It rises with the position of the group's first row in the input.
     ordinal: usize,
     /// Places in the keys. The identity starts where the group before ends.
     identity_end: usize,
@@ -136,14 +136,14 @@ impl BufferedResults for GroupList {
 /// A list in which groups can be looked up.
 pub(super) struct GroupTable {
     pub(super) list: GroupList,
-    places: HashTable<usize>,
+    positions: HashTable<usize>,
     hasher: &'static DefaultHashBuilder,
 }
 
 impl GroupTable {
     pub(super) fn new(aggregates: &[Aggregate]) -> Self {
         let columns = aggregates.iter().map(|aggregate| (aggregate.column)()).collect();
-        Self { list: GroupList::new(columns), places: HashTable::new(), hasher: &HASHER }
+        Self { list: GroupList::new(columns), positions: HashTable::new(), hasher: &HASHER }
     }
 
     /// Finds or starts the group of a lone string, where that lies. In logs, a record often has the key of the
@@ -177,15 +177,15 @@ impl GroupTable {
 
     #[inline(always)]
     fn find(&self, hash: u64, identity: Halves<'_>) -> Option<usize> {
-        self.places.find(hash, |group| self.list.has_identity(*group, identity)).copied()
+        self.positions.find(hash, |group| self.list.has_identity(*group, identity)).copied()
     }
 
     #[inline(always)]
     fn insert(&mut self, hash: u64, ordinal: usize, identity: Halves<'_>, spell: impl FnOnce(&mut Vec<u8>)) -> usize {
-        let place = self.list.len();
+        let position = self.list.len();
         self.list.push(hash, ordinal, identity, spell);
-        self.places.insert_unique(hash, place, |group| self.list.groups[*group].hash);
-        place
+        self.positions.insert_unique(hash, position, |group| self.list.groups[*group].hash);
+        position
     }
 
     /// With `emits_empty_group`, no rows come to one group, as `count()` of nothing is 0 in some languages.
@@ -199,21 +199,21 @@ impl GroupTable {
     /// Makes room for so many more groups, and brings the table into the cache. Reading it from end to end takes less
     /// time than a miss for each of many lookups would.
     pub(super) fn prepare_for(&mut self, groups: usize) {
-        self.places.reserve(groups, |group| self.list.groups[*group].hash);
+        self.positions.reserve(groups, |group| self.list.groups[*group].hash);
         memory::prefetch(&self.list.keys);
         std::hint::black_box(self.list.groups.iter().step_by(2).fold(0, |all, group| all | group.end));
     }
 
     /// Takes in groups from later in the input. Their ordinals count from `first_ordinal`.
     pub(super) fn absorb(&mut self, later: GroupList, first_ordinal: usize) -> Result<(), Error> {
-        let place_of = |(at, &Group { hash, ordinal, .. })| {
+        let position_of = |(at, &Group { hash, ordinal, .. })| {
             let identity = halves(later.identity(at));
             let spell = |keys: &mut Vec<u8>| keys.extend_from_slice(later.spelling(at));
             self.find(hash, identity).unwrap_or_else(|| self.insert(hash, first_ordinal + ordinal, identity, spell))
         };
-        let places = Vec::from_iter(later.groups.iter().enumerate().map(place_of));
+        let positions = Vec::from_iter(later.groups.iter().enumerate().map(position_of));
         let mut pairs = self.list.columns.iter_mut().zip(later.columns);
-        pairs.try_for_each(|(ours, theirs)| ours.absorb(theirs, &places, &mut self.list.heap_bytes))
+        pairs.try_for_each(|(ours, theirs)| ours.absorb(theirs, &positions, &mut self.list.heap_bytes))
     }
 
     /// Moves each group to the list of its shard. The table keeps its memory.
@@ -239,7 +239,7 @@ impl GroupTable {
         list.keys.clear();
         list.groups.clear();
         list.heap_bytes = 0;
-        self.places.clear();
+        self.positions.clear();
         lists.into()
     }
 }

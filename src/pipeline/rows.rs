@@ -93,24 +93,24 @@ impl RowsInOrder {
         self.entries.len()
     }
 
-    pub(super) fn keep(&mut self, places: Range<usize>) {
-        self.entries.truncate(places.end);
-        self.entries.drain(..places.start);
+    pub(super) fn keep(&mut self, positions: Range<usize>) {
+        self.entries.truncate(positions.end);
+        self.entries.drain(..positions.start);
     }
 
-    /// The key and the value of those at these places.
-    pub(super) fn rows(&self, places: Range<usize>) -> impl DoubleEndedIterator<Item = [&[u8]; 2]> {
-        self.entries[places].iter().map(|entry| self.batches[entry.batch].row(entry.row))
+    /// The key and the value of those at these positions.
+    pub(super) fn rows(&self, positions: Range<usize>) -> impl DoubleEndedIterator<Item = [&[u8]; 2]> {
+        self.entries[positions].iter().map(|entry| self.batches[entry.batch].row(entry.row))
     }
 
-    /// The places of the rows with this key.
-    pub(super) fn places_of(&self, key: &[u8]) -> Range<usize> {
+    /// The positions of the rows with this key.
+    pub(super) fn positions_of(&self, key: &[u8]) -> Range<usize> {
         let sorter = Sorter(&self.batches);
         let start = self.entries.partition_point(|entry| sorter.key(entry) < key);
         start..start + self.entries[start..].iter().take_while(|entry| sorter.key(entry) == key).count()
     }
 
-    /// Gives the key and the value of each row in one slice of this size, until `take` wants no more.
+    /// Returns the key and the value of each row in one slice of this size, until `take` wants no more.
     pub(super) fn all_in_slice(
         &self,
         slice: usize,
@@ -168,8 +168,8 @@ impl<'r> Sorter<'r> {
         }
         let order = |entry: &Entry| (self.key(entry), *entry);
         let mut samples = Vec::from_iter(entries.iter().step_by(entries.len().div_ceil(SAMPLES)).map(order));
-        let place = samples.len() * (count / 2) / count;
-        let pivot = *samples.select_nth_unstable(place).1;
+        let position = samples.len() * (count / 2) / count;
+        let pivot = *samples.select_nth_unstable(position).1;
         let mut lower = 0;
         for at in 0..entries.len() {
             let is_lower = order(&entries[at]) < pivot;
@@ -182,7 +182,7 @@ impl<'r> Sorter<'r> {
     }
 
     fn sort(self, entries: &mut [Entry]) {
-        // Each is a run of entries whose keys agree in so many bytes.
+        // Each is a range of entries whose keys agree in so many bytes.
         let mut unsorted = vec![(entries, 0)];
         while let Some((run, depth)) = unsorted.pop() {
             for entry in &mut *run {

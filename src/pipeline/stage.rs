@@ -34,7 +34,7 @@ impl Stage {
         self.operator.as_ref().is_some_and(|operator| property(operator.properties()))
     }
 
-    /// The values that the code gives for one input.
+    /// The values that the code emits for one input.
     #[inline(always)]
     fn run<'a>(
         &self,
@@ -81,7 +81,7 @@ impl States {
         Self(stages.iter().map(|stage| stage.operator.as_ref().map(|operator| operator.start())).collect())
     }
 
-    /// The same, but the last stage gives its rows instead, for [`Self::resume`]. A `head` still passes only so many.
+    /// The same, but the last stage emits its rows instead, for [`Self::resume`]. A `head` still passes only so many.
     pub(crate) fn emitting_rows(stages: &[Stage]) -> Self {
         let mut states = Self::new(stages);
         if !stages.last().is_some_and(|last| last.has(|operator| operator.can_run_twice)) {
@@ -90,7 +90,7 @@ impl States {
         states
     }
 
-    /// Gives the values that come out of the last stage, from a frame of the one at `first`. Stateless stages need no
+    /// Returns the values that come out of the last stage, from a frame of the one at `first`. Stateless stages need no
     /// `States::new`.
     #[inline(always)]
     pub(crate) fn push<'a>(
@@ -142,7 +142,7 @@ impl States {
         Ok(values)
     }
 
-    /// Whether further input to the stage at this place could change nothing.
+    /// Whether further input to the stage at this position could change nothing.
     pub(crate) fn is_done_from(&self, first: usize) -> bool {
         self.0.iter().skip(first).flatten().any(|state| state.is_done())
     }
@@ -151,12 +151,12 @@ impl States {
         self.0.back_mut()?.as_mut()?.take_partial_state()
     }
 
-    /// Ends the input of the first stage, and drops that stage. Gives what its operator held.
+    /// Ends the input of the first stage, and drops that stage. Returns what its operator held.
     pub(crate) fn finish_first(&mut self, threads: usize) -> Option<Box<dyn BufferedResults>> {
         self.0.pop_front()??.finish(threads)
     }
 
-    /// Moves out a window that has closed, and gives the place of its stage too.
+    /// Moves out a window that has closed, and returns the position of its stage too.
     pub(crate) fn take_closed(&mut self) -> Option<(usize, Box<dyn BufferedResults>)> {
         self.0.iter_mut().enumerate().find_map(|(at, state)| Some((at, state.as_mut()?.take_closed()?)))
     }

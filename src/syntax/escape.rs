@@ -4,9 +4,9 @@ use super::{SyntaxError, printable};
 use crate::value::ArenaString;
 use bumpalo::Bump;
 
-/// Decodes JSON's escapes in `body`, which starts at `offset` in the expression. A lone surrogate gives U+FFFD.
+/// Decodes JSON's escapes in `body`, which starts at `offset` in the expression. A lone surrogate returns U+FFFD.
 ///
-/// `other` sees the text after any other backslash, and gives the character meant and the bytes that it took.
+/// `other` sees the text after any other backslash, and returns the character meant and the bytes that it took.
 pub(crate) fn unescape<'a>(
     body: &'a str,
     offset: usize,

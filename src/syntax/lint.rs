@@ -1,6 +1,6 @@
 //! Slips that only the records can show.
 
-/// Advice on an expression, for when its input gives the sign.
+/// Advice on an expression, for when its input shows the sign.
 pub(crate) struct Lint {
     pub(crate) sign: Sign,
     pub(crate) advice: String,

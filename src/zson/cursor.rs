@@ -1,4 +1,4 @@
-//! A place in ZSON text, and the pieces that values and types share: space, names and strings.
+//! A position in ZSON text, and the pieces that values and types share: space, names and strings.
 
 use crate::error::Error;
 use crate::limits::Limit;

@@ -38,7 +38,7 @@ pub(crate) fn type_text(ty: &Type<'_>) -> String {
     text[1..text.len() - 1].to_owned()
 }
 
-/// Whether the decorator of an enclosing value will give this one's type.
+/// Whether the decorator of an enclosing value will state this one's type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Known {
     Yes,

@@ -70,7 +70,7 @@ impl Crate {
             }
         }
         // The command is a crate of its own, which can reach only the public API.
-        let is_left_out = |name: &String| ["bin", "tests", "testing", "properties"].contains(&name.as_str());
+        let is_left_out = |name: &String| ["bin", "tests", "testing"].contains(&name.as_str());
         sources.retain(|module, _| !module.iter().any(is_left_out));
         Self { sources }
     }

@@ -46,7 +46,7 @@ pub fn for_failure(failure: &Failure<'_>, reading: &Reading, may_be_zson: bool) 
     } else if is_whole && !reading.skip_prefix && !record.starts_with(b"{\"") && reads(batch.skip_prefix(true), record)
     {
         "--skip-prefix reads the object that ends each line"
-    // With quoted keys it is a slip in JSON. A code fence happens to be ZSON.
+    // With quoted keys it is a mistake in JSON. A code fence happens to be ZSON.
     } else if may_be_zson
         && is_whole
         && reading.input_format == Format::Auto

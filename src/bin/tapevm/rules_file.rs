@@ -84,7 +84,7 @@ impl<'p> RulesText<'p> {
     }
 }
 
-/// The first line of a drawing is its message, which `title` gives with the rule and its place.
+/// The first line of a drawing is its message, which `title` returns with the rule and its index.
 fn retitled(mut title: String, drawing: Option<String>) -> String {
     drawing.unwrap_or_default().lines().skip(1).for_each(|line| title.extend(["\n", line]));
     title

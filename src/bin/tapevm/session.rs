@@ -272,7 +272,7 @@ impl<'a> Session<'a> {
         [place, rule, kind, Some(failure.error.to_string()), advice].into_iter().flatten().collect()
     }
 
-    /// The input at this place as a message shows it, or the file inside it that is being read.
+    /// The input at this index as a message shows it, or the file inside it that is being read.
     pub fn name(&self, input: usize) -> String {
         match &self.entered {
             (entered, name) if *entered == input && !name.is_empty() => {

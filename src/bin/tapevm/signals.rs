@@ -118,7 +118,7 @@ mod unix {
             Ok(rustix::fs::open(&self.path, OFlags::RDONLY | OFlags::CLOEXEC | waiting, Mode::empty())?.into())
         }
 
-        /// Gives nothing if nothing comes in time.
+        /// Returns nothing if nothing comes in time.
         fn read_within(&mut self, timeout: Option<&Timespec>, buffer: &mut [u8]) -> io::Result<usize> {
             let file = self.file.take().map_or_else(|| self.open(), Ok)?;
             let file = self.file.insert(file);

@@ -81,8 +81,8 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(found)
     }
 
-    fn item(&self, found: Expr<'c>, place: i64) -> Expr<'c> {
-        self.ir.step(found, bytecode::Step::Index(place))
+    fn item(&self, found: Expr<'c>, position: i64) -> Expr<'c> {
+        self.ir.step(found, bytecode::Step::Index(position))
     }
 
     fn fixed_value(&self, from: Expr<'c>, steps: &[Step<'c>]) -> Expr<'c> {

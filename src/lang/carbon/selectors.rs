@@ -19,7 +19,7 @@ pub enum Position<'a> {
     Key(&'a str),
     /// An element of an array.
     Index {
-        /// Its place, from 0.
+        /// Its position, from 0.
         index: usize,
         /// The length of the array.
         len: usize,
@@ -82,9 +82,9 @@ fn indexes(arguments: Arguments<'_>) -> Result<Selector, SyntaxError> {
             Ok(by_index(move |index, len| at.contains(&(index as i64)) || at.contains(&(index as i64 - len as i64))))
         }
         None => Ok(by_index(move |index, len| {
-            let place = |bound: i64| (if bound < 0 { bound + len as i64 } else { bound }).max(0) as usize;
-            let start = from.map_or(0, place);
-            (start..to.map_or(len, place)).contains(&index) && (index - start).is_multiple_of(step)
+            let position = |bound: i64| (if bound < 0 { bound + len as i64 } else { bound }).max(0) as usize;
+            let start = from.map_or(0, position);
+            (start..to.map_or(len, position)).contains(&index) && (index - start).is_multiple_of(step)
         })),
     }
 }

@@ -72,12 +72,12 @@ fn sort_keys<'a>(context: &Context<'a>, arguments: &[Value<'a>]) -> Result<&'a [
 pub(super) fn sort<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
     let keys = sort_keys(context, arguments)?;
     let items = array(&arguments[0]).to_slice(context.arena);
-    // The stable sort would allocate, so ties are broken by place.
-    let places = context.arena.alloc_slice_fill_with(keys.len(), |place| place);
-    places.sort_unstable_by(|left, right| {
+    // The stable sort would allocate, so ties are broken by position.
+    let positions = context.arena.alloc_slice_fill_with(keys.len(), |position| position);
+    positions.sort_unstable_by(|left, right| {
         json_order(&keys[*left], &keys[*right]).unwrap_or(Ordering::Equal).then(left.cmp(right))
     });
-    Ok(Value::array(context.arena.alloc_slice_fill_iter(places.iter().map(|place| items[*place]))))
+    Ok(Value::array(context.arena.alloc_slice_fill_iter(positions.iter().map(|position| items[*position]))))
 }
 
 /// Of equals, the first wins.
@@ -97,11 +97,11 @@ pub(super) fn group_by<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -
     for (item, key) in
         array(&arguments[0]).iter().zip(array(&arguments[1]).iter()).filter(|(_, key)| !key.is(Kinds::NULL))
     {
-        let place = names.position(key.as_str().ok_or_else(|| wrong_element("strings as keys", &key))?);
-        if place == groups.len() {
+        let position = names.position(key.as_str().ok_or_else(|| wrong_element("strings as keys", &key))?);
+        if position == groups.len() {
             groups.push(ArenaVec::new_in(arena));
         }
-        groups[place].push(item);
+        groups[position].push(item);
     }
     let members = names.into_members();
     members.iter_mut().zip(groups).for_each(|(member, group)| member.1 = Value::array(group.into_bump_slice()));
@@ -157,7 +157,7 @@ pub(super) fn values_or_null() -> Builtin {
     Builtin::new("values", values).returns(Kinds::ARRAY.or(Kinds::NULL)).infallible()
 }
 
-/// Gives null for a value that cannot be sliced.
+/// Returns null for a value that cannot be sliced.
 pub(super) fn slice(slice: Slice, slices_strings: bool) -> Builtin {
     let builtin = Builtin::new("slice", move |context, arguments| {
         let arena = context.arena;
@@ -179,9 +179,9 @@ impl Slice {
         let len = items.len() as i64;
         let forwards = self.step > 0;
         let (lowest, highest) = if forwards { (0, len) } else { (-1, len - 1) };
-        let place = |bound: i64| (if bound < 0 { bound + len } else { bound }).clamp(lowest, highest);
-        let start = self.start.map_or(if forwards { lowest } else { highest }, place);
-        let stop = self.stop.map_or(if forwards { highest } else { lowest }, place);
+        let position = |bound: i64| (if bound < 0 { bound + len } else { bound }).clamp(lowest, highest);
+        let start = self.start.map_or(if forwards { lowest } else { highest }, position);
+        let stop = self.stop.map_or(if forwards { highest } else { lowest }, position);
         std::iter::successors(Some(start), move |at| at.checked_add(self.step))
             .take_while(move |at| if forwards { *at < stop } else { *at > stop })
             .map(|at| items[at as usize])

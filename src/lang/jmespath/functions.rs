@@ -100,7 +100,7 @@ impl Definition {
         Self { arity: (self.arity.0, usize::MAX), ..self }
     }
 
-    /// The place of its `&expression`.
+    /// The position of its `&expression`.
     pub(super) fn reference(&self) -> Option<usize> {
         self.parameters.iter().position(|kinds| *kinds == REFERENCE)
     }
@@ -124,10 +124,10 @@ impl Definition {
             for (at, argument) in arguments.iter().enumerate() {
                 let wanted = self.parameters[at.min(self.parameters.len() - 1)];
                 if !argument.is(wanted) {
-                    let place = at + 1;
+                    let position = at + 1;
                     let name = self.name;
                     let found = argument.kind();
-                    return Err(Error::new(format!("argument {place} of `{name}` must be {wanted}, not {found}")));
+                    return Err(Error::new(format!("argument {position} of `{name}` must be {wanted}, not {found}")));
                 }
             }
             (self.body)(context, arguments).map_err(|error| match error.kind() {

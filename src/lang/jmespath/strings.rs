@@ -69,9 +69,9 @@ pub(super) fn find<'a, const LAST: bool>(_: &mut Context<'a>, arguments: &[Value
     let whole = text(&arguments[0]);
     let part = text(&arguments[1]);
     let len = whole.chars().count() as i128;
-    let place = |bound: i128| offset(whole, (if bound < 0 { bound + len } else { bound }).clamp(0, len) as usize);
-    let start = integer(arguments.get(2))?.map_or(0, place);
-    let end = integer(arguments.get(3))?.map_or(whole.len(), place);
+    let position = |bound: i128| offset(whole, (if bound < 0 { bound + len } else { bound }).clamp(0, len) as usize);
+    let start = integer(arguments.get(2))?.map_or(0, position);
+    let end = integer(arguments.get(3))?.map_or(whole.len(), position);
     let within = whole.get(start..end).filter(|_| !part.is_empty());
     let found = within.and_then(|within| if LAST { within.rfind(part) } else { within.find(part) });
     Ok(found.map(|at| Value::count(whole[..start + at].chars().count())).into())

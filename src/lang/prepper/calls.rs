@@ -26,7 +26,7 @@ enum Meaning {
     Pure(Body),
     /// It reads the clock, chance or the host's metadata.
     Volatile(Body),
-    /// With a constant second argument, `true` implies that the first has it at this place.
+    /// With a constant second argument, `true` implies that the first has it at this position.
     Search(Body, Anchor),
     /// It takes the record as its argument.
     OfRecord(Body),
@@ -34,7 +34,7 @@ enum Meaning {
     DateFormat,
 }
 
-/// The name, the fewest and the most arguments, which are pointers, and what it gives.
+/// The name, the fewest and the most arguments, which are pointers, and what it returns.
 struct Definition(&'static str, (usize, usize), Pointers, Kinds, Meaning);
 
 const FUNCTIONS: &[Definition] = {
@@ -107,7 +107,7 @@ pub(super) fn call<'c>(
     Ok(ir.call(builtin.returns(kinds), &arguments, span))
 }
 
-/// Whatever is not a bare pointer must give a string. Where that is not known now, it is checked for each record.
+/// Whatever is not a bare pointer must return a string. Where that is not known now, it is checked for each record.
 fn check_argument<'c>(
     ir: &Builder<'c>,
     name: &'static str,

@@ -45,7 +45,7 @@ pub(super) fn length<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcom
     }
 }
 
-/// The arguments are checked from left to right, and a null gives false at once.
+/// The arguments are checked from left to right, and a null returns false at once.
 fn search<'a>(name: &str, arguments: &[Value<'a>], holds: fn(&str, &str) -> bool) -> Outcome<'a> {
     let Some(text) = string_or_null(name, arguments[0])? else { return Ok(Value::Bool(false)) };
     Ok(Value::Bool(string_or_null(name, arguments[1])?.is_some_and(|part| holds(text, part))))

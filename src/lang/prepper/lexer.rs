@@ -75,14 +75,14 @@ pub(super) fn tokens(source: &str) -> impl Iterator<Item = Spanned<Token<'_>>> {
         // Data Prepper's grammar has the space in the word's token, so a tab or a line end will not do.
         let space_before = source[..start].ends_with(' ');
         let space_after = source[end..].starts_with(' ') || end == source.len();
-        let place = match token {
+        let position = match token {
             Token::Not if !space_after => "after it",
             Token::And | Token::Or | Token::In | Token::NotIn | Token::TypeOf if !(space_before && space_after) => {
                 "on both sides"
             }
             _ => return Ok((start, token, end)),
         };
-        Err(SyntaxError::new(start..end, format!("`{}` needs a space {place}", &source[start..end])))
+        Err(SyntaxError::new(start..end, format!("`{}` needs a space {position}", &source[start..end])))
     })
 }
 

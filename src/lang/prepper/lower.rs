@@ -104,7 +104,7 @@ impl<'c> Lowerer<'_, 'c> {
         if wanted { truth } else { self.ir.is(truth, Kinds::FALSE) }
     }
 
-    /// A run of one operator. Data Prepper evaluates every operand, so we skip one only where that cannot show.
+    /// A chain of one operator. Data Prepper evaluates every operand, so we skip one only where that cannot show.
     fn logic(self, expr: &'c Expr<'c>, operator: Binary) -> Lowering<'c> {
         let ir = self.ir;
         let span = expr.span;

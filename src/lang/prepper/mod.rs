@@ -2,8 +2,8 @@
 //!
 //! `lexer` and `grammar/prepper.lalrpop` make the `ast`, in which `text` decides what quotes mean. `lower` walks that,
 //! taking the operators' meanings from `operators`, and handing calls to the table in `calls`, whose bodies are in
-//! `functions`. Data Prepper leaves two things to Java, and each has a folder that gives Java's answers: `regex` for
-//! `=~`, and `datetime` for `formatDateTime`.
+//! `functions`. Data Prepper leaves two things to Java, and each has a folder that reproduces Java's answers: `regex`
+//! for `=~`, and `datetime` for `formatDateTime`.
 
 mod ast;
 mod calls;

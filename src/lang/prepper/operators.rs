@@ -1,4 +1,4 @@
-//! The operators' meanings. Those that give a boolean give false on a wrong type; arithmetic fails.
+//! The operators' meanings. Those that return a boolean return false on a wrong type; arithmetic fails.
 
 use super::ast::Binary;
 use super::regex;
@@ -12,7 +12,7 @@ use crate::value::codec::Encoder;
 use crate::value::{ArenaString, Kinds, Number, Value};
 use hashbrown::HashSet;
 
-/// A built-in that gives a boolean, and fails only past a limit.
+/// A built-in that returns a boolean, and fails only past a limit.
 fn predicate(
     name: &'static str,
     holds: impl for<'a> Fn(&mut Context<'a>, &[Value<'a>]) -> Result<bool, Error> + Send + Sync + 'static,

@@ -52,7 +52,7 @@ pub(super) trait Fold: Accumulator + Default + 'static {
     const TAKES: Kinds = Kinds::ANY;
 }
 
-/// Gives a [`Fold`] the [`elements`] of each value.
+/// Returns a [`Fold`] the [`elements`] of each value.
 #[derive(Default)]
 struct Folding<F>(F);
 

@@ -19,7 +19,7 @@ struct Column<'c> {
 }
 
 impl Column<'_> {
-    /// Its first aggregate, with that one's place in the pipe.
+    /// Its first aggregate, with that one's position in the pipe.
     fn reducer(&self) -> Option<(usize, &Reducer)> {
         self.pipe.iter().enumerate().find_map(|(at, (transform, _))| match transform {
             Transform::Aggregate(reducer) => Some((at, reducer)),
@@ -37,13 +37,13 @@ pub(super) fn lower<'c>(parts: &[Part<'c>], ir: &Builder<'c>, options: &Options)
         }
         Ok(Column { part: *part, pipe })
     };
-    // As in any object, a repeated key has its first place and its last value.
+    // As in any object, a repeated key has its first position and its last value.
     let mut keys = ObjectBuilder::new(ir.arena);
     let mut columns = Vec::new();
     for part in parts {
-        let place = keys.position(part.key());
+        let position = keys.position(part.key());
         let column = column(part)?;
-        match columns.get_mut(place) {
+        match columns.get_mut(position) {
             Some(earlier) => *earlier = column,
             None => columns.push(column),
         }
@@ -117,11 +117,11 @@ impl<'c> Table<'_, 'c> {
         self.result(|column| self.piped(self.path(column, item), &column.pipe))
     }
 
-    /// `group` is what [`Self::summarize`] gives: the keys, then the aggregates.
+    /// `group` is what [`Self::summarize`] returns: the keys, then the aggregates.
     fn of_group(&self, group: Expr<'c>) -> Expr<'c> {
         let mut keys = 0..;
         let mut aggregates = self.keys as i64..;
-        let item = |place: Option<i64>| self.ir.step(group, Step::Index(place.unwrap_or_default()));
+        let item = |position: Option<i64>| self.ir.step(group, Step::Index(position.unwrap_or_default()));
         self.result(|column| match column.reducer() {
             Some((at, _)) => self.piped(item(aggregates.next()), &column.pipe[at + 1..]),
             None => item(keys.next()),

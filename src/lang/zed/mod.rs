@@ -72,7 +72,7 @@ const VOCABULARY: Vocabulary = Vocabulary {
 };
 
 /// What users of other languages write, and what Zed has for it.
-const SLIPS: [(&str, &str); 8] = [
+const MISTAKES: [(&str, &str); 8] = [
     ("@", r#"a field whose name has an `@` is written `this["@name"]`"#),
     ("&&", "write `and`"),
     ("||", "write `or`"),
@@ -90,10 +90,10 @@ fn parse<'c>(source: &'c str, arena: &'c Bump, limits: &Limits) -> Result<ast::P
     let query = grammar::QueryParser::new().parse(source, arena, tokens);
     query.map(|query| ast::Parsed { query, has_file }).map_err(|error| {
         let error = SyntaxError::from_parser(error, source, PHRASES);
-        // The first character of a slip may be an operator of its own.
+        // The first character of a mistake may be an operator of its own.
         let starts = [error.span.start, error.span.start.saturating_sub(1)].map(|start| source.get(start..));
-        let slip = SLIPS.iter().find(|slip| starts.iter().flatten().any(|rest| rest.starts_with(slip.0)));
-        match slip {
+        let mistake = MISTAKES.iter().find(|mistake| starts.iter().flatten().any(|rest| rest.starts_with(mistake.0)));
+        match mistake {
             Some((_, hint)) if error.hint.is_none() && !error.span.range().is_empty() => error.with_hint(*hint),
             _ => error,
         }

@@ -1,4 +1,4 @@
-//! The tokens of Zed queries. The end of `grammar/zed.lalrpop` gives the text of each.
+//! The tokens of Zed queries. The end of `grammar/zed.lalrpop` has the text of each.
 
 use super::ast::JoinKind;
 use crate::bytecode::Comparison;

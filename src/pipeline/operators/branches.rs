@@ -1,7 +1,7 @@
 //! The operators of several branches, side by side in one stage.
 //!
-//! A row starts with the index of its operator, and a value comes out as `[index, value]`. The limit on memory is on all
-//! of them together.
+//! A row starts with the index of its operator, and a value comes out as `[index, value]`. The limit on memory is on
+//! all of them together.
 
 use crate::error::Error;
 use crate::limits::Limits;

@@ -25,7 +25,7 @@ use std::sync::Mutex;
 /// With more, to look for repeats would miss the cache.
 const MOST_KEYS: usize = 1 << 14;
 
-/// A row is a value, its key and its side, which is 0 for the left. It gives `[left, right]` for a match and `[left]`
+/// A row is a value, its key and its side, which is 0 for the left. It emits `[left, right]` for a match and `[left]`
 /// for none, by key and then in input order.
 #[derive(Clone, Copy)]
 pub(crate) struct Join {
@@ -58,7 +58,7 @@ struct Sides {
     join: Join,
     order: Order,
     held: [SortBuffer; 2],
-    /// The place of the latest row of each key on the left, for some keys.
+    /// The position of the latest row of each key on the left, for some keys.
     latest: HashTable<usize>,
     hasher: DefaultHashBuilder,
     /// Of the row being taken.
@@ -102,11 +102,11 @@ impl Sides {
 
     fn pairs(&mut self, threads: usize) -> Pairs {
         let [left, right] = self.held.each_mut().map(|held| held.take_sorted(threads));
-        // Slices should give about as many values as usual, however often rows repeat.
+        // Slices should emit about as many values as usual, however often rows repeat.
         let sample = Vec::from_iter(
             (0..left.len())
                 .step_by(left.len() / SLICE + 1)
-                .flat_map(|place| left.rows(place..place + 1))
+                .flat_map(|position| left.rows(position..position + 1))
                 .map(|[_, value]| repeats(value).0),
         );
         let size = (4 * SLICE * sample.len() / sample.iter().sum::<usize>().max(1)).max(1);
@@ -188,7 +188,7 @@ impl BufferedResults for Pairs {
         self.left.all_in_slice(slice, self.size, |[key, left], left_arena| {
             if key != last_key {
                 key.clone_into(&mut last_key);
-                matches = self.right.places_of(key);
+                matches = self.right.positions_of(key);
             }
             let (times, left) = repeats(left);
             let left = Decoder::new(left, left_arena).value().into();

@@ -17,13 +17,13 @@ use std::fmt;
 use std::sync::Arc;
 
 /// A row is the keys, then an argument for each aggregate, which skips it if it is `Missing`. A row has at least one
-/// value. Each group gives an array of its keys and results, in order of first appearance.
+/// value. Each group emits an array of its keys and results, in order of first appearance.
 #[derive(Clone)]
 pub(crate) struct Summarize {
     pub(crate) keys: usize,
     pub(crate) identity: Identity,
     pub(crate) aggregates: Arc<[Aggregate]>,
-    /// Without keys, whether no input gives one group rather than none.
+    /// Without keys, whether no input emits one group rather than none.
     pub(crate) emits_empty_group: bool,
 }
 
@@ -37,7 +37,7 @@ pub(crate) enum Identity {
 }
 
 impl Summarize {
-    /// One whose keys differ if their types do, and that gives nothing for no input.
+    /// One whose keys differ if their types do, and that emits nothing for no input.
     pub(crate) fn exact(keys: usize, aggregates: impl Into<Arc<[Aggregate]>>) -> Self {
         Self { keys, identity: Identity::Exact, aggregates: aggregates.into(), emits_empty_group: false }
     }

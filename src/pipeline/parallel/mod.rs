@@ -11,7 +11,8 @@ use super::stage::Stage;
 pub(crate) enum Parallelism {
     /// No stage keeps state.
     Stateless,
-    /// Each has a state of its own for the operator of this stage, and hands it over in [partial states](super::PartialState).
+    /// Each has a state of its own for the operator of this stage, and hands it over in [partial
+    /// states](super::PartialState).
     PartialStates(usize),
     /// Each runs the code of this stage, and hands over the rows. One thread goes on from there.
     Rows(usize),

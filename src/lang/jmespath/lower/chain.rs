@@ -1,7 +1,7 @@
 //! Lowers a chain of steps, working out which of them each projection covers.
 //!
 //! Each step has a power, and each projection a floor. A projection's body takes the next step, unless that is `[]`,
-//! and then further steps while their power is above the floor. These numbers give the answers of the Python and
+//! and then further steps while their power is above the floor. These numbers produce the answers of the Python and
 //! JavaScript libraries, surprises included.
 
 use super::{Lowerer, Lowering};

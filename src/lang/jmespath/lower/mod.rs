@@ -99,7 +99,7 @@ impl<'c> Lowerer<'_, 'c> {
         }
     }
 
-    /// The operands of a run of one operator.
+    /// The operands of a chain of one operator.
     fn operands(
         &mut self,
         expr: &'c Expr<'c>,
@@ -136,7 +136,7 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(lowered)
     }
 
-    /// With `after_dot`, `current` is the left side of a dot. The editions differ on what a null there gives.
+    /// With `after_dot`, `current` is the left side of a dot. The editions differ on what a null there returns.
     fn primary(&mut self, primary: Primary<'c>, current: ir::Expr<'c>, after_dot: bool) -> Lowering<'c> {
         let ir = self.ir;
         let community = self.options.dialect.community;

@@ -25,7 +25,7 @@ const MODIFIED_JULIAN_DAY_OF_EPOCH: i64 = 40_587;
 /// Writes what `count` of `letter` stand for.
 pub(super) fn write(out: &mut impl Write, letter: char, count: usize, moment: &Moment, zone: &Zone) -> fmt::Result {
     let time = &moment.near;
-    // Up to three letters give the short form, four the full one and five the narrow one.
+    // Up to three letters return the short form, four the full one and five the narrow one.
     let styled = |forms: [&'static str; 3]| forms[count.saturating_sub(3)];
     let name = |full: &'static str| styled([&full[..3], full, &full[..1]]);
     let quarter = (time.month() + 2) / 3;
@@ -105,7 +105,7 @@ fn number(letter: char, moment: &Moment) -> i64 {
         'd' => day,
         'D' => time.day_of_year().into(),
         'e' | 'c' => weekday + 1,
-        // JDK 17 gives the day within a week that starts on the first of the month, whatever its manual says.
+        // JDK 17 returns the day within a week that starts on the first of the month, whatever its manual says.
         'F' => (day - 1) % 7 + 1,
         'g' => moment.epoch_day() + MODIFIED_JULIAN_DAY_OF_EPOCH,
         'H' => hour,

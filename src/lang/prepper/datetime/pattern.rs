@@ -37,7 +37,7 @@ pub(super) fn parse(pattern: &str) -> Result<Vec<DatePart>, Error> {
     Ok(parts)
 }
 
-/// Adds the text up to the closing quote, and gives what follows that. `''` is a quote, inside quotes or outside.
+/// Adds the text up to the closing quote, and returns what follows that. `''` is a quote, inside quotes or outside.
 fn quoted<'p>(mut rest: &'p str, parts: &mut Vec<DatePart>) -> Result<&'p str, Error> {
     let parts_before = parts.len();
     loop {
@@ -54,7 +54,7 @@ fn quoted<'p>(mut rest: &'p str, parts: &mut Vec<DatePart>) -> Result<&'p str, E
     }
 }
 
-/// Adds the field that `text` starts with, and gives what follows it.
+/// Adds the field that `text` starts with, and returns what follows it.
 fn field<'p>(text: &'p str, parts: &mut Vec<DatePart>) -> Result<&'p str, Error> {
     let unpadded = text.trim_start_matches('p');
     let width = Some(text.len() - unpadded.len()).filter(|width| *width > 0);

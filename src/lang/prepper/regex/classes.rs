@@ -6,7 +6,7 @@ use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use std::sync::LazyLock;
 use unicode_blocks::UnicodeBlock;
 
-// The tables give members in the syntax of a class of `regex`.
+// The tables return members in the syntax of a class of `regex`.
 
 const CASED_LETTER: &str = r"\p{Lu}\p{Ll}\p{Lt}";
 const CASED: &str = r"\p{Lowercase}\p{Uppercase}\p{Lt}";

@@ -1,7 +1,7 @@
 //! Regular expressions as `java.util.regex` of JDK 17 reads them, and as `Matcher.matches` applies them.
 //!
 //! `parse` makes the tree that the engines share, reading through `source`, which knows quotes, comments and the flags.
-//! The flags are applied while parsing, because Java gives them meanings of its own: `classes` has the named classes,
+//! The flags are applied while parsing, because Java has meanings for them of its own: `classes` has the named classes,
 //! `case` the letters that count as equal, and `anchors` what looks at the text around a position.
 
 mod anchors;

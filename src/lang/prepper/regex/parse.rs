@@ -120,7 +120,7 @@ impl<'t> PatternParser<'_, 't> {
         Ok(())
     }
 
-    /// Gives `None` for a group that only sets flags.
+    /// Returns `None` for a group that only sets flags.
     fn atom(&mut self) -> Result<Option<Atom<'t>>, Error> {
         // Java lets a count follow nothing, as in `a{2}{3}`, and then repeats nothing.
         if self.source.is_at_count() {

@@ -226,7 +226,9 @@ fn named_character(name: &str) -> Option<char> {
         return Some(*control);
     }
     // The library panics on a name that starts with a hyphen.
-    name.starts_with(|first: char| first.is_ascii_alphabetic()).then_some(())?;
+    if !name.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        return None;
+    }
     // It also takes loose spellings and aliases, which Java refuses.
     let is_exact = |found: &char| unicode_names2::name(*found).is_none_or(|exact| exact.to_string() == name);
     unicode_names2::character(&name).filter(is_exact)

@@ -1,4 +1,4 @@
-//! The aggregates that keep their values, encoded. With none, each gives null.
+//! The aggregates that keep their values, encoded. With none, each returns null.
 
 use crate::error::Error;
 use crate::pipeline::Accumulator;
@@ -9,7 +9,7 @@ use bumpalo::Bump;
 use hashbrown::{HashMap, HashSet};
 use std::cell::RefCell;
 
-/// Roughly what a place in a hash table and an allocation take.
+/// Roughly what an entry in a hash table and an allocation take.
 pub(super) const OVERHEAD: usize = 48;
 
 type Encoded = Box<[u8]>;
@@ -19,7 +19,7 @@ fn decode<'a>(bytes: &'a [u8], arena: &'a Bump) -> impl Iterator<Item = Value<'a
     std::iter::from_fn(move || decoder.value())
 }
 
-/// Gives `use_bytes` the value's encoding, without allocating once the thread is warm.
+/// Calls `use_bytes` with the value's encoding, without allocating once the thread is warm.
 pub(super) fn with_encoding<T>(value: Value<'_>, use_bytes: impl FnOnce(&[u8]) -> T) -> T {
     thread_local!(static BUFFER: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) });
     BUFFER.with_borrow_mut(|buffer| {

@@ -25,9 +25,9 @@ impl DistinctCount {
         if !self.registers.is_empty() {
             let register = &mut self.registers[(hash >> (u64::BITS - INDEX_BITS)) as usize];
             *register = (*register).max((hash << INDEX_BITS).leading_zeros() as u8 + 1);
-        } else if let Err(place) = self.hashes.binary_search(&hash) {
+        } else if let Err(position) = self.hashes.binary_search(&hash) {
             if self.hashes.len() < MOST_HASHES {
-                self.hashes.insert(place, hash);
+                self.hashes.insert(position, hash);
             } else {
                 self.start_registers();
                 self.insert(hash);

@@ -116,9 +116,9 @@ fn fuse_records<'a>(records: &[&'a Type<'a>], arena: &'a Bump) -> Type<'a> {
     for record in records {
         let Type::Record(own) = record.unnamed() else { continue };
         for &(name, ty) in *own {
-            let place = names.position(name);
-            fields.resize_with(fields.len().max(place + 1), || (name, ArenaVec::new_in(arena)));
-            fields[place].1.push(ty);
+            let position = names.position(name);
+            fields.resize_with(fields.len().max(position + 1), || (name, ArenaVec::new_in(arena)));
+            fields[position].1.push(ty);
         }
     }
     Type::Record(arena.alloc_slice_fill_iter(fields.iter().map(|(name, types)| (*name, fuse(types, arena)))))

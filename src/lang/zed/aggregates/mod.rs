@@ -1,4 +1,4 @@
-//! The aggregate functions. The state of each can be merged, with the same result as one run would give.
+//! The aggregate functions. The state of each can be merged, with the same result as one run would return.
 //!
 //! `scalars` keep one value, and `collections` all of theirs. `dcount`, `fuse` and `quantile` each have a method of
 //! their own.
@@ -43,7 +43,7 @@ pub(super) fn find(name: &str) -> Option<Aggregate> {
     ALL.into_iter().find(|aggregate| aggregate.name == name)
 }
 
-/// The accumulator of these two gives a distribution, from which the call picks its value.
+/// The accumulator of these two returns a distribution, from which the call picks its value.
 pub(super) fn is_quantile(name: &str) -> bool {
     matches!(name, "median" | "percentile")
 }

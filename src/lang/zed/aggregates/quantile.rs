@@ -1,5 +1,5 @@
 //! The distribution of some numbers, for `median` and `percentile`: the numbers themselves while they are few, and then
-//! a DDSketch, which gives each to within 1%.
+//! a DDSketch, which returns each to within 1%.
 //!
 //! A sketch that spans more than 17 powers of ten loses its lowest numbers, so one wild number would spoil it. Here
 //! each band of magnitudes has a sketch of its own. So the order of the numbers makes no difference either.
@@ -98,7 +98,9 @@ impl Distribution {
             return None;
         };
         // The library trusts the bytes that it reads.
-        (hash == stable_hash(bytes) && band.unsigned_abs() < 2 * Band::MIDDLE as u64).then_some(())?;
+        if !(hash == stable_hash(bytes) && band.unsigned_abs() < 2 * Band::MIDDLE as u64) {
+            return None;
+        }
         self.start_sketches();
         self.sketches.entry(Band(band as i32)).or_default().merge(&DDSketch::from_java_bytes(bytes).ok()?).ok()
     }

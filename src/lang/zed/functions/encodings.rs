@@ -1,7 +1,7 @@
 //! Functions between values and text that stands for them.
 
 use super::strings::{null_string, string};
-use crate::lang::zed::runtime::{Answer, Failure};
+use crate::lang::zed::runtime::{Answer, ErrorValue};
 use crate::runtime::Context;
 use crate::value::{Primitive, Value};
 use crate::zson;
@@ -21,7 +21,7 @@ const KSUID_EPOCH: i64 = 1_400_000_000;
 fn encodable<'a>(name: &str, argument: Value<'a>) -> Answer<'a, (Value<'a>, Primitive)> {
     match argument.primitive() {
         Some(ty @ (Primitive::String | Primitive::Bytes)) => Ok((argument.bare(), ty)),
-        _ => Err(Failure::on(format!("{name}: argument must a bytes or string type"), argument)),
+        _ => Err(ErrorValue::on(format!("{name}: argument must a bytes or string type"), argument)),
     }
 }
 
@@ -30,9 +30,9 @@ pub(super) fn base64<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> 
         (Value::Bytes(bytes), _) => Ok(Value::Str(context.arena.alloc_str(&BASE64.encode(bytes)))),
         (Value::Str(text), _) => match BASE64.decode(text.replace(['\r', '\n'], "")) {
             Ok(bytes) => Ok(Value::Bytes(context.arena.alloc_slice_copy(&bytes))),
-            Err(_) => Err(Failure::on("base64: string argument is not base64", arguments[0])),
+            Err(_) => Err(ErrorValue::on("base64: string argument is not base64", arguments[0])),
         },
-        (_, Primitive::Bytes) => Err(Failure::message("base64: illegal null argument")),
+        (_, Primitive::Bytes) => Err(ErrorValue::message("base64: illegal null argument")),
         _ => Ok(Value::Null),
     }
 }
@@ -44,8 +44,8 @@ pub(super) fn hex<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Ans
             Ok(())
         })?),
         (Value::Str(text), _) => (zson::from_hex(text, context.arena).map(Value::Bytes))
-            .ok_or(Failure::on("hex: string argument is not hexidecimal", arguments[0])),
-        (_, Primitive::Bytes) => Err(Failure::message("hex: illegal null argument")),
+            .ok_or(ErrorValue::on("hex: string argument is not hexidecimal", arguments[0])),
+        (_, Primitive::Bytes) => Err(ErrorValue::message("hex: illegal null argument")),
         _ => Ok(null_string()),
     }
 }
@@ -56,7 +56,7 @@ pub(super) fn ksuid<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> A
         let seconds = ((jiff::Timestamp::now().as_second() - KSUID_EPOCH) as u32).to_be_bytes();
         return Ok(Value::Bytes(arena.alloc_slice_copy(&[&seconds[..], uuid::Uuid::new_v4().as_bytes()].concat())));
     };
-    let complaint = |reason: &str| Failure::on(format!("ksuid: {reason}"), argument);
+    let complaint = |reason: &str| ErrorValue::on(format!("ksuid: {reason}"), argument);
     match encodable("ksuid", argument)? {
         (Value::Bytes(bytes), _) if bytes.len() == KSUID_BYTES => {
             let digits = rebase::<KSUID_DIGITS>(bytes.iter().copied().map(Some), 256, 62).unwrap_or_default();
@@ -69,7 +69,7 @@ pub(super) fn ksuid<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> A
             let bytes = rebase::<KSUID_BYTES>(digits, 62, 256).ok_or_else(|| complaint("the string is not a KSUID"))?;
             Ok(Value::Bytes(arena.alloc(bytes)))
         }
-        (_, Primitive::Bytes) => Err(Failure::message("ksuid: illegal null argument")),
+        (_, Primitive::Bytes) => Err(ErrorValue::message("ksuid: illegal null argument")),
         _ => Err(complaint("Valid encoded KSUIDs are 27 characters")),
     }
 }
@@ -78,12 +78,14 @@ pub(super) fn ksuid<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> A
 fn rebase<const N: usize>(digits: impl Iterator<Item = Option<u8>>, from: u32, to: u32) -> Option<[u8; N]> {
     let mut result = [0; N];
     for digit in digits {
-        let carry = result.iter_mut().rev().fold(u32::from(digit?), |carry, place| {
-            let sum = u32::from(*place) * from + carry;
-            *place = (sum % to) as u8;
+        let carry = result.iter_mut().rev().fold(u32::from(digit?), |carry, position| {
+            let sum = u32::from(*position) * from + carry;
+            *position = (sum % to) as u8;
             sum / to
         });
-        (carry == 0).then_some(())?;
+        if carry != 0 {
+            return None;
+        }
     }
     Some(result)
 }
@@ -94,6 +96,6 @@ pub(super) fn parse_zson<'a>(context: &mut Context<'a>, arguments: &[Value<'a>])
     context.reserve(text.len().saturating_mul(size_of::<Value<'_>>()))?;
     zson::read(text.as_bytes(), context.arena, context.limits.json_depth).map_err(|error| match error.limit() {
         Some(_) => error.into(),
-        None => Failure::on("parse_zson: ZSON syntax error", arguments[0]),
+        None => ErrorValue::on("parse_zson: ZSON syntax error", arguments[0]),
     })
 }

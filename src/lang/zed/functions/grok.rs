@@ -4,7 +4,7 @@ use super::grok_patterns::PATTERNS;
 use super::regexp::{PatternSyntax, Patterns};
 use super::strings::string;
 use crate::error::Error;
-use crate::lang::zed::runtime::{Answer, Failure, re2};
+use crate::lang::zed::runtime::{Answer, ErrorValue, re2};
 use crate::limits::{Limit, Limits};
 use crate::runtime::{Context, Pattern};
 use crate::value::{ObjectBuilder, Value};
@@ -26,10 +26,11 @@ pub(super) fn grok<'a>(context: &mut Context<'a>, arguments: &[Value<'a>], patte
         .map(|definitions| string(*definitions, "grok(): definitions argument must be a string"))
         .transpose()?;
     patterns.with("grok()", (arguments, text), context, |regex, context| {
-        let groups = regex.captures(text).ok_or(Failure::on("grok(): value does not match pattern", arguments[1]))?;
+        let groups =
+            regex.captures(text).ok_or(ErrorValue::on("grok(): value does not match pattern", arguments[1]))?;
         let arena = context.arena;
         let mut record = ObjectBuilder::new(arena);
-        // A group that took no part gives no field.
+        // A group that took no part returns no field.
         for (name, group) in regex.capture_names().zip(groups.iter()).filter_map(|(name, group)| name.zip(group)) {
             let field = name.strip_prefix(FIELD).and_then(|rest| zson::from_hex(rest.split_once('_')?.1, arena));
             let name = field.and_then(|field| std::str::from_utf8(field).ok()).unwrap_or_else(|| arena.alloc_str(name));

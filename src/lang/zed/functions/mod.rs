@@ -1,6 +1,6 @@
 //! The table of built-in functions.
 //!
-//! Their bodies are in the files beside it, by subject. `strings` also has what the others need to take and give
+//! Their bodies are in the files beside it, by subject. `strings` also has what the others need to take and return
 //! strings, and `grok` builds its patterns by way of `regexp`.
 
 mod encodings;
@@ -39,9 +39,9 @@ pub(super) struct Definition {
 
 #[derive(Clone, Copy)]
 pub(super) enum Form {
-    /// Gives anything.
+    /// Returns anything.
     Value(Body),
-    /// Gives a boolean or an error. Alone, a call of it is a filter.
+    /// Returns a boolean or an error. Alone, a call of it is a filter.
     Test(Body),
     /// It reads the clock or makes something up.
     Volatile(Body),

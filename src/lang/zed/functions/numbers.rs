@@ -1,12 +1,12 @@
 //! Functions of numbers.
 
 use crate::lang::zed::aggregates::{Combine, Total};
-use crate::lang::zed::runtime::{Answer, Failure, cast};
+use crate::lang::zed::runtime::{Answer, ErrorValue, cast};
 use crate::runtime::Context;
 use crate::value::{Number, Primitive, Value};
 
-fn not_a_number<'a>(name: &str, argument: Value<'a>) -> Failure<'a> {
-    Failure::on(format!("{name}: not a number"), argument)
+fn not_a_number<'a>(name: &str, argument: Value<'a>) -> ErrorValue<'a> {
+    ErrorValue::on(format!("{name}: not a number"), argument)
 }
 
 /// Applies `change` to a number and keeps its type. A null one stays null.
@@ -42,7 +42,7 @@ fn float<'a>(name: &str, argument: Value<'a>) -> Answer<'a, f64> {
 
 pub(super) fn log<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     match float("log", arguments[0])? {
-        ..=0.0 => Err(Failure::on("log: illegal argument", arguments[0])),
+        ..=0.0 => Err(ErrorValue::on("log: illegal argument", arguments[0])),
         number => Ok(Value::Float(number.ln())),
     }
 }

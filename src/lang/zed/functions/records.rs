@@ -3,7 +3,7 @@
 use super::strings::{STRINGS, strings};
 use crate::lang::zed::runtime::records::{Setting, assign};
 use crate::lang::zed::runtime::walk::any_leaf;
-use crate::lang::zed::runtime::{Answer, ERRORS, Failure};
+use crate::lang::zed::runtime::{Answer, ERRORS, ErrorValue};
 use crate::platform::stack::deep;
 use crate::runtime::Context;
 use crate::value::{ArenaVec, Kinds, Type, Value};
@@ -62,16 +62,16 @@ pub(super) fn unflatten<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) 
     let mut last = None;
     for pair in pairs.iter() {
         let parts = pair.as_object().and_then(|pair| pair.get("key").zip(pair.get("value")));
-        let (key, value) = parts.ok_or(Failure::on("unflatten: record with key and value fields required", pair))?;
+        let (key, value) = parts.ok_or(ErrorValue::on("unflatten: record with key and value fields required", pair))?;
         let path = key.as_array().map_or_else(|| &arena.alloc([key])[..], |path| path.to_slice(arena));
         if path.is_empty() || !path.iter().all(|name| name.is(Kinds::STRING)) {
             let ty = zson::type_text(key.type_of(arena));
-            return Err(Failure::on(format!("invalid key type {ty}: expected either string or [string]"), pair));
+            return Err(ErrorValue::on(format!("invalid key type {ty}: expected either string or [string]"), pair));
         }
         // Pairs that share a first name come together.
         let name = path[0].bare().as_str();
         if std::mem::replace(&mut last, name) != name && !names.insert(name) {
-            return Err(Failure::on(format!("duplicate field: {}", zson::text(path[0].bare())), arguments[0]));
+            return Err(ErrorValue::on(format!("duplicate field: {}", zson::text(path[0].bare())), arguments[0]));
         }
         settings.push(Setting::new(path, value));
     }
@@ -83,17 +83,17 @@ pub(super) fn nest_dotted<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]
     let record = match arguments[0].as_object() {
         Some(record) if record.iter().any(|(name, _)| name.contains('.')) => record,
         None if !arguments[0].is(ERRORS.or(Kinds::NULL)) => {
-            return Err(Failure::on("nest_dotted: non-record value", arguments[0]));
+            return Err(ErrorValue::on("nest_dotted: non-record value", arguments[0]));
         }
         _ => return Ok(arguments[0]),
     };
     // Each dot makes a level, so a long name must be refused before it is followed.
     let deepest = record.iter().map(|(name, _)| name.matches('.').count()).max().unwrap_or(0);
     if deepest > context.limits.json_depth {
-        return Err(Failure::on("nest_dotted: a name has too many dots", arguments[0]));
+        return Err(ErrorValue::on("nest_dotted: a name has too many dots", arguments[0]));
     }
     check_nesting(record.iter().map(|(name, _)| name))
-        .map_err(|reason| Failure::on(format!("nest_dotted(): {reason}"), arguments[0]))?;
+        .map_err(|reason| ErrorValue::on(format!("nest_dotted(): {reason}"), arguments[0]))?;
     let path = |name: &'a str| ArenaVec::from_iter_in(name.split('.').map(Value::Str), arena).into_bump_slice();
     let settings = arena.alloc_slice_fill_iter(record.iter().map(|(name, value)| Setting::new(path(name), value)));
     Ok(assign(Value::Null, settings, arena))

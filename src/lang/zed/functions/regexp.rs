@@ -2,7 +2,7 @@
 
 use super::strings::{STRINGS, string, strings};
 use crate::error::Error;
-use crate::lang::zed::runtime::{Answer, Failure, re2};
+use crate::lang::zed::runtime::{Answer, ErrorValue, re2};
 use crate::limits::Limits;
 use crate::runtime::{Context, Pattern};
 use crate::value::{ArenaString, Value};
@@ -11,7 +11,7 @@ use regex::Regex;
 /// How some of a function's arguments make a pattern.
 pub(crate) struct PatternSyntax {
     pub(super) name: &'static str,
-    /// The places of those arguments. Their texts are joined by [`Self::SEPARATOR`].
+    /// The positions of those arguments. Their texts are joined by [`Self::SEPARATOR`].
     pub(super) arguments: &'static [usize],
     pub(super) build: fn(&str, &Limits) -> Result<Pattern, Error>,
 }
@@ -45,7 +45,7 @@ pub(crate) struct Patterns {
 }
 
 impl Patterns {
-    /// Gives `work` the pattern to search `text` with. A malformed one is reported under the function's `name`.
+    /// Calls `work` with the pattern to search `text` with. A malformed one is reported under the function's `name`.
     pub(super) fn with<'a>(
         &self,
         name: &str,
@@ -63,7 +63,7 @@ impl Patterns {
                     context.pattern(syntax.name, &source.unwrap_or_default(), syntax.build).map_err(
                         |error| match error.limit() {
                             Some(_) => error.into(),
-                            None => Failure::on(format!("{name}: {error}"), arguments[syntax.arguments[0]]),
+                            None => ErrorValue::on(format!("{name}: {error}"), arguments[syntax.arguments[0]]),
                         },
                     )?;
                 &*cached
@@ -93,7 +93,7 @@ pub(super) fn regexp_replace<'a>(
     let (text, template) = match (argument(0)?, argument(1)?, argument(2)?) {
         (None, ..) => return Ok(Value::Null),
         (Some(text), Some(_), Some(template)) => (text, template),
-        _ => return Err(Failure::message("regexp_replace: 2nd and 3rd args cannot be null")),
+        _ => return Err(ErrorValue::message("regexp_replace: 2nd and 3rd args cannot be null")),
     };
     patterns.with("regexp_replace", (arguments, text), context, |regex, context| {
         let mut replaced = ArenaString::new_in(context.arena);

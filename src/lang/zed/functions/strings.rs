@@ -1,7 +1,7 @@
 //! Functions of strings.
 
 use crate::lang::zed::runtime::search::{simple_lowercase, simple_uppercase};
-use crate::lang::zed::runtime::{Answer, Failure};
+use crate::lang::zed::runtime::{Answer, ErrorValue};
 use crate::runtime::Context;
 use crate::value::{ArenaString, ArenaVec, Primitive, Type, Value};
 use bumpalo::Bump;
@@ -11,7 +11,7 @@ pub(super) fn string<'a>(argument: Value<'a>, complaint: &'static str) -> Answer
     match argument.underlying() {
         Value::Str(text) => Ok(Some(text)),
         other if other.primitive() == Some(Primitive::String) => Ok(None),
-        _ => Err(Failure::on(complaint, argument)),
+        _ => Err(ErrorValue::on(complaint, argument)),
     }
 }
 
@@ -71,7 +71,7 @@ pub(super) fn split<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> A
 pub(super) fn join<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let list = arguments[0].underlying();
     if !matches!(list.type_of(context.arena), Type::Array(item) if item.primitive() == Some(Primitive::String)) {
-        return Err(Failure::on("join: array of string args required", arguments[0]));
+        return Err(ErrorValue::on("join: array of string args required", arguments[0]));
     }
     let separator = arguments.get(1).map_or(Ok(None), |separator| string(*separator, "join: separator must be string"));
     let separator = separator?.unwrap_or_default();
@@ -88,7 +88,7 @@ pub(super) fn replace<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) ->
     let (text, old, new) = match (argument(0)?, argument(1)?, argument(2)?) {
         (None, ..) => return Ok(Value::Null),
         (Some(text), Some(old), Some(new)) => (text, old, new),
-        _ => return Err(Failure::message("replace: an input arg is null")),
+        _ => return Err(ErrorValue::message("replace: an input arg is null")),
     };
     if new.len() > old.len() {
         context.reserve(text.matches(old).count().saturating_mul(new.len()))?;

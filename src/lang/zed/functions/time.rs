@@ -1,7 +1,7 @@
 //! Functions of times.
 
 use super::strings::string;
-use crate::lang::zed::runtime::{Answer, Failure, cast};
+use crate::lang::zed::runtime::{Answer, ErrorValue, cast};
 use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Value};
 use jiff::Timestamp;
@@ -26,8 +26,9 @@ pub(super) fn bucket<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer
     if value.is(Kinds::NULL) || span.is(Kinds::NULL) {
         return Ok(Value::null_of(Primitive::Time.ty()));
     }
-    let span = span_in_nanoseconds(span).ok_or(Failure::on("bucket: second arg must be duration or number", span))?;
-    let at = i128::from(cast::time(value).ok_or(Failure::on("bucket: time arg required", value))?);
+    let span =
+        span_in_nanoseconds(span).ok_or(ErrorValue::on("bucket: second arg must be duration or number", span))?;
+    let at = i128::from(cast::time(value).ok_or(ErrorValue::on("bucket: time arg required", value))?);
     let ty = value.primitive().filter(|ty| *ty == Primitive::Duration).unwrap_or(Primitive::Time);
     Ok(Value::wrapped(ty, Number::Int(at - at.checked_rem(span).unwrap_or(0))))
 }
@@ -35,12 +36,12 @@ pub(super) fn bucket<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer
 pub(super) fn strftime<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let format = string(arguments[0], "strftime: string value required for format arg")?.unwrap_or_default();
     let Value::Time(nanoseconds) = arguments[1].bare() else {
-        return Err(Failure::on("strftime: time value required for time arg", arguments[1]));
+        return Err(ErrorValue::on("strftime: time value required for time arg", arguments[1]));
     };
     context.reserve(format.len().saturating_mul(WIDEST_DIRECTIVE))?;
     let time = Timestamp::from_nanosecond(nanoseconds.into()).unwrap_or_default().to_zoned_datetime(TimeZone::UTC);
     match BrokenDownTime::from(&time).to_string_with_config(&Config::new().custom(PosixCustom::new()), format) {
         Ok(text) => Ok(Value::Str(context.arena.alloc_str(&text))),
-        Err(error) => Err(Failure::on(format!("strftime: {error}"), arguments[0])),
+        Err(error) => Err(ErrorValue::on(format!("strftime: {error}"), arguments[0])),
     }
 }

@@ -1,7 +1,7 @@
 //! `parse_uri`. It takes a reference apart as it was written, with none of a browser's repairs.
 
 use super::strings::{STRINGS, null_string, string, strings};
-use crate::lang::zed::runtime::{Answer, Failure};
+use crate::lang::zed::runtime::{Answer, ErrorValue};
 use crate::runtime::Context;
 use crate::value::{Primitive, Type, Value};
 use crate::zson;
@@ -27,13 +27,13 @@ pub(super) fn parse_uri<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) 
     const COMPLAINT: &str = "parse_uri: non-empty string arg required";
     let argument = arguments[0];
     let arena = context.arena;
-    let text = string(argument, COMPLAINT)?.ok_or(Failure::on(COMPLAINT, argument))?;
+    let text = string(argument, COMPLAINT)?.ok_or(ErrorValue::on(COMPLAINT, argument))?;
     let uri = parse(text, arena)
-        .map_err(|reason| Failure::on(format!("parse_uri: parse {}: {reason}", quoted(text)), argument))?;
+        .map_err(|reason| ErrorValue::on(format!("parse_uri: parse {}: {reason}", quoted(text)), argument))?;
     let port = match uri.port.parse::<u16>() {
         Ok(port) => Value::NarrowInt(Primitive::Uint16, port.into()),
         Err(_) if uri.port.is_empty() => Value::null_of(Primitive::Uint16.ty()),
-        Err(_) => return Err(Failure::on(format!("parse_uri: invalid port: {}", uri.port), argument)),
+        Err(_) => return Err(ErrorValue::on(format!("parse_uri: invalid port: {}", uri.port), argument)),
     };
     let part = |text: &'a str| if text.is_empty() { null_string() } else { Value::Str(text) };
     Ok(Value::object(arena.alloc([

@@ -3,14 +3,14 @@
 use crate::ir::Builtin;
 use crate::lang::zed::runtime::logic::truth;
 use crate::lang::zed::runtime::walk::any_part;
-use crate::lang::zed::runtime::{Answer, ERRORS, Failure, NO_VALUE, builtin, cast};
+use crate::lang::zed::runtime::{Answer, ERRORS, ErrorValue, NO_VALUE, builtin, cast};
 use crate::runtime::Context;
 use crate::value::{Kinds, Primitive, Rank, Type, Value};
 
 pub(super) fn compare<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let nulls_last = arguments
         .get(2)
-        .map_or(Ok(true), |flag| truth(*flag).ok_or(Failure::on("compare: nullsMax arg is not bool", *flag)))?;
+        .map_or(Ok(true), |flag| truth(*flag).ok_or(ErrorValue::on("compare: nullsMax arg is not bool", *flag)))?;
     let [left, right] = [0, 1].map(|at| Rank::of(arguments[at], context.arena));
     Ok(Value::Int(left.compare(&right, nulls_last) as i64))
 }
@@ -86,11 +86,11 @@ pub(super) fn len<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a
         Value::Ip(address) => octets(address.is_ipv4()),
         Value::Net(net) => 2 * octets(net.addr().is_ipv4()),
         Value::Type(ty) => type_length(ty),
-        _ if value.payload().is_some() => return Err(Failure::on("len()", argument)),
+        _ if value.payload().is_some() => return Err(ErrorValue::on("len()", argument)),
         _ if value.null_type().is_some_and(is_sized) => 0,
         _ if let Value::Map(_, entries) = value.bare() => entries.len(),
         _ if let Some(items) = value.stored_items() => items.len(),
-        _ => value.as_object().ok_or(Failure::on("len: bad type", argument))?.len(),
+        _ => value.as_object().ok_or(ErrorValue::on("len: bad type", argument))?.len(),
     }))
 }
 
@@ -126,7 +126,7 @@ pub(crate) fn mapped() -> Builtin {
         let results = arguments[1].as_array().map_or(&[][..], |results| results.to_slice(arena));
         match list.stored_items() {
             None if !list.is(ERRORS) && list.underlying().null_type().and_then(Type::item).is_none() => {
-                Err(Failure::on("map: expected array or set value", list))
+                Err(ErrorValue::on("map: expected array or set value", list))
             }
             _ if results.is_empty() => Ok(list),
             _ if list.as_array().is_some() => Ok(Value::array_of(arena.alloc_slice_copy(results), None, arena)),

@@ -29,7 +29,7 @@ pub(crate) fn tokens<'c>(
     max_depth: usize,
     vocabulary: Vocabulary,
 ) -> impl Iterator<Item = Spanned<Token<'c>>> {
-    let mut reader = Reader {
+    let mut reader = Lookahead {
         lexer: Lexer::new(source, arena, max_depth),
         vocabulary,
         enclosure_ends: HashMap::new(),
@@ -60,7 +60,7 @@ const UNMEASURED: Enclosure<'static> = Enclosure::Predicate { end: usize::MAX };
 /// Where an enclosure starts, and its kind: one parenthesis may open a group, a call or a search.
 type Opening<'c> = (usize, Discriminant<Enclosure<'c>>);
 
-struct Reader<'c> {
+struct Lookahead<'c> {
     lexer: Lexer<'c>,
     vocabulary: Vocabulary,
     /// The offset and the mode after each enclosure that has been looked through, if the lexer came to its end.
@@ -72,7 +72,7 @@ struct Reader<'c> {
     dead_ends: HashSet<usize>,
 }
 
-impl<'c> Reader<'c> {
+impl<'c> Lookahead<'c> {
     /// One step of the lexer, on the right reading.
     fn advance(&mut self) -> Lexed {
         let mode = self.lexer.mode;
@@ -160,7 +160,7 @@ impl<'c> Reader<'c> {
         }
     }
 
-    /// Gives the end of the longest sum that the search can go on from. So `a>b *c` multiplies, but `a>b *.c` has a
+    /// Returns the end of the longest sum that the search can go on from. So `a>b *c` multiplies, but `a>b *.c` has a
     /// glob, and `a>b /c/` a regular expression.
     fn right_side(&mut self) -> Lexed<usize> {
         let mut before_term = None;
@@ -197,7 +197,7 @@ impl<'c> Reader<'c> {
         Ok(self.lexer.at)
     }
 
-    /// Runs `look`, and puts the lexer back. Gives nothing if the text cannot be read that way.
+    /// Runs `look`, and puts the lexer back. Returns nothing if the text cannot be read that way.
     fn look_ahead<T>(&mut self, look: impl FnOnce(&mut Self) -> Lexed<T>) -> Lexed<Option<T>> {
         let Lexer { at, mode, .. } = self.lexer;
         let levels = self.lexer.levels.len();

@@ -50,7 +50,7 @@ pub(super) fn stray_length(text: &str) -> usize {
     run_of(text, is_name_part).len().max(text.chars().next().map_or(0, char::len_utf8))
 }
 
-/// `|[` and `|{` open a set and a map, and `||` is a slip for `or`.
+/// `|[` and `|{` open a set and a map, and `||` is a mistake for `or`.
 pub(super) fn starts_with_pipe(text: &str) -> bool {
     text.strip_prefix('|').is_some_and(|rest| !rest.starts_with(['[', '{', '|']))
 }
@@ -72,7 +72,7 @@ pub(super) fn starts_with_keyword(text: &str, word: &str) -> bool {
         [b'/' | b'*' | b'%', b' ', ..] | [b'!', b'=', ..] => false,
         [b':', next, ..] => *next == b':',
         [first, ..] if b"=>~?,]}".contains(first) => false,
-        // `yield in [1]` tests a field named `yield`, but `yield in` gives one named `in`.
+        // `yield in [1]` tests a field named `yield`, but `yield in` returns one named `in`.
         _ if let Some(rest) = after(rest, "in") => !(rest.starts_with(' ') && after_space(rest).starts_with('[')),
         _ => !ends_operator(rest),
     };

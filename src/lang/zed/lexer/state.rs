@@ -246,9 +246,9 @@ impl<'c> Lexer<'c> {
         self.start() > self.at
     }
 
-    pub(super) fn check_no_space(&self, place: &str) -> Lexed {
+    pub(super) fn check_no_space(&self, position: &str) -> Lexed {
         if self.is_at_space() && !self.rest().is_empty() {
-            return Err(SyntaxError::new(self.at..self.start(), format!("no space is allowed {place}")).into());
+            return Err(SyntaxError::new(self.at..self.start(), format!("no space is allowed {position}")).into());
         }
         Ok(())
     }

@@ -21,7 +21,7 @@ const PASSING: usize = "pass | ".len();
 type Row<'c> = Vec<ir::Expr<'c>>;
 
 impl<'c> Lowerer<'_, 'c> {
-    /// Lowers a branch that starts with the present `this`, and gives it with its own.
+    /// Lowers a branch that starts with the present `this`, and returns it with its own.
     fn branch(
         &mut self,
         parent: &Sequence<'c>,
@@ -98,9 +98,9 @@ impl<'c> Lowerer<'_, 'c> {
             return self.nested(key).map(drop);
         };
         let merge = Arc::new(Merge(split.branches.len()));
-        self.meet(split, Some(merge), sequence, |this, place, _| {
+        self.meet(split, Some(merge), sequence, |this, index, _| {
             this.repeat(key.span.range().len(), key.span)?;
-            Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_index(place))])
+            Ok(vec![this.this, this.nested(key)?, this.ir.constant(Value::of_index(index))])
         })
     }
 
@@ -127,9 +127,9 @@ impl<'c> Lowerer<'_, 'c> {
             emits_unmatched: join.kind != JoinKind::Inner,
             is_reversed: keys.any(|((branch, _), key)| branch.descending_by == Some(self.sort_key(key))),
         };
-        self.meet(split, Some(Arc::new(operator)), sequence, |this, place, branch| {
-            let key = branch.bind_unless(this.join_key(join.keys[place])?, NO_VALUE, ir);
-            let side = if join.kind == JoinKind::Right { 1 - place } else { place };
+        self.meet(split, Some(Arc::new(operator)), sequence, |this, index, branch| {
+            let key = branch.bind_unless(this.join_key(join.keys[index])?, NO_VALUE, ir);
+            let side = if join.kind == JoinKind::Right { 1 - index } else { index };
             Ok(vec![this.this, key, ir.constant(Value::of_index(side))])
         })?;
         let [left, right] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
@@ -251,7 +251,7 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         match choice {
             Choice::All => ir.sequence(actions),
-            Choice::Index(place) => ir.select(place, actions),
+            Choice::Index(index) => ir.select(index, actions),
             Choice::First(tests) => {
                 let cases = tests.into_iter().zip(actions).rev();
                 cases.fold(ir.nothing(), |others, (test, action)| ir.if_is(test, Kinds::TRUE, action, others))
@@ -259,7 +259,7 @@ impl<'c> Lowerer<'_, 'c> {
         }
     }
 
-    /// Makes a stage of each level. `action` feeds the first, and this gives the code after the last.
+    /// Makes a stage of each level. `action` feeds the first, and this returns the code after the last.
     fn lay_levels(&mut self, action: ir::Expr<'c>, span: Span, sequence: &mut Sequence<'c>) -> ir::Expr<'c> {
         std::mem::take(&mut self.levels.all).into_iter().fold(action, |action, mut level| {
             let operator = Arc::new(Branches::new(std::mem::take(&mut level.operators)));
@@ -284,8 +284,8 @@ impl<'c> Lowerer<'_, 'c> {
         let files = self.levels.files.take().unwrap_or_default();
         let names = Vec::from_iter(files.iter().map(|(path, _)| Box::from(*path)));
         let actions = Vec::from_iter(files.iter().map(|(_, bodies)| ir.sequence(bodies)).chain([opening]));
-        let place = ir.call(streams::source(&names), &[], span);
-        let action = self.lay_levels(ir.select(place, &actions), span, sequence);
+        let index = ir.call(streams::source(&names), &[], span);
+        let action = self.lay_levels(ir.select(index, &actions), span, sequence);
         self.this = sequence.pipe(action, None, span, ir);
         Ok(Sources { names, are_all: opening.is_inert })
     }

@@ -52,7 +52,7 @@ impl<'c> Lowerer<'_, 'c> {
         aggregates::find(name.text).filter(|_| !is_function && !self.is_overridden(name.text))
     }
 
-    /// What a call of an aggregate gives it for one value: `Missing` if its `where` does not hold.
+    /// What a call of an aggregate returns it for one value: `Missing` if its `where` does not hold.
     pub(super) fn aggregated(&mut self, Call { name, arguments, filter }: Call<'c>) -> Lowering<'c> {
         let ir = self.ir;
         let arity = match name.text {
@@ -67,7 +67,7 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(ir.if_is(self.nested(filter)?, Kinds::TRUE, argument, ir.constant(Value::Missing)))
     }
 
-    /// What a call of an aggregate gives, from what its accumulator does.
+    /// What a call of an aggregate returns, from what its accumulator does.
     pub(super) fn aggregate_result(&mut self, call: Call<'c>, result: ir::Expr<'c>) -> Lowering<'c> {
         let percent = match call.arguments {
             _ if !aggregates::is_quantile(call.name.text) => return Ok(result),

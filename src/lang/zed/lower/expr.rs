@@ -136,7 +136,7 @@ impl<'c> Lowerer<'_, 'c> {
         if test.kinds.within(VERDICT) { test } else { self.ir.call(logic::boolean(), &[test], span) }
     }
 
-    /// A whole run of `and`, or of `or`.
+    /// A whole chain of `and`, or of `or`.
     fn connective(&mut self, operator: Binary, expr: &'c Expr<'c>) -> Lowering<'c> {
         let operands = run_of(expr, |expr| match expr.kind {
             Kind::Binary(found, left, right) if found == operator => Some((left, right)),
@@ -228,7 +228,7 @@ impl<'c> Lowerer<'_, 'c> {
         })
     }
 
-    /// Whether the expression visibly gives a boolean. Without a keyword before it, it is then a filter.
+    /// Whether the expression visibly returns a boolean. Without a keyword before it, it is then a filter.
     pub(super) fn is_test(&self, expr: &Expr<'c>) -> bool {
         deep(|| match expr.kind {
             Kind::Literal(value) => value.is(Kinds::BOOL),

@@ -10,7 +10,7 @@ use crate::syntax::{Span, SyntaxError};
 use crate::value::Value;
 use hashbrown::HashMap;
 
-/// The way from `this` to a field. Each step gives a name, and most are constant.
+/// The path from `this` to a field. Each step returns a name, and most are constant.
 pub(super) struct FieldPath<'c> {
     steps: Vec<ir::Expr<'c>>,
     pub(super) span: Span,
@@ -123,7 +123,7 @@ impl<'c> Lowerer<'_, 'c> {
             .collect()
     }
 
-    /// Where an assignment puts its value. Without a target, a field keeps its path and a call gives its name.
+    /// Where an assignment puts its value. Without a target, a field keeps its path and a call returns its name.
     pub(super) fn destination(
         &mut self,
         Assignment { target, mut value }: Assignment<'c>,
@@ -182,7 +182,7 @@ impl<'c> Lowerer<'_, 'c> {
                     if step.as_const().is_some_and(|name| name.as_str().is_none()) {
                         return Ok(None);
                     }
-                    // The same text gives the value too.
+                    // The same text returns the value too.
                     self.repeat(index.span.range().len(), index.span)?;
                 }
                 steps.push(step);

@@ -75,7 +75,7 @@ impl<'b, 'c> Lowerer<'b, 'c> {
         }
     }
 
-    /// A new place for a stateful built-in's state. Those of one lateral scope have numbers in a row.
+    /// A new index for a stateful built-in's state. Those of one lateral scope have numbers in a row.
     pub(super) fn state(&mut self) -> usize {
         let state = self.ir.state();
         self.next_state = state + 1;

@@ -14,7 +14,7 @@ use crate::pipeline::reset_running;
 use crate::syntax::{Span, SyntaxError, printable};
 use crate::value::{Kinds, Primitive, Value};
 
-/// How many values `top` gives unless it says.
+/// How many values `top` returns unless it says.
 const TOP: usize = 100;
 
 impl<'c> Lowerer<'_, 'c> {
@@ -237,7 +237,7 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(self.ir.call(construct::traverse(), &self.all_nested(sources)?, span))
     }
 
-    /// A plain array of all that the lateral scope gives for the current `this`.
+    /// A plain array of all that the lateral scope returns for the current `this`.
     pub(super) fn lateral(&mut self, lateral: &'c Lateral<'c>, span: Span) -> Lowering<'c> {
         let ir = self.ir;
         let mut sequence = Sequence::default();

@@ -47,7 +47,7 @@ pub(super) struct Op<'c> {
 pub(super) struct Func<'c> {
     pub(super) routine: RoutineId,
     pub(super) arity: usize,
-    /// Whether it visibly gives a boolean.
+    /// Whether it visibly returns a boolean.
     pub(super) is_test: bool,
     pub(super) is_called: bool,
     pub(super) body: &'c Expr<'c>,

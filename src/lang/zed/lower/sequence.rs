@@ -73,7 +73,7 @@ pub(super) enum Choice<'c> {
     All,
     /// The first whose test is true.
     First(Vec<ir::Expr<'c>>),
-    /// The one at this place.
+    /// The one at this index.
     Index(ir::Expr<'c>),
 }
 
@@ -101,7 +101,7 @@ impl<'c> Sequence<'c> {
         matches!(&self.parent, Parent::Query(stages) if stages.is_empty())
     }
 
-    /// Evaluates `value` once, and gives the variable that holds it.
+    /// Evaluates `value` once, and returns the variable that holds it.
     pub(super) fn bind(&mut self, value: ir::Expr<'c>, ir: &Builder<'c>) -> ir::Expr<'c> {
         let variable = ir.variable();
         self.links.push(Link::Let { variable, value });
@@ -117,7 +117,7 @@ impl<'c> Sequence<'c> {
         variable
     }
 
-    /// Goes on once for each element, and gives the variable that holds it.
+    /// Goes on once for each element, and returns the variable that holds it.
     pub(super) fn each(&mut self, array: ir::Expr<'c>, ir: &Builder<'c>) -> ir::Expr<'c> {
         let variable = ir.variable();
         self.links.push(Link::Each { variable, array });
@@ -147,7 +147,7 @@ impl<'c> Sequence<'c> {
         })
     }
 
-    /// Hands what `action` emits to an operator, outside any branch, and gives what comes out.
+    /// Hands what `action` emits to an operator, outside any branch, and returns what comes out.
     pub(super) fn pipe(
         &mut self,
         action: ir::Expr<'c>,
@@ -173,15 +173,15 @@ impl<'c> Sequence<'c> {
 }
 
 impl<'c> Lowerer<'_, 'c> {
-    /// Ends the whole query. Gives the one expression that it comes to, if it comes to one.
+    /// Ends the whole query. Returns the one expression that it comes to, if it comes to one.
     pub(super) fn finish(&mut self, sequence: &mut Sequence<'c>) -> Option<ir::Expr<'c>> {
         let has_only_filters = sequence.is_at_input();
         let filter = self.join_filters(sequence);
         if has_only_filters { filter } else { sequence.test.filter(|_| sequence.operators == 1) }
     }
 
-    /// Applies the filters that wait as one, and gives its test. If they open the query it drops all that is not true.
-    /// Later it passes errors on in place of `this`.
+    /// Applies the filters that wait as one, and returns its test. If they open the query it drops all that is not
+    /// true. Later it passes errors on in place of `this`.
     pub(super) fn join_filters(&mut self, sequence: &mut Sequence<'c>) -> Option<ir::Expr<'c>> {
         let ir = self.ir;
         let filters = std::mem::take(&mut sequence.filters);
@@ -196,7 +196,7 @@ impl<'c> Lowerer<'_, 'c> {
         Some(test)
     }
 
-    /// Hands `row` to an operator that keeps state. What that gives is then `this`.
+    /// Hands `row` to an operator that keeps state. What that returns is then `this`.
     pub(super) fn feed(
         &mut self,
         operator: impl Operator,
@@ -223,7 +223,7 @@ impl<'c> Lowerer<'_, 'c> {
         }
     }
 
-    /// Makes a branch take what an operator gives.
+    /// Makes a branch take what an operator returns.
     pub(super) fn continue_from(&mut self, port: Port, sequence: &mut Sequence<'c>) {
         if let Parent::Branch(branch) = &mut sequence.parent {
             self.this = self.levels.read_from(port, branch, self.ir);

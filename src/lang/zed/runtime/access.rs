@@ -1,6 +1,6 @@
 //! Indexes and slices.
 
-use super::{Answer, ERRORS, Failure, builtin, cast};
+use super::{Answer, ERRORS, ErrorValue, builtin, cast};
 use crate::ir::Builtin;
 use crate::runtime::Context;
 use crate::value::{Array, Kinds, Primitive, Type, Value, codec};
@@ -21,7 +21,7 @@ fn look_up<'a>(container: Value<'a>, index: Value<'a>, context: &mut Context<'a>
     {
         return Ok(container.field(name));
     } else if container.as_object().is_some() {
-        return Err(Failure::on("record index is not a string", index));
+        return Err(ErrorValue::on("record index is not a string", index));
     } else if let Some(mut entries) = container.entries(arena) {
         let wanted = codec::to_bytes(index.underlying());
         let is_wanted = |key: Value<'a>| key.kind() == index.kind() && codec::to_bytes(key.underlying()) == wanted;
@@ -29,7 +29,7 @@ fn look_up<'a>(container: Value<'a>, index: Value<'a>, context: &mut Context<'a>
     }
     let Some(length) = length(container) else { return Ok(Value::Missing) };
     let integer = index.as_number().filter(|_| index.primitive().is_some_and(Primitive::is_integer));
-    let at = integer.ok_or(Failure::on("array index is not an integer", index))?.truncated();
+    let at = integer.ok_or(ErrorValue::on("array index is not an integer", index))?.truncated();
     let Some(at) = usize::try_from(if at < 0 { at + length as i128 } else { at }).ok().filter(|at| *at < length) else {
         return Ok(Value::Missing);
     };
@@ -74,8 +74,8 @@ pub(crate) fn slice() -> Builtin {
             return Ok(sliced);
         }
         let length =
-            length(sliced).ok_or(Failure::on("sliced value is not array, set, bytes, or string", operands[0]))?;
-        let range = range(&operands[1..], length).ok_or(Failure::message("slice index is not a number"))?;
+            length(sliced).ok_or(ErrorValue::on("sliced value is not array, set, bytes, or string", operands[0]))?;
+        let range = range(&operands[1..], length).ok_or(ErrorValue::message("slice index is not a number"))?;
         Ok(match sliced {
             Value::Str(text) => {
                 let offset = |at| text.char_indices().nth(at).map_or(text.len(), |found| found.0);
@@ -92,11 +92,11 @@ pub(crate) fn slice() -> Builtin {
 }
 
 fn range(bounds: &[Value<'_>], length: usize) -> Option<Range<usize>> {
-    let place = |bound: Value<'_>| {
+    let position = |bound: Value<'_>| {
         let at = cast::number(bound, Primitive::Int64)?.truncated();
         Some((if at < 0 { at + length as i128 } else { at }).clamp(0, length as i128) as usize)
     };
-    let start = place(bounds[0])?;
-    let end = place(bounds[1])?;
+    let start = position(bounds[0])?;
+    let end = position(bounds[1])?;
     Some(start..end.max(start))
 }

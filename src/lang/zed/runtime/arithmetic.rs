@@ -1,6 +1,6 @@
 //! Arithmetic across the numeric types, and joining strings.
 
-use super::{Answer, Failure, builtin, first_error};
+use super::{Answer, ErrorValue, builtin, first_error};
 use crate::ir::Builtin;
 use crate::lang::zed::ast::Binary;
 use crate::runtime::Context;
@@ -30,7 +30,7 @@ pub(crate) fn promote(left: Primitive, right: Primitive) -> Primitive {
 
 fn compute<'a>(operator: Binary, sides: [Value<'a>; 2], context: &Context<'a>) -> Answer<'a> {
     let arena = context.arena;
-    // An enum counts as the place of its symbol.
+    // An enum counts as the position of its symbol.
     let [left, right] =
         sides.map(|side| side.symbol_index().map_or(side.underlying(), |index| Value::Uint(index as u64)));
     // A null with no type takes that of the other side.
@@ -51,12 +51,12 @@ fn compute<'a>(operator: Binary, sides: [Value<'a>; 2], context: &Context<'a>) -
             Ok(Value::Str(joined.into_bump_str()))
         }
         _ if types[0] == types[1] => Err(lacks(&type_text(types[0]), operator)),
-        _ => Err(Failure::message("incompatible types")),
+        _ => Err(ErrorValue::message("incompatible types")),
     }
 }
 
-fn lacks(ty: &str, operator: Binary) -> Failure<'static> {
-    Failure::message(format!("type {ty} incompatible with '{}' operator", operator.symbol()))
+fn lacks(ty: &str, operator: Binary) -> ErrorValue<'static> {
+    ErrorValue::message(format!("type {ty} incompatible with '{}' operator", operator.symbol()))
 }
 
 fn numbers(operator: Binary, ty: Primitive, sides: [Number; 2]) -> Answer<'static> {
@@ -64,9 +64,9 @@ fn numbers(operator: Binary, ty: Primitive, sides: [Number; 2]) -> Answer<'stati
     if ty.is_float() && operator == Binary::Modulo {
         return Err(lacks(ty.name(), operator));
     } else if !ty.is_float() && !ty.is_unsigned() && sides.iter().any(is_too_large) {
-        return Err(Failure::message("integer overflow: uint64 value too large for int64"));
+        return Err(ErrorValue::message("integer overflow: uint64 value too large for int64"));
     } else if matches!(operator, Binary::Divide | Binary::Modulo) && sides[1] == Number::Int(0) {
-        return Err(Failure::message("divide by zero"));
+        return Err(ErrorValue::message("divide by zero"));
     }
     let result = if ty.is_float() {
         let [left, right] = sides.map(Number::to_f64);
@@ -93,13 +93,15 @@ pub(crate) fn negate() -> Builtin {
     builtin("-", NO_BOOLEAN, |_, operands| {
         let operand = operands[0];
         let ty = operand.primitive().filter(|ty| ty.is_number());
-        let ty = ty.ok_or(Failure::on("type incompatible with unary '-' operator", operand))?;
+        let ty = ty.ok_or(ErrorValue::on("type incompatible with unary '-' operator", operand))?;
         let Some(number) = operand.quantity() else { return Ok(operand) };
         let (signed, beyond) = if ty.is_unsigned() {
             (promote(ty, Primitive::Int8), "unary '-' overflow")
         } else {
             (ty, "unary '-' underflow")
         };
-        Value::fitted(signed, number).and(Value::fitted(signed, number.negated())).ok_or(Failure::on(beyond, operand))
+        Value::fitted(signed, number)
+            .and(Value::fitted(signed, number.negated()))
+            .ok_or(ErrorValue::on(beyond, operand))
     })
 }

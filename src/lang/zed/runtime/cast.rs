@@ -1,6 +1,6 @@
 //! Casts to primitive types.
 
-use super::{Answer, ERRORS, Failure, builtin, dates};
+use super::{Answer, ERRORS, ErrorValue, builtin, dates};
 use crate::ir::{Builtin, Semantics};
 use crate::runtime::Context;
 use crate::value::{Kinds, Number, Primitive, Type, Value};
@@ -48,7 +48,7 @@ pub(crate) fn to_primitive<'a>(original: Value<'a>, ty: Primitive, context: &mut
             .map(Value::Type),
         _ => None,
     };
-    cast.ok_or_else(|| Failure::on(format!("cannot cast to {}", ty.name()), original))
+    cast.ok_or_else(|| ErrorValue::on(format!("cannot cast to {}", ty.name()), original))
 }
 
 /// A number, or one that a string spells. For an integer type, the string must spell an integer.
@@ -65,7 +65,7 @@ pub(crate) fn time(value: Value<'_>) -> Option<i64> {
     value.bare().as_str().and_then(dates::parse).or_else(|| Some(nanoseconds()?.truncated() as i64))
 }
 
-/// Gives the time that `bucket` would take its argument for, or else the argument.
+/// Returns the time that `bucket` would take its argument for, or else the argument.
 pub(crate) fn time_if_any() -> Builtin {
     super::builtin("time", Kinds::ANY, |_, values| {
         let is_other = values[0].is(Kinds::NULL) || values[0].primitive() == Some(Primitive::Duration);
@@ -92,7 +92,7 @@ fn to_string<'a>(value: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {
         Value::Str(symbol) => Ok(Value::Str(symbol)),
         Value::Bytes(bytes) => std::str::from_utf8(bytes)
             .map(Value::Str)
-            .or(Err(Failure::on("cannot cast to string: invalid UTF-8", value))),
+            .or(Err(ErrorValue::on("cannot cast to string: invalid UTF-8", value))),
         _ => Ok(context.text(|out| {
             zson::write(out, value.untagged(), false);
             Ok(())

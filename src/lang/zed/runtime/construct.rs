@@ -14,7 +14,7 @@ pub(crate) enum Container {
 }
 
 impl Container {
-    /// A part that `is_spread` gives its items, or nothing if it is neither an array nor a set.
+    /// A part that `is_spread` returns its items, or nothing if it is neither an array nor a set.
     pub(crate) fn build<'a>(self, parts: &[Value<'a>], is_spread: &[bool], arena: &'a Bump) -> Value<'a> {
         let mut items = ArenaVec::with_capacity_in(parts.len(), arena);
         for (part, is_spread) in parts.iter().zip(is_spread) {
@@ -72,7 +72,7 @@ pub(crate) fn template() -> Builtin {
     })
 }
 
-/// A plain array of the values that `over` gives for its arguments.
+/// A plain array of the values that `over` returns for its arguments.
 pub(crate) fn traverse() -> Builtin {
     builtin("over", Kinds::ARRAY, |context, sources| {
         let arena = context.arena;

@@ -65,7 +65,9 @@ impl<'t> Parts<'t> {
     }
 
     fn written(mut rest: &'t str) -> Option<Self> {
-        (rest.len() <= LONGEST).then_some(())?;
+        if rest.len() > LONGEST {
+            return None;
+        }
         let mut parts = Self::default();
         while let Some(first) = rest.chars().next() {
             rest = match first {
@@ -93,7 +95,7 @@ impl<'t> Parts<'t> {
         }
     }
 
-    /// Each of these takes one part, and gives the text after it.
+    /// Each of these takes one part, and returns the text after it.
     fn number(&mut self, text: &'t str) -> Option<&'t str> {
         let (number, rest) = split_digits(text);
         let is_first = self.numbers.is_empty() && self.named_month.is_none();

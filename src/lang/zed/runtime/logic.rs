@@ -1,10 +1,10 @@
 //! Truth. Only a `bool` has any, and a null one is false.
 
-use super::{Answer, ERRORS, Failure, builtin};
+use super::{Answer, ERRORS, ErrorValue, builtin};
 use crate::ir::{Builtin, Semantics};
 use crate::value::{Kinds, Primitive, Value};
 
-/// What a test can give.
+/// What a test can return.
 pub(crate) const VERDICT: Kinds = Kinds::BOOL.or(ERRORS);
 
 pub(crate) fn truth(value: Value<'_>) -> Option<bool> {
@@ -15,7 +15,7 @@ fn verdict(value: Value<'_>, wanted: bool) -> Answer<'_> {
     match truth(value) {
         Some(truth) => Ok(Value::Bool(truth == wanted)),
         None if value.is(ERRORS) => Ok(value),
-        None => Err(Failure::on("not type bool", value)),
+        None => Err(ErrorValue::on("not type bool", value)),
     }
 }
 
@@ -33,7 +33,7 @@ pub(crate) fn not() -> Builtin {
 /// The test of `?:`, which wraps errors too.
 pub(crate) fn predicate() -> Builtin {
     let builtin = builtin("predicate", VERDICT, |_, operands| {
-        truth(operands[0]).map(Value::Bool).ok_or(Failure::on("?-operator: bool predicate required", operands[0]))
+        truth(operands[0]).map(Value::Bool).ok_or(ErrorValue::on("?-operator: bool predicate required", operands[0]))
     });
     builtin.semantics(Semantics::KeepsBooleans).constant_time()
 }

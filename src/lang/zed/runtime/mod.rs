@@ -1,6 +1,6 @@
 //! What Zed's operators do to values, beyond the cases that the VM decides itself.
 //!
-//! Most files give built-ins, in the form that this one defines: a mistake in the data is an error value, and only a
+//! Most files define built-ins, in the form that this one defines: a mistake in the data is an error value, and only a
 //! limit fails the record. `walk`, `dates` and `re2` serve the others.
 
 pub(super) mod access;
@@ -32,7 +32,7 @@ pub(super) const ERRORS: Kinds = Kinds::ERROR.or(Kinds::MISSING);
 pub(super) const NO_VALUE: Kinds = Kinds::QUIET.or(Kinds::MISSING);
 
 /// Why a built-in stops early. All but the last become its result, since in Zed an error is a value.
-pub(super) enum Failure<'a> {
+pub(super) enum ErrorValue<'a> {
     /// `error({message, on})`
     On(Cow<'static, str>, Value<'a>),
     /// `error(message)`
@@ -41,9 +41,9 @@ pub(super) enum Failure<'a> {
     Fatal(Error),
 }
 
-pub(super) type Answer<'a, T = Value<'a>> = Result<T, Failure<'a>>;
+pub(super) type Answer<'a, T = Value<'a>> = Result<T, ErrorValue<'a>>;
 
-impl<'a> Failure<'a> {
+impl<'a> ErrorValue<'a> {
     pub(super) fn on(message: impl Into<Cow<'static, str>>, value: Value<'a>) -> Self {
         Self::On(message.into(), value)
     }
@@ -63,7 +63,7 @@ impl<'a> Failure<'a> {
     }
 }
 
-impl From<Error> for Failure<'_> {
+impl From<Error> for ErrorValue<'_> {
     fn from(error: Error) -> Self {
         Self::Fatal(error)
     }

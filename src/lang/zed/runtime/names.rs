@@ -1,7 +1,7 @@
 //! Type names that the input defines. A query that uses a name it has not defined itself learns it from the records.
 
 use super::walk::any_part;
-use super::{Failure, builtin};
+use super::{ErrorValue, builtin};
 use crate::ir::Builtin;
 use crate::value::{Kinds, Type, Value};
 use crate::zson::{self, Definitions};
@@ -29,7 +29,7 @@ pub(crate) fn learn(number: usize) -> Builtin {
     builtin.stateful()
 }
 
-/// Takes the text of a type and a record of the query's own named types. Gives `Missing` if a name is still unknown.
+/// Takes the text of a type and a record of the query's own named types. Returns `Missing` if a name is still unknown.
 pub(crate) fn type_value(number: usize) -> Builtin {
     let builtin = builtin("type", Kinds::OTHER.or(Kinds::MISSING), move |context, arguments| {
         let arena = context.arena;
@@ -48,7 +48,7 @@ pub(crate) fn typename(number: usize) -> Builtin {
         let name = arguments[0]
             .underlying()
             .as_str()
-            .ok_or(Failure::on("typename: first argument not a string", arguments[0]))?;
+            .ok_or(ErrorValue::on("typename: first argument not a string", arguments[0]))?;
         let arena = context.arena;
         let found = context
             .scratch

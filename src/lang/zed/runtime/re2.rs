@@ -43,7 +43,7 @@ fn translate(mut rest: &str) -> String {
     out
 }
 
-/// Writes the escape that `text` starts with, after the backslash, and gives its length.
+/// Writes the escape that `text` starts with, after the backslash, and returns its length.
 fn escape(text: &str, out: &mut String) -> usize {
     let Some(first) = text.chars().next() else {
         out.push('\\');

@@ -1,40 +1,41 @@
 //! Changing the fields of records: `cut`, `put`, `drop` and `rename`. A path is an array of names.
 
-use super::{Answer, ERRORS, Failure, builtin};
+use super::{Answer, ERRORS, ErrorValue, builtin};
 use crate::ir::Builtin;
 use crate::platform::stack::deep;
 use crate::value::{ArenaVec, Kinds, ObjectBuilder, Primitive, Value};
 use crate::zson;
 use bumpalo::Bump;
 
-/// A value on its way to the end of a path.
+/// A value bound for the end of a path.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     path: &'a [Value<'a>],
     value: Value<'a>,
-    /// The place of the path's first name in the record being built.
-    place: usize,
+    /// The position of the path's first name in the record being built.
+    position: usize,
 }
 
 impl<'a> Setting<'a> {
     /// The path has at least one name.
     pub(crate) fn new(path: &'a [Value<'a>], value: Value<'a>) -> Self {
-        Self { path, value, place: 0 }
+        Self { path, value, position: 0 }
     }
 }
 
-/// `base` with the fields set, records being made on the way where there are none. Of two that clash the later wins.
+/// `base` with the fields set, records being made along the path where there are none. Of two that clash the later
+/// wins.
 pub(crate) fn assign<'a>(base: Value<'a>, settings: &mut [Setting<'a>], arena: &'a Bump) -> Value<'a> {
     let mut record = ObjectBuilder::new(arena);
     base.as_object().into_iter().for_each(|base| record.extend(base));
     for setting in settings.iter_mut() {
-        setting.place = record.position(name(setting.path[0]));
+        setting.position = record.position(name(setting.path[0]));
         setting.path = &setting.path[1..];
     }
     let members = record.into_members();
-    settings.sort_by_key(|setting| setting.place);
-    for group in settings.chunk_by_mut(|left, right| left.place == right.place) {
-        let field = &mut members[group[0].place].1;
+    settings.sort_by_key(|setting| setting.position);
+    for group in settings.chunk_by_mut(|left, right| left.position == right.position) {
+        let field = &mut members[group[0].position].1;
         let whole = group.iter().rposition(|setting| setting.path.is_empty());
         *field = whole.map_or(*field, |at| group[at].value);
         let inner = &mut group[whole.map_or(0, |at| at + 1)..];
@@ -56,7 +57,7 @@ fn steps<'a>(path: Value<'a>, operator: &str, this: Value<'a>, arena: &'a Bump) 
         return Ok(steps);
     }
     let names = arena.alloc_slice_try_fill_iter(steps.iter().map(|step| computed_name(*step, arena).map(Value::Str)));
-    Ok(names.map_err(|reason| Failure::on(format!("{operator}: {reason}"), this))?)
+    Ok(names.map_err(|reason| ErrorValue::on(format!("{operator}: {reason}"), this))?)
 }
 
 /// Any value but an error names the field that it spells as a string.
@@ -83,7 +84,7 @@ fn settings<'a>(arguments: &[Value<'a>], operator: &str, arena: &'a Bump) -> Ans
     Ok(settings.into_bump_slice_mut())
 }
 
-/// Gives `Missing`, which is dropped, when no field is left.
+/// Returns `Missing`, which is dropped, when no field is left.
 pub(crate) fn cut() -> Builtin {
     builtin("cut", Kinds::OBJECT.or(ERRORS), |context, arguments| {
         Ok(match settings(arguments, "cut", context.arena)? {
@@ -109,7 +110,7 @@ pub(crate) fn put() -> Builtin {
     builtin("put", Kinds::OBJECT.or(ERRORS), |context, arguments| match arguments[0] {
         this if this.is(ERRORS) => Ok(this),
         this if this.is(Kinds::OBJECT) => Ok(assign(this, settings(arguments, "put", context.arena)?, context.arena)),
-        this => Err(Failure::on("put: not a record", this)),
+        this => Err(ErrorValue::on("put: not a record", this)),
     })
 }
 
@@ -156,7 +157,7 @@ pub(crate) fn rename() -> Builtin {
             check_rename(new, old)
                 .and_then(|()| renamed(record, old, new.last().copied().map(name).unwrap_or_default(), arena))
                 .map(|renamed| renamed.unwrap_or(record))
-                .map_err(|reason| Failure::on(format!("rename: {reason}"), this))
+                .map_err(|reason| ErrorValue::on(format!("rename: {reason}"), this))
         })
     })
 }
@@ -177,7 +178,7 @@ pub(crate) fn check_rename(new: &[Value<'_>], old: &[Value<'_>]) -> Result<(), S
     })
 }
 
-/// Gives nothing if there is no such field.
+/// Returns nothing if there is no such field.
 fn renamed<'a>(
     value: Value<'a>,
     old: &[Value<'a>],
@@ -186,14 +187,14 @@ fn renamed<'a>(
 ) -> Result<Option<Value<'a>>, String> {
     let (Some(record), [first, rest @ ..]) = (value.as_object(), old) else { return Ok(None) };
     let members = arena.alloc_slice_fill_iter(record.iter());
-    let Some(place) = members.iter().position(|member| member.0 == name(*first)) else { return Ok(None) };
+    let Some(position) = members.iter().position(|member| member.0 == name(*first)) else { return Ok(None) };
     if !rest.is_empty() {
-        let Some(inner) = deep(|| renamed(members[place].1, rest, new, arena))? else { return Ok(None) };
-        members[place].1 = inner;
-    } else if members[place].0 != new && record.get(new).is_some() {
+        let Some(inner) = deep(|| renamed(members[position].1, rest, new, arena))? else { return Ok(None) };
+        members[position].1 = inner;
+    } else if members[position].0 != new && record.get(new).is_some() {
         return Err(format!("duplicate field: {}", zson::text(Value::Str(new))));
     } else {
-        members[place].0 = new;
+        members[position].0 = new;
     }
     Ok(Some(Value::object(members)))
 }

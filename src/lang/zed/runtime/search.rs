@@ -2,7 +2,7 @@
 
 use super::compare::contains;
 use super::walk::{any_leaf, any_part};
-use super::{Answer, Failure, builtin};
+use super::{Answer, ErrorValue, builtin};
 use crate::error::Error;
 use crate::ir::{Builtin, Check, Semantics};
 use crate::json::Clues;
@@ -57,7 +57,7 @@ pub(crate) fn grep<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> An
     let text = arguments[0]
         .underlying()
         .as_str()
-        .ok_or(Failure::on("grep(): pattern argument must be a string", arguments[0]))?;
+        .ok_or(ErrorValue::on("grep(): pattern argument must be a string", arguments[0]))?;
     Ok(Value::Bool(CaselessFinder::new(text).search(arguments[1], context)?))
 }
 

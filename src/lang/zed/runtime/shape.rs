@@ -1,6 +1,6 @@
 //! Brings values toward a type: `cast`, `crop`, `fill`, `order` and their combinations.
 
-use super::{Answer, ERRORS, Failure, cast};
+use super::{Answer, ERRORS, ErrorValue, cast};
 use crate::platform::stack::deep;
 use crate::runtime::Context;
 use crate::value::{ArenaVec, Member, Object, ObjectBuilder, Primitive, Type, Value};
@@ -11,7 +11,7 @@ pub(crate) const CROP: u8 = 2;
 pub(crate) const FILL: u8 = 4;
 pub(crate) const ORDER: u8 = 8;
 
-/// Takes a value and a type, and makes the `CHANGES`. A cast also takes a name to give the value's type.
+/// Takes a value and a type, and makes the `CHANGES`. A cast also takes a name for the value's type.
 pub(crate) fn shape<'a, const CHANGES: u8>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
     let value = arguments[0];
     let target = arguments[1];
@@ -22,11 +22,11 @@ pub(crate) fn shape<'a, const CHANGES: u8>(context: &mut Context<'a>, arguments:
         Value::Type(ty) => ty,
         Value::Str(name) if CHANGES == CAST => {
             if name.is_empty() || name.parse::<u64>().is_ok() || Primitive::named(name).is_some() {
-                return Err(Failure::on("cast: bad type name", target));
+                return Err(ErrorValue::on("cast: bad type name", target));
             }
             return Ok(value.with_name(arena.alloc(Type::Named(name, value.type_of(arena))), arena));
         }
-        _ => return Err(Failure::on("shaper type argument is not a type", target)),
+        _ => return Err(ErrorValue::on("shaper type argument is not a type", target)),
     };
     match ty.primitive() {
         _ if value.null_type().is_some() => Ok(Value::null_of(ty)),
@@ -102,17 +102,17 @@ impl<'a> Shaper<'_, 'a> {
         let arena = self.context.arena;
         let mut builder = ObjectBuilder::new(arena);
         builder.extend(record);
-        let places = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.position(field.0)));
+        let positions = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.position(field.0)));
         let members = builder.into_members();
         let present = record.len();
-        // The place of each member among the type's fields.
+        // The position of each member among the type's fields.
         let ranks = arena.alloc_slice_fill_copy(members.len(), None);
-        places.iter().enumerate().for_each(|(rank, place)| ranks[*place] = Some(rank));
+        positions.iter().enumerate().for_each(|(rank, position)| ranks[*position] = Some(rank));
 
         let mut shaped: ArenaVec<'a, (usize, Member<'a>)> = ArenaVec::with_capacity_in(members.len(), arena);
-        for (place, (&(name, value), rank)) in members.iter().zip(ranks).enumerate() {
+        for (position, (&(name, value), rank)) in members.iter().zip(ranks).enumerate() {
             shaped.push(match *rank {
-                Some(rank) if place < present => (rank, (name, self.value(value, fields[rank].1)?)),
+                Some(rank) if position < present => (rank, (name, self.value(value, fields[rank].1)?)),
                 Some(rank) if self.does(FILL) => (rank, (name, Value::null_of(fields[rank].1))),
                 None if !self.does(CROP) => (fields.len(), (name, value)),
                 _ => continue,
@@ -148,8 +148,9 @@ impl<'a> Shaper<'_, 'a> {
 
     fn map(&mut self, map: Value<'a>, key: &'a Type<'a>, item: &'a Type<'a>) -> Answer<'a, Option<Value<'a>>> {
         let (Value::Map(_, entries), arena) = (map.bare(), self.context.arena) else { return Ok(None) };
-        let cast =
-            entries.iter().map(|entry| Ok::<_, Failure<'a>>((self.value(entry.0, key)?, self.value(entry.1, item)?)));
+        let cast = entries
+            .iter()
+            .map(|entry| Ok::<_, ErrorValue<'a>>((self.value(entry.0, key)?, self.value(entry.1, item)?)));
         Ok(Some(Value::map_of(
             arena.alloc_slice_try_fill_iter(cast)?,
             entries.is_empty().then_some([key, item]),
@@ -182,10 +183,10 @@ fn best_member<'a>(ty: &Type<'a>, union: &Type<'a>) -> Option<&'a Type<'a>> {
     })
 }
 
-/// One union is cast to another only if that has a place for each of its members.
+/// One union is cast to another only if that has a counterpart for each of its members.
 fn check_members<'a>(own: &Type<'a>, union: &Type<'a>) -> Answer<'a, ()> {
     if own.members().unwrap_or_default().iter().all(|member| best_member(member, union).is_some()) {
         return Ok(());
     }
-    Err(Failure::message(format!("createStep: incompatible types {} and {}", type_text(own), type_text(union))))
+    Err(ErrorValue::message(format!("createStep: incompatible types {} and {}", type_text(own), type_text(union))))
 }

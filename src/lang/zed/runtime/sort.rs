@@ -5,7 +5,7 @@ use crate::ir::Builtin;
 use crate::platform::stack::deep;
 use crate::value::{Kinds, Primitive, Type};
 
-/// Gives the field of each value that suits the first. `number` is that of the state that holds its path.
+/// Returns the field of each value that suits the first. `number` is that of the state that holds its path.
 pub(crate) fn guessed_key(number: usize) -> Builtin {
     let builtin = builtin("sort key", Kinds::ANY, move |context, values| {
         let arena = context.arena;

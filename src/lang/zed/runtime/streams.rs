@@ -1,6 +1,6 @@
 //! What `switch`, `file`, `join` and `explode` do with one value.
 
-use super::{Answer, Failure, NO_VALUE, builtin};
+use super::{Answer, ErrorValue, NO_VALUE, builtin};
 use crate::error::Error;
 use crate::ir::{Builtin, Semantics};
 use crate::platform::stack::deep;
@@ -22,24 +22,24 @@ pub(crate) struct Cases {
 impl Cases {
     /// Adds the next case, which without a constant is the default. False if it has been seen before.
     pub(crate) fn add(&mut self, constant: Option<Value<'_>>) -> bool {
-        let place = self.count;
+        let index = self.count;
         self.count += 1;
         let first = match constant.map(Value::bare) {
-            None => self.default.get_or_insert(place),
-            Some(Value::Str(text)) => self.strings.entry(text.into()).or_insert(place),
+            None => self.default.get_or_insert(index),
+            Some(Value::Str(text)) => self.strings.entry(text.into()).or_insert(index),
             Some(other) => {
                 let mut bytes = Vec::new();
                 identify(other, &mut bytes);
-                self.others.entry(bytes).or_insert(place)
+                self.others.entry(bytes).or_insert(index)
             }
         };
-        *first == place
+        *first == index
     }
 
-    /// Gives the place of the case for a value. A missing one has none.
+    /// Returns the index of the case for a value. A missing one has none.
     pub(crate) fn into_builtin(self) -> Builtin {
         builtin("case", Kinds::NUMBER, move |context, subject| {
-            let place = match subject[0].bare() {
+            let index = match subject[0].bare() {
                 Value::Missing => Some(self.count),
                 Value::Str(text) => self.strings.get(text).copied(),
                 other => context.with_buffer(|_, bytes| {
@@ -47,7 +47,7 @@ impl Cases {
                     self.others.get(bytes).copied()
                 }),
             };
-            Ok(Value::of_index(place.or(self.default).unwrap_or(self.count)))
+            Ok(Value::of_index(index.or(self.default).unwrap_or(self.count)))
         })
     }
 }
@@ -64,13 +64,13 @@ fn identify(value: Value<'_>, bytes: &mut Vec<u8>) {
     }
 }
 
-/// Gives the place of the record's source among `names`. The program's own input comes after them.
+/// Returns the index of the record's source among `names`. The program's own input comes after them.
 pub(crate) fn source(names: &[Box<str>]) -> Builtin {
-    let places: HashMap<_, _> = names.iter().cloned().zip(0..).collect();
+    let indices: HashMap<_, _> = names.iter().cloned().zip(0..).collect();
     let builtin = Builtin::new("source", move |context, _| {
-        let Some(name) = context.extras.source else { return Ok(Value::of_index(places.len())) };
+        let Some(name) = context.extras.source else { return Ok(Value::of_index(indices.len())) };
         let unknown = || Error::new(format!("the query reads no source named `{}`", printable(name)));
-        places.get(name).copied().map(Value::of_index).ok_or_else(unknown)
+        indices.get(name).copied().map(Value::of_index).ok_or_else(unknown)
     });
     builtin.volatile()
 }
@@ -84,7 +84,7 @@ pub(crate) fn splice(keys: Option<Vec<Box<str>>>) -> Builtin {
             return Ok(if sides[1].is_missing() { sides[0] } else { sides[1] });
         };
         let mut record = ObjectBuilder::new(arena);
-        record.extend(sides[0].as_object().ok_or_else(|| Failure::on("join: not a record", sides[0]))?);
+        record.extend(sides[0].as_object().ok_or_else(|| ErrorValue::on("join: not a record", sides[0]))?);
         for (name, value) in added.iter() {
             let mut free = name;
             for number in 2.. {
@@ -101,7 +101,7 @@ pub(crate) fn splice(keys: Option<Vec<Box<str>>>) -> Builtin {
     builtin.semantics(keys.map(Semantics::Splices))
 }
 
-/// Takes a type and values, and gives a plain array of all in them that is of the type.
+/// Takes a type and values, and returns a plain array of all in them that is of the type.
 pub(crate) fn explode() -> Builtin {
     builtin("explode", Kinds::ARRAY, |context, arguments| {
         let mut found = ArenaVec::new_in(context.arena);

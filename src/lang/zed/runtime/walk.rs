@@ -1,4 +1,4 @@
-//! Ways through the inside of a value. Each stops at the first part for which its visitor gives `true`.
+//! Ways through the inside of a value. Each stops at the first part for which its visitor returns `true`.
 
 use crate::error::Error;
 use crate::platform::stack::deep;
