@@ -59,6 +59,7 @@ fn compiling(which: usize) -> Program {
 #[bench::mongo_three_fields(predicate(Dataset::Mongo, 3))]
 #[bench::apm_one_field(predicate(Dataset::Apm, 1))]
 #[bench::escapes_one_field(predicate(Dataset::Escapes, 1))]
+#[bench::prose_one_field(predicate(Dataset::Prose, 1))]
 #[bench::mongo_search(job(Dataset::Mongo, (Language::Zed, "dealers")))]
 #[bench::dns_whole_record(job(Dataset::Dns, (Language::Jmespath, WHOLE_RECORD)))]
 #[bench::dns_zed(job(Dataset::Dns, (Language::Zed, ZED_FILTER)))]

@@ -93,23 +93,57 @@ fn write_rest(out: &mut Vec<u8>, bytes: &[u8]) {
     out.push(b'"');
 }
 
-fn write_escaped(out: &mut Vec<u8>, mut bytes: &[u8]) {
-    while let Some(at) = bytes.iter().copied().position(needs_escape) {
-        out.extend_from_slice(&bytes[..at]);
-        match bytes[at] {
-            byte @ (b'"' | b'\\') => out.extend([b'\\', byte]),
-            0x08 => out.extend(b"\\b"),
-            0x0c => out.extend(b"\\f"),
-            b'\n' => out.extend(b"\\n"),
-            b'\r' => out.extend(b"\\r"),
-            b'\t' => out.extend(b"\\t"),
-            byte => {
-                out.extend([b'\\', b'u', b'0', b'0', b'0' + (byte >> 4), b"0123456789abcdef"[usize::from(byte & 15)]])
+/// Text such as JSON has a quote every few bytes, so this copies eight at a time, and goes on from the first escape.
+fn write_escaped(out: &mut Vec<u8>, bytes: &[u8]) {
+    const PIECE: usize = 128;
+    const LONGEST_ESCAPE: usize = 6;
+    let mut written = [0; LONGEST_ESCAPE * PIECE + 8];
+    for piece in bytes.chunks(PIECE) {
+        let mut padded = [b' '; PIECE + 8];
+        padded[..piece.len()].copy_from_slice(piece);
+        let mut at = 0;
+        let mut length = 0;
+        while at < piece.len()
+            && let Some(eight) = padded[at..].first_chunk::<8>()
+        {
+            let plain = suspects(u64::from_le_bytes(*eight)).trailing_zeros() as usize / 8;
+            written[length..length + 8].copy_from_slice(eight);
+            at += plain;
+            length += plain;
+            if let Some(&byte) = eight.get(plain) {
+                length += write_escape(byte, &mut written[length..length + LONGEST_ESCAPE]);
+                at += 1;
             }
         }
-        bytes = &bytes[at + 1..];
+        // The last step may have copied some of the padding.
+        out.extend_from_slice(&written[..length - (at - piece.len())]);
     }
-    out.extend_from_slice(bytes);
+}
+
+/// Returns the length of the escape.
+#[inline(always)]
+fn write_escape(byte: u8, room: &mut [u8]) -> usize {
+    let letter = match byte {
+        b'"' | b'\\' => byte,
+        0x08 => b'b',
+        0x0c => b'f',
+        b'\n' => b'n',
+        b'\r' => b'r',
+        b'\t' => b't',
+        _ => {
+            room.copy_from_slice(&[
+                b'\\',
+                b'u',
+                b'0',
+                b'0',
+                b'0' + (byte >> 4),
+                b"0123456789abcdef"[usize::from(byte & 15)],
+            ]);
+            return room.len();
+        }
+    };
+    room[..2].copy_from_slice(&[b'\\', letter]);
+    2
 }
 
 /// A key as a path shows it: bare if it is a plain word, and otherwise as a JSON string.
@@ -126,7 +160,10 @@ pub(crate) fn key_text(key: &str) -> String {
 mod tests {
     #[test]
     fn any_character_anywhere_in_text_of_any_length_is_written_as_serde_json_does() {
-        for (len, character) in (1..=40).flat_map(|len| ('\0'..='\u{a3}').map(move |character| (len, character))) {
+        for (len, character) in (1..=40)
+            .chain([127, 128, 129, 260])
+            .flat_map(|len| ('\0'..='\u{a3}').map(move |character| (len, character)))
+        {
             for at in 0..len {
                 let text = format!("{}{character}{}", " ".repeat(at), "]".repeat(len - at - 1));
                 let mut out = vec![b'['];

@@ -1,5 +1,6 @@
 """Puts the output of a job in a form that is the same for every entrant that got it right."""
 
+import csv
 import json
 from collections import Counter
 from pathlib import Path
@@ -26,7 +27,24 @@ def at(row: Any, keys: Keys) -> Any:
     return at(row.get(keys[0]), keys[1:]) if keys and row else row
 
 
+def cell(text: str) -> Any:
+    try:
+        return plain(float(text))
+    except ValueError:
+        return text
+
+
 def answer(job: str, log: Log, output: Path) -> object:
+    if job.startswith("CSV"):
+        with output.open(newline="") as lines:
+            return Counter(tuple(map(cell, row)) for row in csv.reader(lines))
+    if job == "pretty":
+        return json.loads(b"[" + output.read_bytes().replace(b"}\n{", b"},{") + b"]")
+    if job == "to_string":
+        return [plain(json.loads(json.loads(line))) for line in output.read_bytes().splitlines()]
+    if job == "fuse":
+        # A peer may take a string for a time, and spell it otherwise.
+        return [plain(json.loads(line) | {log.time[0]: None}) for line in output.read_bytes().splitlines()]
     rows = [row for line in output.read_bytes().splitlines() if line and (row := plain(json.loads(line))) is not None]
     if job == "top 10":
         return [at(row, log.amount) for row in rows]

@@ -68,8 +68,17 @@ def tapevm(log: Log) -> Ways:
         "sort": f"sort {label}",
         "by minute": timed + ("count() by every(1m)" if time == "ts" else f"count() by ts:=bucket({time}, 1m)"),
     }
+    queries |= {"count by key": "over this | count() by key:=key[0]", "fuse": "fuse"}
+    in_jmespath = {"keys": "keys(@)", "to_string": "to_string(@)"}
+    options = {
+        "pretty": ["--pretty", "pass"],
+        "CSV of three": ["-o", "csv", queries["project"]],
+        "CSV of all": ["-o", "csv", "pass"],
+    }
+    options |= {job: ["--skip-missing", query] for job, query in queries.items()}
+    options |= {job: ["-l", "jmespath", query] for job, query in in_jmespath.items()}
     filters = {"filter": test, "search": log.word, "regex": f"{label} ~ /{log.pattern}/"}
-    return {job: command("tapevm", "eval", "--skip-missing", query) for job, query in queries.items()} | {
+    return {job: command("tapevm", "eval", *words) for job, words in options.items()} | {
         job: command("tapevm", "filter", query) for job, query in filters.items()
     }
 
@@ -89,15 +98,19 @@ def qj(log: Log) -> Ways:
         "sub-object": field(log.part),
         "put": '.env = "prod"',
         "drop": f"del({field(log.dropped)})",
+        "keys": "keys_unsorted",
+        "to_string": "tojson",
     }
     slurped = {
         "groups": f"group_by({label})[] | {{label: .[0]{label}, count: length, sum: map({amount}) | add}}",
         "top 10": f"sort_by({amount}) | reverse | .[:10][]",
         "sort": f"sort_by({label} == null, {label})[]",
     }
-    return {job: command("qj", "-c", query) for job, query in streamed.items()} | {
-        job: command("qj", "-c", "-s", query) for job, query in slurped.items()
-    }
+    return (
+        {job: command("qj", "-c", query) for job, query in streamed.items()}
+        | {job: command("qj", "-c", "-s", query) for job, query in slurped.items()}
+        | {"pretty": command("qj", ".")}
+    )
 
 
 def patch(keys: Keys, value: object) -> str:
@@ -116,9 +129,9 @@ def duck(log: Log) -> Ways:
     def struct(members: dict[str, Any]) -> str:
         return f"STRUCT({', '.join(f'{quoted((key,))} {ty}' for key, ty in members.items())})"
 
-    def rows(types: dict[Keys, str], selected: str, rest: str = "") -> Way:
+    def rows(types: dict[Keys, str], selected: str, rest: str = "", form: str = "json") -> Way:
         records = f"read_ndjson($file, columns = {nested(types, struct)}, ignore_errors = true)"
-        return copy(f"SELECT {selected} FROM {records} {rest}", "FORMAT json")
+        return copy(f"SELECT {selected} FROM {records} {rest}", f"FORMAT {form}")
 
     def quoted(keys: Keys) -> str:
         return ".".join(f'"{key}"' for key in keys)
@@ -131,9 +144,18 @@ def duck(log: Log) -> Ways:
     item = "VARCHAR" if log.item_is_text else "BIGINT"
     element, taken = (struct({log.item: item}), f".{log.item}") if log.item else (item, "")
     minute = f"epoch_us({time})" if log.time_is_text else time
+    three = f'{kind} AS kind, {label} AS "label", {amount} AS amount'
+    types = {str: "VARCHAR", int: "BIGINT", float: "DOUBLE", bool: "BOOLEAN"}
+    each_key = "(SELECT unnest(json_keys(json)) AS key FROM read_ndjson_objects($file))"
     return {
+        "CSV of three": rows({log.kind: "VARCHAR", **grouped}, three, form="csv"),
+        "CSV of all": rows({(name,): types[ty] for name, ty in log.columns.items()}, "*", form="csv"),
+        "keys": lines("to_json(json_keys(json))"),
+        "count by key": copy(f"SELECT key, count(*) AS count FROM {each_key} GROUP BY 1", "FORMAT json"),
+        "to_string": lines("to_json(json(json)::VARCHAR)"),
+        "fuse": copy("SELECT * FROM read_ndjson($file)", "FORMAT json"),
         "filter": lines("json", f"WHERE {text(log.kind)} = '{log.wanted}'"),
-        "project": rows({log.kind: "VARCHAR", **grouped}, f'{kind} AS kind, {label} AS "label", {amount} AS amount'),
+        "project": rows({log.kind: "VARCHAR", **grouped}, three),
         "over": rows({log.array: f"{element}[]"}, f"unnest({quoted(log.array)}){taken} AS item"),
         "search": lines("json", f"WHERE contains(lower(json), '{log.word}')"),
         "regex": lines("json", f"WHERE regexp_matches({text(log.label)}, '{log.pattern}')"),
@@ -225,12 +247,22 @@ def polars(log: Log) -> Ways:
             pl.scan_ndjson(source, schema=nested(types, pl.Struct), ignore_errors=True)
         ).sink_ndjson(target)
 
+    def csv(types: dict[Keys, Any], **selected: pl.Expr) -> Way:
+        def run(source: Path, target: Path) -> None:
+            frame = pl.scan_ndjson(source, schema=nested(types, pl.Struct), ignore_errors=True)
+            (frame.select(**selected) if selected else frame).sink_csv(target)
+
+        return run
+
     label, amount, time = field(log.label), field(log.amount), field(log.time)
     grouped = {log.label: pl.String, log.amount: pl.Float64}
     item = pl.String if log.item_is_text else pl.Int64
     elements = field(log.array).explode()
     minute = time.str.slice(0, 16) if log.time_is_text else time // 60_000_000
+    types = {str: pl.String, int: pl.Int64, float: pl.Float64, bool: pl.Boolean}
     return {
+        "CSV of three": csv({log.kind: pl.String, **grouped}, kind=field(log.kind), label=label, amount=amount),
+        "CSV of all": csv({(name,): types[ty] for name, ty in log.columns.items()}),
         "filter": lines(lambda frame: frame.filter(decoded(log.kind, pl.String) == log.wanted)),
         "project": rows(
             {log.kind: pl.String, **grouped},

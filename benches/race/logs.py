@@ -1,6 +1,7 @@
 """The logs of the race, and the fields that its jobs use in each."""
 
-from dataclasses import dataclass, replace
+import json
+from dataclasses import dataclass, field, replace
 
 Keys = tuple[str, ...]
 
@@ -26,6 +27,8 @@ class Log:
     """An object or an array."""
     dropped: Keys
     word: str
+    columns: dict[str, type] = field(default_factory=dict)
+    """If it has been cut down to a table: the type of each field."""
 
 
 LOGS = [
@@ -81,3 +84,12 @@ LOGS = [
 
 USERS = replace(LOGS[-1], name="users", label=("u",), amount=("ms",))
 """It serves only for `groups`, of which it has a million."""
+
+
+def as_table(log: Log, text: bytes) -> tuple[Log, bytes]:
+    """The log with only its scalar fields, and all of them in each record, since some peers write no other CSV."""
+    records = [json.loads(line) for line in text.splitlines()]
+    columns = {key: type(value) for record in records for key, value in record.items() if value is not None}
+    columns = {key: ty for key, ty in columns.items() if ty not in (list, dict)}
+    lines = (json.dumps({key: record.get(key) for key in columns}, separators=(",", ":")) for record in records)
+    return replace(log, columns=columns), "".join(f"{line}\n" for line in lines).encode()

@@ -13,13 +13,15 @@ from pathlib import Path
 from answers import answer
 from branches import branches
 from chart import draw
+from document import document
 from entrants import Entrant, Way, entrants
-from logs import LOGS, USERS, Log
+from logs import LOGS, USERS, Log, as_table
 from scaling import scaling
 
 JOBS = [
     *["filter", "filter under eval", "project", "over", "search", "regex", "pass", "sub-object", "put", "drop"],
-    *["groups", "top 10", "sort", "by minute"],
+    *["groups", "top 10", "sort", "by minute", "CSV of three", "pretty", "keys", "count by key", "to_string"],
+    *["fuse", "CSV of all"],
 ]
 TIMED_BYTES = 200_000_000
 CHECKED_RECORDS = 4000
@@ -87,6 +89,19 @@ def write_up(field: list[Entrant], results: dict[str, dict[str, Seconds]], own: 
     )
 
 
+def jobs_for(log: Log) -> list[str]:
+    """No peer can make one table of a log with hundreds of layouts."""
+    if log is USERS:
+        return ["groups"]
+    return [job for job in JOBS if log.name == "zeek-dns" or job not in ("fuse", "CSV of all")]
+
+
+def write_inputs(text: bytes, sample: Path, source: Path) -> None:
+    records = text.splitlines(keepends=True)
+    sample.write_bytes(b"".join(records[:: max(1, len(records) // CHECKED_RECORDS)]))
+    source.write_bytes(text * round(TIMED_BYTES / len(text)))
+
+
 def main(folder: Path, chosen: list[str]) -> None:
     field = entrants()
     results: dict[str, dict[str, Seconds]] = {}
@@ -95,18 +110,22 @@ def main(folder: Path, chosen: list[str]) -> None:
         source, sample, out = (Path(scratch, name) for name in ("log.ndjson", "sample.ndjson", "out.ndjson"))
         for log in [*LOGS, USERS]:
             text = (folder / f"{log.name}.ndjson").read_bytes()
-            records = text.splitlines(keepends=True)
-            sample.write_bytes(b"".join(records[:: max(1, len(records) // CHECKED_RECORDS)]))
-            source.write_bytes(text * round(TIMED_BYTES / len(text)))
-            for job in (job for job in chosen or JOBS if job in (["groups"] if log is USERS else JOBS)):
-                ways = ways_of(field, log, job)
-                check(ways, job, log, sample, out)
-                seconds = results.setdefault(job, {})[log.name] = race(ways, source, out)
-                print(log.name, job, {name: round(each, 3) for name, each in seconds.items()}, file=sys.stderr)
+            write_inputs(text, sample, source)
             if log is LOGS[0] and (not chosen or "scaling" in chosen):
                 own += scaling(source, Path(scratch))
             if log.name == "zeek-dns" and (not chosen or "branches" in chosen):
                 own += branches(source, Path(scratch))
+            if log.name == "zeek-dns" and (not chosen or "document" in chosen):
+                own += document(source, Path(scratch))
+            for job in (job for job in jobs_for(log) if job in chosen or not chosen):
+                raced = log
+                if job == "CSV of all":
+                    raced, table_text = as_table(log, text)
+                    write_inputs(table_text, sample, source)
+                ways = ways_of(field, raced, job)
+                check(ways, job, raced, sample, out)
+                seconds = results.setdefault(job, {})[log.name] = race(ways, source, out)
+                print(log.name, job, {name: round(each, 3) for name, each in seconds.items()}, file=sys.stderr)
     text_of_results = write_up(field, results, own)
     print(text_of_results)
     # The manual's figures are of all the jobs, on real data.

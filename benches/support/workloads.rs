@@ -20,7 +20,7 @@ pub struct Predicate {
 }
 
 /// The first test alone is the predicate on one field.
-const THREE_FIELDS: [(Dataset, [Test; 3]); 7] = {
+const THREE_FIELDS: [(Dataset, [Test; 3]); 8] = {
     use Test::{Above, Is};
     [
         (Dataset::Dns, [Is(&["rcode_name"], "NOERROR"), Is(&["qtype_name"], "A"), Above(&["rtt"], 0.001)]),
@@ -54,6 +54,7 @@ const THREE_FIELDS: [(Dataset, [Test; 3]); 7] = {
                 Above(&["winlog", "event_id"], 4650.0),
             ],
         ),
+        (Dataset::Prose, [Is(&["forum"], "help"), Is(&["author", "flair"], "mod"), Above(&["score"], 100.0)]),
     ]
 };
 

@@ -55,6 +55,21 @@ impl Compiler {
         Self(Config { assume_valid, ..self.0 })
     }
 
+    /// Makes the results of a [`Vm`](crate::Vm) and a [`Run`](crate::Run) keep the text of what they only carry along
+    /// from a JSON record. Their JSON is then that of [`Batch::print`](crate::Batch::print), and of the command.
+    ///
+    /// ```
+    /// use tapevm::{Compiler, Language, Vm};
+    ///
+    /// let program = Compiler::new(Language::Zed).keep_text(true).compile("drop card")?;
+    /// let record = r#"{"id": 12345678901234567891, "price": 19.90, "card": 4111}"#;
+    /// assert_eq!(Vm::new().eval(&program, record)?.to_string(), r#"{"id":12345678901234567891,"price":19.90}"#);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn keep_text(self, keep_text: bool) -> Self {
+        Self(Config { keeps_text: keep_text, ..self.0 })
+    }
+
     /// Makes a [`Run`](crate::Run) treat all its records as one array.
     pub fn slurp(mut self, slurp: bool) -> Self {
         self.0.options.dialect.slurp = slurp;

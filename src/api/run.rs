@@ -2,7 +2,7 @@
 
 use super::{Parameters, Partial, Program, Record, ValueRef};
 use crate::compile::Execution;
-use crate::engine::{Runner, saved};
+use crate::engine::{Completer, Runner, saved};
 use crate::error::Error;
 use std::fmt;
 use std::time::{Duration, SystemTime};
@@ -23,12 +23,12 @@ use std::time::{Duration, SystemTime};
 /// assert_eq!(results, [r#"{"host":"a","sum":3}"#]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Run(Runner);
+pub struct Run(Runner, Completer);
 
 impl Run {
     /// A run that has seen no record.
     pub fn new(program: &Program) -> Self {
-        Self(Runner::new(&program.0))
+        Self(Runner::new(&program.0), Completer::default())
     }
 
     /// Binds the program's parameters for each record that brings none of its own, and for what comes after an
@@ -48,7 +48,11 @@ impl Run {
         record: impl Into<Record<'a>>,
         mut result: impl FnMut(ValueRef<'_>),
     ) -> Result<(), Error> {
-        self.0.push(&record.into().0, &mut |value| result(ValueRef(value)))
+        self.1.complete_all(
+            self.0.compiled().plan.normalises,
+            |value| result(ValueRef(value)),
+            |output| self.0.push(&record.into().0, output),
+        )
     }
 
     /// Says that event time has come this far, though no record shows it, and calls `result` for what the
@@ -61,7 +65,11 @@ impl Run {
         let time = time
             .duration_since(SystemTime::UNIX_EPOCH)
             .map_or_else(|before| -nanoseconds(before.duration()), nanoseconds);
-        self.0.advance(time, &mut |value| result(ValueRef(value)))
+        self.1.complete_all(
+            self.0.compiled().plan.normalises,
+            |value| result(ValueRef(value)),
+            |output| self.0.advance(time, output),
+        )
     }
 
     /// Calls `result` for all that [`finish`](Self::finish) would emit now, such as the open windows. The run goes on
@@ -70,7 +78,7 @@ impl Run {
     /// # Errors
     /// As for [`finish`](Self::finish).
     pub fn peek(&self, result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        let mut copy = Self(saved::read(self.0.compiled(), &self.save())?);
+        let mut copy = Self(saved::read(self.0.compiled(), &self.save())?, Completer::default());
         copy.0.bind(self.0.bindings().cloned());
         copy.finish(result)
     }
@@ -99,7 +107,7 @@ impl Run {
     /// # Errors
     /// When the bytes are of another program or a later release, or are damaged, or a limit is passed.
     pub fn restore(program: &Program, bytes: &[u8]) -> Result<Self, Error> {
-        saved::read(&program.0, bytes).map(Self)
+        Ok(Self(saved::read(&program.0, bytes)?, Completer::default()))
     }
 
     /// Takes one record, and says whether it matches. Unlike [`Vm::matches`](crate::Vm::matches), this counts the
@@ -122,8 +130,12 @@ impl Run {
     ///
     /// # Errors
     /// The first failure among those results. The others are still handed over, unless state outgrows its limit.
-    pub fn finish(self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
-        self.0.finish(None, 1, &mut |value| result(ValueRef(value)))
+    pub fn finish(mut self, mut result: impl FnMut(ValueRef<'_>)) -> Result<(), Error> {
+        self.1.complete_all(
+            self.0.compiled().plan.normalises,
+            |value| result(ValueRef(value)),
+            |output| self.0.finish(None, 1, output),
+        )
     }
 
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Returns `None` unless

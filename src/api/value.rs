@@ -112,7 +112,7 @@ impl<'a> ValueRef<'a> {
 
     /// Appends the value to `out` as ZSON, which keeps its type.
     pub fn write_zson(self, out: &mut Vec<u8>, layout: Layout) {
-        zson::write(out, self.0, layout == Layout::Pretty);
+        zson::write(out, self.0.without_text(&Bump::new()), layout == Layout::Pretty);
     }
 
     fn integer(self) -> Option<i128> {
@@ -142,7 +142,8 @@ impl fmt::Debug for ValueRef<'_> {
 /// Equality as in JSON: 1 equals 1.0, and the order of keys is free.
 impl PartialEq for ValueRef<'_> {
     fn eq(&self, other: &Self) -> bool {
-        self.is_missing() == other.is_missing() && self.0.json_equals(other.0)
+        let arena = Bump::new();
+        self.is_missing() == other.is_missing() && self.0.without_text(&arena).json_equals(other.0.without_text(&arena))
     }
 }
 

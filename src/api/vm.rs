@@ -1,7 +1,7 @@
 //! Runs programs on one record at a time.
 
 use super::{Program, Record, RuleMatches, RuleSet, ValueRef};
-use crate::engine::Standalone;
+use crate::engine::{Completer, Standalone};
 use crate::error::Error;
 use std::fmt;
 
@@ -19,7 +19,7 @@ use std::fmt;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Default)]
-pub struct Vm(Standalone);
+pub struct Vm(Standalone, Completer);
 
 impl Vm {
     /// A machine that has allocated nothing yet.
@@ -45,7 +45,7 @@ impl Vm {
     /// When the record is malformed, the program fails on it, or a limit is passed.
     #[inline]
     pub fn eval<'a>(&'a mut self, program: &'a Program, record: impl Into<Record<'a>>) -> Result<ValueRef<'a>, Error> {
-        self.0.eval(&program.0, &record.into().0).map(ValueRef)
+        self.1.complete(self.0.eval(&program.0, &record.into().0)?, program.0.plan.normalises).map(ValueRef)
     }
 
     /// All the rules that a record matches.

@@ -9,7 +9,7 @@ use crate::hints::{Advisor, Totals};
 use crate::input::framing::{Distance, LineCounter, with_line_end};
 use crate::input::{Chunk, Content, InputFile};
 use crate::limits::Limits;
-use crate::pipeline::Merger;
+use crate::pipeline::Mergers;
 use std::io;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
@@ -18,7 +18,7 @@ pub(super) type Host<'a> = &'a mut (dyn FnMut(Event<'_>) -> io::Result<()> + Sen
 
 /// What takes over from the threads, in input order.
 pub(super) enum Downstream<'a> {
-    PartialStates(Arc<dyn Merger>, Limits),
+    PartialStates(Arc<Mergers>, Limits),
     Rows(Box<Runner>, &'a dyn WriteResult),
 }
 
@@ -74,9 +74,9 @@ impl<'a> Delivery<'a> {
     /// Delivers all that is left of a chunk.
     pub(super) fn finish_chunk(&mut self, chunk: &Chunk, report: &mut Report) -> io::Result<()> {
         self.deliver(chunk, report)?;
-        if let (Some(Downstream::PartialStates(merger, limits)), Some(partial_state), false) =
-            (&self.downstream, report.partial_state.take(), self.has_failed)
-            && let Err(error) = merger.push(partial_state, limits)
+        let partial_states = std::mem::take(&mut report.partial_states);
+        if let (Some(Downstream::PartialStates(mergers, limits)), false) = (&self.downstream, self.has_failed)
+            && let Err(error) = mergers.push(partial_states, limits)
         {
             self.fail_without_record(&error)?;
         }

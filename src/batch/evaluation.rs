@@ -11,11 +11,12 @@ use super::large_array::ArraySplitter;
 use super::pool::{self, Task, Turn};
 use super::report::Report;
 use super::worker::work_through;
+use crate::compile::Usage;
 use crate::engine::Runner;
 use crate::hints::Advisor;
 use crate::input::Input;
 use crate::input::{Chunk, ChunkReader, Content, Settings};
-use crate::pipeline::{BufferedResults, Merger, Parallelism, States};
+use crate::pipeline::{BufferedResults, Mergers, Parallelism, States};
 use crate::{Error, Program, ValueRef};
 use std::io;
 use std::sync::Arc;
@@ -25,10 +26,10 @@ pub(super) struct Evaluation<'p, W> {
     pub(super) program: &'p Program,
     pub(super) advisor: Option<Advisor<'p>>,
     pub(super) write: W,
-    /// Whether `write` can take text of the record.
-    pub(super) copies: bool,
+    /// What `write` does with a result.
+    pub(super) usage: Usage,
     pub(super) threads: usize,
-    /// How much of a huge document, or of the results that were held back, to partition with at a time.
+    /// How much of a huge document, or of the results that were held back, to deal with at a time.
     pub(super) piece_bytes: usize,
 }
 
@@ -62,9 +63,9 @@ impl<W: WriteResult> Evaluation<'_, W> {
             work_through(&ChunkReader::new(inputs, settings), self.advisor.as_ref(), threads, &new_job, &mut delivery)?;
         match (parallelism, delivery.downstream.take()) {
             _ if delivery.has_failed => {}
-            (Parallelism::PartialStates(last), downstream) => {
+            (Parallelism::PartialStates(_), downstream) => {
                 drop((job, downstream));
-                self.continue_after(last, merger, &mut delivery)?;
+                self.continue_after(merger, &mut delivery)?;
             }
             (_, Some(Downstream::Rows(runner, _))) => self.finish_alone(*runner, None, &mut delivery)?,
             _ => self.finish_alone(job.runner, None, &mut delivery)?,
@@ -78,10 +79,10 @@ impl<W: WriteResult> Evaluation<'_, W> {
         first: usize,
         parallelism: Parallelism,
         delivery: &mut Delivery<'d>,
-    ) -> Option<Arc<dyn Merger>> {
+    ) -> Option<Arc<Mergers>> {
         let stages = &self.program.0.stages;
         let merger = if let Parallelism::PartialStates(last) = parallelism {
-            stages[first + last].operator.as_ref().and_then(|operator| operator.merger()).map(Arc::from)
+            Some(Arc::new(Mergers::new(stages[first..=first + last].iter().map(|stage| stage.operator.as_ref()))))
         } else {
             None
         };
@@ -95,8 +96,8 @@ impl<W: WriteResult> Evaluation<'_, W> {
         merger
     }
 
-    fn job(&self, first: usize, parallelism: Parallelism, merger: Option<Arc<dyn Merger>>) -> Eval<'_, W> {
-        let runner = |end, start| Runner::of_stages(&self.program.0, first..end, start).copying(self.copies);
+    fn job(&self, first: usize, parallelism: Parallelism, merger: Option<Arc<Mergers>>) -> Eval<'_, W> {
+        let runner = |end, start| Runner::of_stages(&self.program.0, first..end, start).for_usage(self.usage);
         let (runner, exchange) = match (parallelism, merger) {
             (Parallelism::PartialStates(last), Some(merger)) => {
                 (runner(first + last + 1, States::new), Exchange::PartialStates(merger))
@@ -112,39 +113,49 @@ impl<W: WriteResult> Evaluation<'_, W> {
         }
     }
 
-    /// Sends what was gathered for the operator of one stage through the later ones.
-    fn continue_after<'d>(
-        &'d self,
-        mut stage: usize,
-        mut merger: Option<Arc<dyn Merger>>,
-        delivery: &mut Delivery<'d>,
-    ) -> io::Result<()> {
+    /// Sends what the mergers of the first round gathered through the later stages, round by round.
+    fn continue_after<'d>(&'d self, mut mergers: Option<Arc<Mergers>>, delivery: &mut Delivery<'d>) -> io::Result<()> {
         let stages = &self.program.0.stages;
-        while let Some(gathered) = merger.take().filter(|_| !delivery.has_failed) {
-            let buffered = match gathered.finish(self.threads, self.program.limits()) {
-                Ok(buffered) => buffered,
-                Err(error) => return delivery.fail_without_record(&error),
-            };
-            let first = stage + 1;
-            let parallelism = Parallelism::of(&stages[first..]);
-            match parallelism {
-                Parallelism::Stateless => {}
-                Parallelism::PartialStates(last) => stage = first + last,
-                Parallelism::Rows(_) | Parallelism::Sequential => {
+        let mut first = 0;
+        while let Some(gathered) = mergers.take() {
+            let round_start = first;
+            let mut each = gathered.iter().peekable();
+            while let Some((position, merger)) = each.next().filter(|_| !delivery.has_failed) {
+                let buffered = match merger.finish(self.threads, self.program.limits()) {
+                    Ok(buffered) => buffered,
+                    Err(error) => return delivery.fail_without_record(&error),
+                };
+                first = round_start + position + 1;
+                let parallelism = Parallelism::of(&stages[first..]);
+                if each.peek().is_some() {
+                    // The next operator was shared in this round too, and now gets the last of its input.
+                    delivery.downstream = Some(Downstream::PartialStates(gathered.clone(), *self.program.limits()));
+                    self.drain(&*buffered, first, parallelism, Some(gathered.clone()), delivery)?;
+                } else if let Parallelism::Rows(_) | Parallelism::Sequential = parallelism {
                     let runner = Runner::of_stages(&self.program.0, first..stages.len(), States::new);
                     return self.finish_alone(runner, Some(buffered), delivery);
+                } else {
+                    mergers = self.prepare(first, parallelism, delivery);
+                    self.drain(&*buffered, first, parallelism, mergers.clone(), delivery)?;
                 }
             }
-            merger = self.prepare(first, parallelism, delivery);
-            let claimed = AtomicUsize::new(0);
-            let new_task = || Slices {
-                job: self.job(first, parallelism, merger.clone()),
-                buffered: &*buffered,
-                claimed: &claimed,
-            };
-            pool::run(self.threads, &new_task, delivery)?;
-            delivery.downstream = None;
         }
+        Ok(())
+    }
+
+    /// Lets all threads send what an operator held through the stages from `first` on.
+    fn drain(
+        &self,
+        buffered: &dyn BufferedResults,
+        first: usize,
+        parallelism: Parallelism,
+        mergers: Option<Arc<Mergers>>,
+        delivery: &mut Delivery<'_>,
+    ) -> io::Result<()> {
+        let claimed = AtomicUsize::new(0);
+        let new_task = || Slices { job: self.job(first, parallelism, mergers.clone()), buffered, claimed: &claimed };
+        pool::run(self.threads, &new_task, delivery)?;
+        delivery.downstream = None;
         Ok(())
     }
 

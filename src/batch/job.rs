@@ -5,7 +5,7 @@ use super::report::{Entry, Report};
 use crate::compile::Needle;
 use crate::engine::{RawRecord, RecordError, Runner, Standalone};
 use crate::error::Error;
-use crate::pipeline::Merger;
+use crate::pipeline::Mergers;
 use crate::value::Value;
 use crate::{RuleSet, ValueRef};
 use std::ops::{ControlFlow, Range};
@@ -108,7 +108,7 @@ pub(super) struct Eval<'a, W> {
 /// What a thread passes on, as [`Parallelism`](crate::pipeline::Parallelism) has it.
 pub(super) enum Exchange {
     Results,
-    PartialStates(Arc<dyn Merger>),
+    PartialStates(Arc<Mergers>),
     Rows,
 }
 
@@ -179,7 +179,7 @@ impl<W: WriteResult> Job for Eval<'_, W> {
 
     fn end_chunk(&mut self, report: &mut Report) {
         if let Exchange::PartialStates(_) = self.exchange {
-            report.partial_state = self.runner.take_partial_state();
+            report.partial_states = self.runner.take_partial_states();
         }
     }
 

@@ -48,9 +48,9 @@ impl ArraySplitter {
         };
         let most_bytes = compiled.limits.record_memory;
         let held = AtomicUsize::new(0);
-        let copies = runner.copies();
+        let usage = runner.usage();
         threads::in_parallel(self.threads, 0..self.threads, |_| {
-            let mut runner = Runner::of_stages(compiled, 0..1, |_| States::default()).copying(copies);
+            let mut runner = Runner::of_stages(compiled, 0..1, |_| States::default()).for_usage(usage);
             let mut document = Vec::new();
             while let Some((number, piece)) = claim() {
                 wrap(piece, keys, &mut document);

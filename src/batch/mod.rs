@@ -19,6 +19,7 @@ mod worker;
 
 pub use event::{Event, Failure, Found, Place, Summary};
 
+use crate::compile::Usage;
 use crate::engine::{Runner, Standalone};
 use crate::hints::Advisor;
 use crate::input::{ChunkReader, Format, Input, Settings};
@@ -174,11 +175,11 @@ impl Batch {
         write: impl Fn(ValueRef<'_>, &mut Vec<u8>) -> Result<(), Error> + Sync,
         mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
-        self.evaluate(program, inputs, write, false, &mut host)
+        self.evaluate(program, inputs, write, Usage::Values, &mut host)
     }
 
-    /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. In compact JSON, what the
-    /// program did not look into is copied from the record, so that its numbers keep their digits.
+    /// Like [`eval`](Self::eval), but writes the results itself, which can be much faster. A number that the
+    /// program only carries along keeps its digits, in every form but ZSON.
     ///
     /// ```
     /// use tapevm::{Batch, Event, Input, Language, Printer, Program};
@@ -200,13 +201,17 @@ impl Batch {
         program: &Program,
         inputs: impl IntoIterator<Item = Input<'i>>,
         printer: Printer,
-        host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
         let language = program.language();
-        let write = |result: ValueRef<'_>, out: &mut Vec<u8>| printer.write(language, result, out);
         let inputs = Vec::from_iter(inputs);
-        let tabulator = Tabulator::new(printer, &inputs, host);
-        tabulator.run(|host| self.evaluate(program, inputs, write, printer.copies(), host))
+        let Some(rows) = printer.row_writer() else {
+            let write = |result: ValueRef<'_>, out: &mut Vec<u8>| printer.write(language, result, out);
+            return self.evaluate(program, inputs, write, printer.usage(), &mut host);
+        };
+        let write: &dyn WriteResult = &|result, out| rows.write(result.0, out);
+        Tabulator::new(&rows, &inputs, &mut host)
+            .run(|host| self.evaluate(program, inputs, write, printer.usage(), host))
     }
 
     fn evaluate<'i>(
@@ -214,13 +219,13 @@ impl Batch {
         program: &Program,
         inputs: impl IntoIterator<Item = Input<'i>>,
         write: impl WriteResult,
-        copies: bool,
+        usage: Usage,
         host: Host<'_>,
     ) -> io::Result<Summary> {
         let settings = self.settings(program.limits(), Some(program.language()));
         let advisor = self.hints.then(|| Advisor::of_program(program, false));
         let threads = self.thread_count();
-        Evaluation { program, advisor, write, copies, threads, piece_bytes: settings.chunk_bytes }
+        Evaluation { program, advisor, write, usage, threads, piece_bytes: settings.chunk_bytes }
             .run(inputs, settings, host)
     }
 
@@ -247,17 +252,23 @@ impl Batch {
         program: &Program,
         inputs: impl IntoIterator<Item = Input<'i>>,
         printer: Printer,
-        host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
+        mut host: impl FnMut(Event<'_>) -> io::Result<()> + Send,
     ) -> io::Result<Summary> {
         let inputs = Vec::from_iter(inputs);
-        Tabulator::new(printer, &inputs, host).run(|host| self.select(program, inputs, Some(printer), host))
+        let Some(rows) = printer.row_writer() else {
+            let write: &dyn WriteResult = &|record, out| printer.write(Language::Zed, record, out);
+            return self.select(program, inputs, Some((write, printer.usage())), &mut host);
+        };
+        let write: &dyn WriteResult = &|record, out| rows.write(record.0, out);
+        Tabulator::new(&rows, &inputs, &mut host)
+            .run(|host| self.select(program, inputs, Some((write, printer.usage())), host))
     }
 
     fn select(
         &self,
         program: &Program,
         mut inputs: Vec<Input<'_>>,
-        printer: Option<Printer>,
+        printing: Option<(&dyn WriteResult, Usage)>,
         host: Host<'_>,
     ) -> io::Result<Summary> {
         // When a pipe has given enough, no other thread may be left waiting for it.
@@ -266,16 +277,13 @@ impl Batch {
         inputs.retain(|_| self.max_matches != Some(0));
         let mut settings = self.settings(program.limits(), Some(program.language()));
         settings.locates = self.locate || self.max_matches.is_some();
-        let printing = printer.map(|printer| {
-            let write = move |record: ValueRef<'_>, out: &mut Vec<u8>| printer.write_record(record, out);
-            (identity(program.limits()), printer.copies_records(), write)
-        });
+        let printing = printing.map(|(write, usage)| (identity(program.limits()), write, usage));
         let new_job = || Select {
             runner: Runner::new(&program.0),
             invert: self.invert,
             printing: printing
                 .as_ref()
-                .map(|(identity, copies, write)| (Runner::new(&identity.0).copying(*copies), write as _)),
+                .map(|(identity, write, usage)| (Runner::new(&identity.0).for_usage(*usage), *write)),
         };
         let advisor = self.hints.then(|| Advisor::of_program(program, true));
         let mut delivery = Delivery::new(host);

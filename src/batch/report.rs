@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::input::framing::Distance;
-use crate::pipeline::PartialState;
+use crate::pipeline::PartialStates;
 use crate::value::Value;
 use crate::value::codec::Encoder;
 use std::ops::Range;
@@ -56,7 +56,7 @@ pub(super) struct Report {
     pub(super) rule_failures: Vec<(usize, Error)>,
     /// Encoded, for stages that run in input order.
     pub(super) rows: Vec<u8>,
-    pub(super) partial_state: Option<PartialState>,
+    pub(super) partial_states: PartialStates,
     /// The first failure of a value that was held back, and so is of no one record.
     pub(super) buffered_failure: Option<Error>,
     pub(super) records: u64,

@@ -10,6 +10,7 @@ use crate::runtime::Parameter;
 use crate::syntax::{Lint, SyntaxError};
 use crate::value::codec::stable_hash;
 use crate::vm::Filter;
+use std::sync::OnceLock;
 
 /// How the work of a [`Program`](crate::Program) can be divided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,8 +44,12 @@ pub(crate) struct Compiled {
     pub(crate) opening_filter: Option<Filter>,
     pub(crate) stages: Box<[Stage]>,
     pub(crate) plan: Plan,
-    /// The plan for results that are only written as compact JSON.
+    /// The plan for results that are only written as JSON, and those that are made from it when they are first needed.
     pub(crate) copying_plan: Plan,
+    pub(crate) cells_plan: OnceLock<Plan>,
+    pub(crate) digits_plan: OnceLock<Plan>,
+    /// For a `Vm` and a `Run`.
+    pub(crate) usage: Usage,
     /// The keys to an array that may be cut up, as the first stage only takes its elements one by one.
     pub(crate) divisible_array: Option<Vec<Box<str>>>,
     /// What decides whether a record matches. It often reads far less than the stages do.
@@ -64,7 +69,33 @@ pub(crate) struct Compiled {
     pub(crate) warnings: Vec<SyntaxError>,
 }
 
+/// What is done with the results, which says how much of them can stay text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Usage {
+    /// Anything.
+    Values,
+    /// They are written as JSON.
+    Json,
+    /// Their members or elements are written as cells.
+    Cells,
+    /// They are taken apart to any depth, and their numbers are written.
+    Leaves,
+}
+
 impl Compiled {
+    #[inline(always)]
+    pub(crate) fn plan_for(&self, usage: Usage) -> &Plan {
+        let derived = |change: fn(&Selection) -> Selection| {
+            self.stages[0].code.plan(change(&self.copying_plan.selection), self.plan.normalises)
+        };
+        match usage {
+            Usage::Values => &self.plan,
+            Usage::Json => &self.copying_plan,
+            Usage::Cells => self.cells_plan.get_or_init(|| derived(Selection::with_copies_opened)),
+            Usage::Leaves => self.digits_plan.get_or_init(|| derived(Selection::with_copies_read)),
+        }
+    }
+
     /// All that its results depend on.
     pub(crate) fn selection(&self) -> Selection {
         let mut selection =

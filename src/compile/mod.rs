@@ -7,7 +7,7 @@ mod compiled;
 mod needle;
 mod passes;
 
-pub(crate) use compiled::Compiled;
 pub use compiled::Execution;
+pub(crate) use compiled::{Compiled, Usage};
 pub(crate) use needle::Needle;
 pub(crate) use passes::Config;

@@ -1,6 +1,6 @@
 //! Parses, lowers, optimises, analyses and emits.
 
-use super::compiled::{Compiled, Execution};
+use super::compiled::{Compiled, Execution, Usage};
 use super::needle;
 use crate::bytecode::Code;
 use crate::codegen::{self, Emitted};
@@ -17,7 +17,7 @@ use crate::value::{Kinds, Value};
 use crate::vm::Filter;
 use bumpalo::Bump;
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Default)]
 pub(crate) struct Config {
@@ -25,6 +25,7 @@ pub(crate) struct Config {
     pub(crate) options: Options,
     pub(crate) limits: Limits,
     pub(crate) assume_valid: bool,
+    pub(crate) keeps_text: bool,
     /// Only tests turn the optimiser off, to compare answers.
     pub(crate) is_unoptimised: bool,
 }
@@ -184,6 +185,9 @@ impl Config {
             opening_filter,
             plan: stages[0].code.plan(read, normalises),
             copying_plan: stages[0].code.plan(copied, normalises),
+            cells_plan: OnceLock::new(),
+            digits_plan: OnceLock::new(),
+            usage: if self.keeps_text { Usage::Json } else { Usage::Values },
             test,
             needle,
             stages: stages.into(),

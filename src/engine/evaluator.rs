@@ -8,7 +8,7 @@ use crate::json::{Document, Plan, Validator};
 use crate::limits::Limits;
 use crate::pipeline::{Stage, States};
 use crate::platform::memory::reset_arena;
-use crate::runtime::{Bindings, Context, Extras, Scratch};
+use crate::runtime::{Bindings, Context, Extras, Memo, Scratch};
 use crate::value::Value;
 use crate::vm::{Frame, Machine};
 use bumpalo::Bump;
@@ -18,6 +18,7 @@ pub(super) struct Evaluator {
     pub(super) arena: Bump,
     pub(super) validator: Validator,
     pub(super) scratch: Scratch,
+    memo: Memo,
     /// For records that bring none of their own, and for values that were held back.
     pub(super) bindings: Option<Bindings>,
 }
@@ -49,12 +50,14 @@ impl Evaluator {
         let Some(test) = &compiled.test else {
             return Ok(!self.push(compiled, &compiled.stages, &compiled.plan, states, record)?.is_empty());
         };
-        let Self { arena, validator, scratch, bindings } = self;
+        let Self { arena, validator, scratch, memo, bindings } = self;
         let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, validator, compiled, record)?;
         match test.decide(&document, extras.bindings) {
             Some(verdict) => Ok(verdict),
-            None => Ok(test.run(&mut Context::for_record(arena, &compiled.limits, scratch, document, extras))?),
+            None => {
+                Ok(test.run(&mut Context::for_record(arena, &compiled.limits, scratch, document, extras).with(memo))?)
+            }
         }
     }
 
@@ -65,10 +68,10 @@ impl Evaluator {
         plan: &'a Plan,
         record: &RawRecord<'a>,
     ) -> Result<&'a Value<'a>, RecordError> {
-        let Self { arena, validator, scratch, bindings } = self;
+        let Self { arena, validator, scratch, memo, bindings } = self;
         let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, validator, compiled, record)?;
-        let mut context = Context::for_record(arena, &compiled.limits, scratch, document, extras);
+        let mut context = Context::for_record(arena, &compiled.limits, scratch, document, extras).with(memo);
         let frame = Frame::read(code, plan, &mut context)?;
         Ok(Machine::new(arena).run(frame, &mut context)?)
     }
@@ -82,7 +85,7 @@ impl Evaluator {
         states: &mut States,
         record: &RawRecord<'a>,
     ) -> Result<&'a [Value<'a>], RecordError> {
-        let Self { arena, validator, scratch, bindings } = self;
+        let Self { arena, validator, scratch, memo, bindings } = self;
         let extras = extras(compiled, record, bindings)?;
         let (arena, document) = open(arena, validator, compiled, record)?;
         let filter = compiled.opening_filter.as_ref();
@@ -90,7 +93,7 @@ impl Evaluator {
         if verdict == Some(false) {
             return Ok(&[]);
         }
-        let mut context = Context::for_record(arena, &compiled.limits, scratch, document, extras);
+        let mut context = Context::for_record(arena, &compiled.limits, scratch, document, extras).with(memo);
         if let (Some(filter), None) = (filter, verdict)
             && !filter.run(&mut context)?
         {
@@ -104,7 +107,7 @@ impl Evaluator {
     #[inline(always)]
     pub(super) fn context<'a>(&'a mut self, limits: &'a Limits) -> Context<'a> {
         reset_arena(&mut self.arena);
-        let mut context = Context::new(&self.arena, limits, &mut self.scratch, &Value::Null);
+        let mut context = Context::new(&self.arena, limits, &mut self.scratch, &Value::Null).with(&mut self.memo);
         context.extras.bindings = self.bindings.as_ref();
         context
     }

@@ -2,9 +2,9 @@
 
 use super::evaluator::Evaluator;
 use super::record::{RawRecord, RecordError};
-use crate::compile::Compiled;
+use crate::compile::{Compiled, Usage};
 use crate::error::Error;
-use crate::pipeline::{BufferedResults, PartialState, Stage, States};
+use crate::pipeline::{BufferedResults, PartialStates, Stage, States};
 use crate::runtime::Bindings;
 use crate::value::codec::Decoder;
 use crate::value::{ArenaVec, Value};
@@ -17,8 +17,7 @@ pub(crate) struct Runner {
     pub(super) evaluator: Evaluator,
     pub(super) states: States,
     stages: Range<usize>,
-    /// Whether the results are only written as compact JSON, so that they may hold text of the record.
-    copies: bool,
+    usage: Usage,
 }
 
 impl Runner {
@@ -28,15 +27,15 @@ impl Runner {
 
     pub(crate) fn of_stages(compiled: &Arc<Compiled>, stages: Range<usize>, start: fn(&[Stage]) -> States) -> Self {
         let states = start(&compiled.stages[stages.clone()]);
-        Self { compiled: Arc::clone(compiled), evaluator: Evaluator::default(), states, stages, copies: false }
+        Self { compiled: Arc::clone(compiled), evaluator: Evaluator::default(), states, stages, usage: compiled.usage }
     }
 
-    pub(crate) fn copying(self, copies: bool) -> Self {
-        Self { copies, ..self }
+    pub(crate) fn for_usage(self, usage: Usage) -> Self {
+        Self { usage, ..self }
     }
 
-    pub(crate) fn copies(&self) -> bool {
-        self.copies
+    pub(crate) fn usage(&self) -> Usage {
+        self.usage
     }
 
     pub(crate) fn compiled(&self) -> &Arc<Compiled> {
@@ -54,7 +53,7 @@ impl Runner {
 
     /// Emits what comes of a record, and of the windows that it closes.
     #[inline]
-    pub(crate) fn push(&mut self, record: &RawRecord<'_>, output: &mut impl FnMut(Value<'_>)) -> Result<(), Error> {
+    pub(crate) fn push(&mut self, record: &RawRecord<'_>, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let outcome =
             self.push_record(record).map(|results| results.iter().copied().for_each(&mut *output)).map_err(Error::from);
         if self.has_windows() { outcome.and(self.release(output)) } else { outcome }
@@ -78,7 +77,7 @@ impl Runner {
     #[inline]
     pub(crate) fn push_record<'a>(&'a mut self, record: &RawRecord<'a>) -> Result<&'a [Value<'a>], RecordError> {
         let compiled = &*self.compiled;
-        let plan = if self.copies { &compiled.copying_plan } else { &compiled.plan };
+        let plan = compiled.plan_for(self.usage);
         self.evaluator.push(compiled, &compiled.stages[..self.stages.end], plan, &mut self.states, record)
     }
 
@@ -119,8 +118,8 @@ impl Runner {
         self.compiled.can_end_early && self.states.is_done_from(0)
     }
 
-    pub(crate) fn take_partial_state(&mut self) -> Option<PartialState> {
-        self.states.take_partial_state()
+    pub(crate) fn take_partial_states(&mut self) -> PartialStates {
+        self.states.take_partial_states()
     }
 
     #[inline]

@@ -41,12 +41,16 @@ impl Standalone {
                 if let ([Stage { code, returns: Some(kept), .. }], None) =
                     (&*compiled.stages, &compiled.opening_filter) =>
             {
-                let result = self.evaluator.run(compiled, code, &compiled.plan, record)?;
+                let result = self.evaluator.run(compiled, code, compiled.plan_for(compiled.usage), record)?;
                 return Ok(if result.is(*kept) { *result } else { Value::Missing });
             }
-            Execution::Stateless => {
-                self.evaluator.push(compiled, &compiled.stages, &compiled.plan, &mut self.no_states, record)?
-            }
+            Execution::Stateless => self.evaluator.push(
+                compiled,
+                &compiled.stages,
+                compiled.plan_for(compiled.usage),
+                &mut self.no_states,
+                record,
+            )?,
             _ => self.eval_as_stream(compiled, record)?,
         };
         Ok(match results {

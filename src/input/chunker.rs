@@ -1,4 +1,4 @@
-//! JsonSplitter one input into chunks.
+//! Cuts one input into chunks.
 
 use super::Settings;
 use super::byte_range::ByteRange;

@@ -46,11 +46,35 @@ pub(crate) enum Semantics {
     ReadsAddress,
     /// It returns a string only for a string, and changes only its case.
     ChangesCase,
-    /// It returns a number other than zero only for an argument that is neither absent nor empty.
+    /// It returns the length of its argument, and looks at no item.
     Counts,
-    /// It returns an array of the elements of its argument, if that is an array. Unless that has a null, it looks at
-    /// none.
+    /// It returns the keys of its argument, and looks at no value.
+    ListsKeys,
+    /// It returns an array of the values of its argument, if that is an object, and looks at none.
+    ListsValues,
+    /// It takes an array, and returns an array of arrays with some of the members or elements of its items.
+    ListsChildren,
+    /// It returns what follows from the Zed type of its first argument, which it can take as verbatim text.
+    Types,
+    /// It returns its first argument or any parts of it. It can take it as verbatim text, and reads that itself. Any other
+    /// argument must be a plain variable or a step from one, with nothing of the record in it.
+    Rereads,
+    /// It looks inside no container and at no number, and returns none of its arguments.
+    Classifies,
+    /// The same, but it may return one.
+    Chooses,
+    /// It returns an array of the elements of its argument, or of a `key` and a `value` for each member. It looks at
+    /// none, unless an element is null.
     Traverses,
+    /// It returns this element of its first argument, and looks at none, unless that one is null.
+    Indexes(i64),
+    /// It returns an array of some elements of its first argument, and looks at none.
+    Rearranges,
+    /// The same, but it returns one element.
+    Picks,
+    /// It may look at all of its arguments, and return any parts of so many of the first. It can take numbers that have
+    /// [their text](crate::value::Verbatim) beside them in those.
+    Carries(usize),
     /// It returns an array of its arguments.
     Lists,
     /// It returns an object with these arguments at these paths, and does not look at them.
@@ -80,6 +104,22 @@ pub(crate) enum Edit {
 }
 
 impl Semantics {
+    /// For a function that may return parts of any argument.
+    pub(crate) const CARRIES_ALL: Self = Self::Carries(usize::MAX);
+
+    /// How many of its first arguments may hold verbatim text.
+    fn text_arguments(&self) -> usize {
+        match self {
+            Self::Implies(..) | Self::OneOrAll(_) | Self::Contains(_) | Self::AllTrue | Self::AnyTrue => 0,
+            Self::KeepsBooleans | Self::ReadsAddress | Self::ChangesCase => 0,
+            Self::Searches(_) | Self::Counts | Self::ListsKeys | Self::ListsValues | Self::Types => 1,
+            Self::ListsChildren | Self::Rereads | Self::Indexes(_) | Self::Rearranges | Self::Picks => 1,
+            Self::Carries(arguments) => *arguments,
+            Self::Classifies | Self::Chooses | Self::Traverses | Self::Lists => usize::MAX,
+            Self::Builds(_) | Self::Edits(_) | Self::Merges | Self::Splices(_) => usize::MAX,
+        }
+    }
+
     /// For a function that returns `true` only if `argument` passes this check.
     pub(crate) fn passes(argument: usize, check: Check) -> Self {
         Self::Implies(argument, vec![vec![check]])
@@ -134,8 +174,10 @@ impl Builtin {
         self
     }
 
-    pub(crate) fn semantics(self, semantics: impl Into<Option<Semantics>>) -> Self {
-        Self { semantics: semantics.into(), ..self }
+    pub(crate) fn semantics(mut self, semantics: impl Into<Option<Semantics>>) -> Self {
+        self.semantics = semantics.into();
+        self.function.text_arguments = self.semantics.as_ref().map_or(0, Semantics::text_arguments);
+        self
     }
 }
 

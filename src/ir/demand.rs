@@ -5,7 +5,7 @@
 
 use super::{Builder, Edit, Expr, KeyPath, LoweredStage, Node, Semantics, Site};
 use crate::bytecode::Step;
-use crate::json::{Part, Selection, Use};
+use crate::json::{Extent, Part, Selection, Use};
 use crate::pipeline::Passes;
 use crate::platform::stack::deep;
 use crate::value::Kinds;
@@ -20,7 +20,7 @@ const MOST_ORIGINS: usize = 32;
 pub(crate) enum Results {
     /// A host may do anything with them.
     Read,
-    /// They are only written as compact JSON.
+    /// They are only written as JSON.
     Copied,
 }
 
@@ -36,6 +36,8 @@ enum Provenance {
     Record(Part),
     /// An object that the program made, by its position in [`Demand::objects`].
     Made(usize),
+    /// A value with any parts of such an object's members anywhere in it, as `flatten` makes of a record.
+    Carried(usize),
 }
 
 impl Origin {
@@ -61,6 +63,8 @@ pub(crate) struct Demand<'b, 'c> {
     objects: Vec<HashMap<Box<str>, Origins>>,
     /// For an object that stands for the renamed members of a splice, the origins of both its sides.
     splices: HashMap<usize, Origins>,
+    /// The uses that have been noted of all that is in an object.
+    used: HashSet<(usize, Use)>,
     emitted: Origins,
 }
 
@@ -82,6 +86,7 @@ impl<'b, 'c> Demand<'b, 'c> {
                     let wrapped = depths.map(|depth| (0..depth).fold(emitted.clone(), |origins, _| wrap(origins)));
                     wrapped.fold(Origins::new(), |all, origins| demand.either(all, origins))
                 }
+                Passes::Compared => demand.carried(emitted),
                 Passes::Nothing => demand.need_whole(emitted),
             };
         }
@@ -98,6 +103,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             locals: HashMap::new(),
             objects: Vec::new(),
             splices: HashMap::new(),
+            used: HashSet::new(),
             emitted: Origins::new(),
         }
     }
@@ -131,7 +137,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             }
             Node::Call(site, arguments) => self.call(site, arguments),
             Node::Compare(_, sides, _) | Node::Compute(_, sides, _) => self.consume(&sides),
-            Node::Invoke(_, operands) => self.consume(operands),
+            Node::Invoke(_, operands) => self.carry(operands),
             Node::Object(keys, values) => {
                 let members =
                     keys.iter().zip(values).map(|(key, value)| ((*key).into(), self.origins(value))).collect();
@@ -148,7 +154,7 @@ impl<'b, 'c> Demand<'b, 'c> {
             }
             Node::Each { array, local, body } => {
                 let array = self.origins(array);
-                let elements = self.elements(array);
+                let elements = self.elements(array, Extent::ALL);
                 self.locals.insert(local.0, elements);
                 self.origins(body);
                 Origins::new()
@@ -168,16 +174,54 @@ impl<'b, 'c> Demand<'b, 'c> {
     fn call(&mut self, site: Site, arguments: &[Expr<'c>]) -> Origins {
         let ir = self.ir;
         match (&ir.builtin(site).semantics, arguments) {
-            (Some(Semantics::Searches(_)), [searched]) => {
-                let searched = self.origins(searched);
-                self.need_of_parts(searched, Use::Searched);
+            (Some(Semantics::Searches(_)), [searched]) => self.inspect(searched, Use::Searched),
+            (Some(Semantics::Types), [typed, others @ ..]) => {
+                self.consume(others);
+                self.inspect(typed, Use::Typed)
+            }
+            (Some(Semantics::Rereads), [read, ..]) => {
+                let read = self.origins(read);
+                if self.results == Results::Copied {
+                    self.need_all(read.clone(), Use::Copied);
+                }
+                self.parts_and_carried(read, Use::Typed);
                 Origins::new()
             }
-            (Some(Semantics::Traverses), [array]) => {
-                let array = self.origins(array);
-                let array = self.need_of_parts(array, Use::Traversed);
-                wrap(self.elements(array))
+            (Some(Semantics::ListsChildren), [parents]) => {
+                let parents = self.picked(parents, &[]);
+                let elements = self.elements(parents.clone(), Extent::ALL);
+                let values = self.values(parents);
+                wrap(wrap(self.either(elements, values)))
             }
+            (Some(Semantics::Counts | Semantics::ListsKeys), [listed]) => {
+                let listed = self.origins(listed);
+                self.need_top_level(&listed, Use::Listed);
+                Origins::new()
+            }
+            (Some(Semantics::ListsValues), [object]) => {
+                let object = self.origins(object);
+                wrap(self.values(object))
+            }
+            (Some(Semantics::Classifies), _) => {
+                self.chosen(arguments);
+                Origins::new()
+            }
+            (Some(Semantics::Chooses), _) => self.chosen(arguments),
+            (Some(Semantics::Traverses), [source]) => wrap(self.traversed(source)),
+            (Some(Semantics::Indexes(index)), [array, _]) => {
+                let array = self.origins(array);
+                let (parts, others) = self.parts_and_carried(array, Use::Traversed);
+                let element = self.elements(parts, Extent::up_to(*index));
+                self.either(element, others)
+            }
+            (Some(Semantics::Rearranges), [array, others @ ..]) => wrap(self.picked(array, others)),
+            (Some(Semantics::Picks), [array, others @ ..]) => self.picked(array, others),
+            (Some(Semantics::Carries(count)), _) => {
+                let (carried, others) = arguments.split_at(arguments.len().min(*count));
+                self.consume(others);
+                self.carry(carried)
+            }
+            (Some(Semantics::Traverses), _) => self.carry(arguments),
             (Some(Semantics::Lists), _) => wrap(self.any_of(arguments)),
             (Some(Semantics::Builds(members)), _) => {
                 let members = Vec::from_iter(members.iter().map(|(path, at)| (path, self.origins(arguments[*at]))));
@@ -190,18 +234,74 @@ impl<'b, 'c> Demand<'b, 'c> {
         }
     }
 
+    /// For a function that can start from a value's text.
+    fn inspect(&mut self, value: Expr<'c>, usage: Use) -> Origins {
+        let origins = self.origins(value);
+        self.parts_and_carried(origins, usage);
+        Origins::new()
+    }
+
+    fn chosen(&mut self, values: &[Expr<'c>]) -> Origins {
+        let origins = self.any_of(values);
+        origins.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Classified));
+        origins
+    }
+
+    fn picked(&mut self, array: Expr<'c>, others: &[Expr<'c>]) -> Origins {
+        self.consume(others);
+        let array = self.origins(array);
+        self.elements(array, Extent::ALL)
+    }
+
+    /// The origins of each value that `over` takes from `source`.
+    fn traversed(&mut self, source: Expr<'c>) -> Origins {
+        let source = self.origins(source);
+        let (parts, others) = self.parts_and_carried(source, Use::Traversed);
+        let elements = self.elements(parts.clone(), Extent::ALL);
+        let values = self.values(parts);
+        let pairs = self.made([("value".into(), values)].into());
+        let known = self.either(elements, pairs);
+        self.either(known, others)
+    }
+
+    /// Notes a use of the origins that are parts of the record, and returns those. The others are needed
+    /// whole, and come back as [carried](Self::carry).
+    fn parts_and_carried(&mut self, origins: Origins, usage: Use) -> (Origins, Origins) {
+        let (parts, others): (Origins, _) = origins.into_iter().partition(|origin| origin.part().is_some());
+        self.need_all(parts.clone(), usage);
+        (parts, self.carried(others))
+    }
+
+    /// For operands that are needed whole, and of which any part may be anywhere in the result.
+    fn carry(&mut self, operands: &[Expr<'c>]) -> Origins {
+        let origins = self.any_of(operands);
+        self.carried(origins)
+    }
+
+    /// What is needed whole is followed further only to learn whether its numbers must keep their digits.
+    fn carried(&mut self, origins: Origins) -> Origins {
+        self.need_whole(origins.clone());
+        if self.results == Results::Read || origins.is_empty() {
+            return Origins::new();
+        }
+        self.objects.push([("".into(), origins)].into());
+        smallvec![Origin::of(Provenance::Carried(self.objects.len() - 1))]
+    }
+
     fn edited(&mut self, edits: &[Edit], arguments: &[Expr<'c>]) -> Origins {
         let target = self.origins(arguments[0]);
         let mut moved = Vec::new();
         // Whether an object is left empty, and so dropped, depends on all its members.
         let needs_rest = edits.iter().any(|edit| matches!(edit, Edit::Drop(_)));
         if renames_twice(edits) || needs_rest && self.results == Results::Read {
-            return self.need_whole(target);
+            let values = self.any_of(&arguments[1..]);
+            let all = self.either(target, values);
+            return self.carried(all);
         }
         // An array goes into an error, where no step can follow it.
         let may_be_array = |origin: &Origin| origin.wrapped > 0 || origin.part().is_some();
         if matches!(edits, [Edit::Set(..), ..]) {
-            self.need_of_parts(target.iter().copied().filter(may_be_array).collect(), Use::WholeIfArray);
+            self.parts_and_carried(target.iter().copied().filter(may_be_array).collect(), Use::WholeIfArray);
         }
         for edit in edits {
             match edit {
@@ -225,7 +325,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         let mut keys = Vec::new();
         let unknown = Vec::from_iter(arguments.iter().map(|argument| !add_keys(argument, &mut keys)));
         if unknown.iter().filter(|is_unknown| **is_unknown).count() > 1 {
-            return self.consume(arguments);
+            return self.carry(arguments);
         }
         arguments.iter().zip(unknown).fold(Origins::new(), |all, (argument, is_unknown)| {
             let origins = self.origins(argument);
@@ -315,10 +415,13 @@ impl<'b, 'c> Demand<'b, 'c> {
     fn step(&mut self, from: Origins, step: Step<&str>) -> Origins {
         let (here, elements) = match step {
             Step::Key(_) => (from, Origins::new()),
-            Step::Index(_) => (Origins::new(), self.elements(from)),
-            Step::KeyOrIndex(..) => (from.clone(), self.elements(from)),
-            Step::KeyAcross(_) => (self.need_of_parts(from, Use::WholeIfArray), Origins::new()),
-            Step::FirstOrSelf => return self.need_of_parts(from, Use::WholeIfArray),
+            Step::Index(index) => (Origins::new(), self.elements(from, Extent::up_to(index))),
+            Step::KeyOrIndex(_, index) => (from.clone(), self.elements(from, Extent::up_to(index))),
+            Step::KeyAcross(_) => self.parts_and_carried(from, Use::WholeIfArray),
+            Step::FirstOrSelf => {
+                let (parts, others) = self.parts_and_carried(from, Use::WholeIfArray);
+                return self.either(parts, others);
+            }
         };
         let key = step.key().unwrap_or_default();
         here.iter().filter(|origin| origin.wrapped == 0).fold(elements, |all, origin| {
@@ -330,17 +433,47 @@ impl<'b, 'c> Demand<'b, 'c> {
                     }
                     self.objects[object].get(key).cloned().unwrap_or_default()
                 }
+                Provenance::Carried(_) => smallvec![*origin],
             };
             self.either(all, member)
         })
     }
 
-    fn elements(&mut self, arrays: Origins) -> Origins {
+    fn elements(&mut self, arrays: Origins, extent: Extent) -> Origins {
         let element = |Origin { source, wrapped }| match (source, wrapped) {
-            (Provenance::Record(part), 0) => Some(Origin::of(Provenance::Record(self.selection.elements(part)))),
+            (Provenance::Record(part), 0) => {
+                Some(Origin::of(Provenance::Record(self.selection.elements(part, extent))))
+            }
+            (Provenance::Carried(_), 0) => Some(Origin::of(source)),
             _ => Some(Origin { source, wrapped: wrapped.checked_sub(1)? }),
         };
         arrays.into_iter().filter_map(element).collect()
+    }
+
+    /// The origins of the value of any member.
+    fn values(&mut self, objects: Origins) -> Origins {
+        objects.into_iter().filter(|origin| origin.wrapped == 0).fold(Origins::new(), |all, origin| {
+            let values = match origin.source {
+                Provenance::Record(part) => smallvec![Origin::of(Provenance::Record(self.selection.values(part)))],
+                Provenance::Made(object) => {
+                    self.need_spliced(object);
+                    self.objects[object].values().flatten().copied().collect()
+                }
+                Provenance::Carried(_) => smallvec![origin],
+            };
+            self.either(all, values)
+        })
+    }
+
+    /// Notes a use of a value that looks at none of its items. What the program made has all its own already.
+    fn need_top_level(&mut self, origins: &Origins, usage: Use) {
+        for origin in origins.iter().filter(|origin| origin.wrapped == 0) {
+            match origin.source {
+                Provenance::Record(part) => self.selection.need(part, usage),
+                Provenance::Made(object) => self.need_spliced(object),
+                Provenance::Carried(_) => {}
+            }
+        }
     }
 
     /// A pruned container may be empty where the whole one is not, which matters only to a test that can tell.
@@ -348,7 +481,7 @@ impl<'b, 'c> Demand<'b, 'c> {
         let origins = self.origins(value);
         let splits = |containers: Kinds| kinds.meets(containers) && !containers.within(kinds);
         if splits(Kinds::ARRAY) || splits(Kinds::OBJECT) {
-            origins.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Whole));
+            origins.iter().filter_map(|origin| origin.part()).for_each(|part| self.selection.need(part, Use::Listed));
         }
         origins
     }
@@ -369,7 +502,7 @@ impl<'b, 'c> Demand<'b, 'c> {
                 all.push(origin);
             }
         }
-        if all.len() > MOST_ORIGINS { self.need_whole(all) } else { all }
+        if all.len() > MOST_ORIGINS { self.carried(all) } else { all }
     }
 
     fn consume(&mut self, operands: &[Expr<'c>]) -> Origins {
@@ -386,25 +519,18 @@ impl<'b, 'c> Demand<'b, 'c> {
         Origins::new()
     }
 
-    /// Notes a use of every part of the record that may be in a value. Nothing more can be needed of them afterwards.
+    /// Notes a use of every part of the record that may be in a value.
     fn need_all(&mut self, mut origins: Origins, usage: Use) {
         while let Some(origin) = origins.pop() {
             match origin.source {
                 Provenance::Record(part) => self.selection.need(part, usage),
-                Provenance::Made(object) => {
+                Provenance::Made(object) | Provenance::Carried(object) if self.used.insert((object, usage)) => {
                     self.need_spliced(object);
-                    origins.extend(std::mem::take(&mut self.objects[object]).into_values().flatten())
+                    origins.extend(self.objects[object].values().flatten().copied());
                 }
+                _ => {}
             }
         }
-    }
-
-    /// Notes a use of the origins that are parts of the record, and returns those. The others are needed whole.
-    fn need_of_parts(&mut self, origins: Origins, usage: Use) -> Origins {
-        let (parts, others): (Origins, Origins) = origins.into_iter().partition(|origin| origin.part().is_some());
-        self.need_all(parts.clone(), usage);
-        self.need_whole(others);
-        parts
     }
 }
 

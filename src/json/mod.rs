@@ -19,10 +19,10 @@ mod validate;
 mod write;
 
 pub(crate) use host::{HostValue, read_whole};
-pub(crate) use index::{escaped_bytes, string_bytes};
+pub(crate) use index::{Indexer, escaped_bytes, string_bytes};
 pub(crate) use number::number;
 pub(crate) use plan::{PathSlot, Plan};
-pub(crate) use read::{Clues, Document, Field, FieldLookup, Prepared, Probe, SharedRead, Validator};
-pub(crate) use selection::{Part, Selection, Use};
+pub(crate) use read::{Clues, Document, Field, FieldLookup, Prepared, Probe, SharedRead, TextReading, Validator};
+pub(crate) use selection::{Extent, Part, Selection, Use};
 pub(crate) use validate::{Mended, Reason, diagnose, parse};
-pub(crate) use write::{leaf_text, restyle, write};
+pub(crate) use write::{as_written_object, leaf_text, restyle, write};

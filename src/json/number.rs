@@ -3,6 +3,9 @@
 use crate::value::Value;
 use simd_json::StaticNode;
 
+/// Any integer of so many digits fits in an `i64`.
+pub(super) const DIGITS_THAT_FIT: usize = i64::MAX.ilog10() as usize;
+
 /// The number that all of `text` spells, if a float can hold it.
 pub(crate) fn number<'a>(text: &[u8]) -> Option<Value<'a>> {
     if length(text)? != text.len() {
@@ -31,9 +34,8 @@ pub(super) fn length(text: &[u8]) -> Option<usize> {
 /// The value of a well-formed number, unless it is out of range.
 #[inline(always)]
 pub(super) fn convert(text: &str) -> Option<StaticNode> {
-    const ALWAYS_FITS: usize = i64::MAX.ilog10() as usize;
     let append = |number: u64, byte: u8| byte.is_ascii_digit().then(|| number * 10 + u64::from(byte - b'0'));
-    let natural = if text.len() <= ALWAYS_FITS { text.bytes().try_fold(0, append) } else { None };
+    let natural = if text.len() <= DIGITS_THAT_FIT { text.bytes().try_fold(0, append) } else { None };
     natural.map(StaticNode::U64).or_else(|| convert_any(text))
 }
 

@@ -1,7 +1,7 @@
 //! Every kernel, against simd-json.
 
 use super::validate::TapeParser;
-use super::{Document, Part, PathSlot, Plan, Selection, Use, Validator};
+use super::{Document, Extent, Part, PathSlot, Plan, Selection, Use, Validator};
 use crate::limits::Limits;
 use crate::simd::Kernel;
 use crate::testing::{Dice, check};
@@ -97,7 +97,7 @@ fn selection(dice: &mut Dice) -> Selection {
         for _ in 0..dice.within(1..4) {
             part = match WANTED.get(dice.below(WANTED.len() + 2)) {
                 Some(key) => selection.member(part, key),
-                None => selection.elements(part),
+                None => selection.elements(part, Extent::ALL),
             };
         }
         match dice.below(4) {

@@ -1,8 +1,11 @@
 //! The forms in which a batch can write results by itself.
 
-use super::table::{Columns, Table, write_row};
+use super::cells::{CellStyle, Separator};
+use super::rows::RowWriter;
+use crate::compile::Usage;
 use crate::json::restyle;
 use crate::{Error, Language, Layout, ValueRef};
+use std::sync::OnceLock;
 
 /// How [`Batch::print`](crate::Batch::print) writes results: by default as compact JSON, one a line. Carbon's missing
 /// value is written as `undef`.
@@ -14,6 +17,7 @@ pub struct Printer {
     raw: bool,
     skip_missing: bool,
     allow_formulas: bool,
+    flatten: bool,
     terminal: bool,
     color: bool,
 }
@@ -70,6 +74,12 @@ impl Printer {
         Self { allow_formulas, ..self }
     }
 
+    /// In CSV, TSV and tables, gives the members of nested objects columns of their own, with dotted names. An array of
+    /// objects then gives a row for each.
+    pub fn flatten(self, flatten: bool) -> Self {
+        Self { flatten, ..self }
+    }
+
     /// Escapes the characters that a terminal would act on: control characters, and those that turn text round.
     pub fn terminal(self, terminal: bool) -> Self {
         Self { terminal, ..self }
@@ -92,33 +102,33 @@ impl Printer {
         }
     }
 
-    /// What turns the rows that [`Self::write`] returns into text, if it returns rows.
-    pub(crate) fn table(self) -> Option<Table> {
-        let columns = match self.form {
+    /// What writes the results, if they are rows.
+    pub(crate) fn row_writer(self) -> Option<RowWriter> {
+        let separator = match self.form {
             Form::Json | Form::Zson => return None,
-            Form::Csv => Columns::Separated(b','),
-            Form::Tsv => Columns::Separated(b'\t'),
-            Form::Table => Columns::Aligned,
+            Form::Csv => Separator::Comma,
+            Form::Tsv => Separator::Tab,
+            Form::Table => Separator::Blanks,
         };
-        Some(Table::new(columns, self.allow_formulas, self.terminal || self.color))
+        let style =
+            CellStyle { separator, allows_formulas: self.allow_formulas, is_for_terminal: self.terminal || self.color };
+        Some(RowWriter { style, flattens: self.flatten, skips_missing: self.skip_missing, header: OnceLock::new() })
     }
 
-    /// Whether it can write a part of a result by copying its text.
-    pub(crate) fn copies(self) -> bool {
-        self.form != Form::Zson && (self.layout == Layout::Compact || self.form != Form::Json)
+    pub(crate) fn usage(self) -> Usage {
+        match self.form {
+            Form::Zson => Usage::Values,
+            Form::Json => Usage::Json,
+            _ if self.flatten => Usage::Leaves,
+            _ => Usage::Cells,
+        }
     }
 
-    /// The same for a whole record, whose text can be indented.
-    pub(crate) fn copies_records(self) -> bool {
-        self.form != Form::Zson
-    }
-
+    /// Writes a result as JSON or ZSON.
     #[inline(always)]
     pub(crate) fn write(self, language: Language, result: ValueRef<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
         if self.skip_missing && result.is_missing() {
             return Ok(());
-        } else if !matches!(self.form, Form::Json | Form::Zson) {
-            return write_row(result, out);
         }
         let start = out.len();
         let text = if self.raw { result.as_str() } else { None };
@@ -134,19 +144,6 @@ impl Printer {
         if self.terminal || self.color {
             Self { color: self.color && text.is_none(), terminal: true, ..self }.show(&out.split_off(start), out);
         }
-        out.push(b'\n');
-        Ok(())
-    }
-
-    /// Writes a record that a filter selected. Pretty JSON keeps the digits of its numbers.
-    pub(crate) fn write_record(self, record: ValueRef<'_>, out: &mut Vec<u8>) -> Result<(), Error> {
-        if self.copies() || !self.copies_records() {
-            return self.write(Language::Zed, record, out);
-        }
-        let [mut compact, mut pretty] = [Vec::new(), Vec::new()];
-        record.write_json(&mut compact, Layout::Compact)?;
-        restyle::indent(&mut pretty, &compact);
-        self.show(&pretty, out);
         out.push(b'\n');
         Ok(())
     }

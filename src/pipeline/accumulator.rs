@@ -12,6 +12,11 @@ pub(crate) trait Accumulator: Send + Sync {
     /// It is never given `Missing`.
     fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error>;
 
+    /// Whether it only holds values, which can then keep their [text](crate::value::Verbatim).
+    fn takes_text(&self) -> bool {
+        false
+    }
+
     /// The state as a value, for [`Self::merge`]. Saved runs hold it, so every later `merge` must take it.
     fn partial<'a>(&'a self, arena: &'a Bump) -> Value<'a>;
 
@@ -67,7 +72,9 @@ impl<A: Accumulator + Default + 'static> Column for Vec<A> {
     }
 
     fn add<'a>(&mut self, group: usize, value: &Value<'a>, arena: &'a Bump, total: &mut usize) -> Result<(), Error> {
-        counting(&mut self[group], total, |state| state.add(*value, arena))
+        counting(&mut self[group], total, |state| {
+            state.add(if state.takes_text() { *value } else { value.without_text(arena) }, arena)
+        })
     }
 
     fn merge<'a>(&mut self, group: usize, partial: Value<'a>, arena: &'a Bump, total: &mut usize) -> Result<(), Error> {

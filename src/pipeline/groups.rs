@@ -138,12 +138,16 @@ pub(super) struct GroupTable {
     pub(super) list: GroupList,
     positions: HashTable<usize>,
     hasher: &'static DefaultHashBuilder,
+    /// The rows since the last [partition](Self::partition).
+    rows: usize,
+    /// For how many more partitions each row starts a group of its own, as lookups have merged next to nothing.
+    bypassed: usize,
 }
 
 impl GroupTable {
     pub(super) fn new(aggregates: &[Aggregate]) -> Self {
         let columns = aggregates.iter().map(|aggregate| (aggregate.column)()).collect();
-        Self { list: GroupList::new(columns), positions: HashTable::new(), hasher: &HASHER }
+        Self { list: GroupList::new(columns), positions: HashTable::new(), hasher: &HASHER, rows: 0, bypassed: 0 }
     }
 
     /// Finds or starts the group of a lone string, where that lies. In logs, a record often has the key of the
@@ -169,6 +173,12 @@ impl GroupTable {
         hasher.write(identity[1]);
         hasher.write_u16(identity[0].iter().fold(0, |head, byte| head << 8 | u16::from(*byte)));
         let hash = hasher.finish();
+        self.rows += 1;
+        if self.bypassed > 0 {
+            self.list.columns.iter_mut().for_each(|column| column.start_group());
+            self.list.push(hash, self.list.len(), identity, spell);
+            return self.list.len() - 1;
+        }
         self.find(hash, identity).unwrap_or_else(|| {
             self.list.columns.iter_mut().for_each(|column| column.start_group());
             self.insert(hash, self.list.len(), identity, spell)
@@ -218,7 +228,11 @@ impl GroupTable {
 
     /// Moves each group to the list of its shard. The table keeps its memory.
     pub(super) fn partition(&mut self) -> Vec<GroupList> {
+        const BYPASSED: usize = 16;
         let list = &mut self.list;
+        let merges_little = list.len() > 1000 && 10 * list.len() > 9 * self.rows;
+        self.rows = 0;
+        self.bypassed = self.bypassed.checked_sub(1).unwrap_or(if merges_little { BYPASSED } else { 0 });
         // The table itself goes by the lowest bits and the highest.
         let shards = Vec::from_iter(list.groups.iter().map(|group| ((group.hash >> 40) % SHARDS as u64) as u8));
         let mut sizes = [0; SHARDS];

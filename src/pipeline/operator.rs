@@ -17,7 +17,7 @@ pub(crate) trait Operator: Any + fmt::Display + Send + Sync {
 
     fn start(&self) -> Box<dyn State>;
 
-    /// One that [is parallel](Properties::is_parallel) must have this.
+    /// One that [is parallel](Properties::is_parallel) and keeps state must have this.
     fn merger(&self) -> Option<Box<dyn Merger>> {
         None
     }
@@ -32,6 +32,8 @@ pub(crate) struct Properties {
     pub(crate) keeps_state: bool,
     /// Each thread can keep a [`PartialState`] of its own input.
     pub(crate) is_parallel: bool,
+    /// It emits some values at once, though it [is parallel](Self::is_parallel).
+    pub(crate) streams: bool,
     /// It only aggregates, so its saved states can be merged.
     pub(crate) is_mergeable: bool,
     /// It is one aggregation with keys, whose groups can be finished apart.
@@ -49,6 +51,7 @@ impl Properties {
         passes: Passes::Values,
         keeps_state: true,
         is_parallel: false,
+        streams: false,
         is_mergeable: false,
         groups_by_keys: false,
         has_windows: false,
@@ -64,6 +67,8 @@ pub(crate) enum Passes {
     Values,
     /// Likewise, but inside so many levels of arrays.
     InArrays(RangeInclusive<usize>),
+    /// It is passed on, and all of it is looked at.
+    Compared,
     Nothing,
 }
 

@@ -2,7 +2,8 @@
 
 use super::buffered::BufferedResults;
 use super::damaged;
-use super::operator::{Operator, PartialState, Properties, State};
+use super::operator::{Operator, Properties, State};
+use super::parallel::PartialStates;
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -147,8 +148,8 @@ impl States {
         self.0.iter().skip(first).flatten().any(|state| state.is_done())
     }
 
-    pub(crate) fn take_partial_state(&mut self) -> Option<PartialState> {
-        self.0.back_mut()?.as_mut()?.take_partial_state()
+    pub(crate) fn take_partial_states(&mut self) -> PartialStates {
+        self.0.iter_mut().map(|state| state.as_mut()?.take_partial_state()).collect()
     }
 
     /// Ends the input of the first stage, and drops that stage. Returns what its operator held.

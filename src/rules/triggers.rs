@@ -7,7 +7,7 @@ use super::texts::Texts;
 use crate::bytecode::Paths;
 use crate::error::Error;
 use crate::ir::{Check, Hop, Key};
-use crate::json::{self, SharedRead};
+use crate::json::{self, Indexer, SharedRead, TextReading};
 use crate::platform::stack::deep;
 use crate::value::{Kinds, Quirks, Value, to_nfc};
 use hashbrown::HashMap;
@@ -194,7 +194,12 @@ impl Checks {
                 self.mentions.find(text.json, inspection.passed);
                 return Ok(());
             }
-            Value::Verbatim(text) => inspection.record.document.read_text(text, None, inspection.record.arena)?,
+            Value::Verbatim(text) => inspection.record.document.read_text(
+                text,
+                TextReading::Whole,
+                &mut Indexer::default(),
+                inspection.record.arena,
+            )?,
             _ => container,
         };
         // Only Zed searches containers.

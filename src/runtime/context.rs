@@ -1,11 +1,11 @@
 //! What the machine and its functions may use while they work on one record, and the account of what they have used.
 
-use super::{Extras, Fuel, Pattern, Scratch};
+use super::{Extras, Fuel, Memo, Pattern, Scratch};
 use crate::error::Error;
 use crate::json::Document;
 use crate::limits::{Limit, Limits};
 use crate::platform::memory::{self, Headroom};
-use crate::value::{Value, Weight};
+use crate::value::{Member, Value, Weight};
 use bumpalo::Bump;
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -20,6 +20,7 @@ pub(crate) struct Context<'a> {
     pub(crate) fuel: Fuel,
     /// The record, for reading the parts of it that are still text; and the last that was read whole.
     pub(crate) document: Document<'a>,
+    memo: Option<&'a Memo>,
     pub(super) last_read: Option<(&'a [u8], Value<'a>)>,
     /// The input, and what the arena held at the start. A large record is no fault of the expression.
     input: &'a Value<'a>,
@@ -42,6 +43,7 @@ impl<'a> Context<'a> {
             extras: Extras::default(),
             fuel: Fuel::new(limits),
             document: Document::Typed(Value::Null),
+            memo: None,
             last_read: None,
             input,
             first_bytes: arena.allocated_bytes(),
@@ -62,6 +64,13 @@ impl<'a> Context<'a> {
         extras: Extras<'a>,
     ) -> Self {
         Self { document, extras, ..Self::new(arena, limits, scratch, &Value::Null) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn with(mut self, memo: &'a mut Memo) -> Self {
+        memo.start_record();
+        self.memo = Some(memo);
+        self
     }
 
     /// Counts all that has been read of the document as given, where only a part of it may be there to weigh.
@@ -129,11 +138,42 @@ impl<'a> Context<'a> {
         result
     }
 
+    /// What `work` gives, which must follow from the key that `write_key` writes, and be worth keeping.
+    pub(crate) fn memoised<E>(
+        &mut self,
+        write_key: impl FnOnce(&Self, &mut Vec<u8>) -> bool,
+        work: impl FnOnce(&mut Self) -> Result<Value<'a>, E>,
+    ) -> Result<Value<'a>, E> {
+        self.with_buffer(|context, key| {
+            let Some(memo) = context.memo.filter(|_| write_key(context, key)) else { return work(context) };
+            memo.get(key).map_or_else(|| work(context).inspect(|value| memo.insert(key, *value)), Ok)
+        })
+    }
+
+    /// The same for what follows from the keys of some members alone. `purpose` tells the callers apart.
+    pub(crate) fn memoised_by_keys<E>(
+        &mut self,
+        purpose: &str,
+        members: &[Member<'a>],
+        work: impl FnOnce(&mut Self) -> Result<Value<'a>, E>,
+    ) -> Result<Value<'a>, E> {
+        let write_key = |_: &Self, out: &mut Vec<u8>| {
+            for key in [purpose].into_iter().chain(members.iter().map(|member| member.0)) {
+                out.extend_from_slice(key.as_bytes());
+                // No text has this byte.
+                out.push(0xff);
+            }
+            true
+        };
+        self.memoised(write_key, work)
+    }
+
     /// The text that `write` puts in a buffer, as a string in the arena.
     pub(crate) fn text(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<(), Error>) -> Outcome<'a> {
         self.with_buffer(|context, buffer| {
             write(buffer)?;
-            Ok(Value::Str(context.arena.alloc_str(&String::from_utf8_lossy(buffer))))
+            let text = simdutf8::basic::from_utf8(buffer).map_or_else(|_| String::from_utf8_lossy(buffer), Into::into);
+            Ok(Value::Str(context.arena.alloc_str(&text)))
         })
     }
 

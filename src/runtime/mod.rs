@@ -8,13 +8,15 @@ mod context;
 mod extras;
 mod fuel;
 mod function;
+mod memo;
 pub(crate) mod regex;
 mod scratch;
-mod search;
+mod text;
 
 pub(crate) use context::{Context, Outcome};
 pub(crate) use extras::{Attributes, Bindings, Extras, Parameter};
 pub(crate) use fuel::Fuel;
 pub(crate) use function::Function;
+pub(crate) use memo::Memo;
 pub(crate) use regex::{Pattern, PatternCache};
 pub(crate) use scratch::{Lasting, Scratch};

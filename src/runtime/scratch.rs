@@ -1,6 +1,7 @@
 //! Memory that outlives a record: buffers, and what stateful functions keep.
 
 use super::PatternCache;
+use crate::json::Indexer;
 use crate::value::{Owned, Value};
 use crate::zson::Definitions;
 use bumpalo::Bump;
@@ -19,6 +20,8 @@ pub(crate) trait Lasting: Any + Send {
 pub(crate) struct Scratch {
     /// A buffer for any one function's use.
     pub(crate) bytes: Vec<u8>,
+    /// For text that was held over from an earlier record.
+    pub(super) indexer: Indexer,
     pub(super) patterns: PatternCache,
     /// By the number that each function was given when compiling.
     states: Vec<FunctionState>,

@@ -96,6 +96,14 @@ const JMESPATH: Templates = Templates {
         "<P> + <L>",
         "map(&<E>, <P>)",
         "not_null(<E>, <L>)",
+        "keys(<P>)",
+        "values(<P>)[-1]",
+        "[<P>.*.<K>, <P>.<K>, <P>[-2], length(<P>)]",
+        "[type(<P>), to_string(<P>), to_array(<P>)]",
+        "sort_by(<P>, &to_string(@))[0].<K>",
+        "max_by(reverse(<P>), &type(@))",
+        "from_items(items(<P>)).<K>",
+        "zip(<P>, <P>)[0]",
     ],
 };
 
@@ -162,6 +170,12 @@ const ZED: Templates = Templates {
         "{...<P>,...<P>}",
         "(over <P> | where <E> | yield <P>)",
         "coalesce(<P>,<L>)==<L>",
+        "[typeof(<P>),kind(<P>),len(<P>),fields(<P>),is(<P>,<[int64]>)]",
+        "[<P>[-1],<P>[1:],...<P>,quiet(<P>),string(<P>)]",
+        "unflatten(flatten(<P>))",
+        "nest_dotted({\"c.a\":<P>,...<P>})",
+        "shape(<P>,<{b:string,d:int64,a:|[float64]|}>)",
+        "[crop(<P>,<{a:{b:int64}}>),fill(<P>,<{c:ip}>),order(<P>,<{c:ip}>),cast(<P>,<{a:bytes}>),error(<P>)]",
     ],
 };
 /// What `<T>` stands for.
@@ -240,6 +254,11 @@ const ZED_OPERATORS: &[&str] = &[
     "sample <P>",
     "explode <P> by string",
     "fuse",
+    "fuse",
+    "sample",
+    "count() by t:=typeof(<P>)",
+    "a:=any(<P>),b:=sum(<P>),c:=union(<P>)",
+    "fork (=> pass => a:=max(<P>)) | sort <P>",
 ];
 
 const CARBON: Templates = Templates {
@@ -271,7 +290,7 @@ const QEST: Templates = Templates {
 };
 
 impl Dice {
-    pub(super) fn record(&mut self) -> String {
+    pub(crate) fn record(&mut self) -> String {
         let record = self.json(0);
         if self.below(4) == 3 { record.replace(',', " , ").replace("\":", "\" : ") } else { record }
     }

@@ -2,7 +2,7 @@
 
 use super::{Value, extent};
 use bumpalo::Bump;
-use simd_json::Node;
+use simd_json::{Node, StaticNode};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Array<'a> {
@@ -19,6 +19,12 @@ impl<'a> Value<'a> {
             Self::Array(_, items) => Some(Array::Built(items)),
             _ => None,
         }
+    }
+
+    /// An array of which nothing but the length may be asked.
+    pub(crate) fn unread_array(len: usize, arena: &'a Bump) -> Self {
+        let count = len.min(1);
+        Self::from_tape(arena.alloc([Node::Array { len, count }, Node::Static(StaticNode::Null)]))
     }
 
     /// The elements of an array. Any other value has none.

@@ -132,9 +132,17 @@ impl Encoder<'_> {
         }
     }
 
+    #[inline]
     fn ty(&mut self, ty: &Type<'_>) {
+        match *ty {
+            Type::Primitive(primitive) => self.0.extend_from_slice(&[tag::PRIMITIVE, primitive as u8]),
+            _ => self.complex_type(ty),
+        }
+    }
+
+    fn complex_type(&mut self, ty: &Type<'_>) {
         deep(|| match *ty {
-            Type::Primitive(primitive) => self.0.extend([tag::PRIMITIVE, primitive as u8]),
+            Type::Primitive(_) => self.ty(ty),
             Type::Record(fields) => self.list(tag::OBJECT, fields.iter(), |out, (name, ty)| out.name(name).ty(ty)),
             Type::Array(item) => self.tagged(tag::ARRAY).ty(item),
             Type::Set(item) => self.tagged(tag::SET).ty(item),

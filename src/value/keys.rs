@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 const FEW_KEYS: usize = 8;
 
 /// Distinct keys, each known by its position.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct KeyTable {
     filter: KeyFilter,
     keys: Vec<Box<str>>,

@@ -97,10 +97,26 @@ impl<'a> Object<'a> {
         self.iter().len()
     }
 
+    pub(crate) fn first_key(self) -> Option<&'a str> {
+        match self {
+            Self::Tape(nodes, _) => TapePairs(nodes).next().map(|pair| pair.0),
+            Self::Built(members) => members.first().map(|member| member.0),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn to_slice(self, arena: &'a Bump) -> &'a [Member<'a>] {
+        if let Self::Built(members) = self { members } else { arena.alloc_slice_fill_iter(self.iter()) }
+    }
+
     pub(crate) fn iter(self) -> Members<'a> {
         match self {
             Self::Built(members) => Members::Built(members.iter()),
-            Self::Tape(nodes, len) if len <= FEW_KEYS && !repeats_a_key(nodes) => Members::Tape(TapePairs(nodes), len),
+            Self::Tape(nodes, len)
+                if len <= FEW_KEYS && (len < 2 || !repeats_a_key(TapePairs(nodes).map(|pair| pair.0))) =>
+            {
+                Members::Tape(TapePairs(nodes), len)
+            }
             Self::Tape(nodes, len) => Members::Distinct(distinct_members(nodes, len).into_iter()),
         }
     }
@@ -120,21 +136,43 @@ impl<'a> Object<'a> {
     }
 }
 
-/// A small Bloom filter rules out nearly every pair of keys without comparing them.
-fn repeats_a_key(nodes: &[Node<'_>]) -> bool {
-    let mut seen = [0_u64; 16];
-    TapePairs(nodes).enumerate().any(|(earlier, (key, _))| {
+/// A small Bloom filter of keys, which rules out nearly every pair of them without a comparison.
+#[derive(Default)]
+struct SeenKeys([u64; 32]);
+
+impl SeenKeys {
+    /// Adds a key, and says whether it may have been there.
+    #[inline(always)]
+    fn insert(&mut self, key: &str) -> bool {
         let bytes = key.as_bytes();
-        let byte = |at: usize| u32::from(bytes.get(at).copied().unwrap_or(0));
-        let sample =
-            bytes.len() as u32 ^ byte(0) << 8 ^ byte(bytes.len() / 2) << 16 ^ byte(bytes.len().wrapping_sub(1)) << 24;
-        let hash = sample.wrapping_mul(0x9E37_79B1) >> 22;
-        let word = &mut seen[hash as usize / 64];
-        let bit = 1 << (hash % 64);
-        let suspect = *word & bit != 0;
-        *word |= bit;
-        suspect && TapePairs(nodes).take(earlier).any(|pair| same_text(pair.0, key))
-    })
+        let sample = match (bytes.first_chunk(), bytes.last_chunk()) {
+            (Some(first), Some(last)) => {
+                u64::from(u32::from_le_bytes(*first)) << 32 | u64::from(u32::from_le_bytes(*last))
+            }
+            _ => u64::from(*bytes.first().unwrap_or(&0)) << 16 | u64::from(*bytes.last().unwrap_or(&0)) << 8,
+        };
+        let hash = (sample.wrapping_add(bytes.len() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 53) as usize;
+        let word = &mut self.0[hash / 64];
+        let before = *word;
+        *word |= 1 << (hash % 64);
+        *word == before
+    }
+}
+
+#[inline(always)]
+fn repeats_a_key<'a>(keys: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let mut seen = SeenKeys::default();
+    for (earlier, key) in keys.clone().enumerate() {
+        if seen.insert(key) && is_among(key, keys.clone().take(earlier)) {
+            return true;
+        }
+    }
+    false
+}
+
+#[cold]
+fn is_among<'a>(key: &str, mut keys: impl Iterator<Item = &'a str>) -> bool {
+    keys.any(|other| same_text(other, key))
 }
 
 #[cold]
@@ -162,7 +200,7 @@ pub(crate) enum Members<'a> {
 impl<'a> Iterator for Members<'a> {
     type Item = Member<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Member<'a>> {
         match self {
             Self::Tape(pairs, left) => {
@@ -197,6 +235,16 @@ pub(crate) struct ObjectBuilder<'a> {
 impl<'a> ObjectBuilder<'a> {
     pub(crate) fn new(arena: &'a Bump) -> Self {
         Self { members: ArenaVec::new_in(arena), positions: HashMap::new() }
+    }
+
+    /// An object of members whose keys may repeat, but mostly do not.
+    pub(crate) fn distinct(members: &'a [Member<'a>], arena: &'a Bump) -> Value<'a> {
+        if members.len() <= FEW_KEYS && !repeats_a_key(members.iter().map(|member| member.0)) {
+            return Value::object(members);
+        }
+        let mut object = Self::new(arena);
+        members.iter().for_each(|(key, value)| object.insert(key, *value));
+        object.finish()
     }
 
     pub(crate) fn len(&self) -> usize {

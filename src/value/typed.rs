@@ -29,7 +29,7 @@ impl<'a> Value<'a> {
         if let Self::Typed(_, ty, _) = self { Some(ty) } else { None }
     }
 
-    /// Returns the names of `ty` to a value of the type that they name.
+    /// Gives the names of `ty` to a value of the type that they name.
     pub(crate) fn with_names(self, ty: &'a Type<'a>, arena: &'a Bump) -> Self {
         match ty {
             _ if self.null_type().is_some() => Self::null_of(ty),
@@ -78,13 +78,13 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// The value without names and union tags. Unlike [`Self::bare`], it is still of its type.
+    /// The value without names, union tags and text around it. Unlike [`Self::bare`], it is still of its type.
     #[inline]
     pub(crate) fn underlying(mut self) -> Self {
         while let Self::Typed(_, Type::Named(..) | Type::Union(_), _) = self {
             self = self.unnamed().untagged();
         }
-        self
+        if let Self::Verbatim(verbatim) = self { verbatim.seen } else { self }
     }
 
     /// The type of the underlying value, if that is primitive.
@@ -109,11 +109,20 @@ impl<'a> Value<'a> {
         })
     }
 
+    #[inline]
     pub(crate) fn type_of(self, arena: &'a Bump) -> &'a Type<'a> {
-        match (self, self.primitive()) {
-            (Self::Typed(_, ty, _), _) => ty,
-            (_, Some(primitive)) => primitive.ty(),
-            _ => arena.alloc(deep(|| self.complex_type(arena))),
+        match self {
+            Self::Str(_) => Primitive::String.ty(),
+            Self::Int(_) => Primitive::Int64.ty(),
+            Self::Typed(_, ty, _) => ty,
+            _ => self.other_type(arena),
+        }
+    }
+
+    fn other_type(self, arena: &'a Bump) -> &'a Type<'a> {
+        match self.primitive() {
+            Some(primitive) => primitive.ty(),
+            None => arena.alloc(deep(|| self.complex_type(arena))),
         }
     }
 

@@ -1,9 +1,13 @@
-//! Parts of a record that stay text, because the program only writes them out or searches them.
+//! Parts of a record that keep their text.
 //!
-//! They reach no function but those that say they can take them, and no host. The analysis of demand sees to that.
+//! A part that the program only writes out or searches is not read at all. It reaches no function but those that say
+//! they can take it; the analysis of demand sees to that. A number that the program reads, and may write out too, keeps
+//! its text beside its value. That can go anywhere, and any other function gets it [without](Value::without_text).
 
-use super::Value;
+use super::{ArenaVec, Value};
+use crate::platform::stack::deep;
 use bumpalo::Bump;
+use std::convert::Infallible;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Verbatim<'a> {
@@ -17,9 +21,9 @@ pub(crate) struct Verbatim<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// A number or a container that nothing reads whole.
+    /// A container that nothing reads whole, or any number.
     Unread,
-    /// One that is read whole, and keeps its text only for as long as it stays in its object.
+    /// A container that is read whole, and keeps its text only for as long as it stays in its object.
     Read,
     /// Members of an object that no edit touches, with the commas between them. They stand in for one member.
     OtherMembers,
@@ -41,6 +45,8 @@ impl Quirks {
     pub(crate) const ANY: Self = Self((1 << 4) - 1);
     /// Its strings are to be read in NFC.
     pub(crate) const NORMALISED: Self = Self(1 << 4);
+    /// Its numbers may be written out, so reading it must keep their text.
+    pub(crate) const KEEPS_DIGITS: Self = Self(1 << 5);
 
     #[inline(always)]
     pub(crate) fn with(self, other: Self, is_so: bool) -> Self {
@@ -73,6 +79,61 @@ impl<'a> Value<'a> {
     #[inline(always)]
     pub(crate) fn taken_out(self) -> Self {
         if let Self::Verbatim(Verbatim { role: Role::Read, seen, .. }) = self { *seen } else { self }
+    }
+
+    /// A value that has been read whole, for what compares it or computes with it.
+    #[inline(always)]
+    pub(crate) fn without_text(self, arena: &'a Bump) -> Self {
+        if self.has_text() { self.copy_without_text(arena) } else { self }
+    }
+
+    #[inline(never)]
+    fn copy_without_text(self, arena: &'a Bump) -> Self {
+        let Ok(plain) = self.replace_text(arena, &mut |text| Ok::<_, Infallible>(text.seen.without_text(arena)));
+        plain
+    }
+
+    /// The value with what `replace` makes of each text in it. For other members, that must be an object of them.
+    pub(crate) fn replace_text<E>(
+        self,
+        arena: &'a Bump,
+        replace: &mut dyn FnMut(&'a Verbatim<'a>) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        if !self.has_text() {
+            return Ok(self);
+        }
+        let mut inner = |value: &Self| match value {
+            Self::Verbatim(text) => replace(text),
+            _ => deep(|| value.replace_text(arena, replace)),
+        };
+        Ok(match self {
+            Self::Array(_, items) => Self::array(arena.alloc_slice_try_fill_iter(items.iter().map(inner))?),
+            Self::Set(_, items) => Self::set(arena.alloc_slice_try_fill_iter(items.iter().map(inner))?),
+            Self::Object(_, members) => {
+                let mut replaced = ArenaVec::with_capacity_in(members.len(), arena);
+                for member @ (key, value) in members {
+                    let value = inner(value)?;
+                    match as_other_members(member).and_then(|_| value.as_object()) {
+                        Some(others) => replaced.extend(others.iter()),
+                        None => replaced.push((*key, value)),
+                    }
+                }
+                Self::object(replaced.into_bump_slice())
+            }
+            Self::Map(_, entries) => {
+                let entries = entries.iter().map(|(key, value)| Ok((inner(key)?, inner(value)?)));
+                Self::map(arena.alloc_slice_try_fill_iter(entries)?)
+            }
+            Self::Error(_, payload) => Self::error(inner(payload)?, arena),
+            Self::Typed(_, ty, value) => Self::typed(ty, inner(value)?, arena),
+            _ => inner(&self)?,
+        })
+    }
+
+    /// The text, if it has not been read whole.
+    #[inline(always)]
+    pub(crate) fn unread_text(self) -> Option<&'a Verbatim<'a>> {
+        if let Self::Verbatim(text @ Verbatim { role: Role::Unread, .. }) = self { Some(text) } else { None }
     }
 }
 

@@ -9,17 +9,19 @@ use simd_json::Node;
 
 /// Packed, to fit in the bytes that a [`Value`] has to spare.
 #[derive(Clone, Copy, Debug)]
-#[repr(C, packed(2))]
+#[repr(C, packed)]
 pub(crate) struct Weight {
     units: u32,
     depth: u16,
+    /// Whether there is [verbatim](super::Verbatim) text anywhere in it.
+    has_text: bool,
 }
 
 impl Weight {
     /// The bytes that one unit stands for.
     pub(crate) const UNIT: usize = 16;
     pub(crate) const DEEPEST: usize = u16::MAX as usize;
-    const SCALAR: Self = Self { units: 1, depth: 0 };
+    const SCALAR: Self = Self { units: 1, depth: 0, has_text: false };
 
     pub(super) fn holding(items: impl IntoIterator<Item = Self>) -> Self {
         Self::holding_each(items, |weight| (weight, 0))
@@ -67,16 +69,18 @@ impl Weight {
     fn holding_each<T>(items: impl IntoIterator<Item = T>, weigh: impl Fn(T) -> (Self, usize)) -> Self {
         let mut units = 1;
         let mut depth = 0;
+        let mut has_text = false;
         for item in items {
             let (weight, more) = weigh(item);
             units += u64::from(weight.units) + more as u64;
             depth = weight.depth.max(depth);
+            has_text |= weight.has_text;
             // Weighing an item on the tape takes time, which is wasted once the sum can grow no more.
             if units >= u32::MAX.into() {
                 break;
             }
         }
-        Self { units: units.try_into().unwrap_or(u32::MAX), depth: depth.saturating_add(1) }
+        Self { units: units.try_into().unwrap_or(u32::MAX), depth: depth.saturating_add(1), has_text }
     }
 
     /// This takes as long as there are nodes.
@@ -88,7 +92,11 @@ impl Weight {
 
     /// The weight of two things at one level.
     pub(super) fn beside(self, other: Self) -> Self {
-        Self { units: self.units.saturating_add(other.units), depth: { self.depth }.max(other.depth) }
+        Self {
+            units: self.units.saturating_add(other.units),
+            depth: { self.depth }.max(other.depth),
+            has_text: self.has_text || other.has_text,
+        }
     }
 
     #[inline]
@@ -114,6 +122,21 @@ impl Weight {
 }
 
 impl Value<'_> {
+    /// Whether it is or holds [verbatim](super::Verbatim) text.
+    #[inline(always)]
+    pub(crate) fn has_text(&self) -> bool {
+        match *self {
+            Self::Array(weight, _)
+            | Self::Object(weight, _)
+            | Self::Set(weight, _)
+            | Self::Map(weight, _)
+            | Self::Error(weight, _)
+            | Self::Typed(weight, ..) => weight.has_text,
+            Self::Verbatim(_) => true,
+            _ => false,
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn weight(&self) -> Weight {
         match *self {
@@ -126,7 +149,7 @@ impl Value<'_> {
             Self::TapeArray(nodes) | Self::TapeObject(nodes) => Weight::of_tape(nodes),
             Self::Str(text) => Weight::SCALAR.with_text(text.len()),
             Self::Bytes(bytes) => Weight::SCALAR.with_text(bytes.len()),
-            Self::Verbatim(verbatim) => Weight::SCALAR.with_text(verbatim.json.len()),
+            Self::Verbatim(verbatim) => Weight { has_text: true, ..Weight::SCALAR }.with_text(verbatim.json.len()),
             Self::Type(ty) => ty.weight(),
             _ => Weight::SCALAR,
         }
@@ -135,7 +158,12 @@ impl Value<'_> {
 
 impl Type<'_> {
     /// Types share their parts as values do. This takes as long as the type is heavy.
+    #[inline]
     pub(crate) fn weight(&self) -> Weight {
+        if let Self::Primitive(_) = self { Weight::SCALAR } else { self.weight_of_parts() }
+    }
+
+    fn weight_of_parts(&self) -> Weight {
         let named = |name: &str, weight: Weight| weight.with_text(name.len());
         deep(|| match *self {
             Self::Primitive(_) => Weight::SCALAR,

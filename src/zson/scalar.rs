@@ -11,11 +11,13 @@ use std::io::Write;
 pub(super) fn write_scalar(out: &mut Vec<u8>, value: Value<'_>) {
     match value {
         Value::Str(text) => write_string(out, text),
-        Value::Int(integer) | Value::NarrowInt(_, integer) => out.extend(itoa::Buffer::new().format(integer).bytes()),
-        Value::Uint(integer) => out.extend(itoa::Buffer::new().format(integer).bytes()),
+        Value::Int(integer) | Value::NarrowInt(_, integer) => {
+            out.extend(itoa::Buffer::new().format(integer).as_bytes())
+        }
+        Value::Uint(integer) => out.extend(itoa::Buffer::new().format(integer).as_bytes()),
         Value::Float(float) => write_float(out, float),
         Value::NarrowFloat(_, float) => write_float(out, float as f32),
-        Value::Bool(truth) => _ = write!(out, "{truth}"),
+        Value::Bool(truth) => out.extend_from_slice(if truth { b"true" } else { b"false" }),
         Value::Duration(nanoseconds) => write_duration(out, nanoseconds),
         Value::Time(nanoseconds) => write_time(out, nanoseconds),
         Value::Ip(address) => _ = write!(out, "{address}"),
@@ -42,9 +44,10 @@ fn write_float(out: &mut Vec<u8>, float: impl Into<f64> + zmij::Float) {
     } else if wide.is_infinite() {
         out.extend(if wide > 0.0 { b"+Inf" } else { b"-Inf" });
     } else if wide.fract() == 0.0 && (i64::MIN as f64..i64::MAX as f64).contains(&wide) {
-        _ = write!(out, "{}.", wide as i64);
+        out.extend(itoa::Buffer::new().format(wide as i64).as_bytes());
+        out.push(b'.');
     } else if (1e-4..1e6).contains(&wide.abs()) {
-        out.extend(zmij::Buffer::new().format_finite(float).bytes());
+        out.extend(zmij::Buffer::new().format_finite(float).as_bytes());
     } else {
         write_scientific(out, zmij::Buffer::new().format_finite(float));
     }
@@ -62,9 +65,26 @@ fn write_scientific(out: &mut Vec<u8>, text: &str) {
     _ = write!(out, "{sign}{first}{}{others}e{exponent:+03}", if others.is_empty() { "" } else { "." });
 }
 
+/// The ASCII characters that a name can have.
+const IN_WORD: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0_u8;
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
+        byte += 1;
+    }
+    table
+};
+
 /// Writes the name of a field or a symbol, in quotes unless it is an identifier.
 pub(super) fn write_name(out: &mut Vec<u8>, name: &str) {
-    if name.starts_with(is_name_start) && name.chars().all(is_name_part) {
+    let is_name = match name.as_bytes() {
+        bytes @ [first, ..] if bytes.iter().fold(true, |all, byte| all & IN_WORD[usize::from(*byte)]) => {
+            !first.is_ascii_digit()
+        }
+        _ => !name.is_ascii() && name.starts_with(is_name_start) && name.chars().all(is_name_part),
+    };
+    if is_name {
         out.extend_from_slice(name.as_bytes());
     } else {
         write_string(out, name);

@@ -67,7 +67,17 @@ impl<'o, 'a> Writer<'o, 'a> {
         Self { out, arena, level: pretty.then_some(0), names: HashMap::new() }
     }
 
+    #[inline(always)]
     fn value(&mut self, value: Value<'a>, known: Known) {
+        match value {
+            Value::Str(text) => write_string(self.out, text),
+            Value::Int(_) | Value::Float(_) | Value::Bool(_) | Value::Null => write_scalar(self.out, value),
+            _ => self.other_value(value, known),
+        }
+    }
+
+    #[inline(never)]
+    fn other_value(&mut self, value: Value<'a>, known: Known) {
         match value {
             _ if known == Known::Yes => self.body(value, known),
             Value::Typed(_, ty @ Type::Named(name, _), inner)
@@ -242,27 +252,35 @@ impl<'o, 'a> Writer<'o, 'a> {
         }
     }
 
+    #[inline(always)]
     fn list<T>(&mut self, [open, close]: [&str; 2], items: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         let outer = self.level;
-        let mut separator = "";
+        let mut is_empty = true;
         self.raw(open);
         self.level = outer.map(|level| level + 1);
         for item in items {
-            self.raw(std::mem::replace(&mut separator, ","));
+            if !std::mem::replace(&mut is_empty, false) {
+                self.out.push(b',');
+            }
             self.new_line();
             write(self, item);
         }
         self.level = outer;
-        if !separator.is_empty() {
+        if !is_empty {
             self.new_line();
         }
         self.raw(close);
     }
 
+    #[inline(always)]
     fn colon(&mut self) {
-        self.raw(if self.level.is_some() { ": " } else { ":" });
+        self.out.push(b':');
+        if self.level.is_some() {
+            self.out.push(b' ');
+        }
     }
 
+    #[inline(always)]
     fn new_line(&mut self) {
         if let Some(level) = self.level {
             self.out.push(b'\n');
@@ -270,6 +288,7 @@ impl<'o, 'a> Writer<'o, 'a> {
         }
     }
 
+    #[inline(always)]
     fn raw(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
     }

@@ -131,7 +131,7 @@ fn held_text_counts_once() {
     let mut limits = Limits::default();
     limits.state_memory = 1_200_000;
     let record = format!(r#"{{"a":"{}"}}"#, "x".repeat(1000));
-    for (source, slurp) in [("len(this)", true), ("collect(this)", false)] {
+    for (source, slurp) in [("pass", true), ("collect(this)", false)] {
         let mut run = Run::new(&Compiler::new(Zed).limits(limits).slurp(slurp).compile(source).unwrap());
         let taken = (0..2000).take_while(|_| run.push(&record, |_| {}).is_ok()).count();
         assert!((1000..1200).contains(&taken), "{source} took {taken}");

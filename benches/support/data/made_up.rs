@@ -191,6 +191,39 @@ pub fn windows_event(random: &mut Rng) -> Value {
     })
 }
 
+/// Half are not ASCII, and one in seven has an `&`.
+pub fn comment(random: &mut Rng) -> Value {
+    const SCRIPTS: [std::ops::RangeInclusive<char>; 3] = ['а'..='я', '一'..='龥', 'à'..='ö'];
+    let script = SCRIPTS.get(random.usize(..2 * SCRIPTS.len()));
+    let mut sentence = |length| {
+        let text = words(random, length, " ");
+        let translated = |letter: char| match script {
+            // Latin text has an accent on few letters.
+            Some(script) if letter != ' ' && (*script.start() != 'à' || random.u8(..12) == 0) => {
+                random.char(script.clone())
+            }
+            _ => letter,
+        };
+        String::from_iter(text.chars().map(translated))
+    };
+    let [title, first, quoted, last] = [2..7, 5..40, 1..6, 3..30].map(&mut sentence);
+    let body = match random.u8(..4) {
+        0 => format!("{first}\n\n> \"{quoted}\"\n{last}"),
+        _ => format!("{first}. {last}"),
+    };
+    let query = if random.u8(..7) == 0 { "?sort=new&page=2" } else { "" };
+    let mut head = json!({
+        "id": random.u32(..), "forum": pick(random, &["news", "help", "offtopic", "meta"]), "title": title,
+        "author": { "name": word(random, 4..14), "is_staff": random.u8(..20) == 0, "flair": random.bool().then(|| word(random, 3..9)) },
+        "url": format!("https://example.org/t/{}{query}", random.u32(..)), "body": body, "score": random.i16(-20..900),
+        "parent": random.bool().then(|| random.u32(..)), "edited": random.u8(..5) == 0,
+    });
+    for flag in ["pinned", "locked", "spoiler"].into_iter().filter(|_| random.bool()).collect::<Vec<_>>() {
+        head[flag] = json!(random.bool().then(|| random.bool()));
+    }
+    head
+}
+
 pub fn request(random: &mut Rng) -> Value {
     json!({
         "ts": 1_700_000_000 + random.u32(..86_400), "u": format!("user-{}", random.u32(..1_250_000)), "ms": random.u16(..1000),

@@ -16,14 +16,16 @@ pub enum Dataset {
     Mongo,
     Apm,
     Quakes,
-    /// Windows events, dense with escapes. This and the next are always made up.
+    /// Windows events, dense with escapes. This and the next two are always made up.
     Escapes,
+    /// Comments in many languages, written as Go writes them.
+    Prose,
     /// Two million short records of about a million users.
     Users,
 }
 
 impl Dataset {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Dns,
         Self::Ssl,
         Self::Weird,
@@ -32,6 +34,7 @@ impl Dataset {
         Self::Apm,
         Self::Quakes,
         Self::Escapes,
+        Self::Prose,
         Self::Users,
     ];
 
@@ -45,6 +48,7 @@ impl Dataset {
             Self::Apm => "elastic-apm",
             Self::Quakes => "usgs-quakes",
             Self::Escapes => "escapes",
+            Self::Prose => "prose",
             Self::Users => "users",
         }
     }
@@ -54,6 +58,7 @@ impl Dataset {
         match (self, std::env::var_os("TAPEVM_DATA")) {
             (Self::Mixed, _) => mixed([Self::Dns, Self::Ssl, Self::Weird].map(Self::load).concat()),
             (Self::Users, _) => self.made_up(2_000_000),
+            (Self::Prose, _) => self.made_up(20_000),
             (Self::Escapes, _) | (Self::Apm | Self::Quakes, None) => self.made_up(7_000),
             (_, None) => self.made_up(40_000),
             (_, Some(folder)) => {
@@ -78,13 +83,18 @@ impl Dataset {
             Self::Apm => made_up::apm,
             Self::Quakes => made_up::quake,
             Self::Escapes => made_up::windows_event,
+            Self::Prose => made_up::comment,
             Self::Users => made_up::request,
         };
         let mut random = Rng::with_seed(7);
         let record = |_| make(&mut random).to_string();
-        // MongoDB lines up the first fields.
-        let padded = |record: String| record.replacen(",\"c\"", ",  \"c\"", 1).replacen(",\"ctx\"", ",   \"ctx\"", 1);
-        (0..count).map(record).map(|record| if self == Self::Mongo { padded(record) } else { record }).collect()
+        let as_written = |record: String| match self {
+            // MongoDB lines up the first fields.
+            Self::Mongo => record.replacen(",\"c\"", ",  \"c\"", 1).replacen(",\"ctx\"", ",   \"ctx\"", 1),
+            Self::Prose => record.replace('&', "\\u0026"),
+            _ => record,
+        };
+        (0..count).map(record).map(as_written).collect()
     }
 }
 

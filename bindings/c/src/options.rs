@@ -25,7 +25,7 @@ const SWITCHES: [(&str, Switch); 4] = [
 
 /// `options` must be null or point to `count` valid options.
 pub(crate) unsafe fn compiler(options: *const TapevmOption, count: usize) -> Outcome<Compiler> {
-    let mut compiler = Compiler::default();
+    let mut compiler = Compiler::default().keep_text(true);
     let mut limits = Limits::default();
     // SAFETY: the caller vouches for the array.
     for option in unsafe { array(options, count, "options") }? {

@@ -12,7 +12,7 @@ pub(crate) fn language(name: &str) -> PyResult<Language> {
 }
 
 pub(crate) fn compiler(options: &Bound<'_, PyDict>) -> PyResult<Compiler> {
-    let mut compiler = Compiler::default();
+    let mut compiler = Compiler::default().keep_text(true);
     let mut limits = Limits::default();
     for (name, value) in options {
         match name.extract()? {

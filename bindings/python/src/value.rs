@@ -4,6 +4,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use std::cell::Cell;
 use std::fmt;
 use tapevm::ValueRef;
 
@@ -15,13 +16,17 @@ pub(crate) fn to_python<'py>(
     if result.is_missing() {
         return Ok(missing.map_or_else(|| py.None().into_bound(py), Bound::clone));
     }
-    Maker(py).deserialize(result)
+    let has_large_float = Cell::new(false);
+    let made = Maker(py, &has_large_float).deserialize(result)?;
+    // Such a float may stand for an integer past 64 bits, of which the result's text has the digits.
+    let exact = || py.import("json")?.call_method1("loads", (result.to_string(),));
+    Ok(if has_large_float.get() { exact().unwrap_or(made) } else { made })
 }
 
 #[derive(Clone, Copy)]
-struct Maker<'py>(Python<'py>);
+struct Maker<'py, 'c>(Python<'py>, &'c Cell<bool>);
 
-impl<'de, 'py> DeserializeSeed<'de> for Maker<'py> {
+impl<'de, 'py> DeserializeSeed<'de> for Maker<'py, '_> {
     type Value = Bound<'py, PyAny>;
 
     fn deserialize<D: Deserializer<'de>>(self, value: D) -> Result<Self::Value, D::Error> {
@@ -37,14 +42,19 @@ macro_rules! visit_scalars {
     )*};
 }
 
-impl<'de, 'py> Visitor<'de> for Maker<'py> {
+impl<'de, 'py> Visitor<'de> for Maker<'py, '_> {
     type Value = Bound<'py, PyAny>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a JSON value")
     }
 
-    visit_scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
+    visit_scalars!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_str: &str);
+
+    fn visit_f64<E: Error>(self, float: f64) -> Result<Self::Value, E> {
+        self.1.update(|has_large_float| has_large_float || float.abs() >= i64::MAX as f64);
+        float.into_bound_py_any(self.0).map_err(E::custom)
+    }
 
     fn visit_unit<E>(self) -> Result<Self::Value, E> {
         Ok(self.0.None().into_bound(self.0))

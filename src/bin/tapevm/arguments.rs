@@ -243,11 +243,17 @@ pub struct Printing {
     /// In csv and tsv, put no `'` before a string that a spreadsheet would run
     #[arg(long)]
     pub allow_formulas: bool,
+    /// In csv, tsv and table, make dotted columns of nested objects, and rows of an array of objects
+    #[arg(long, requires = "output_format")]
+    pub flatten: bool,
 }
 
 impl Printing {
     pub fn printer(&self, base: Printer) -> Printer {
-        self.output_format.map_or(base, |form| base.form(form)).allow_formulas(self.allow_formulas)
+        self.output_format
+            .map_or(base, |form| base.form(form))
+            .allow_formulas(self.allow_formulas)
+            .flatten(self.flatten)
     }
 }
 

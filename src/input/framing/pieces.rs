@@ -1,4 +1,4 @@
-//! JsonSplitter the long array of one document into pieces of whole elements.
+//! Cuts the long array of one document into pieces of whole elements.
 //!
 //! Nothing is validated here. If each piece is valid between brackets, and so is the text around the array, then so is
 //! the document.

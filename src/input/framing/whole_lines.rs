@@ -1,4 +1,4 @@
-//! JsonSplitter text at line ends alone, for lines that are not JSON throughout.
+//! Cuts text at line ends alone, for lines that are not JSON throughout.
 
 use super::Region;
 use super::scanner::Scanner;

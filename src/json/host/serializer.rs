@@ -2,7 +2,7 @@
 
 use super::key_serializer::KeySerializer;
 use crate::error::Error;
-use crate::json::plan::{Keeping, Wanted};
+use crate::json::plan::{OtherMembers, Wanted};
 use crate::json::validate::TapeParser;
 use crate::limits::{Limit, Limits};
 use crate::platform::stack::deep;
@@ -53,7 +53,7 @@ struct PartialTape<'a, 'l> {
 impl<'a> PartialTape<'a, '_> {
     #[inline(never)]
     fn add(&mut self, value: &(impl Serialize + ?Sized), wanted: Option<&'a Wanted>) -> Result<(), Halt> {
-        let wanted = wanted.filter(|wanted| !wanted.whole && wanted.verbatim == Keeping::Nothing);
+        let wanted = wanted.filter(|wanted| !wanted.whole && !wanted.keeps_text);
         let start = self.nodes.len();
         let depth = self.depth;
         // Only what is wanted whole can nest deeply.
@@ -64,7 +64,7 @@ impl<'a> PartialTape<'a, '_> {
         self.depth = depth;
         outcome.or_else(|halt| if std::mem::take(&mut self.has_enough) { Ok(()) } else { Err(halt) })?;
         // A null that is traversed takes its type from all of the other elements.
-        if wanted.is_some_and(|wanted| wanted.is_traversed)
+        if wanted.is_some_and(|wanted| wanted.whole_if_null_element)
             && self.nodes[start..].contains(&Node::Static(StaticNode::Null))
         {
             self.nodes.truncate(start);
@@ -274,7 +274,7 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
 
     #[inline]
     fn serialize_seq(self, _: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
-        self.container(Node::Array { len: 0, count: 0 }, |wanted| wanted.whole_if_array)
+        self.container(Node::Array { len: 0, count: 0 }, |wanted| wanted.whole_if_array || wanted.is_counted)
     }
 
     fn serialize_tuple(self, _: usize) -> Result<Self::SerializeSeq, Halt> {
@@ -299,7 +299,8 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
     /// A map that does not know its length may be a flattened struct, whose keys can repeat.
     #[inline]
     fn serialize_map(self, length: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
-        let object = self.container(Node::Object { len: 0, count: 0 }, |wanted| wanted.is_traversed)?;
+        let object = self
+            .container(Node::Object { len: 0, count: 0 }, |wanted| !matches!(wanted.others, OtherMembers::LeftOut))?;
         Ok(OpenContainer { awaited: length.and(object.wanted).map(|wanted| wanted.members.len()), ..object })
     }
 

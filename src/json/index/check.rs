@@ -67,6 +67,20 @@ pub(super) fn check<S: Simd>(simd: S, skeleton: &[u8], tokens: usize, blocks: &m
     Some(Checked { depth: check_brackets(simd, blocks)?, has_exponents })
 }
 
+/// Fills `blocks` as [`check`] does, for a skeleton that is known to be valid.
+#[inline(always)]
+pub(super) fn note_brackets<S: Simd>(simd: S, skeleton: &[u8], tokens: usize, blocks: &mut [TokenBlock]) -> Option<()> {
+    check_marks(simd, skeleton, blocks)?;
+    blocks.first_mut()?.open ^= 1;
+    blocks.last_mut()?.close ^= 1 << ((tokens - 1) % STRIDE);
+    let mut depth = 1;
+    for block in blocks {
+        block.depth = depth;
+        depth = block.depth_at(STRIDE);
+    }
+    Some(())
+}
+
 /// The tokens whose next token is in `mask`. The bit that comes round at the top lies beyond what any rule asks.
 #[inline(always)]
 fn before(mask: u64) -> u64 {

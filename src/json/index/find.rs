@@ -10,17 +10,17 @@ use crate::value::{ArenaVec, Quirks, same_bytes};
 use bumpalo::Bump;
 use std::ops::Range;
 
-/// One valid object or array, with what the first two steps learned of it.
+/// One valid object or array, with what the first two steps learned of it. The text may outlive that.
 #[derive(Clone, Copy)]
-pub(crate) struct Index<'t> {
+pub(crate) struct Index<'t, 'b> {
     /// From its first bracket to its last.
     pub(super) text: &'t str,
-    pub(super) text_blocks: &'t [TextBlock],
-    pub(super) token_blocks: &'t [TokenBlock],
+    pub(super) text_blocks: &'b [TextBlock],
+    pub(super) token_blocks: &'b [TokenBlock],
     pub(super) spelling: Spelling,
     pub(super) has_exponents: bool,
     /// Those of the record itself, if they have been listed.
-    pub(super) members: Option<&'t [Listed<'t>]>,
+    pub(super) members: Option<&'b [Listed<'t>]>,
 }
 
 /// A key after its opening quote, and the span of its value.
@@ -57,7 +57,7 @@ impl SoughtKey {
     }
 }
 
-impl<'t> Index<'t> {
+impl<'t, 'b> Index<'t, 'b> {
     #[inline(always)]
     pub(crate) fn text(&self) -> &'t str {
         self.text
@@ -152,7 +152,7 @@ impl<'t> Index<'t> {
 
     /// For a record that will be asked many things. With few members and long values, a list of them beats a search.
     #[inline(always)]
-    pub(crate) fn with_members_listed<S: Simd>(&self, simd: S, arena: &'t Bump) -> Option<&'t Self> {
+    pub(crate) fn with_members_listed<S: Simd>(&self, simd: S, arena: &'b Bump) -> Option<&'b Self> {
         const MOST: usize = 16;
         let most = MOST.min(self.text.len() / 32);
         (self.byte(0) == b'{').then_some(())?;
@@ -210,6 +210,9 @@ impl<'t> Index<'t> {
     /// error, the offset after the closing bracket.
     #[inline(always)]
     pub(crate) fn next_item(&self, end: usize) -> Result<usize, usize> {
+        if let Some([b',' | b':', b'!'..=u8::MAX]) = self.text.as_bytes().get(end..end + 2) {
+            return Ok(end + 1);
+        }
         let at = self.skip_blanks(end);
         match self.byte(at) {
             b',' | b':' => Ok(self.skip_blanks(at + 1)),
@@ -299,7 +302,12 @@ impl<'t> Index<'t> {
     /// Where a token stands in the text, which is not before `from`.
     #[inline(always)]
     fn offset_of<S: Simd>(&self, simd: S, token: usize, from: usize) -> usize {
-        let later = &self.text_blocks[from / BLOCK + 1..];
+        let mut later = &self.text_blocks[from / BLOCK + 1..];
+        // Most containers end soon. In a huge document, searching all the rest would miss the cache at each step.
+        const NEAR: usize = 64;
+        if later.get(NEAR).is_some_and(|block| block.first_token > token) {
+            later = &later[..NEAR];
+        }
         let nth = from / BLOCK + later.partition_point(|block| block.first_token <= token);
         let block = self.text_blocks[nth];
         nth * BLOCK + simd.select(block.kept, token - block.first_token)

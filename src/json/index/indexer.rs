@@ -1,9 +1,9 @@
 //! Runs the first two steps, in memory that is reused from one record to the next.
 
-use super::check::{Checked, SLACK, STRIDE, TokenBlock, add_filler, check};
+use super::check::{Checked, SLACK, STRIDE, TokenBlock, add_filler, check, note_brackets};
 use super::find::Index;
 use super::shapes::Shapes;
-use super::strip::{TextBlock, strip};
+use super::strip::{Spelling, TextBlock, strip};
 use crate::platform::memory;
 use crate::simd::{BLOCK, Simd};
 
@@ -37,22 +37,15 @@ impl Default for Indexer {
 impl Indexer {
     /// The index of a record, if that is certainly a valid object or array, nested no more than `max_depth` deep.
     #[inline(always)]
-    pub(crate) fn index<'t, S: Simd>(&'t mut self, simd: S, text: &'t [u8], max_depth: usize) -> Option<Index<'t>> {
+    pub(crate) fn index<'t, 'b, S: Simd>(
+        &'b mut self,
+        simd: S,
+        text: &'t [u8],
+        max_depth: usize,
+    ) -> Option<Index<'t, 'b>> {
         let text = trim(text);
-        let length = text.len().max(BLOCK);
-        if length > self.room || self.room > KEPT_BYTES && length <= KEPT_BYTES {
-            self.make_room(length)?;
-        }
-        let padded = if text.len() < BLOCK {
-            self.short = [b' '; BLOCK];
-            self.short[..text.len()].copy_from_slice(text);
-            &self.short
-        } else {
-            text
-        };
-        let text_blocks = &mut self.text_blocks[..length.div_ceil(BLOCK)];
-        let (tokens, spelling) = strip(simd, padded, text_blocks, &mut self.skeleton)?;
-        add_filler(&mut self.skeleton, tokens)?;
+        let (tokens, spelling) = self.strip(simd, text)?;
+        let text_blocks = &self.text_blocks[..text.len().div_ceil(BLOCK)];
         let candidate = self.shapes.candidate(simd, &self.skeleton, tokens);
         let known = match candidate {
             Some(candidate) => self.shapes.find(simd, candidate),
@@ -78,6 +71,43 @@ impl Indexer {
             }
         };
         Some(Index { text, text_blocks, token_blocks, spelling, has_exponents, members: None })
+    }
+
+    /// The index of an object or an array that is known to be valid, unless memory runs out.
+    #[inline(always)]
+    pub(crate) fn index_valid<'t, 'b, S: Simd>(&'b mut self, simd: S, text: &'t [u8]) -> Option<Index<'t, 'b>> {
+        let text = trim(text);
+        let (tokens, spelling) = self.strip(simd, text)?;
+        self.token_blocks.resize(tokens.div_ceil(STRIDE), TokenBlock::default());
+        note_brackets(simd, &self.skeleton, tokens, &mut self.token_blocks)?;
+        Some(Index {
+            text: simdutf8::basic::from_utf8(text).ok()?,
+            text_blocks: &self.text_blocks[..text.len().div_ceil(BLOCK)],
+            token_blocks: &self.token_blocks,
+            spelling,
+            has_exponents: true,
+            members: None,
+        })
+    }
+
+    /// The first step. It returns the number of tokens, and leaves them in the skeleton with its filler.
+    #[inline(always)]
+    fn strip<S: Simd>(&mut self, simd: S, text: &[u8]) -> Option<(usize, Spelling)> {
+        let length = text.len().max(BLOCK);
+        if length > self.room || self.room > KEPT_BYTES && length <= KEPT_BYTES {
+            self.make_room(length)?;
+        }
+        let padded = if text.len() < BLOCK {
+            self.short = [b' '; BLOCK];
+            self.short[..text.len()].copy_from_slice(text);
+            &self.short
+        } else {
+            text
+        };
+        let (tokens, spelling) =
+            strip(simd, padded, &mut self.text_blocks[..length.div_ceil(BLOCK)], &mut self.skeleton)?;
+        add_filler(&mut self.skeleton, tokens)?;
+        Some((tokens, spelling))
     }
 
     #[cold]

@@ -49,7 +49,7 @@
 //!
 //! # Why it accepts nothing invalid
 //!
-//! The index never says that a record is invalid. It returns no answer, and simd-json then decides. So it may be unsure
+//! The index never says that a record is invalid. It has no answer, and simd-json then decides. So it may be unsure
 //! (it is of a lone scalar, of nesting near 60, of an exponent of four digits and of a number of a hundred), and only
 //! its "yes" must be right:
 //!

@@ -29,7 +29,8 @@ pub(super) struct Spelling {
     pub(super) coded: Alphabet,
 }
 
-/// A rough set of characters. ASCII ones share a bit with the one that is 64 away, and all others with `?`.
+/// A rough set of characters. Each that is common in keys has a bit of its own. So the `\u0026` that Go writes for `&`
+/// hides no such key from a search.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Alphabet(u64);
 
@@ -43,7 +44,17 @@ impl Alphabet {
 
     #[inline(always)]
     fn with(self, code_unit: u16) -> Self {
-        Self(self.0 | 1 << (code_unit.min(127) % 64))
+        let bit = match u8::try_from(code_unit) {
+            Ok(letter @ b'a'..=b'z') => letter - b'a',
+            Ok(letter @ b'A'..=b'Z') => letter - b'A' + 26,
+            Ok(b'0'..=b'9') => 52,
+            Ok(b'_') => 53,
+            Ok(b'.' | b'-' | b' ' | b'$' | b'@' | b':' | b'#') => 54,
+            Ok(b'/') => 55,
+            Ok(..0x80) => 56,
+            _ => 63,
+        };
+        Self(self.0 | 1 << bit)
     }
 
     #[inline(always)]

@@ -2,11 +2,12 @@
 
 use super::probe::{IndexLookup, Probe, ValueLookup};
 use super::reader::Reader;
+use super::signature::Signature;
 use crate::error::Error;
 use crate::json::host::HostRecord;
-use crate::json::index::Index;
-use crate::json::plan::{Keeping, Plan};
-use crate::json::validate::TapeParser;
+use crate::json::index::{Index, Indexer};
+use crate::json::number::number;
+use crate::json::plan::{Numbers, Plan};
 use crate::platform::memory;
 use crate::simd::{Kernel, Simd, Vectorised};
 use crate::value::{Kinds, Quirks, Value, Verbatim};
@@ -17,8 +18,8 @@ use simd_json::Node;
 #[derive(Clone, Copy)]
 pub(crate) enum Document<'a> {
     Indexed(Indexed<'a>),
-    /// Text that the index was unsure of, with all of its value.
-    Parsed(&'a Verbatim<'a>),
+    /// Text that is a lone string, number, boolean or null, with its value.
+    Scalar(&'a Verbatim<'a>),
     Host(&'a HostRecord<'a>),
     /// A tape that the host has filled.
     Tape(&'a [Node<'a>]),
@@ -41,7 +42,7 @@ pub(crate) struct SharedRead<'a> {
 pub(crate) struct Indexed<'a> {
     pub(super) kernel: Kernel,
     /// In the arena, so that a document is small enough to be passed in registers.
-    pub(super) index: &'a Index<'a>,
+    pub(super) index: &'a Index<'a, 'a>,
     pub(super) arena: &'a Bump,
 }
 
@@ -55,12 +56,9 @@ impl<'a> Document<'a> {
                 let mut value = [Value::Missing];
                 indexed.read(plan, &mut value, false).map(|is_normal| (value[0], is_normal))
             }
-            Self::Parsed(record) => {
-                let root = &plan.root;
-                let is_looked_into = root.is_opened || root.is_traversed || root.whole_if_array;
-                let is_kept = root.verbatim == Keeping::Unread && !is_looked_into;
-                let has_spellings = record.seen.is(Kinds::NUMBER.or(Kinds::CONTAINER));
-                Ok((if is_kept && has_spellings { Value::Verbatim(record) } else { record.seen }, false))
+            Self::Scalar(scalar) => {
+                let keeps_digits = plan.root.numbers != Numbers::Parsed && scalar.seen.is(Kinds::NUMBER);
+                Ok((if keeps_digits { Value::Verbatim(scalar) } else { scalar.seen }, false))
             }
             Self::Host(record) => Ok((Value::from_tape(record.read(plan)?), false)),
             Self::Tape(nodes) => Ok((Value::from_tape(nodes), false)),
@@ -107,28 +105,43 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// Reads text that was kept of a record: all of it or, given a `hit`, at least what lies at that offset in it.
+    /// Reads all of some text that was kept of a record, with the digits of its numbers if those are wanted.
     ///
-    /// Text of this record is read by its index. Any other has been held over from an earlier one, and is parsed again.
+    /// Text of this record is read by its index. Any other has been held over from an earlier one, and `spare` indexes
+    /// it again.
     pub(crate) fn read_text(
         &self,
         kept: &Verbatim<'a>,
-        hit: Option<usize>,
+        reading: TextReading,
+        spare: &mut Indexer,
         arena: &'a Bump,
     ) -> Result<Value<'a>, Error> {
         let json = kept.json;
-        let mut value = match self.indexed() {
+        let value = match self.indexed() {
             Some(record) if let Some(at) = record.offset_of(json) => {
-                let task = TextTask { index: record.index, arena, at, hit: hit.map(|hit| at + hit) };
-                record.kernel.run(task).ok_or_else(|| Error::out_of_memory(json.len()))?
+                record.kernel.run(TextTask { index: record.index, arena, at, reading })
             }
-            // Its record was within the limit on nesting.
-            _ => Value::from_tape(TapeParser::default().parse(json, usize::MAX, arena)?),
+            _ if matches!(json.trim_ascii_start(), [b'{' | b'[', ..]) => {
+                Kernel::default().run(HeldTextTask { spare, json, arena, reading })
+            }
+            _ if reading == TextReading::WithDigits => {
+                number(json.trim_ascii()).map(|seen| Value::Verbatim(arena.alloc(Verbatim { seen, ..*kept })))
+            }
+            _ => number(json.trim_ascii()),
         };
+        let mut value = value.ok_or_else(|| Error::out_of_memory(json.len()))?;
         if kept.quirks.has(Quirks::NORMALISED) {
             value.normalise(arena);
         }
         Ok(value)
+    }
+
+    /// Appends the signature of a container of this record, and says whether the text is one.
+    pub(crate) fn write_signature(&self, kept: &Verbatim<'_>, out: &mut Vec<u8>) -> bool {
+        let Some(record) = self.indexed().filter(|_| kept.seen.is(Kinds::CONTAINER)) else { return false };
+        let Some(at) = record.offset_of(kept.json) else { return false };
+        record.kernel.run(Signature { index: *record.index, span: at..at + kept.json.len(), out });
+        true
     }
 
     /// The memory that the record and all that has been read of it take, as far as its value does not show that.
@@ -196,7 +209,7 @@ fn probe_host<'a>(mut record: HostRecord<'a>, probe: &'a impl Probe) -> Option<b
 }
 
 struct ProbeTask<'a, Q> {
-    index: &'a Index<'a>,
+    index: &'a Index<'a, 'a>,
     arena: &'a Bump,
     probe: &'a Q,
 }
@@ -211,11 +224,21 @@ impl<Q: Probe> Vectorised for ProbeTask<'_, Q> {
     }
 }
 
+/// How much to read of some verbatim text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TextReading {
+    Whole,
+    /// All, and numbers keep their digits.
+    WithDigits,
+    /// At least what lies at this offset.
+    Around(usize),
+}
+
 struct TextTask<'a, 'r> {
-    index: &'r Index<'a>,
+    index: &'r Index<'a, 'r>,
     arena: &'a Bump,
     at: usize,
-    hit: Option<usize>,
+    reading: TextReading,
 }
 
 impl<'a> Vectorised for TextTask<'a, '_> {
@@ -224,9 +247,26 @@ impl<'a> Vectorised for TextTask<'a, '_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
         let mut reader = Reader { simd, index: self.index, arena: self.arena, has_read_unsigned: false };
-        match self.hit {
-            Some(hit) => reader.around(self.at, hit),
-            None => reader.whole(self.at),
+        match self.reading {
+            TextReading::Around(offset) => reader.around(self.at, self.at + offset),
+            reading => reader.whole(self.at, reading == TextReading::WithDigits),
         }
+    }
+}
+
+struct HeldTextTask<'a, 'r> {
+    spare: &'r mut Indexer,
+    json: &'a [u8],
+    arena: &'a Bump,
+    reading: TextReading,
+}
+
+impl<'a> Vectorised for HeldTextTask<'a, '_> {
+    type Output = Option<Value<'a>>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        let index = self.spare.index_valid(simd, self.json)?;
+        TextTask { index: &index, arena: self.arena, at: 0, reading: self.reading }.run(simd)
     }
 }

@@ -1,20 +1,23 @@
 //! Makes values of the parts of an indexed record that a plan wants.
 //!
-//! What is wanted whole becomes simd-json's nodes. A container of which only some items are wanted is built from just
-//! those, in any order, which no program can tell. What is only written out or searched stays text.
+//! A container is read in one of four ways. What is only written out or searched stays text. Of one that the program
+//! steps into, only the items that it names are read, in any order, which no program can tell. One of which it needs
+//! the keys, the length or all members is read one level deep. Only what it needs whole becomes a `tape`.
 //!
-//! Each method returns `None` if the arena can grow no more. The index refuses deep nesting, which bounds the
-//! recursion.
+//! Each method returns `None` if the arena can grow no more. A plan is shallow, which bounds the recursion.
 
 use crate::json::index::{Index, MemberAt};
 use crate::json::number;
-use crate::json::plan::{Keeping, Wanted, WantedMember};
+use crate::json::plan::{Numbers, OtherMembers, Wanted, WantedMember};
+use crate::json::selection::Extent;
+use crate::json::write::writes_as;
 use crate::platform::memory;
+use crate::platform::stack::deep;
 use crate::simd::Simd;
 use crate::syntax::unescape;
-use crate::value::{ArenaVec, Member, Role, Value, Verbatim, same_text};
+use crate::value::{ArenaVec, Member, ObjectBuilder, Quirks, Role, Value, Verbatim, same_text};
 use bumpalo::Bump;
-use simd_json::{Node, StaticNode};
+use simd_json::StaticNode;
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -26,7 +29,7 @@ type FoundMembers = SmallVec<[(usize, MemberAt); 16]>;
 
 pub(super) struct Reader<'a, 'r, S> {
     pub(super) simd: S,
-    pub(super) index: &'r Index<'a>,
+    pub(super) index: &'r Index<'a, 'r>,
     pub(super) arena: &'a Bump,
     /// Whether it has read an integer above `i64::MAX`.
     pub(super) has_read_unsigned: bool,
@@ -87,7 +90,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 Some(end)
             }
             b'{' | b'[' => self.container(at, depth, wanted, out),
-            ..=b'9' if wanted.verbatim >= Keeping::Unread => self.kept_number(at, wanted, out),
+            ..=b'9' if wanted.numbers != Numbers::Parsed => self.kept_number(at, wanted, out),
             _ => {
                 let (scalar, end) = self.scalar(at)?;
                 *out = Value::from_static(scalar);
@@ -114,63 +117,82 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
 
     #[inline(always)]
     fn object(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
-        if wanted.whole || wanted.is_traversed {
-            return self.whole_container(span, wanted);
-        }
-        if wanted.is_opened {
-            return self.opened(span, depth, wanted);
-        }
-        let members = self.some_members(span.clone(), depth, wanted)?;
-        self.read_in_part(span, members, wanted)
+        let object = match &wanted.others {
+            _ if wanted.whole => return self.whole_container(span, wanted),
+            OtherMembers::Copied => return self.opened(span, depth, wanted),
+            OtherMembers::LeftOut => self.some_members(span.clone(), depth, wanted)?,
+            OtherMembers::Listed => self.one_level(span.clone(), depth, |key| {
+                wanted.keys.position(key).map(|position| &wanted.members[position].value)
+            })?,
+            OtherMembers::Read(each) => self.one_level(span.clone(), depth, |_| Some(each))?,
+        };
+        self.read_in_part(span, object, wanted)
     }
 
     #[inline(always)]
     fn array(&mut self, span: Range<usize>, depth: usize, wanted: &'a Wanted) -> Option<Value<'a>> {
-        if wanted.whole || wanted.whole_if_array {
-            return self.whole_container(span, wanted);
-        }
-        let elements = self.some_elements(span.start, depth, wanted)?;
-        // In `over` on `[{"a":1},null]`, the null takes its type from all of the other elements.
-        if wanted.is_traversed && elements.iter().any(|element| matches!(element, Value::Null)) {
-            return self.whole_container(span, wanted);
-        }
-        self.read_in_part(span, Value::array(elements), wanted)
+        let array = match &wanted.elements {
+            _ if wanted.whole || wanted.whole_if_array => return self.whole_container(span, wanted),
+            None if wanted.is_counted => Value::unread_array(self.length(span.start), self.arena),
+            None => Value::array(&[]),
+            Some(each) => {
+                let elements = self.some_elements(span.start, depth, wanted, each)?;
+                // In `over` on `[{"a":1},null]`, the null takes its type from all of the other elements.
+                if wanted.whole_if_null_element && elements.iter().any(|element| matches!(element, Value::Null)) {
+                    return self.whole_container(span, wanted);
+                }
+                Value::array(elements)
+            }
+        };
+        self.read_in_part(span, array, wanted)
     }
 
     #[inline(always)]
     fn whole_container(&mut self, span: Range<usize>, wanted: &Wanted) -> Option<Value<'a>> {
-        let whole = Value::from_tape(self.nodes(span.clone())?);
-        self.read_whole(span, whole, wanted)
+        let whole = self.tape(span.clone(), wanted.keeps_digits)?;
+        if wanted.always_keeps_text { self.verbatim(span, whole, Role::Read) } else { Some(whole) }
     }
 
     /// A container of which only `part` has been read, with its text if that is wanted.
     #[inline(always)]
     fn read_in_part(&self, span: Range<usize>, part: Value<'a>, wanted: &Wanted) -> Option<Value<'a>> {
-        if wanted.verbatim == Keeping::Nothing { Some(part) } else { self.verbatim(span, part, Role::Unread) }
+        if !wanted.keeps_text {
+            return Some(part);
+        }
+        let quirks = self.index.quirks().with(Quirks::KEEPS_DIGITS, wanted.keeps_digits);
+        self.verbatim_with(span, part, Role::Unread, quirks)
     }
 
     #[inline(never)]
     fn kept_number(&mut self, at: usize, wanted: &Wanted, out: &mut Value<'a>) -> Option<usize> {
-        let end = self.index.end_of_scalar(at);
-        *out = if wanted.whole || wanted.is_traversed {
-            let number = Value::from_static(self.scalar(at)?.0);
-            self.read_whole(at..end, number, wanted)?
-        } else {
+        if wanted.numbers == Numbers::Unread {
+            let end = self.index.end_of_scalar(at);
             // Only its kind can be seen.
-            self.verbatim(at..end, Value::Int(0), Role::Unread)?
-        };
+            *out = self.verbatim(at..end, Value::Int(0), Role::Unread)?;
+            return Some(end);
+        }
+        let (number, end) = self.scalar(at)?;
+        *out = self.with_digits(number, at..end)?;
         Some(end)
     }
 
+    /// The number, and its text too if writing the number would not reproduce that.
     #[inline(always)]
-    fn read_whole(&self, span: Range<usize>, value: Value<'a>, wanted: &Wanted) -> Option<Value<'a>> {
-        if wanted.verbatim == Keeping::All { self.verbatim(span, value, Role::Read) } else { Some(value) }
+    pub(super) fn with_digits(&self, number: StaticNode, span: Range<usize>) -> Option<Value<'a>> {
+        let value = Value::from_static(number);
+        let text = self.index.text().as_bytes().get(span.clone())?;
+        if writes_as(value, text) { Some(value) } else { self.verbatim(span, value, Role::Unread) }
     }
 
     #[inline(always)]
     fn verbatim(&self, span: Range<usize>, seen: Value<'a>, role: Role) -> Option<Value<'a>> {
+        self.verbatim_with(span, seen, role, self.index.quirks())
+    }
+
+    #[inline(always)]
+    fn verbatim_with(&self, span: Range<usize>, seen: Value<'a>, role: Role, quirks: Quirks) -> Option<Value<'a>> {
         let json = self.index.text().as_bytes().get(span)?;
-        let verbatim = self.arena.try_alloc_with(|| Verbatim { json, seen, role, quirks: self.index.quirks() });
+        let verbatim = self.arena.try_alloc_with(|| Verbatim { json, seen, role, quirks });
         Some(Value::Verbatim(verbatim.ok()?))
     }
 
@@ -244,7 +266,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 let is_object = match self.index.byte(at) {
                     b'{' => true,
                     b'[' => false,
-                    _ => return self.whole(at),
+                    _ => return self.whole(at, false),
                 };
                 let mut found = None;
                 let mut end = at + 1;
@@ -253,7 +275,7 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                     end = self.index.end_of(self.simd, value);
                     match found {
                         None if hit < end && !is_object => {
-                            let element = self.around(value, hit)?;
+                            let element = deep(|| self.around(value, hit))?;
                             return Some(if element.is_missing() {
                                 element
                             } else {
@@ -266,17 +288,21 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                     }
                 }
                 let Some((key, value)) = found else { return Some(Value::Missing) };
-                let value = if hit < value { self.whole(value)? } else { self.around(value, hit)? };
+                let value = if hit < value { self.whole(value, false)? } else { deep(|| self.around(value, hit))? };
                 Some(if value.is_missing() { value } else { Value::object(self.arena.try_alloc([(key, value)]).ok()?) })
             },
         )
     }
 
     #[inline(always)]
-    pub(super) fn whole(&mut self, at: usize) -> Option<Value<'a>> {
+    pub(super) fn whole(&mut self, at: usize, keeps_digits: bool) -> Option<Value<'a>> {
         Some(match self.index.byte(at) {
             b'"' => Value::Str(self.string(at)?.0),
-            b'{' | b'[' => Value::from_tape(self.nodes(at..self.index.end_of_container(self.simd, at))?),
+            b'{' | b'[' => self.tape(at..self.index.end_of_container(self.simd, at), keeps_digits)?,
+            ..=b'9' if keeps_digits => {
+                let (number, end) = self.scalar(at)?;
+                self.with_digits(number, at..end)?
+            }
             _ => Value::from_static(self.scalar(at)?.0),
         })
     }
@@ -306,16 +332,79 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
         Some(Value::object(members.into_bump_slice()))
     }
 
+    /// An object with all its keys. `wanted_of` says what to read of the value of each.
     #[inline(always)]
-    fn some_elements(&mut self, at: usize, depth: usize, wanted: &'a Wanted) -> Option<&'a [Value<'a>]> {
+    fn one_level(
+        &mut self,
+        span: Range<usize>,
+        depth: usize,
+        wanted_of: impl Fn(&str) -> Option<&'a Wanted>,
+    ) -> Option<Value<'a>> {
+        const USUAL_MEMBERS: usize = 64;
+        const BLANK: Member<'_> = ("", Value::Null);
+        let most = self.index.most_items(span.clone()) / 2;
+        let mut members = self.arena.try_alloc_slice_fill_copy(most.clamp(1, USUAL_MEMBERS), BLANK).ok()?;
+        let mut filled = 0;
+        // A copy stays in registers, where the original would be loaded again after each store.
+        let index = *self.index;
+        let mut reader = Reader { index: &index, ..*self };
+        let mut end = span.start + 1;
+        while let Ok(at) = index.next_item(end) {
+            if filled == members.len() {
+                let larger = self.arena.try_alloc_slice_fill_copy(2 * filled, BLANK).ok()?;
+                larger[..filled].copy_from_slice(members);
+                members = larger;
+            }
+            let (key, at) = reader.member_at(at)?;
+            let member = members.get_mut(filled)?;
+            member.0 = key;
+            filled += 1;
+            end = match wanted_of(key) {
+                Some(wanted) => reader.read(at, depth + 1, wanted, &mut member.1)?,
+                None => index.end_of(self.simd, at),
+            };
+        }
+        self.has_read_unsigned = reader.has_read_unsigned;
+        Some(ObjectBuilder::distinct(&members[..filled], self.arena))
+    }
+
+    /// The number of elements of the array at `at`.
+    #[inline(always)]
+    fn length(&self, at: usize) -> usize {
+        let mut length = 0;
+        let mut end = at + 1;
+        while let Ok(element) = self.index.next_item(end) {
+            end = self.index.end_of(self.simd, element);
+            length += 1;
+        }
+        length
+    }
+
+    /// The first and the last few elements, as many as the extent says. An index within that finds the same in them as
+    /// in the whole array. Those between are left out or, if the length matters, stand as missing.
+    #[inline(always)]
+    fn some_elements(&mut self, at: usize, depth: usize, wanted: &Wanted, each: &'a Wanted) -> Option<&'a [Value<'a>]> {
+        let Extent { first, last } = wanted.extent;
+        let stops_early = last == 0 && !wanted.is_counted;
+        let unread =
+            first..if last == 0 || first == usize::MAX { usize::MAX } else { self.length(at).saturating_sub(last) };
         let mut elements = ArenaVec::new_in(self.arena);
         let mut end = at + 1;
-        while let Some(wanted) = &wanted.elements
-            && let Ok(at) = self.index.next_item(end)
-        {
-            elements.try_reserve(if elements.is_empty() { 4 } else { 1 }).ok()?;
-            elements.push(Value::Missing);
-            end = self.read(at, depth + 1, wanted, elements.last_mut()?)?;
+        for position in 0.. {
+            let Ok(at) = self.index.next_item(end) else { break };
+            let is_unread = unread.contains(&position);
+            if is_unread && stops_early {
+                break;
+            }
+            if !is_unread || wanted.is_counted {
+                elements.try_reserve(if elements.is_empty() { 4 } else { 1 }).ok()?;
+                elements.push(Value::Missing);
+            }
+            end = if is_unread {
+                self.index.end_of(self.simd, at)
+            } else {
+                self.read(at, depth + 1, each, elements.last_mut()?)?
+            };
         }
         Some(elements.into_bump_slice())
     }
@@ -390,40 +479,6 @@ impl<'a, S: Simd> Reader<'a, '_, S> {
                 Some(())
             },
         )
-    }
-
-    /// The tape of the container that takes these bytes. It is allocated once, at its final size.
-    #[inline(always)]
-    fn nodes(&mut self, span: Range<usize>) -> Option<&'a [Node<'a>]> {
-        let mut nodes = ArenaVec::new_in(self.arena);
-        nodes.try_reserve_exact(self.index.most_items(span.clone())).ok()?;
-        self.append_container(span.start, &mut nodes)?;
-        Some(nodes.into_bump_slice())
-    }
-
-    fn append_container(&mut self, open: usize, nodes: &mut ArenaVec<'a, Node<'a>>) -> Option<usize> {
-        let position = nodes.len();
-        nodes.push(Node::Static(StaticNode::Null));
-        let mut items = 0;
-        let mut end = open + 1;
-        let end = loop {
-            let at = match self.index.next_item(end) {
-                Ok(at) => at,
-                Err(end) => break end,
-            };
-            items += 1;
-            end = match self.index.byte(at) {
-                b'"' => self.string(at).inspect(|(text, _)| nodes.push(Node::String(text)))?.1,
-                b'{' | b'[' => self.append_container(at, nodes)?,
-                _ => self.scalar(at).inspect(|(scalar, _)| nodes.push(Node::Static(*scalar)))?.1,
-            };
-        };
-        let count = nodes.len() - position - 1;
-        nodes[position] = match self.index.byte(open) {
-            b'{' => Node::Object { len: items / 2, count },
-            _ => Node::Array { len: items, count },
-        };
-        Some(end)
     }
 
     /// The string at `at`, which is copied only if it has escapes, and the offset after it.

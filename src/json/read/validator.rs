@@ -16,7 +16,7 @@ use bumpalo::Bump;
 pub(crate) struct Validator {
     kernel: Kernel,
     indexer: Indexer,
-    tape: TapeParser,
+    fallback: Fallback,
     /// Apart from the program's arena, as a large record is no fault of the program.
     arena: Bump,
 }
@@ -31,8 +31,8 @@ pub(crate) struct Prepared<'a> {
 
 #[derive(Clone, Copy)]
 enum Validated<'a> {
-    Indexed(&'a Index<'a>),
-    Parsed(&'a Verbatim<'a>),
+    Indexed(&'a Index<'a, 'a>),
+    Scalar(&'a Verbatim<'a>),
 }
 
 #[cfg(test)]
@@ -86,19 +86,56 @@ impl Validator {
 
     #[inline(always)]
     fn validate<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<(Validated<'a>, &'a Bump), Error> {
-        let Self { kernel, indexer, tape, arena } = self;
+        let Self { kernel, indexer, fallback, arena } = self;
         if text.len() > limits.record_bytes {
             return Err(Error::too_long(limits));
         }
         memory::reset_arena(arena);
         let validated = match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
             Some(index) => Validated::Indexed(index),
-            None => {
-                let seen = Value::from_tape(tape.parse(text, limits.json_depth, arena)?);
-                Validated::Parsed(arena.alloc(Verbatim { json: text, seen, role: Role::Unread, quirks: Quirks::ANY }))
-            }
+            None => fallback.validate(*kernel, text, limits, arena)?,
         };
         Ok((validated, arena))
+    }
+}
+
+/// For the records that the index is unsure of.
+#[derive(Default)]
+struct Fallback {
+    parser: TapeParser,
+    indexer: Indexer,
+}
+
+impl Fallback {
+    /// Once simd-json has accepted a container, it is indexed all the same. So it is read as any other record is, and
+    /// no answer depends on which of the two validated it.
+    #[inline(never)]
+    fn validate<'a>(
+        &'a mut self,
+        kernel: Kernel,
+        text: &'a [u8],
+        limits: &Limits,
+        arena: &'a Bump,
+    ) -> Result<Validated<'a>, Error> {
+        if !matches!(text.trim_ascii_start(), [b'{' | b'[', ..]) {
+            let seen = Value::from_tape(self.parser.parse(text, limits.json_depth, arena)?);
+            let scalar = Verbatim { json: text, seen, role: Role::Unread, quirks: Quirks::ANY };
+            return Ok(Validated::Scalar(arena.alloc(scalar)));
+        }
+        self.parser.parse(text, limits.json_depth, &Bump::new())?;
+        let index = kernel.run(IndexValidTask(&mut self.indexer, text));
+        Ok(Validated::Indexed(arena.alloc(index.ok_or_else(|| Error::out_of_memory(text.len()))?)))
+    }
+}
+
+struct IndexValidTask<'a>(&'a mut Indexer, &'a [u8]);
+
+impl<'a> Vectorised for IndexValidTask<'a> {
+    type Output = Option<Index<'a, 'a>>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Self::Output {
+        self.0.index_valid(simd, self.1)
     }
 }
 
@@ -107,7 +144,7 @@ impl<'a> Validated<'a> {
     fn document(self, kernel: Kernel, arena: &'a Bump) -> Document<'a> {
         match self {
             Self::Indexed(index) => Document::Indexed(Indexed { kernel, index, arena }),
-            Self::Parsed(record) => Document::Parsed(record),
+            Self::Scalar(record) => Document::Scalar(record),
         }
     }
 }
@@ -120,7 +157,7 @@ struct IndexTask<'a> {
 }
 
 impl<'a> Vectorised for IndexTask<'a> {
-    type Output = Option<&'a Index<'a>>;
+    type Output = Option<&'a Index<'a, 'a>>;
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {
@@ -129,10 +166,10 @@ impl<'a> Vectorised for IndexTask<'a> {
     }
 }
 
-struct ListTask<'a>(&'a Index<'a>, &'a Bump);
+struct ListTask<'a>(&'a Index<'a, 'a>, &'a Bump);
 
 impl<'a> Vectorised for ListTask<'a> {
-    type Output = &'a Index<'a>;
+    type Output = &'a Index<'a, 'a>;
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) -> Self::Output {

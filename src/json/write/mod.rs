@@ -1,35 +1,51 @@
-//! Writes JSON straight from tape and arena. `copy` writes what is still text, and `restyle` indents and colours.
+//! Writes JSON straight from tape and arena. `copy` writes what is still text, `indent` makes the result
+//! pretty, and `restyle` makes it fit for a terminal.
 
 mod copy;
+mod indent;
 pub(crate) mod restyle;
 
 use crate::error::Error;
 use crate::platform::stack::deep;
 use crate::quote::{write_string, write_string_between};
-use crate::value::{Member, Value, as_other_members};
+use crate::value::{Member, Object, Value, as_other_members};
 use crate::zson;
+use bumpalo::Bump;
 use copy::write_verbatim;
 
 /// Appends `value` to `out`. It fails on NaN and infinities, which JSON lacks, and then leaves `out` as it was.
 #[inline]
 pub(crate) fn write(out: &mut Vec<u8>, value: Value<'_>, pretty: bool) -> Result<(), Error> {
     let start = out.len();
-    let mut writer = Writer { out, level: pretty.then_some(0) };
+    let mut writer = Writer { out };
     let written = match value {
-        Value::Object(_, members @ [_, ..]) if !pretty => writer.row(members),
+        Value::Object(_, members @ [_, ..]) => writer.row(members),
         _ => writer.any(value),
     };
-    written.inspect_err(|_| out.truncate(start))
+    match written {
+        Ok(()) if pretty => indent::indent(out, start),
+        Ok(()) => {}
+        Err(_) => out.truncate(start),
+    }
+    written
+}
+
+/// Whether a number is written as just this text. An integer past `i64` is not, as Zed would make a float of it.
+#[inline]
+pub(super) fn writes_as(number: Value<'_>, text: &[u8]) -> bool {
+    match number {
+        Value::Int(_) => text != b"-0",
+        Value::Float(float) => zmij::Buffer::new().format_finite(float).as_bytes() == text && !text.contains(&b'+'),
+        _ => false,
+    }
 }
 
 struct Writer<'o> {
     out: &'o mut Vec<u8>,
-    /// How far lines are indented, unless the text is compact.
-    level: Option<usize>,
 }
 
 impl Writer<'_> {
-    /// The commonest result: a compact object that the program built, with at least one member.
+    /// The commonest result: an object that the program built, with at least one member.
     #[inline(never)]
     fn row(&mut self, members: &[Member<'_>]) -> Result<(), Error> {
         let mut before = b'{';
@@ -45,6 +61,7 @@ impl Writer<'_> {
                 Value::Str(text) => write_string(self.out, text),
                 Value::Float(float) if float.is_finite() => self.float(float),
                 Value::Null => self.raw("null"),
+                Value::Int(integer) => self.raw(itoa::Buffer::new().format(integer)),
                 _ => self.any(*value)?,
             }
         }
@@ -75,13 +92,26 @@ impl Writer<'_> {
     #[inline(never)]
     fn nested(&mut self, value: Value<'_>) -> Result<(), Error> {
         deep(|| match value {
-            Value::Object(_, members @ [_, ..]) if self.level.is_none() => self.row(members),
-            // This needs no search for repeated keys.
-            Value::Object(_, members) => {
-                self.list(b"{}", members.iter(), |writer, (key, value)| writer.member(key, *value))
-            }
+            Value::Object(_, members @ [_, ..]) => self.row(members),
+            Value::Array(_, items @ [_, ..]) => self.items(items),
             _ => self.other(value),
         })
+    }
+
+    /// An array that the program built, with at least one item.
+    fn items(&mut self, items: &[Value<'_>]) -> Result<(), Error> {
+        let mut before = b'[';
+        for item in items {
+            let before = std::mem::replace(&mut before, b',');
+            if let Value::Str(text) = item {
+                write_string_between(self.out, [before], text, []);
+            } else {
+                self.out.push(before);
+                self.any(*item)?;
+            }
+        }
+        self.out.push(b']');
+        Ok(())
     }
 
     fn other(&mut self, value: Value<'_>) -> Result<(), Error> {
@@ -98,8 +128,7 @@ impl Writer<'_> {
             Value::Typed(_, _, inner) => self.value(*inner)?,
             Value::Set(_, items) => self.list(b"[]", items.iter().copied(), Self::value)?,
             Value::Map(_, entries) => {
-                // Keys of several types keep their quotes and decorators, so that they stay distinct.
-                let key_text = if value.has_mixed_keys() { zson::text } else { leaf_text };
+                let key_text = key_text_of(value);
                 self.list(b"{}", entries.iter(), |writer, (key, value)| writer.member(&key_text(*key), *value))?;
             }
             Value::Missing => self.error(Value::Str("missing"))?,
@@ -115,11 +144,7 @@ impl Writer<'_> {
 
     #[inline(always)]
     fn member(&mut self, key: &str, value: Value<'_>) -> Result<(), Error> {
-        write_string(self.out, key);
-        self.out.push(b':');
-        if self.level.is_some() {
-            self.out.push(b' ');
-        }
+        write_string_between(self.out, [], key, *b":");
         self.value(value)
     }
 
@@ -127,34 +152,18 @@ impl Writer<'_> {
     fn list<T>(
         &mut self,
         [open, close]: &[u8; 2],
-        items: impl ExactSizeIterator<Item = T>,
+        items: impl Iterator<Item = T>,
         write: impl Fn(&mut Self, T) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let outer = self.level;
-        let is_empty = items.len() == 0;
         self.out.push(*open);
-        self.level = outer.map(|level| level + 1);
         for (at, item) in items.enumerate() {
             if at > 0 {
                 self.out.push(b',');
             }
-            self.new_line();
             write(self, item)?;
-        }
-        self.level = outer;
-        if !is_empty {
-            self.new_line();
         }
         self.out.push(*close);
         Ok(())
-    }
-
-    #[inline]
-    fn new_line(&mut self) {
-        if let Some(level) = self.level {
-            self.out.push(b'\n');
-            self.out.resize(self.out.len() + 2 * level, b' ');
-        }
     }
 
     /// The shortest digits for the float's own width. An exponent gets no plus sign.
@@ -170,6 +179,24 @@ impl Writer<'_> {
     fn raw(&mut self, text: &str) {
         self.out.extend_from_slice(text.as_bytes());
     }
+}
+
+/// The members of a value that is written as an object, as a map and an error are too.
+pub(crate) fn as_written_object<'a>(value: Value<'a>, arena: &'a Bump) -> Option<Object<'a>> {
+    match value.bare() {
+        map @ Value::Map(_, entries) => {
+            let key_text = key_text_of(map);
+            let members = entries.iter().map(|(key, value)| (&*arena.alloc_str(&key_text(*key)), *value));
+            Some(Object::Built(arena.alloc_slice_fill_iter(members)))
+        }
+        Value::Error(_, payload) => Some(Object::Built(arena.alloc([("error", *payload)]))),
+        other => other.as_object(),
+    }
+}
+
+/// Keys of several types keep their quotes and decorators, so that they stay distinct.
+fn key_text_of(map: Value<'_>) -> fn(Value<'_>) -> String {
+    if map.has_mixed_keys() { zson::text } else { leaf_text }
 }
 
 /// The string that stands in JSON for a map's key, or for a value such as a time or an address.

@@ -23,35 +23,6 @@ fn pieces(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8], &[u8])> {
     })
 }
 
-/// Lays compact JSON out as the writer does when it is pretty.
-pub(crate) fn indent(out: &mut Vec<u8>, json: &[u8]) {
-    let mut level = 0_usize;
-    let new_line = |out: &mut Vec<u8>, level: usize| {
-        out.push(b'\n');
-        out.resize(out.len() + 2 * level, b' ');
-    };
-    for (mut marks, string, _) in pieces(json) {
-        while let Some(&byte) = marks.split_off_first() {
-            match (byte, marks.first()) {
-                (b'{' | b'[', Some(b'}' | b']')) => out.extend([byte].iter().chain(marks.split_off_first())),
-                (b'{' | b'[' | b',', _) => {
-                    level += usize::from(byte != b',');
-                    out.push(byte);
-                    new_line(out, level);
-                }
-                (b'}' | b']', _) => {
-                    level = level.saturating_sub(1);
-                    new_line(out, level);
-                    out.push(byte);
-                }
-                (b':', _) => out.extend(b": "),
-                _ => out.push(byte),
-            }
-        }
-        out.extend_from_slice(string);
-    }
-}
-
 /// Colours keys and strings, and leaves nothing else that a terminal would act on.
 pub(crate) fn color(out: &mut Vec<u8>, json: &[u8]) {
     for (marks, string, rest) in pieces(json) {

@@ -45,7 +45,8 @@ pub(super) fn lower<'c>(
         if lowerer.may_be_out_of_order {
             found = ir.call(matches::in_document_order(), &[ir.array(&[record, no_path]), found], Span::default());
         }
-        let reports = ir.collect(ir.each(each, found, ir.emit(ir.call(matches::report(), &[each], Span::default()))));
+        let report = ir.call(matches::report(), &[0, 1].map(|at| lowerer.item(each, at)), Span::default());
+        let reports = ir.collect(ir.each(each, found, ir.emit(report)));
         result = ir.first(&[reports, ir.constant(Value::Missing)], Kinds::TRUTHY);
     }
     Ok(ir.single_result(result, Kinds::MISSING.others()))
@@ -69,12 +70,12 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         let (prefix, rest) = steps.split_at(steps.iter().position(is_call).unwrap_or(steps.len()));
         let mut found = ir.collect(self.emit_fixed(value, path, prefix));
-        for run in rest.chunk_by(|left, right| !is_call(left) && !is_call(right)) {
+        for group in rest.chunk_by(|left, right| !is_call(left) && !is_call(right)) {
             self.may_be_out_of_order |= self.has_descended;
             let each = ir.variable();
-            let action = match run {
+            let action = match group {
                 [Step::Call(call)] => self.emit_call(*call, each)?,
-                _ => self.emit_fixed(self.item(each, 0), self.item(each, 1), run),
+                _ => self.emit_fixed(self.item(each, 0), self.item(each, 1), group),
             };
             found = ir.collect(ir.each(each, found, action));
         }

@@ -3,7 +3,7 @@
 use super::lexer::{continues_name, starts_name};
 use super::selectors::{Position, Selector};
 use crate::error::Error;
-use crate::ir::Builtin;
+use crate::ir::{Builtin, Semantics};
 use crate::platform::stack::deep;
 use crate::quote::write_string;
 use crate::runtime::{Context, Outcome};
@@ -42,7 +42,7 @@ pub(super) fn extend(steps: Vec<u8>) -> Builtin {
         let path = paths[0].as_str().unwrap_or_default();
         longer(context, path, |out| out.extend((!path.is_empty()).then_some(&b'.').into_iter().chain(&steps)))
     });
-    builtin.infallible()
+    builtin.infallible().semantics(Semantics::Classifies)
 }
 
 /// From a match to an array of those of its children that `selector` wants, each before its own if it is `recursive`.
@@ -52,6 +52,7 @@ pub(super) fn children(name: &str, selector: Selector, recursive: bool) -> Built
         gather(context, parents[0], &selector, recursive, &mut found)?;
         Ok(Value::array(found.into_bump_slice()))
     })
+    .semantics(if recursive { Semantics::CARRIES_ALL } else { Semantics::ListsChildren })
 }
 
 pub(super) fn everything() -> Selector {
@@ -97,17 +98,18 @@ pub(super) fn in_document_order() -> Builtin {
         all.retain(|found| wanted.contains(path_of(*found)));
         Ok(Value::array(all.into_bump_slice()))
     })
+    .semantics(Semantics::CARRIES_ALL)
 }
 
-/// From a match to the object that reports it.
+/// From the value and the path of a match to the object that reports it.
 pub(super) fn report() -> Builtin {
     let builtin = Builtin::new("report", |context, found| {
-        let value = found[0].element(0);
-        let path = path_of(found[0]);
+        let value = found[0];
+        let path = found[1].as_str().unwrap_or_default();
         // `0` is the record itself, unless that is an array, which no path selects.
         let path = if path.is_empty() && !value.is(Kinds::ARRAY) { "0" } else { path };
         let members = [("value", value), ("type", Value::Str(value.json_type())), ("path", Value::Str(path))];
         Ok(Value::object(context.arena.alloc(members)))
     });
-    builtin.constant_time().infallible()
+    builtin.constant_time().infallible().semantics(Semantics::Builds(vec![(vec!["value".into()], 0)]))
 }

@@ -2,7 +2,7 @@
 
 use super::ast::Slice;
 use crate::error::Error;
-use crate::ir::Builtin;
+use crate::ir::{Builtin, Semantics};
 use crate::lang::json_operators::{finite, json_order};
 use crate::runtime::{Context, Outcome};
 use crate::value::{ArenaString, ArenaVec, Array, Kinds, Number, Object, ObjectBuilder, Value};
@@ -120,14 +120,14 @@ pub(super) fn zip<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Out
 }
 
 pub(super) fn keys<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    Ok(Value::array_from(object(&arguments[0]).iter().map(|member| Value::Str(member.0)), context.arena))
+    let members = object(&arguments[0]).to_slice(context.arena);
+    Ok(Value::array(context.arena.alloc_slice_fill_iter(members.iter().map(|member| Value::Str(member.0)))))
 }
 
 pub(super) fn values<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
-    Ok(arguments[0]
-        .as_object()
-        .map(|object| Value::array_from(object.iter().map(|member| member.1), context.arena))
-        .into())
+    let Some(object) = arguments[0].as_object() else { return Ok(Value::Null) };
+    let members = object.to_slice(context.arena);
+    Ok(Value::array(context.arena.alloc_slice_fill_iter(members.iter().map(|member| member.1))))
 }
 
 pub(super) fn items<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Outcome<'a> {
@@ -154,7 +154,7 @@ pub(super) fn merge<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> O
 
 /// What `*` projects over.
 pub(super) fn values_or_null() -> Builtin {
-    Builtin::new("values", values).returns(Kinds::ARRAY.or(Kinds::NULL)).infallible()
+    Builtin::new("values", values).returns(Kinds::ARRAY.or(Kinds::NULL)).infallible().semantics(Semantics::ListsValues)
 }
 
 /// Returns null for a value that cannot be sliced.
@@ -170,7 +170,7 @@ pub(super) fn slice(slice: Slice, slices_strings: bool) -> Builtin {
             _ => Value::Null,
         })
     });
-    builtin.infallible()
+    builtin.infallible().semantics(Semantics::Rearranges)
 }
 
 impl Slice {

@@ -114,7 +114,15 @@ impl Definition {
             "contains" => Key::of(second?).map(Semantics::Contains),
             "lower" | "upper" => Some(Semantics::ChangesCase),
             "length" => Some(Semantics::Counts),
+            "keys" => Some(Semantics::ListsKeys),
+            "values" => Some(Semantics::ListsValues),
             "merge" => Some(Semantics::Merges),
+            "type" => Some(Semantics::Classifies),
+            "not_null" => Some(Semantics::Chooses),
+            "sort_by" | "reverse" => Some(Semantics::Rearranges),
+            "max_by" | "min_by" => Some(Semantics::Picks),
+            "group_by" | "items" | "from_items" | "to_array" => Some(Semantics::Carries(1)),
+            "zip" => Some(Semantics::CARRIES_ALL),
             _ => None,
         }
     }

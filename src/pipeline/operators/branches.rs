@@ -9,6 +9,7 @@ use crate::pipeline::budget::check_limit;
 use crate::pipeline::buffered::{BufferedResults, Chain, Sink};
 use crate::pipeline::damaged;
 use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, Passes, Properties, State};
+use crate::pipeline::{Mergers, PartialStates};
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
@@ -29,6 +30,7 @@ impl Branches {
             passes: Passes::InArrays(depths.clone().min().unwrap_or(1)..=depths.max().unwrap_or(1)),
             keeps_state: each.iter().any(|each| each.keeps_state),
             is_parallel: each.iter().all(|each| each.is_parallel),
+            streams: each.iter().any(|each| each.streams),
             is_mergeable: each.iter().all(|each| each.is_mergeable),
             has_windows: each.iter().any(|each| each.has_windows),
             can_end_early: each.iter().all(|each| each.can_end_early),
@@ -57,8 +59,7 @@ impl Operator for Branches {
     }
 
     fn merger(&self) -> Option<Box<dyn Merger>> {
-        let mergers = self.operators.iter().map(|operator| operator.merger()).collect::<Option<_>>()?;
-        Some(Box::new(BranchMergers(mergers)))
+        Some(Box::new(BranchMergers(Mergers::new(self.operators.iter().map(Some)))))
     }
 }
 
@@ -142,9 +143,9 @@ impl State for BranchStates {
     }
 
     fn take_partial_state(&mut self) -> Option<PartialState> {
-        let partial_states: Option<Vec<_>> = self.states().map(|state| state.take_partial_state()).collect();
+        let partial_states: PartialStates = self.states().map(|state| state.take_partial_state()).collect();
         self.count_bytes();
-        partial_states.map(PartialState::new)
+        Some(PartialState::new(partial_states))
     }
 
     fn advance(&mut self, time: i64) {
@@ -158,25 +159,24 @@ impl State for BranchStates {
     }
 }
 
-struct BranchMergers(Vec<Box<dyn Merger>>);
+struct BranchMergers(Mergers);
 
 impl Merger for BranchMergers {
-    fn push(&self, state: PartialState, limits: &Limits) -> Result<(), Error> {
-        let states: Vec<PartialState> = state.into_inner();
-        self.0.iter().zip(states).try_for_each(|(merger, state)| merger.push(state, limits))?;
+    fn push(&self, states: PartialState, limits: &Limits) -> Result<(), Error> {
+        self.0.push(states.into_inner(), limits)?;
         check_limit(self.bytes(), limits)
     }
 
     fn merge_pending(&self) {
-        self.0.iter().for_each(|merger| merger.merge_pending());
+        self.0.merge_pending();
     }
 
     fn bytes(&self) -> usize {
-        self.0.iter().map(|merger| merger.bytes()).sum()
+        self.0.iter().map(|(_, merger)| merger.bytes()).sum()
     }
 
     fn finish(&self, threads: usize, limits: &Limits) -> Result<Box<dyn BufferedResults>, Error> {
-        let each = self.0.iter().enumerate().map(|(index, merger)| Ok(tagged(index, merger.finish(threads, limits)?)));
+        let each = self.0.iter().map(|(index, merger)| Ok(tagged(index, merger.finish(threads, limits)?)));
         each.collect::<Result<Vec<_>, _>>().map(Chain::boxed)
     }
 }

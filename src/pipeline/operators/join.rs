@@ -13,8 +13,8 @@ use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, Passes,
 use crate::pipeline::rows::{Rows, RowsInOrder};
 use crate::platform::threads::lock;
 use crate::runtime::Context;
-use crate::value::Value;
 use crate::value::codec::{Decoder, Encoder};
+use crate::value::{OwnedValues, Value};
 use bumpalo::Bump;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -24,6 +24,7 @@ use std::sync::Mutex;
 
 /// With more, to look for repeats would miss the cache.
 const MOST_KEYS: usize = 1 << 14;
+const MANY_USES: usize = 8;
 
 /// A row is a value, its key and its side, which is 0 for the left. It emits `[left, right]` for a match and `[left]`
 /// for none, by key and then in input order.
@@ -185,10 +186,15 @@ impl BufferedResults for Pairs {
         // No key is empty.
         let mut last_key = Vec::new();
         let mut matches = 0..0;
+        // In `fuse`, every value has the same lone match. So one that is used often stays decoded.
+        let mut lone_match = None;
+        let mut uses = 0;
         self.left.all_in_slice(slice, self.size, |[key, left], left_arena| {
             if key != last_key {
                 key.clone_into(&mut last_key);
                 matches = self.right.positions_of(key);
+                lone_match = None;
+                uses = 0;
             }
             let (times, left) = repeats(left);
             let left = Decoder::new(left, left_arena).value().into();
@@ -198,6 +204,13 @@ impl BufferedResults for Pairs {
             };
             if matches.is_empty() {
                 return !self.join.emits_unmatched || emit(&[left], times);
+            }
+            uses += 1;
+            if uses == MANY_USES && matches.len() == 1 && self.join.emits_matched {
+                lone_match = self.right.rows(matches.clone()).next().map(|[_, right]| OwnedValues::decode(right));
+            }
+            if let Some(right) = &lone_match {
+                return emit(&[left, right.values()[0]], times);
             }
             // A lone match is decoded once for all the repeats.
             let (rounds, times) = if matches.len() == 1 { (1, times) } else { (times, 1) };

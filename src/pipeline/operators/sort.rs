@@ -36,7 +36,7 @@ impl Order {
     pub(super) fn write_key<'a>(self, keys: &[Value<'a>], out: &mut Vec<u8>, arena: &'a Bump) {
         // Reversing must leave the nulls where they were asked for.
         let mut key = SortKey { out, nulls_last: self.nulls_first == self.is_reversed };
-        keys.iter().for_each(|part| key.value(part.or_null(), arena));
+        keys.iter().for_each(|part| key.value(part.or_null().without_text(arena), arena));
         out.iter_mut().filter(|_| self.is_reversed).for_each(|byte| *byte = !*byte);
     }
 }
@@ -89,7 +89,7 @@ pub(super) struct SortBuffer {
     /// The key of the row being taken.
     key: Vec<u8>,
     /// Once enough rows are held, the key of the worst of them. A row that cannot beat it is not even encoded.
-    thressort: Option<Vec<u8>>,
+    threshold: Option<Vec<u8>>,
     budget: Budget,
 }
 
@@ -102,7 +102,7 @@ impl SortBuffer {
             earlier_bytes: 0,
             rows: Rows::default(),
             key: Vec::new(),
-            thressort: None,
+            threshold: None,
             budget: Budget::default(),
         }
     }
@@ -116,7 +116,7 @@ impl SortBuffer {
             }
             // Of two with one key, the earlier comes first.
             let wants_first = matches!(self.sort.keep, Keep::First(_));
-            if self.thressort.as_ref().is_none_or(|thressort| (self.key < *thressort) == wants_first) {
+            if self.threshold.as_ref().is_none_or(|threshold| (self.key < *threshold) == wants_first) {
                 self.check(context.limits)?;
                 self.rows.push(&self.key, |bytes| Encoder(bytes).value(row[0]));
                 self.trim();
@@ -134,7 +134,7 @@ impl SortBuffer {
         self.budget.check(self.bytes(), limits)
     }
 
-    /// Moves out the rows so far. The thressort stays, as they still come before any later ones.
+    /// Moves out the rows so far. The threshold stays, as they still come before any later ones.
     pub(super) fn take_rows(&mut self) -> Rows {
         std::mem::take(&mut self.rows)
     }
@@ -158,7 +158,7 @@ impl SortBuffer {
         {
             let kept = self.take_sorted(1);
             let worst = if let Keep::First(_) = self.sort.keep { kept.keys().next_back() } else { kept.keys().next() };
-            self.thressort = worst.map(Vec::from);
+            self.threshold = worst.map(Vec::from);
             self.rows = kept.into_rows();
         }
     }

@@ -109,7 +109,7 @@ impl Groups {
                 [Value::Str(text)] if let Some(head) = short_string_head(text) => {
                     self.table.group_of_string(head, text, self.latest)
                 }
-                _ => self.group_of(keys),
+                _ => self.group_of(keys, context.arena),
             };
             self.table.list.add(self.latest, arguments, context.arena)?;
         }
@@ -118,7 +118,10 @@ impl Groups {
 
     /// Finds or starts the group of these keys.
     #[inline(never)]
-    fn group_of(&mut self, keys: &[Value<'_>]) -> usize {
+    fn group_of<'a>(&mut self, mut keys: &[Value<'a>], arena: &'a Bump) -> usize {
+        if keys.iter().any(Value::has_text) {
+            keys = arena.alloc_slice_fill_iter(keys.iter().map(|key| key.without_text(arena)));
+        }
         self.identity.clear();
         let mut encoder = Encoder(&mut self.identity);
         match self.plan.identity {

@@ -24,7 +24,7 @@ impl fmt::Display for Uniq {
 
 impl Operator for Uniq {
     fn properties(&self) -> Properties {
-        Properties { passes: Passes::Nothing, ..Properties::DEFAULT }
+        Properties { passes: if self.counted { Passes::Nothing } else { Passes::Compared }, ..Properties::DEFAULT }
     }
 
     fn start(&self) -> Box<dyn State> {
@@ -57,7 +57,7 @@ impl State for Repeats {
         let mut passed = ArenaVec::new_in(context.arena);
         for value in rows {
             self.next.clear();
-            Encoder(&mut self.next).value(*value);
+            Encoder(&mut self.next).value(value.without_text(context.arena));
             if self.next != self.last {
                 passed.extend(if self.counted { self.with_count(context.arena) } else { Some(*value) });
                 std::mem::swap(&mut self.last, &mut self.next);

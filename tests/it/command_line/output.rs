@@ -15,6 +15,32 @@ fn csv_and_tsv_have_a_column_for_each_field() {
 }
 
 #[test]
+fn only_a_value_that_is_missing_is_an_empty_cell() {
+    let log = r#"{"a":{"error":"missing"},"b":1}"#;
+    pipe(log, "tapevm eval -l jmespath -o tsv @").prints("a\tb\n{\"error\":\"missing\"}\t1\n");
+    pipe(log, "tapevm eval -o tsv 'cut c,b'").prints("c\tb\n\t1\n");
+}
+
+#[test]
+fn flatten_makes_dotted_columns_and_rows_of_an_array() {
+    let log = r#"{"n":1,"at":{"x":1.50,"in":{"y":[2]}}} {"n":2,"at":null} [{"n":3},{"at":{"x":4,"in":{}}}] []"#;
+    pipe(log, "tapevm eval -o csv --flatten pass").prints("n,at.x,at.in.y\n1,1.50,[2]\n2,,\n3,,\n,4,\n");
+    pipe(log, "tapevm eval -o table --flatten 'head 2'").prints("n  at.x  at.in.y\n1  1.50  [2]\n2\n");
+    pipe(r#"{"n":1} {"at":{"x":1}}"#, "tapevm eval -o csv --flatten fuse").prints("n,at.x\n1,\n,1\n");
+    pipe(r#"{"a.b":1,"a":{"b":2}}"#, "tapevm eval -o csv --flatten pass").says(1, "the same dotted name");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn rows_far_longer_than_their_records_go_out_in_pieces() {
+    let wide = |count, value: &str| Vec::from_iter((0..count).map(|key| format!("\"k{key}\":\"{value}\""))).join(",");
+    let table = format!("{{{}}}\n{}", wide(1000, &"x".repeat(100)), "{\"k999\":1}\n".repeat(2000));
+    pipe(table, "ulimit -d 100000; tapevm eval -j2 -o table pass | wc -l").prints("2002\n");
+    let csv = format!("{{{}}}\n{}", wide(10_000, ""), "{}\n".repeat(1500));
+    pipe(csv, "ulimit -d 100000; tapevm eval -j2 -o csv pass | wc -l").prints("1502\n");
+}
+
+#[test]
 fn a_later_field_is_reported_once_with_the_way_out() {
     let ran = pipe(r#"{"a":1} {"b":2,"a":3} {"b":4}"#, "tapevm eval -o csv pass");
     ran.says(1, "the field `b` is left out").says(1, "fuse");
@@ -26,6 +52,8 @@ fn a_formula_stays_text() {
     let log = r#"{"=h":"=1+1","b":" @x","c":-1,"d":"a=b"}"#;
     pipe(log, "tapevm eval -o csv pass").prints("'=h,b,c,d\n'=1+1,' @x,-1,a=b\n");
     pipe(log, "tapevm eval -o tsv --allow-formulas pass").prints("=h\tb\tc\td\n=1+1\t @x\t-1\ta=b\n");
+    let log = r#"{"\ufeff=1":"-0.02","@timestamp":"-","c":"-1+A1","d":"@SUM(A1)"}"#;
+    pipe(log, "tapevm eval -o csv pass").prints("'\u{feff}=1,@timestamp,c,d\n-0.02,-,'-1+A1,'@SUM(A1)\n");
 }
 
 #[test]

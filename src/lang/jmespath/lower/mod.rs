@@ -194,7 +194,13 @@ impl<'c> Lowerer<'_, 'c> {
             let mut operands = [array; 2];
             operands[reference] =
                 ir.collect(ir.each(element, array, ir.emit(self.value(arguments[reference].value, element)?)));
-            Ok(ir.call(builtin, &operands, name.span))
+            if name.text == "map" {
+                // The call only checks that there is an array.
+                let check = ir.call(builtin.semantics(Semantics::Classifies), &[ir.array(&[]), array], name.span);
+                return Ok(ir.bind(operands[0], |mapped| ir.if_is(check, Kinds::ARRAY, mapped, ir.null())));
+            }
+            let semantics = definition.and_then(|definition| definition.semantics(None));
+            Ok(ir.call(builtin.semantics(semantics), &operands, name.span))
         })
     }
 

@@ -36,6 +36,10 @@ pub(super) struct Collect {
 }
 
 impl Accumulator for Collect {
+    fn takes_text(&self) -> bool {
+        true
+    }
+
     fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
         if value.null_type().is_none() {
             Encoder(&mut self.encoded).value(value.untagged());

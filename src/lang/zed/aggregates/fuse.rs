@@ -14,14 +14,14 @@ use hashbrown::HashSet;
 const SLACK: usize = 64 << 10;
 
 #[derive(Default)]
-pub(super) struct Fuse {
+pub(super) struct Fuse<const TAKES_TYPES: bool> {
     /// Encoded types, in the order in which they came. The first may be the fusion of many.
     types: Vec<u8>,
     seen: HashSet<Box<[u8]>>,
     fused_bytes: usize,
 }
 
-impl Fuse {
+impl<const TAKES_TYPES: bool> Fuse<TAKES_TYPES> {
     fn take(&mut self, ty: &Type<'_>) {
         with_encoding(Value::Type(ty), |encoded| {
             if !self.seen.contains(encoded) {
@@ -36,9 +36,12 @@ impl Fuse {
     }
 }
 
-impl Accumulator for Fuse {
+impl<const TAKES_TYPES: bool> Accumulator for Fuse<TAKES_TYPES> {
     fn add<'a>(&mut self, value: Value<'a>, arena: &'a Bump) -> Result<(), Error> {
-        self.take(value.type_of(arena));
+        match value {
+            Value::Type(ty) if TAKES_TYPES => self.take(ty),
+            _ => self.take(value.type_of(arena)),
+        }
         Ok(())
     }
 

@@ -19,7 +19,8 @@ const fn aggregate<A: Accumulator + Default + 'static>(name: &'static str) -> Ag
 }
 
 pub(super) const ANY: Aggregate = aggregate::<scalars::Any>("any");
-pub(super) const FUSE: Aggregate = aggregate::<fuse::Fuse>("fuse");
+/// It takes the types of the values, and so can do without the values.
+pub(super) const FUSE_TYPES: Aggregate = aggregate::<fuse::Fuse<true>>("fuse");
 
 pub(super) const ALL: [Aggregate; 15] = [
     aggregate::<scalars::Logic<false>>("and"),
@@ -29,7 +30,7 @@ pub(super) const ALL: [Aggregate; 15] = [
     aggregate::<collections::CollectMap>("collect_map"),
     aggregate::<scalars::Count>("count"),
     aggregate::<dcount::DistinctCount>("dcount"),
-    FUSE,
+    aggregate::<fuse::Fuse<false>>("fuse"),
     aggregate::<Total<Max>>("max"),
     aggregate::<quantile::Distribution>("median"),
     aggregate::<Total<Min>>("min"),

@@ -223,6 +223,10 @@ impl<const SETTLES: bool> Accumulator for Logic<SETTLES> {
 pub(super) struct Any(Option<Owned>);
 
 impl Accumulator for Any {
+    fn takes_text(&self) -> bool {
+        true
+    }
+
     fn add(&mut self, value: Value<'_>, _: &Bump) -> Result<(), Error> {
         if self.0.as_ref().is_none_or(|kept| kept.get().null_type().is_some() && value.null_type().is_none()) {
             self.0 = Some(Owned::new(value));

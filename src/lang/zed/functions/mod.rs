@@ -18,12 +18,13 @@ mod values;
 pub(super) use time::span_in_nanoseconds;
 
 pub(super) use regexp::Patterns;
-pub(super) use values::{items_to_map, mapped};
+pub(super) use values::{as_text, items_to_map, mapped, read_whole};
 
 use super::aggregates::{Max, Min};
 use super::runtime::logic::VERDICT;
 use super::runtime::shape::{CAST, CROP, FILL, ORDER, shape};
 use super::runtime::{Answer, search};
+use crate::ir::Semantics;
 use crate::runtime::Context;
 use crate::value::{Kinds, Primitive, Value};
 use regexp::PatternSyntax;
@@ -133,6 +134,20 @@ const ALL: &[Definition] = {
 
 pub(super) fn find(name: &str) -> Option<&'static Definition> {
     ALL.iter().find(|definition| definition.name == name)
+}
+
+/// What the analyses may assume of a function.
+pub(super) fn semantics(name: &str) -> Option<Semantics> {
+    Some(match name {
+        "lower" | "upper" => Semantics::ChangesCase,
+        "len" => Semantics::Counts,
+        "typeof" | "typeunder" | "is" | "fields" => Semantics::Types,
+        "kind" => Semantics::Classifies,
+        "quiet" | "has" | "missing" => Semantics::Chooses,
+        "flatten" | "unflatten" | "nest_dotted" | "error" | "under" => Semantics::Carries(1),
+        "cast" | "crop" | "fill" | "fit" | "order" | "shape" => Semantics::Carries(1),
+        _ => return None,
+    })
 }
 
 /// The type that a function of this name casts to.

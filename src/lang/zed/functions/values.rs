@@ -1,6 +1,6 @@
 //! Functions of any value: its type, its size, and whether it is an error.
 
-use crate::ir::Builtin;
+use crate::ir::{Builtin, Semantics};
 use crate::lang::zed::runtime::logic::truth;
 use crate::lang::zed::runtime::walk::any_part;
 use crate::lang::zed::runtime::{Answer, ERRORS, ErrorValue, NO_VALUE, builtin, cast};
@@ -46,7 +46,7 @@ pub(super) fn is<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answ
         Value::Str(text) => cast::parse_type(text, context),
         _ => None,
     };
-    Ok(Value::Bool(wanted.is_some_and(|wanted| arguments[0].type_of(context.arena) == wanted)))
+    Ok(Value::Bool(wanted.is_some() && Some(context.type_of(arguments[0])?) == wanted))
 }
 
 pub(super) fn kind<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
@@ -55,11 +55,11 @@ pub(super) fn kind<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> An
 }
 
 pub(super) fn type_of<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
-    Ok(Value::Type(arguments[0].type_of(context.arena)))
+    Ok(Value::Type(context.type_of(arguments[0])?))
 }
 
 pub(super) fn typeunder<'a>(context: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
-    Ok(Value::Type(arguments[0].type_of(context.arena).unnamed()))
+    Ok(Value::Type(context.type_of(arguments[0])?.unnamed()))
 }
 
 pub(super) fn nameof<'a>(_: &mut Context<'a>, arguments: &[Value<'a>]) -> Answer<'a> {
@@ -109,6 +109,16 @@ fn type_length(mut ty: &Type<'_>) -> usize {
             | Type::Named(_, inner) => inner,
         };
     }
+}
+
+/// Returns its argument, which may still be text. An operator can hold it for less that way, until [`read_whole`].
+pub(crate) fn as_text() -> Builtin {
+    builtin("text", Kinds::ANY, |_, values| Ok(values[0])).constant_time().semantics(Semantics::Rereads)
+}
+
+/// Returns its argument, read whole. Its numbers keep their digits, wherever they go from here.
+pub(crate) fn read_whole() -> Builtin {
+    builtin("read", Kinds::ANY, |context, values| Ok(context.read_whole(values[0])?)).semantics(Semantics::Rereads)
 }
 
 /// A plain array of the items that `map` calls its function on.

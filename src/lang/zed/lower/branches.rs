@@ -7,8 +7,7 @@ use crate::bytecode::Step;
 use crate::ir::{self, Sources};
 use crate::lang::zed::aggregates;
 use crate::lang::zed::ast::{Case, Expr, Join, JoinKind, Kind, Query};
-use crate::lang::zed::runtime::shape::{CAST, FILL, ORDER, shape};
-use crate::lang::zed::runtime::{NO_VALUE, builtin, streams};
+use crate::lang::zed::runtime::{NO_VALUE, shape, streams};
 use crate::pipeline::Operator;
 use crate::pipeline::operators::{self, Branches, Merge, Pass, Summarize};
 use crate::syntax::{Span, SyntaxError, printable};
@@ -157,7 +156,13 @@ impl<'c> Lowerer<'_, 'c> {
     pub(super) fn fuse(&mut self, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
         let ir = self.ir;
         let split = self.with_second(span, sequence, |this, branch| {
-            this.feed(Summarize::exact(0, [aggregates::FUSE]), &[this.this], span, branch);
+            let ty = ir.if_is(
+                this.this,
+                Kinds::MISSING,
+                ir.constant(Value::Missing),
+                this.built_in("typeof", vec![this.this], span)?,
+            );
+            this.feed(Summarize::exact(0, [aggregates::FUSE_TYPES]), &[ty], span, branch);
             this.this = ir.step(this.this, Step::Index(0));
             Ok(())
         })?;
@@ -165,9 +170,8 @@ impl<'c> Lowerer<'_, 'c> {
         self.meet(split, Some(Arc::new(join)), sequence, |this, side, _| {
             Ok(vec![this.this, ir.null(), ir.constant(Value::of_index(side))])
         })?;
-        let [value, ty] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
-        let shaped = ir.call(builtin("fuse", Kinds::ANY, shape::<{ CAST | FILL | ORDER }>), &[value, ty], span);
-        self.this = sequence.bind(ir.if_is(ty, Kinds::NULL, value, shaped), ir);
+        let sides = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));
+        self.this = sequence.bind(ir.call(shape::fused(), &sides, span), ir);
         Ok(())
     }
 

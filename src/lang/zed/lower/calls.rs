@@ -52,7 +52,7 @@ impl<'c> Lowerer<'_, 'c> {
         aggregates::find(name.text).filter(|_| !is_function && !self.is_overridden(name.text))
     }
 
-    /// What a call of an aggregate returns it for one value: `Missing` if its `where` does not hold.
+    /// What a call of an aggregate hands it for one value: `Missing` if its `where` does not hold.
     pub(super) fn aggregated(&mut self, Call { name, arguments, filter }: Call<'c>) -> Lowering<'c> {
         let ir = self.ir;
         let arity = match name.text {
@@ -63,6 +63,10 @@ impl<'c> Lowerer<'_, 'c> {
         SyntaxError::check_arity(name.span, name.text, arity, arguments.len())?;
         let argument = arguments.first().map_or(Ok(ir.null()), |argument| self.nested(argument))?;
         arguments.first().inspect(|argument| self.lint_aggregated(name.text, argument));
+        let argument = match name.text {
+            "any" | "collect" => ir.call(functions::read_whole(), &[argument], name.span),
+            _ => argument,
+        };
         let Some(filter) = filter else { return Ok(argument) };
         Ok(ir.if_is(self.nested(filter)?, Kinds::TRUE, argument, ir.constant(Value::Missing)))
     }
@@ -151,12 +155,9 @@ impl<'c> Lowerer<'_, 'c> {
                 builtin(definition.name, definition.form.returns(), body)
                     .semantics(Semantics::passes(1, Check::Network(net)))
             }
-            Form::Value(body) | Form::Test(body) => builtin(definition.name, definition.form.returns(), body)
-                .semantics(match name {
-                    "lower" | "upper" => Some(Semantics::ChangesCase),
-                    "len" => Some(Semantics::Counts),
-                    _ => None,
-                }),
+            Form::Value(body) | Form::Test(body) => {
+                builtin(definition.name, definition.form.returns(), body).semantics(functions::semantics(name))
+            }
             Form::Volatile(body) => builtin(definition.name, Kinds::ANY, body).volatile(),
             Form::Pattern(syntax, body) => {
                 let built = syntax.build_now(|at| constant(at)?.as_str(), arguments.len(), ir.limits);

@@ -68,7 +68,11 @@ impl<'c> Lowerer<'_, 'c> {
                 let mut bound = |bound: Option<_>, open| {
                     bound.map_or(Ok(ir.constant(Value::Int(open))), |bound| self.nested(bound))
                 };
-                Ok(ir.call(access::slice(), &[sliced, bound(from, 0)?, bound(to, i64::MAX)?], span))
+                Ok(ir.call(
+                    access::slice().semantics(Semantics::Carries(1)),
+                    &[sliced, bound(from, 0)?, bound(to, i64::MAX)?],
+                    span,
+                ))
             }
             Kind::Call(call) => self.call(call),
             Kind::Cast(ty, value) => {
@@ -79,7 +83,11 @@ impl<'c> Lowerer<'_, 'c> {
             Kind::Array(items) => self.list(construct::Container::Array, items, span),
             Kind::Set(items) => self.list(construct::Container::Set, items, span),
             Kind::Map(entries) => self.map(entries, span),
-            Kind::Lateral(lateral) => Ok(ir.call(construct::lateral_result(), &[self.lateral(lateral, span)?], span)),
+            Kind::Lateral(lateral) => Ok(ir.call(
+                construct::lateral_result().semantics(Semantics::CARRIES_ALL),
+                &[self.lateral(lateral, span)?],
+                span,
+            )),
         })
     }
 
@@ -127,7 +135,10 @@ impl<'c> Lowerer<'_, 'c> {
         Ok(match index.as_const() {
             Some(Value::Str(name)) => ir.step(deep(|| self.stepped_into(container))?, Step::Key(name)),
             Some(Value::Int(at)) if is_stepped_into => ir.step(self.expr(container)?, Step::Index(at)),
-            _ => ir.call(access::index(), &[self.expr(container)?, index], span),
+            Some(Value::Int(at)) => {
+                ir.call(access::index().semantics(Semantics::Indexes(at)), &[self.expr(container)?, index], span)
+            }
+            _ => ir.call(access::index().semantics(Semantics::Carries(1)), &[self.expr(container)?, index], span),
         })
     }
 

@@ -88,7 +88,7 @@ impl<'c> Levels<'c> {
         let index = ir.constant(Value::of_index(port.index));
         // All of a row but its first value counts as read. So a value that is only passed on starts a row of its own.
         match self.all[port.level].operators[port.index].properties().passes {
-            Passes::Nothing => ir.emit_row(&[&[index], row].concat()),
+            Passes::Nothing | Passes::Compared => ir.emit_row(&[&[index], row].concat()),
             _ => ir.sequence(&[ir.emit(index), ir.emit_row(row)]),
         }
     }

@@ -57,12 +57,9 @@ impl<'c> Lowerer<'_, 'c> {
         match constants.filter(is_written_out) {
             Some(parts) => self.ir.constant(container.build(&parts, &is_spread, self.ir.arena)),
             None => {
-                let only_lists = matches!(container, Container::Array) && !is_spread.contains(&true);
-                self.ir.call(
-                    container.builtin(is_spread).semantics(only_lists.then_some(Semantics::Lists)),
-                    parts,
-                    span,
-                )
+                let of_array = if is_spread.contains(&true) { Semantics::CARRIES_ALL } else { Semantics::Lists };
+                let semantics = matches!(container, Container::Array).then_some(of_array);
+                self.ir.call(container.builtin(is_spread).semantics(semantics), parts, span)
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::levels::{Branch, Port};
 use super::lowerer::Lowerer;
-use crate::ir::{self, Builder, LoweredStage};
+use crate::ir::{self, Builder, Builtin, LoweredStage, Semantics};
 use crate::lang::zed::ast::Binary;
 use crate::lang::zed::runtime::NO_VALUE;
 use crate::pipeline::operators::{Keep, Sort};
@@ -161,7 +161,8 @@ impl<'c> Sequence<'c> {
             return ir.input();
         }
         let rows = ir.collect(body);
-        self.each(operator.map_or(rows, |operator| ir.call(as_function(operator).into(), &[rows], span)), ir)
+        let as_builtin = |operator| Builtin::from(as_function(operator)).semantics(Semantics::CARRIES_ALL);
+        self.each(operator.map_or(rows, |operator| ir.call(as_builtin(operator), &[rows], span)), ir)
     }
 
     pub(super) fn into_stages(mut self, this: ir::Expr<'c>, ir: &Builder<'c>) -> Vec<LoweredStage<'c>> {

@@ -82,9 +82,10 @@ impl<'c> Lowerer<'_, 'c> {
         field.inspect(|field| self.lint_keyword("sample", field));
         let value = field.map_or(Ok(self.this), |field| self.named_field(field))?;
         let value = sequence.bind(value, self.ir);
-        let row = [self.built_in("typeof", vec![value], span)?, value];
+        let row = [self.built_in("typeof", vec![value], span)?, self.ir.call(functions::as_text(), &[value], span)];
         self.feed(Summarize::exact(1, [aggregates::ANY]), &row, span, sequence);
-        self.this = sequence.bind(self.ir.step(self.this, Step::Index(1)), self.ir);
+        let first = self.ir.call(functions::read_whole(), &[self.ir.step(self.this, Step::Index(1))], span);
+        self.this = sequence.bind(first, self.ir);
         Ok(())
     }
 

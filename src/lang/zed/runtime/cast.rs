@@ -40,7 +40,9 @@ pub(crate) fn to_primitive<'a>(original: Value<'a>, ty: Primitive, context: &mut
             Some("0" | "f" | "F" | "false" | "False" | "FALSE") => Some(Value::Bool(false)),
             _ => value.quantity().map(|number| Value::Bool(number != Number::Int(0))),
         },
-        Primitive::Bytes => Some(Value::Bytes(text.map_or_else(|| value.binary(context.arena), str::as_bytes))),
+        Primitive::Bytes => Some(Value::Bytes(
+            text.map_or_else(|| value.without_text(context.arena).binary(context.arena), str::as_bytes),
+        )),
         Primitive::Ip => text.and_then(parse_address).map(Value::Ip),
         Primitive::Net => text.and_then(|text| text.parse().ok()).map(|net: IpNet| Value::Net(net.trunc())),
         Primitive::Type => text
@@ -88,13 +90,14 @@ pub(crate) fn parse_type<'a>(text: &'a str, context: &Context<'a>) -> Option<&'a
 }
 
 fn to_string<'a>(value: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {
+    let arena = context.arena;
     match value.bare() {
         Value::Str(symbol) => Ok(Value::Str(symbol)),
         Value::Bytes(bytes) => std::str::from_utf8(bytes)
             .map(Value::Str)
             .or(Err(ErrorValue::on("cannot cast to string: invalid UTF-8", value))),
         _ => Ok(context.text(|out| {
-            zson::write(out, value.untagged(), false);
+            zson::write(out, value.untagged().without_text(arena), false);
             Ok(())
         })?),
     }

@@ -1,10 +1,13 @@
 //! Brings values toward a type: `cast`, `crop`, `fill`, `order` and their combinations.
 
-use super::{Answer, ERRORS, ErrorValue, cast};
+use super::{Answer, ERRORS, ErrorValue, builtin, cast};
+use crate::ir::{Builtin, Semantics};
 use crate::platform::stack::deep;
 use crate::runtime::Context;
-use crate::value::{ArenaVec, Member, Object, ObjectBuilder, Primitive, Type, Value};
+use crate::value::{ArenaVec, Kinds, Member, Object, Primitive, Type, Value, same_text};
 use crate::zson::type_text;
+use bumpalo::Bump;
+use hashbrown::HashMap;
 
 pub(crate) const CAST: u8 = 1;
 pub(crate) const CROP: u8 = 2;
@@ -33,10 +36,29 @@ pub(crate) fn shape<'a, const CHANGES: u8>(context: &mut Context<'a>, arguments:
         Some(primitive) if CHANGES & CAST != 0 => {
             Ok(cast::to_primitive(value, primitive, context)?.with_names(ty, arena))
         }
-        _ if CHANGES != CAST && value.unnamed().type_of(arena) == ty.unnamed() => {
+        _ if CHANGES != CAST && may_be_of(value, ty) && value.unnamed().type_of(arena) == ty.unnamed() => {
             Ok(value.unnamed().with_names(ty, arena))
         }
         _ => Shaper { changes: CHANGES, context }.value(value, ty),
+    }
+}
+
+/// Takes a value, which may still be text, and the type of all values.
+pub(crate) fn fused() -> Builtin {
+    let fuse = builtin("fuse", Kinds::ANY, |context, arguments| match context.read_whole(arguments[0])? {
+        value if arguments[1].is(Kinds::NULL) => Ok(value),
+        value => shape::<{ CAST | FILL | ORDER }>(context, &[value, arguments[1]]),
+    });
+    fuse.constant_time().semantics(Semantics::Rereads)
+}
+
+/// A quick test that rules out most records of another type.
+fn may_be_of(value: Value<'_>, ty: &Type<'_>) -> bool {
+    match (value.as_object(), ty.unnamed()) {
+        (Some(record), Type::Record(fields)) => {
+            record.first_key() == fields.first().map(|field| field.0) && value.bare().breadth() >= fields.len()
+        }
+        _ => true,
     }
 }
 
@@ -51,7 +73,19 @@ impl<'a> Shaper<'_, 'a> {
     }
 
     /// A value of the wrong shape stays as it is.
-    fn value(&mut self, original: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
+    #[inline(always)]
+    fn value(&mut self, value: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
+        match (value, ty) {
+            (Value::Str(_), Type::Primitive(Primitive::String))
+            | (Value::Int(_), Type::Primitive(Primitive::Int64))
+            | (Value::Float(_), Type::Primitive(Primitive::Float64))
+            | (Value::Bool(_), Type::Primitive(Primitive::Bool)) => Ok(value),
+            (Value::Verbatim(_), Type::Primitive(wanted)) if value.primitive() == Some(*wanted) => Ok(value),
+            _ => self.other_value(value, ty),
+        }
+    }
+
+    fn other_value(&mut self, original: Value<'a>, ty: &'a Type<'a>) -> Answer<'a> {
         let value = original.underlying();
         let arena = self.context.arena;
         // The type is walked again for each item that it is applied to.
@@ -100,28 +134,55 @@ impl<'a> Shaper<'_, 'a> {
 
     fn record(&mut self, record: Object<'a>, fields: &'a [(&'a str, &'a Type<'a>)]) -> Answer<'a> {
         let arena = self.context.arena;
-        let mut builder = ObjectBuilder::new(arena);
-        builder.extend(record);
-        let positions = arena.alloc_slice_fill_iter(fields.iter().map(|field| builder.position(field.0)));
-        let members = builder.into_members();
-        let present = record.len();
-        // The position of each member among the type's fields.
-        let ranks = arena.alloc_slice_fill_copy(members.len(), None);
-        positions.iter().enumerate().for_each(|(rank, position)| ranks[*position] = Some(rank));
+        let own = record.iter();
+        let mut members = ArenaVec::with_capacity_in(own.len() + fields.len(), arena);
+        // What the record has for each of the type's fields.
+        let found = arena.alloc_slice_fill_copy(fields.len(), None);
+        let mut positions = FieldPositions { fields, next: 0, by_name: HashMap::new() };
+        for (name, value) in own {
+            match positions.find(name) {
+                Some(position) => {
+                    let shaped = self.value(value, fields[position].1)?;
+                    found[position] = Some(shaped);
+                    if !self.does(ORDER) {
+                        members.push((name, shaped));
+                    }
+                }
+                None if self.does(CROP) => {}
+                None => members.push((name, value)),
+            }
+        }
+        let others = if self.does(ORDER) && !members.is_empty() {
+            let unsorted = arena.alloc_slice_copy(&members);
+            members.clear();
+            self.sorted(unsorted)?
+        } else {
+            &[]
+        };
+        for (&(name, ty), found) in fields.iter().zip(found) {
+            match *found {
+                Some(shaped) if self.does(ORDER) => members.push((name, shaped)),
+                None if self.does(FILL) => members.push((name, Value::null_of(ty))),
+                _ => {}
+            }
+        }
+        members.extend_from_slice_copy(others);
+        Ok(Value::object(members.into_bump_slice()))
+    }
 
-        let mut shaped: ArenaVec<'a, (usize, Member<'a>)> = ArenaVec::with_capacity_in(members.len(), arena);
-        for (position, (&(name, value), rank)) in members.iter().zip(ranks).enumerate() {
-            shaped.push(match *rank {
-                Some(rank) if position < present => (rank, (name, self.value(value, fields[rank].1)?)),
-                Some(rank) if self.does(FILL) => (rank, (name, Value::null_of(fields[rank].1))),
-                None if !self.does(CROP) => (fields.len(), (name, value)),
-                _ => continue,
-            });
+    /// The members by name.
+    fn sorted(&mut self, members: &'a [Member<'a>]) -> Answer<'a, &'a [Member<'a>]> {
+        if members.len() < 2 {
+            return Ok(members);
         }
-        if self.does(ORDER) {
-            shaped.sort_unstable_by_key(|(rank, member)| (*rank, member.0));
-        }
-        Ok(Value::object(arena.alloc_slice_fill_iter(shaped.iter().map(|ranked| ranked.1))))
+        let arena = self.context.arena;
+        let positions = self.context.memoised_by_keys("order", members, |_| {
+            let positions = arena.alloc_slice_fill_with(members.len(), Value::of_index);
+            positions.sort_unstable_by_key(|position| members[position.as_index()].0);
+            Ok::<_, ErrorValue<'a>>(Value::array(positions))
+        })?;
+        let positions = positions.as_array().map_or(&[][..], |positions| positions.to_slice(arena));
+        Ok(arena.alloc_slice_fill_iter(positions.iter().map(|position| members[position.as_index()])))
     }
 
     fn list(&mut self, list: Value<'a>, ty: &'a Type<'a>, wanted: &'a Type<'a>) -> Answer<'a> {
@@ -138,7 +199,11 @@ impl<'a> Shaper<'_, 'a> {
             None
         };
         let is_array = if self.does(CAST) { matches!(ty.unnamed(), Type::Array(_)) } else { list.as_array().is_some() };
-        Ok(if is_array { Value::array_of(items, declared, arena) } else { Value::set_of(items, declared, arena) })
+        Ok(if is_array {
+            Value::array_of(items, declared, arena)
+        } else {
+            Value::set_of(plain(items, arena), declared, arena)
+        })
     }
 
     /// A null stays one of whatever type the other items come to.
@@ -148,9 +213,9 @@ impl<'a> Shaper<'_, 'a> {
 
     fn map(&mut self, map: Value<'a>, key: &'a Type<'a>, item: &'a Type<'a>) -> Answer<'a, Option<Value<'a>>> {
         let (Value::Map(_, entries), arena) = (map.bare(), self.context.arena) else { return Ok(None) };
-        let cast = entries
-            .iter()
-            .map(|entry| Ok::<_, ErrorValue<'a>>((self.value(entry.0, key)?, self.value(entry.1, item)?)));
+        let cast = entries.iter().map(|entry| {
+            Ok::<_, ErrorValue<'a>>((self.value(entry.0, key)?.without_text(arena), self.value(entry.1, item)?))
+        });
         Ok(Some(Value::map_of(
             arena.alloc_slice_try_fill_iter(cast)?,
             entries.is_empty().then_some([key, item]),
@@ -166,6 +231,40 @@ impl<'a> Shaper<'_, 'a> {
         let member = best_member(value.type_of(arena), union);
         Ok(member.map(|member| Value::typed(union, value.unnamed().with_names(member, arena), arena)))
     }
+}
+
+/// Finds the fields of a record type by name. Members mostly come in the type's order, so it tries the next one first.
+struct FieldPositions<'a> {
+    fields: &'a [(&'a str, &'a Type<'a>)],
+    next: usize,
+    /// Filled only for a type with many fields.
+    by_name: HashMap<&'a str, usize>,
+}
+
+impl FieldPositions<'_> {
+    #[inline(always)]
+    fn find(&mut self, name: &str) -> Option<usize> {
+        const MOST_SEARCHED: usize = 256;
+        let is_named = |field: &(&str, _)| same_text(field.0, name);
+        let position = if self.fields.get(self.next).is_some_and(is_named) {
+            self.next
+        } else if self.fields.len() <= MOST_SEARCHED {
+            self.fields.iter().position(is_named)?
+        } else {
+            if self.by_name.is_empty() {
+                self.by_name.extend(self.fields.iter().map(|field| field.0).zip(0..));
+            }
+            *self.by_name.get(name)?
+        };
+        self.next = position + 1;
+        Some(position)
+    }
+}
+
+/// A set compares its items.
+fn plain<'a>(items: &'a mut [Value<'a>], arena: &'a Bump) -> &'a mut [Value<'a>] {
+    items.iter_mut().for_each(|item| *item = item.without_text(arena));
+    items
 }
 
 fn is_leaf(value: Value<'_>) -> bool {
