@@ -1,7 +1,9 @@
 //! Aggregate state on its way from one run to another.
 
 use crate::error::Error;
+use crate::pipeline::damaged;
 use crate::pipeline::operators::split_partial;
+use crate::value::codec::stable_hash;
 use std::fmt;
 use std::num::NonZeroUsize;
 
@@ -37,16 +39,21 @@ impl Partial {
     /// # Errors
     /// When the bytes are not a whole partial state of this release.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
-        let partial = Self { bytes: bytes.into() };
-        if !partial.bytes.starts_with(HEADER) || partial.bytes.len() < GROUPS_START {
+        let mut partial = Self { bytes: bytes.into() };
+        if !partial.bytes.starts_with(HEADER) || partial.bytes.len() < GROUPS_START + size_of::<u64>() {
             return Err(Error::input(0, concat!("this is not a partial state of tapevm ", env!("CARGO_PKG_VERSION"))));
+        }
+        let checksum = partial.bytes.split_off(partial.bytes.len() - size_of::<u64>());
+        if checksum != stable_hash(&partial.bytes).to_le_bytes() {
+            return Err(damaged());
         }
         split_partial(partial.groups(), |_, _| {})?;
         Ok(partial)
     }
 
-    /// The state as bytes.
-    pub fn into_bytes(self) -> Vec<u8> {
+    /// The state as bytes, with a checksum.
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.bytes.extend(stable_hash(&self.bytes).to_le_bytes());
         self.bytes
     }
 

@@ -65,6 +65,12 @@ impl Program {
         self.0.execution
     }
 
+    /// Whether a result may come after later records have, as with `sort` or an aggregate. Such a program selects no
+    /// records, as its results belong to none.
+    pub fn delays_results(&self) -> bool {
+        self.0.stages.iter().any(|stage| stage.has(|operator| operator.delays))
+    }
+
     /// Whether each part of a [split](crate::Partial::split) state may be merged and finished by a run of its own. It
     /// may when the program groups by keys, and nothing after that, such as a sort, looks at more than one group.
     pub fn finishes_in_parts(&self) -> bool {

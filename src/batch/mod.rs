@@ -21,7 +21,7 @@ pub use event::{Event, Failure, Found, Place, Summary};
 
 use crate::compile::Usage;
 use crate::engine::{Runner, Standalone};
-use crate::hints::Advisor;
+use crate::hints::{Advisor, Hint};
 use crate::input::{ChunkReader, Format, Input, Settings};
 use crate::output::Printer;
 use crate::{Compiler, Error, Execution, Language, Limits, Program, RuleSet, ValueRef};
@@ -210,8 +210,12 @@ impl Batch {
             return self.evaluate(program, inputs, write, printer.usage(), &mut host);
         };
         let write: &dyn WriteResult = &|result, out| rows.write(result.0, out);
-        Tabulator::new(&rows, &inputs, &mut host)
-            .run(|host| self.evaluate(program, inputs, write, printer.usage(), host))
+        let tabulator = Tabulator::new(&rows, &inputs, &mut host);
+        let summary = tabulator.run(|host| self.evaluate(program, inputs, write, printer.usage(), host))?;
+        if self.hints && rows.suggests_flattening.into_inner() {
+            host(Event::Hint(Hint::Flatten))?;
+        }
+        Ok(summary)
     }
 
     fn evaluate<'i>(
@@ -229,8 +233,8 @@ impl Batch {
             .run(inputs, settings, host)
     }
 
-    /// Emits each record that matches as an [`Event::Match`]. A query that holds results back, as `sort` does, ends in
-    /// a failure.
+    /// Emits each record that matches as an [`Event::Match`]. A query that [delays its
+    /// results](Program::delays_results) is a failure, and nothing is read.
     ///
     /// # Errors
     /// Only what `host` returns.
@@ -271,6 +275,12 @@ impl Batch {
         printing: Option<(&dyn WriteResult, Usage)>,
         host: Host<'_>,
     ) -> io::Result<Summary> {
+        if program.delays_results() {
+            let mut delivery = Delivery::new(host);
+            let message = "the query holds its results until the end, so it selects no records; use `eval`";
+            delivery.fail_without_record(&Error::new(message))?;
+            return delivery.conclude(None);
+        }
         // When a pipe has given enough, no other thread may be left waiting for it.
         let may_wait = self.max_matches.is_some() && !inputs.iter().all(Input::is_regular_file);
         let threads = if program.execution() == Execution::Stateless && !may_wait { self.thread_count() } else { 1 };
@@ -288,14 +298,7 @@ impl Batch {
         let advisor = self.hints.then(|| Advisor::of_program(program, true));
         let mut delivery = Delivery::new(host);
         delivery.most_found = self.max_matches;
-        let mut has_held_back = false;
-        let job =
-            work_through(&ChunkReader::new(inputs, settings), advisor.as_ref(), threads, &new_job, &mut delivery)?;
-        if !delivery.has_failed && (job.runner.finish(None, 1, &mut |_| has_held_back = true).is_err() || has_held_back)
-        {
-            let message = "the query holds its results until the end, so it selects no records; use `eval`";
-            delivery.fail_without_record(&Error::new(message))?;
-        }
+        work_through(&ChunkReader::new(inputs, settings), advisor.as_ref(), threads, &new_job, &mut delivery)?;
         delivery.conclude(advisor.as_ref())
     }
 

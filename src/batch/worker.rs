@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::hints::Advisor;
 use crate::input::ZsonReader;
 use crate::input::framing::{
-    Ending, LineCounter, Lines, Region, ending, last_split_point, skip_separators, with_line_end,
+    Ending, LineCounter, Lines, Region, ending, last_split_point, prefixed_lines, skip_separators, with_line_end,
 };
 use crate::input::{Chunk, ChunkReader, Content, Settings};
 use crate::json::Mended;
@@ -108,14 +108,8 @@ impl<J: Job> Worker<'_, J> {
         let text = self.chunk.text();
         match region {
             Region::Lines(range) => self.lines(&text[..range.end], range.start),
-            Region::Prefixed(range) => {
-                let mut start = range.start;
-                text[range.clone()].split(|byte| *byte == b'\n').try_for_each(|line| {
-                    let line_start = start;
-                    start += line.len() + 1;
-                    self.prefixed_line(&text[..line_start + line.trim_ascii_end().len()], line_start)
-                })
-            }
+            Region::Prefixed(range) => prefixed_lines(text, range.clone())
+                .try_for_each(|line| self.prefixed_line(&text[..line.end], line.start)),
             Region::Json(range) => {
                 let outcome = self.take(text, range.clone()).map_err(Error::from);
                 self.settle(text, range.clone(), outcome.map_err(|error| with_cost(error, &text[range.clone()])))
@@ -217,6 +211,7 @@ impl<J: Job> Worker<'_, J> {
             let in_chunk = |offset| start + mended.as_ref().map_or(offset, |mended| mended.original_offset(offset));
             match ending(mended.as_ref().map_or(line, |mended| &mended.text)) {
                 Ending::Object(object) => outcome = self.take_with_options(text, start, in_chunk(object)..end),
+                Ending::Several(first) => return self.lines(&text[..end], in_chunk(first)),
                 Ending::Torn { end: tear, next } => {
                     self.settle(text, start..in_chunk(tear), Err(Error::input(tear, "the record is cut off")))?;
                     return self.lines(&text[..end], in_chunk(next));

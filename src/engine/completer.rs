@@ -2,7 +2,7 @@
 
 use crate::error::Error;
 use crate::json::{self, Document, Indexer, TextReading};
-use crate::platform::memory::reset_arena;
+use crate::platform::memory::{self, reset_arena};
 use crate::value::{Quirks, Role, Value, Verbatim};
 use bumpalo::Bump;
 
@@ -50,6 +50,7 @@ impl Completer {
             Document::Typed(Value::Null).read_text(&text, TextReading::WithDigits, indexer, arena)
         })?;
         json.clear();
+        json.shrink_to(memory::SMALL);
         // A result with a NaN in it has no JSON.
         if matches!(seen, Value::Verbatim(_)) || json::write(json, result, false).is_err() {
             return Ok(seen);

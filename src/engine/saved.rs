@@ -9,19 +9,21 @@
 //! | 8 | a checksum of all before it |
 //!
 //! Numbers are little-endian, and the rest is in `value::codec`. So the format takes in that encoding, sort keys, the
-//! partial state of each aggregate, and which operators and stateful functions an expression comes to. The fixture in
-//! `tests/fixtures` pins them.
+//! partial state of each aggregate, and which operators and stateful functions an expression comes to. The fixtures in
+//! `tests/fixtures` pin them.
 
 use super::runner::Runner;
 use crate::compile::Compiled;
 use crate::error::Error;
 use crate::pipeline::damaged;
-use crate::value::codec::{Decoder, Encoder, stable_hash};
+use crate::platform::memory;
+use crate::value::codec::{DECODED_GROWTH, Decoder, Encoder, stable_hash};
 use bumpalo::Bump;
 use std::sync::Arc;
 
 const MAGIC: &[u8] = b"tapevm state\n";
-const VERSION: u32 = 1;
+/// Format 2 has histograms where format 1 has sketches. Each is known by its form.
+const VERSION: u32 = 2;
 
 pub(crate) fn write(runner: &Runner) -> Vec<u8> {
     let mut bytes = [MAGIC, &VERSION.to_le_bytes(), &runner.compiled.fingerprint().to_le_bytes()].concat();
@@ -39,8 +41,8 @@ pub(crate) fn read(compiled: &Arc<Compiled>, bytes: &[u8]) -> Result<Runner, Err
     let version = u32::from_le_bytes(*version);
     if stable_hash(&bytes[..bytes.len() - checksum.len()]) != u64::from_le_bytes(*checksum) {
         return Err(damaged());
-    } else if version != VERSION {
-        return Err(Error::input(0, format!("the state has format {version}, and this release reads only {VERSION}")));
+    } else if !(1..=VERSION).contains(&version) {
+        return Err(Error::input(0, format!("the state has format {version}, and this release reads up to {VERSION}")));
     } else if u64::from_le_bytes(*fingerprint) != compiled.fingerprint() {
         return Err(Error::input(0, "the state is of another expression, or of other options or constants"));
     }
@@ -48,6 +50,12 @@ pub(crate) fn read(compiled: &Arc<Compiled>, bytes: &[u8]) -> Result<Runner, Err
     let arena = Bump::new();
     let mut body = Decoder::new(body, &arena);
     runner.states.restore(&mut body, &compiled.limits)?;
+    // The states of functions are a few levels around values, which are within the limits.
+    let mut body = body.within(compiled.limits.json_depth.saturating_mul(2).saturating_add(8));
+    if body.rest().len() / 4 > compiled.limits.state_memory {
+        return Err(damaged());
+    }
+    memory::ensure(body.rest().len().saturating_mul(DECODED_GROWTH))?;
     runner.evaluator.scratch.restore(body.value().filter(|_| body.rest().is_empty()).ok_or_else(damaged)?);
     Ok(runner)
 }

@@ -3,6 +3,7 @@
 //! It keeps the start of the input, and searches each chunk for the keys of the program that it has not seen yet.
 //! Mostly the first chunk has them all, and the rest costs nothing.
 
+mod contents;
 mod long_array;
 mod samples;
 
@@ -11,17 +12,18 @@ use crate::input::framing::{last_object, skip_separators};
 use crate::json::Selection;
 use crate::platform::threads::lock;
 use crate::quote::key_text;
-use crate::syntax::{Sign, printable};
-use crate::value::Kinds;
+use crate::syntax::{Contents, Lint, Sign, printable};
 use crate::{Language, Program};
 use long_array::LongArray;
 use memchr::memmem::Finder;
 use samples::{FIRST_SAMPLE, Samples, fields};
 use std::io;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 const MOST_KEYS: usize = 32;
+/// The tables of a `join` come first, and then its log.
+const SAMPLED_INPUTS: usize = 3;
 /// An array of this many bytes is what its document is about, if the program reads nothing else.
 const LONG_ARRAY: usize = 256;
 
@@ -34,6 +36,8 @@ pub enum Hint<'a> {
     Each(&'a str),
     /// The lines seem to have a [prefix](crate::Batch::skip_prefix), which was read as records of its own.
     SkipPrefix,
+    /// Objects were written as JSON in cells, and could be [flattened](crate::Printer::flatten).
+    Flatten,
     /// The expression does not fit the records. This says how, in one line for people.
     Slip(&'a str),
 }
@@ -51,6 +55,10 @@ pub(crate) struct Advisor<'p> {
     selection: Selection,
     keys: Vec<WatchedKey>,
     samples: Mutex<Samples>,
+    /// A bit for each of the first few inputs that has been sampled.
+    sampled_inputs: AtomicU64,
+    /// What each lint had counted before the batch.
+    counted_before: Vec<u64>,
 }
 
 struct WatchedKey {
@@ -61,7 +69,14 @@ struct WatchedKey {
 
 impl<'p> Advisor<'p> {
     pub(crate) fn of_rules(selection: &Selection) -> Self {
-        Self { program: None, selection: selection.clone(), keys: Vec::new(), samples: Mutex::default() }
+        Self {
+            program: None,
+            selection: selection.clone(),
+            keys: Vec::new(),
+            samples: Mutex::default(),
+            sampled_inputs: 0.into(),
+            counted_before: Vec::new(),
+        }
     }
 
     pub(crate) fn of_program(program: &'p Program, is_filter: bool) -> Self {
@@ -80,7 +95,8 @@ impl<'p> Advisor<'p> {
                 keys.push(WatchedKey { key: key.to_owned(), quoted, is_seen: false.into() });
             }
         }
-        Self { program: Some(program), selection, keys, samples: Mutex::default() }
+        let counted_before = program.0.lints.iter().map(|lint| count_of(&lint.sign)).collect();
+        Self { program: Some(program), keys, counted_before, ..Self::of_rules(&selection) }
     }
 
     pub(crate) fn look(&self, chunk: &Chunk, is_first: bool) {
@@ -94,8 +110,10 @@ impl<'p> Advisor<'p> {
                 lacks_key = true;
             }
         }
-        if is_first || lacks_key {
-            lock(&self.samples).add(chunk, is_first);
+        let input = if chunk.origin.input < SAMPLED_INPUTS { 1 << chunk.origin.input } else { 0 };
+        let starts_input = self.sampled_inputs.fetch_or(input, Ordering::Relaxed) & input != input;
+        if is_first || starts_input || lacks_key {
+            lock(&self.samples).add(chunk, is_first, is_first || starts_input);
         }
     }
 
@@ -141,20 +159,41 @@ impl<'p> Advisor<'p> {
         let has = |key: &str| fields.keys().flatten().any(|found| found == key);
         // The search misses a key that is spelled with escapes.
         let lacks = |key: &str| !fields.is_empty() && is_unseen(key) && !has(key);
-        let holds_only = |keys: &Vec<String>, wanted: Kinds| {
-            fields.get(keys).is_some_and(|kinds| kinds.meets(wanted) && kinds.within(wanted.or(Kinds::NULL)))
-        };
+        let contents = |keys: &[String]| fields.get(keys).map_or(Contents::NONE, |field| field.contents);
         let is_shown = |sign: &Sign| match sign {
             Sign::LacksKey(key) => lacks(key),
             Sign::HasKey(key) => has(key),
-            Sign::StringsAt(keys) => holds_only(keys, Kinds::STRING),
-            Sign::NumbersAt(keys) => holds_only(keys, Kinds::NUMBER),
+            Sign::Some(keys, wanted) => contents(keys).meets(*wanted),
+            Sign::Only(keys, wanted) => contents(keys).is_only(*wanted),
+            Sign::UnevenNumberText(keys) => {
+                let field = fields.get(keys).filter(|field| field.contents.meets(Contents::NUMBER_TEXT));
+                field.is_some_and(|field| field.contents.meets(Contents::NUMBER) || field.lengths.count_ones() > 1)
+                    && !contents(keys).meets(Contents::OTHER_TEXT)
+            }
+            Sign::NumbersAndText([one, other]) => [(one, other), (other, one)].iter().any(|(numbers, text)| {
+                contents(numbers).meets(Contents::NUMBER) && contents(text).meets(Contents::NUMBER_TEXT)
+            }),
+            Sign::Counted(_) => false,
             Sign::Silence => totals.matches == 0 && totals.failures == 0,
         };
-        let mut advice =
-            Vec::from_iter(lints.iter().filter(|lint| is_shown(&lint.sign)).map(|lint| lint.advice.clone()));
+        let advice_of = |(lint, before): (&Lint, &u64)| match count_of(&lint.sign) - before {
+            0 => is_shown(&lint.sign).then(|| lint.advice.clone()),
+            1 => Some(format!("1 record {}", lint.advice)),
+            count => Some(format!("{count} records {}", lint.advice)),
+        };
+        let mut advice = Vec::from_iter(lints.iter().zip(&self.counted_before).filter_map(advice_of));
         advice.dedup();
         let paths = self.selection.key_paths();
+        let in_strings = paths.iter().filter(|_| program.language() == Language::Zed).filter_map(|path| {
+            let path = Vec::from_iter(path.iter().copied().map(str::to_owned));
+            let length = (1..path.len()).find(|length| contents(&path[..*length]).meets(Contents::JSON_TEXT))?;
+            Some(printable(&path[..length].join("."))).filter(|_| !fields.contains_key(&path))
+        });
+        advice.extend(
+            in_strings.take(1).map(|field| {
+                format!("`{field}` holds JSON in a string; read it with `put {field}:=parse_zson({field})`")
+            }),
+        );
         let is_linted = |key: &str| lints.iter().any(|lint| matches!(&lint.sign, Sign::LacksKey(its) if its == key));
         let is_assigned =
             |key: &str| [":=", " :="].iter().any(|sign| program.source().contains(&format!("{key}{sign}")));
@@ -167,6 +206,10 @@ impl<'p> Advisor<'p> {
         }
         advice
     }
+}
+
+fn count_of(sign: &Sign) -> u64 {
+    if let Sign::Counted(count) = sign { count.load(Ordering::Relaxed) } else { 0 }
 }
 
 /// Whether the first line is something that is no container, and then an object.

@@ -3,6 +3,7 @@
 use super::Settings;
 use super::byte_range::ByteRange;
 use super::chunk::{Chunk, Content, InputFile};
+use super::decode::JoinedLines;
 use super::read_ahead::ReadAhead;
 use crate::error::Error;
 use crate::input::Format;
@@ -58,6 +59,9 @@ impl<'a> Chunker<'a> {
     ) -> Self {
         let Opening { origin, options, stored_bytes, is_stored } = opening;
         let (bytes, error) = match text {
+            Ok(text) if settings.skips_prefix => {
+                (Some(ReadAhead::new(Box::new(JoinedLines::new(text, settings.limits.record_bytes)))), None)
+            }
             Ok(text) => (Some(ReadAhead::new(text)), None),
             Err(error) => (None, Some(error)),
         };

@@ -51,7 +51,7 @@ impl<'a> Input<'a> {
     }
 
     /// Takes as records the elements of the array at a path in each document, holding few at a time. The path is keys
-    /// with dots between them, such as `hits.hits`.
+    /// with dots between them, such as `hits.hits`. It goes through any arrays on its way.
     #[must_use]
     pub fn each_at(mut self, path: &str) -> Self {
         self.options.array_path = Some(path.into());
@@ -82,25 +82,26 @@ impl<'a> Input<'a> {
 
     /// The regular files in a folder and all its folders, in the order of their names; or, for any other path, itself.
     ///
-    /// Links are followed, and no folder is entered twice. What cannot be looked into is listed too, so that reading it
-    /// reports the reason.
+    /// Links are followed, and nothing is listed twice. `.DS_Store`, `._*` and `.*.crc` are passed over. What cannot be
+    /// looked into is listed too, so that reading it reports the reason.
     pub fn list(path: impl Into<PathBuf>) -> Vec<PathBuf> {
         let mut files = Vec::new();
-        let mut entered = HashSet::new();
+        let mut seen = HashSet::new();
         let mut pending = vec![path.into()];
         while let Some(path) = pending.pop() {
+            if identity(&path).is_some_and(|identity| !seen.insert(identity)) {
+                continue;
+            }
             let Ok(entries) = path.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>) else {
                 files.push(path);
                 continue;
             };
-            if entered.insert(path.canonicalize().unwrap_or(path)) {
-                // A named pipe or a device could keep us waiting for ever.
-                let is_special = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-                let mut paths =
-                    Vec::from_iter(entries.iter().map(|entry| entry.path()).filter(|path| !is_special(path)));
-                paths.sort_unstable();
-                pending.extend(paths.into_iter().rev());
-            }
+            // A named pipe or a device could keep us waiting for ever.
+            let is_special = |path: &Path| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+            let entries = entries.iter().filter(|entry| !entry.file_name().to_str().is_some_and(is_litter));
+            let mut paths = Vec::from_iter(entries.map(|entry| entry.path()).filter(|path| !is_special(path)));
+            paths.sort_unstable();
+            pending.extend(paths.into_iter().rev());
         }
         files
     }
@@ -134,6 +135,23 @@ impl<'a> Input<'a> {
         };
         Ok((Box::new(Stoppable(stream, self.options)), None))
     }
+}
+
+/// Whether macOS or Hadoop has left a file of this name beside the real ones.
+pub(super) fn is_litter(name: &str) -> bool {
+    name == ".DS_Store" || name.starts_with("._") || name.starts_with('.') && name.ends_with(".crc")
+}
+
+/// What all the names of one file or folder have in common.
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|found| (found.dev(), found.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok()
 }
 
 /// What has come of a stream cannot be had again, so a stop is its end, and the decoders give up all that they hold.

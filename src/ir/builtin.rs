@@ -56,8 +56,8 @@ pub(crate) enum Semantics {
     ListsChildren,
     /// It returns what follows from the Zed type of its first argument, which it can take as verbatim text.
     Types,
-    /// It returns its first argument or any parts of it. It can take it as verbatim text, and reads that itself. Any other
-    /// argument must be a plain variable or a step from one, with nothing of the record in it.
+    /// It returns its first argument or any parts of it. It can take it as verbatim text, and reads that itself. Any
+    /// other argument must be a plain variable or a step from one, with nothing of the record in it.
     Rereads,
     /// It looks inside no container and at no number, and returns none of its arguments.
     Classifies,

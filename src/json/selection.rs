@@ -216,7 +216,8 @@ impl Selection {
         needs.has(Use::Copied) || needs.children().any(|child| self.is_copied_in_part(child))
     }
 
-    /// All that is needed of any member of an object, as a selection of its own. In `[*.id, a.b]`, that is `id` and `b`.
+    /// All that is needed of any member of an object, as a selection of its own. In `[*.id, a.b]`, that is `id` and
+    /// `b`.
     pub(super) fn of_any_member(&self, object: Part) -> Self {
         let needs = self.needs(object);
         let mut members = Vec::from_iter(needs.members.values().copied().chain(needs.values));

@@ -112,7 +112,13 @@ impl Printer {
         };
         let style =
             CellStyle { separator, allows_formulas: self.allow_formulas, is_for_terminal: self.terminal || self.color };
-        Some(RowWriter { style, flattens: self.flatten, skips_missing: self.skip_missing, header: OnceLock::new() })
+        Some(RowWriter {
+            style,
+            flattens: self.flatten,
+            skips_missing: self.skip_missing,
+            header: OnceLock::new(),
+            suggests_flattening: false.into(),
+        })
     }
 
     pub(crate) fn usage(self) -> Usage {

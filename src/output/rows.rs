@@ -13,6 +13,7 @@ use bumpalo::Bump;
 use hashbrown::HashSet;
 use smallvec::{SmallVec, smallvec};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// It starts a pending item. No text has this byte, as UTF-8 never uses it.
 pub(super) const MARK: u8 = 0xff;
@@ -33,6 +34,8 @@ pub(crate) struct RowWriter {
     pub(super) skips_missing: bool,
     /// The columns of CSV or TSV, once the table has seen the first object.
     pub(super) header: OnceLock<Columns>,
+    /// Whether an object that the program made, or one in an array that is a row, has gone into a cell.
+    pub(crate) suggests_flattening: AtomicBool,
 }
 
 #[derive(Clone, Default)]
@@ -81,6 +84,10 @@ impl RowWriter {
                 let mut objects = items.iter().filter_map(|item| item.as_object());
                 objects.try_for_each(|object| self.write_object(object, &Bump::new(), out))
             }
+            Some(items) if items.len() > 0 && items.iter().all(|item| item.is(Kinds::OBJECT)) => {
+                self.suggests_flattening.store(true, Ordering::Relaxed);
+                self.write_cells(items.to_slice(&arena), out)
+            }
             Some(items) => self.write_cells(items.to_slice(&arena), out),
             None => self.write_cells(&[result], out),
         }
@@ -91,6 +98,9 @@ impl RowWriter {
         let Some(columns) = self.header.get() else {
             return write_pending(Pending::Members, out, |out| {
                 object.iter().try_for_each(|(name, value)| {
+                    if matches!(value, Value::Object(..)) {
+                        self.suggests_flattening.store(true, Ordering::Relaxed);
+                    }
                     write_piece(out, |out| out.extend_from_slice(name.as_bytes()));
                     write_piece(out, |out| self.style.write(&value, out))
                 })

@@ -18,8 +18,8 @@ mod sum;
 
 pub(crate) use accumulator::{Accumulator, Aggregate, reset_running, running};
 pub(crate) use buffered::BufferedResults;
-pub(crate) use operator::{Operator, Passes, as_function};
-pub(crate) use parallel::{Mergers, Parallelism, PartialStates};
+pub(crate) use operator::{Operator, PartialStates, Passes, as_function};
+pub(crate) use parallel::{Mergers, Parallelism};
 pub(crate) use stage::{Stage, States};
 pub(crate) use sum::Sum;
 

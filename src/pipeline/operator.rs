@@ -30,6 +30,8 @@ pub(crate) struct Properties {
     pub(crate) width: usize,
     pub(crate) passes: Passes,
     pub(crate) keeps_state: bool,
+    /// It may emit a value only after later ones have come.
+    pub(crate) delays: bool,
     /// Each thread can keep a [`PartialState`] of its own input.
     pub(crate) is_parallel: bool,
     /// It emits some values at once, though it [is parallel](Self::is_parallel).
@@ -50,6 +52,7 @@ impl Properties {
         width: 1,
         passes: Passes::Values,
         keeps_state: true,
+        delays: true,
         is_parallel: false,
         streams: false,
         is_mergeable: false,
@@ -124,6 +127,9 @@ pub(crate) trait State: Send {
 
 /// What one thread has held of one piece of the input. Only its operator knows its type.
 pub(crate) struct PartialState(Box<dyn Any + Send>);
+
+/// What one thread hands over for each of some operators, if that keeps state.
+pub(crate) type PartialStates = Vec<Option<PartialState>>;
 
 impl PartialState {
     pub(super) fn new(state: impl Any + Send) -> Self {

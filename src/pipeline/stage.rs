@@ -2,8 +2,7 @@
 
 use super::buffered::BufferedResults;
 use super::damaged;
-use super::operator::{Operator, Properties, State};
-use super::parallel::PartialStates;
+use super::operator::{Operator, PartialStates, Properties, State};
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::Limits;

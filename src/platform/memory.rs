@@ -48,11 +48,13 @@ impl Headroom {
     }
 }
 
-/// Empties an arena for the next record. One that a large record has grown is freed.
+/// Empties an arena for the next record. One that a large record has grown is freed, unless the last record used
+/// much of it too.
 #[inline]
 pub(crate) fn reset_arena(arena: &mut Bump) {
     const KEPT_BYTES: usize = 64 << 20;
-    if arena.allocated_bytes() > KEPT_BYTES {
+    let held = arena.allocated_bytes();
+    if held > SMALL / 2 && (held > KEPT_BYTES || held - arena.chunk_capacity() < held / 8) {
         *arena = Bump::new();
     }
     arena.reset();

@@ -65,7 +65,9 @@ fn on_segment<T>(level: impl FnOnce() -> T) -> T {
     thread_local!(static SPARE: Cell<Option<DefaultStack>> = const { Cell::new(None) });
 
     let spare = SPARE.try_with(Cell::take).ok().flatten();
-    let Some(mut segment) = spare.or_else(|| DefaultStack::new(SEGMENT).ok()) else { return level() };
+    // To go on would overflow the stack. A panic unwinds it, and a host can catch that.
+    let mut segment =
+        spare.unwrap_or_else(|| DefaultStack::new(SEGMENT).expect("the system has no memory for a stack"));
     let result = corosensei::on_stack(&mut segment, level);
     _ = SPARE.try_with(|spare| spare.set(Some(segment)));
     result

@@ -134,7 +134,9 @@ impl<'a> Context<'a> {
         let mut buffer = std::mem::take(&mut self.scratch.bytes);
         buffer.clear();
         let result = work(self, &mut buffer);
-        self.scratch.bytes = buffer;
+        if buffer.capacity() <= memory::SMALL {
+            self.scratch.bytes = buffer;
+        }
         result
     }
 

@@ -14,7 +14,7 @@ pub(crate) use error::{SyntaxError, printable};
 pub(crate) use escape::{json_escape, unescape, without_escapes};
 pub(crate) use expected::Phrase;
 pub(crate) use lexer::{Spanned, tokens};
-pub(crate) use lint::{Lint, Sign};
+pub(crate) use lint::{Contents, Lint, Sign};
 pub(crate) use terminal::{escape_controls, is_unsafe_to_show};
 
 /// Bytes of the expression's text.

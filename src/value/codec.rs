@@ -1,7 +1,7 @@
 //! Values as bytes, for state that outlives a record: group keys, held rows, and partial results on their way to
 //! another thread or machine. Two values are identical, types included, exactly when their bytes are equal.
 
-use super::{ArenaVec, Number, Primitive, Quirks, Role, Type, Value, Verbatim};
+use super::{ArenaVec, Number, Primitive, Quirks, Role, Type, Value, Verbatim, Weight};
 use crate::platform::stack::deep;
 use bumpalo::Bump;
 use ipnet::IpNet;
@@ -206,11 +206,27 @@ impl Encoder<'_> {
 pub(crate) struct Decoder<'a> {
     rest: &'a [u8],
     arena: &'a Bump,
+    /// How many more levels it may go down.
+    levels: usize,
 }
 
 impl<'a> Decoder<'a> {
     pub(crate) fn new(bytes: &'a [u8], arena: &'a Bump) -> Self {
-        Self { rest: bytes, arena }
+        // No program can make a value that is deeper.
+        Self { rest: bytes, arena, levels: Weight::DEEPEST }
+    }
+
+    /// Takes a value that nests more deeply than this for damaged.
+    pub(crate) fn within(self, levels: usize) -> Self {
+        Self { levels: levels.min(self.levels), ..self }
+    }
+
+    #[inline]
+    fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        self.levels = self.levels.checked_sub(1)?;
+        let found = deep(|| read(self));
+        self.levels += 1;
+        found
     }
 
     pub(crate) fn rest(&self) -> &'a [u8] {
@@ -247,30 +263,30 @@ impl<'a> Decoder<'a> {
             tag::TYPE => Value::Type(self.ty()?),
             tag::SET => Value::set(self.list(Self::value)?),
             tag::MAP => Value::map(self.list(|input| Some((input.value()?, input.value()?)))?),
-            tag::ERROR => Value::error(deep(|| self.value())?, self.arena),
-            tag::TYPED => Value::typed(self.ty()?, deep(|| self.value())?, self.arena),
+            tag::ERROR => Value::error(self.nested(Self::value)?, self.arena),
+            tag::TYPED => Value::typed(self.ty()?, self.nested(Self::value)?, self.arena),
             tag::VERBATIM => {
                 let role = *[Role::Unread, Role::Read, Role::OtherMembers].get(usize::from(self.byte()?))?;
                 let quirks = Quirks(self.byte()?);
                 let json = self.bytes()?;
-                Value::Verbatim(self.arena.alloc(Verbatim { json, seen: deep(|| self.value())?, role, quirks }))
+                Value::Verbatim(self.arena.alloc(Verbatim { json, seen: self.nested(Self::value)?, role, quirks }))
             }
             _ => return None,
         })
     }
 
     fn ty(&mut self) -> Option<&'a Type<'a>> {
-        let ty = deep(|| {
-            Some(match self.byte()? {
-                tag::PRIMITIVE => Type::Primitive(self.primitive()?),
-                tag::OBJECT => Type::Record(self.list(|input| Some((input.name()?, input.ty()?)))?),
-                tag::ARRAY => Type::Array(self.ty()?),
-                tag::SET => Type::Set(self.ty()?),
-                tag::MAP => Type::Map(self.ty()?, self.ty()?),
-                tag::UNION => Type::Union(self.list(Self::ty)?),
-                tag::ENUM => Type::Enum(self.list(Self::name)?),
-                tag::ERROR => Type::Error(self.ty()?),
-                tag::NAMED => Type::Named(self.name()?, self.ty()?),
+        let ty = self.nested(|input| {
+            Some(match input.byte()? {
+                tag::PRIMITIVE => Type::Primitive(input.primitive()?),
+                tag::OBJECT => Type::Record(input.list(|input| Some((input.name()?, input.ty()?)))?),
+                tag::ARRAY => Type::Array(input.ty()?),
+                tag::SET => Type::Set(input.ty()?),
+                tag::MAP => Type::Map(input.ty()?, input.ty()?),
+                tag::UNION => Type::Union(input.list(Self::ty)?),
+                tag::ENUM => Type::Enum(input.list(Self::name)?),
+                tag::ERROR => Type::Error(input.ty()?),
+                tag::NAMED => Type::Named(input.name()?, input.ty()?),
                 _ => return None,
             })
         })?;
@@ -320,7 +336,7 @@ impl<'a> Decoder<'a> {
         let length = self.length()?;
         // The length may be damaged, so it alone never reserves much.
         let mut items = ArenaVec::with_capacity_in(length.min(64), self.arena);
-        deep(|| (0..length).try_for_each(|_| item(self).map(|each| items.push(each))))?;
+        self.nested(|input| (0..length).try_for_each(|_| item(input).map(|each| items.push(each))))?;
         Some(items.into_bump_slice())
     }
 }

@@ -10,7 +10,8 @@ const DAY: u64 = 86_400 * SECOND;
 const LARGE_UNITS: [(&str, u64); 4] = [("y", 365 * DAY), ("d", DAY), ("h", 3600 * SECOND), ("m", 60 * SECOND)];
 /// What is left is written in one of these, with a fraction.
 const SMALL_UNITS: [(&str, u64); 4] = [("s", SECOND), ("ms", 1_000_000), ("us", 1000), ("ns", 1)];
-const WEEK: (&str, u64) = ("w", 7 * DAY);
+/// Read, but not written. Go writes the micro sign, and takes the Greek letter too.
+const OTHER_UNITS: [(&str, u64); 3] = [("w", 7 * DAY), ("\u{b5}s", 1000), ("\u{3bc}s", 1000)];
 
 /// Nanoseconds, or why there are none, and the length of their text.
 type FoundNanoseconds = Option<(Result<i64, &'static str>, usize)>;
@@ -42,7 +43,7 @@ fn duration_term(text: &str) -> Option<(i128, &str)> {
     let (whole, rest) = text.split_at(Some(digits(text)).filter(|count| *count > 0)?);
     let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), |rest| rest.split_at(digits(rest)));
     let (name, unit) =
-        SMALL_UNITS.into_iter().chain(LARGE_UNITS).chain([WEEK]).find(|unit| rest.starts_with(unit.0))?;
+        SMALL_UNITS.into_iter().chain(LARGE_UNITS).chain(OTHER_UNITS).find(|unit| rest.starts_with(unit.0))?;
     let unit = i128::from(unit);
     let part = fraction.bytes().rev().fold(0, |part, digit| (part + i128::from(digit - b'0') * unit) / 10);
     Some((whole.parse().unwrap_or(i128::MAX).saturating_mul(unit).saturating_add(part), &rest[name.len()..]))

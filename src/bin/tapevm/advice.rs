@@ -2,7 +2,8 @@
 
 use crate::arguments::Reading;
 use crate::limits;
-use tapevm::{Batch, ErrorKind, Failure, Format, Hint, Input, Language, Limit, Program};
+use crate::probe::reads;
+use tapevm::{Batch, ErrorKind, Failure, Format, Hint, Limit};
 
 pub fn for_hint(hint: Hint<'_>) -> Option<String> {
     Some(match hint {
@@ -15,6 +16,7 @@ pub fn for_hint(hint: Hint<'_>) -> Option<String> {
         Hint::SkipPrefix => {
             "what stands before each line's object is read as a record too; --skip-prefix leaves it out".to_owned()
         }
+        Hint::Flatten => "nested objects are JSON in their cells; --flatten gives their fields columns".to_owned(),
         Hint::Slip(advice) => advice.to_owned(),
         _ => return None,
     })
@@ -61,9 +63,9 @@ pub fn for_failure(failure: &Failure<'_>, reading: &Reading, may_be_zson: bool) 
     Some(advice.to_owned())
 }
 
-/// Whether a batch finds one good record in the text, and nothing else.
-fn reads(batch: Batch, text: &[u8]) -> bool {
-    let Ok(anything) = Program::compile(Language::Jmespath, "`true`") else { return false };
-    let summary = batch.filter(&anything, [Input::reader(text)], |_| Ok(()));
-    summary.is_ok_and(|summary| summary.records == 1 && summary.failures == 0)
+/// For a later file of which the very first record is late.
+pub fn for_late_file(failure: &Failure<'_>) -> Option<String> {
+    let starts_later_file = failure.place.is_some_and(|place| place.input > 0 && place.line == 1);
+    (starts_later_file && failure.error.kind() == ErrorKind::Late)
+        .then(|| "files are read in the order given, and a newer one came first; name the oldest first".to_owned())
 }

@@ -54,13 +54,13 @@ fn eval(arguments: Eval) -> Outcome {
     }
     let summary = session.batch().hints(!null_input).print(&program, inputs, printer, |event| {
         let outcome = match event {
-            Event::Output(text) => session.print(&[text]),
+            Event::Output(text) => session.check_sources().and_then(|()| session.print(&[text])),
             other => session.observe(&other),
         };
         session.go_on(outcome)
     });
     let summary = summary.map_err(Fatal::output)?;
-    Ok(session.conclude(Ok(()), Some(summary)))
+    Ok(session.conclude(session.check_sources(), Some(summary)))
 }
 
 fn compiler_for_eval(compiling: &Compiling, slurp: bool, lateness: Option<Duration>) -> Outcome<Compiler> {

@@ -28,6 +28,9 @@ pub fn run(arguments: Filter) -> Outcome {
     if program.execution() == Execution::Mergeable {
         let refusal = Fatal::new("this query aggregates, so no record matches it");
         return Err(refusal.with_hint("`tapevm eval` prints its results"));
+    } else if program.delays_results() {
+        let refusal = Fatal::new("this query holds its results back, so they belong to no one record; use `eval`");
+        return Err(refusal);
     } else if has_columns && (with_filename || line_number) {
         return Err(Fatal::new("-H and --line-number do not go with columns"));
     }

@@ -15,6 +15,7 @@ mod limits;
 mod lines;
 mod message;
 mod out_dir;
+mod probe;
 mod progress;
 mod route;
 mod rules_file;

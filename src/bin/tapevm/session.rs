@@ -5,6 +5,7 @@ use crate::files::{Claims, OutputFile};
 use crate::inputs::Inputs;
 use crate::lines::Lines;
 use crate::message::{self, Fatal, Status, counted, shown};
+use crate::probe;
 use crate::progress::Progress;
 use crate::terminal::escape_controls;
 use crate::{Outcome, advice, files, signals};
@@ -23,6 +24,9 @@ pub struct Session<'a> {
     reading: &'a Reading,
     inputs: Vec<PathBuf>,
     sources: Vec<&'static str>,
+    /// Their size, if they are files, and whether they were read to their end before any signal.
+    source_bytes: Option<u64>,
+    has_read_sources: bool,
     metadata: Option<&'static Metadata>,
     pub claims: Claims,
     /// To name the rule that failed.
@@ -79,6 +83,8 @@ impl<'a> Session<'a> {
             terminal: io::stdout().is_terminal().then(|| Printer::new().terminal(true).color(wants_color())),
             writes_files: reading.reject.is_some(),
             may_pause: total_bytes.is_none(),
+            source_bytes: inputs[..sources.len()].iter().map(|path| size_of_file(path)).sum(),
+            has_read_sources: false,
             reading,
             inputs,
             sources,
@@ -99,7 +105,9 @@ impl<'a> Session<'a> {
                 |path: &Path| path.metadata().and_then(|found| found.is_file().then(|| File::open(path)).transpose());
             for path in self.inputs.iter().filter(|path| *path != "-" && *path != NULL_INPUT) {
                 let unchanged = format_args!("nothing was done, and {} is as it was", shown(output));
-                problem(path).map_err(|error| Fatal::file("read", path, &error).with_hint(unchanged))?;
+                let unsupported = || probe::unsupported(Input::file(path)).map_or(Ok(()), Err);
+                let readable = problem(path).and_then(|file| if file.is_some() { unsupported() } else { Ok(()) });
+                readable.map_err(|error| Fatal::file("read", path, &error).with_hint(unchanged))?;
             }
         }
         self.claims.commit()?;
@@ -117,16 +125,42 @@ impl<'a> Session<'a> {
     /// With `gathers`, records from a pipe come together until it pauses.
     pub fn inputs(&self, gathers: bool) -> Vec<Input<'static>> {
         let mut sources = self.sources.iter().copied();
-        let inputs = self.inputs.iter().map(|path| self.with_options(signals::input(path, gathers)));
-        inputs.map(|input| sources.next().into_iter().fold(input, Input::with_source)).collect()
+        let input = |path: &PathBuf| match (sources.next(), signals::input(path, gathers)) {
+            (None, input) => self.with_options(input),
+            // A table to join with is seldom wrapped as the log is.
+            (Some(name), input) if path.is_file() && self.lacks_array(path) => {
+                self.with_metadata(input).with_source(name)
+            }
+            (Some(name), input) => self.with_options(input).with_source(name),
+        };
+        self.inputs.iter().map(input).collect()
     }
 
     pub fn with_options(&self, input: Input<'static>) -> Input<'static> {
-        let array_path = self.reading.each.as_ref().and_then(Option::as_deref);
-        // A habit from jq.
-        let array_path = array_path.map(|path| path.strip_prefix('.').unwrap_or(path)).filter(|path| !path.is_empty());
-        let input = array_path.into_iter().fold(input, Input::each_at);
+        self.with_metadata(self.array_path().into_iter().fold(input, Input::each_at))
+    }
+
+    fn with_metadata(&self, input: Input<'static>) -> Input<'static> {
         self.metadata.into_iter().fold(input, Input::with_metadata)
+    }
+
+    fn array_path(&self) -> Option<&str> {
+        let path = self.reading.each.as_ref()?.as_deref()?;
+        // A habit from jq.
+        Some(path.strip_prefix('.').unwrap_or(path)).filter(|path| !path.is_empty())
+    }
+
+    fn lacks_array(&self, file: &Path) -> bool {
+        self.array_path().is_some_and(|path| probe::starts_with_failure(self.batch(), Input::file(file).each_at(path)))
+    }
+
+    /// Refuses to go on with results from a table that a signal has cut short. They would be wrong, not just fewer.
+    pub fn check_sources(&self) -> Outcome<()> {
+        let has_table = !self.sources.is_empty() && self.inputs.len() > 1;
+        if !has_table || !signals::has_come() || self.has_read_sources {
+            return Ok(());
+        }
+        Err(Fatal::new("a signal came before the query's `file` had been read whole, so there is no result"))
     }
 
     pub fn input_count(&self) -> usize {
@@ -186,6 +220,8 @@ impl<'a> Session<'a> {
             }
             Event::Progress(summary) => {
                 self.progress.advance(summary.stored_bytes);
+                self.has_read_sources |=
+                    !signals::has_come() && self.source_bytes.is_some_and(|bytes| summary.stored_bytes >= bytes);
                 if self.may_pause || self.stdout.is_overdue() { self.flush() } else { Ok(()) }
             }
             _ => Ok(()),
@@ -251,6 +287,9 @@ impl<'a> Session<'a> {
 
     fn fail(&mut self, failure: &Failure<'_>) -> Outcome<()> {
         self.failures += 1;
+        if let Some(hint) = advice::for_late_file(failure).filter(|hint| !self.hints.contains(hint)) {
+            self.hints.push(hint);
+        }
         self.end_rejected_line()?;
         self.keep(failure.record)?;
         // This one ends the run, so it is never left out.

@@ -1,11 +1,15 @@
 //! SIGINT and SIGTERM end the input, so that the run can finish what it has read. A second one ends the process.
 
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use tapevm::Input;
 
 /// Set once a signal has come.
 static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+
+pub fn has_come() -> bool {
+    IS_STOPPED.load(Ordering::Relaxed)
+}
 
 /// The input for a path. If it `gathers`, a pipe's text is passed on only when it pauses or there is much of it.
 pub fn input(path: &Path, gathers: bool) -> Input<'static> {
@@ -67,16 +71,24 @@ mod unix {
     pub fn catch() {
         let (sender, receiver) = mpsc::channel();
         let watcher = std::thread::Builder::new().stack_size(64 << 10).spawn(move || receiver.recv().map(watch));
+        let caught = Vec::from_iter([SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal)));
         if watcher.is_ok()
             && let Ok((alarm, trigger)) = io::pipe()
-            && let Ok(signals) = Signals::new([SIGINT, SIGTERM])
+            && let Ok(signals) = Signals::new(&caught)
         {
-            for signal in [SIGINT, SIGTERM] {
+            for signal in caught {
                 _ = signal_hook::flag::register_usize(signal, Arc::clone(&CAUGHT), signal as usize);
             }
             _ = ALARM.set(alarm);
             _ = sender.send((signals, trigger));
         }
+    }
+
+    /// A shell has a job in the background ignore SIGINT. Only Linux tells of that without `unsafe`.
+    fn is_ignored(signal: i32) -> bool {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+        mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
     }
 
     fn watch((mut signals, trigger): (Signals, PipeWriter)) {
@@ -96,7 +108,14 @@ mod unix {
     }
 
     pub fn pipe(path: &Path, gathers: bool) -> Input<'static> {
-        Input::reader(Pipe { path: path.to_owned(), file: None, gathers, left: None })
+        Input::reader(Pipe {
+            path: path.to_owned(),
+            file: None,
+            gathers,
+            left: None,
+            is_mid_line: false,
+            line_left: LAST_BYTES,
+        })
     }
 
     /// A stream for which a read does not wait beyond a signal.
@@ -106,6 +125,9 @@ mod unix {
         gathers: bool,
         /// After a signal, how much is left of what had been written to it by then.
         left: Option<u64>,
+        is_mid_line: bool,
+        /// How much more may then be read to finish a line.
+        line_left: u64,
     }
 
     impl Pipe {
@@ -136,19 +158,45 @@ mod unix {
                     }
                 }
             }
+            if self.left == Some(0) && self.is_mid_line {
+                return finish_line(file, buffer, &mut self.line_left);
+            }
             let mut last = file.take(self.left.unwrap_or(0));
             last.read(buffer).inspect(|_| self.left = Some(last.limit()))
         }
+
+        fn read_some(&mut self, timeout: Option<&Timespec>, buffer: &mut [u8]) -> io::Result<usize> {
+            let count = self.read_within(timeout, buffer)?;
+            self.is_mid_line = buffer[..count].last().map_or(self.is_mid_line, |last| *last != b'\n');
+            Ok(count)
+        }
+    }
+
+    /// After a signal, reads on to the end of the line, unless that keeps us waiting or takes more than is `left`.
+    fn finish_line(file: &mut File, buffer: &mut [u8], left: &mut u64) -> io::Result<usize> {
+        let started = Instant::now();
+        let mut filled = 0;
+        while filled < buffer.len() && *left > 0 && !buffer[..filled].ends_with(b"\n") {
+            let is_ready = poll(&mut [PollFd::new(&*file, PollFlags::IN)], Some(&PAUSE))? > 0;
+            let count = if is_ready && started.elapsed() < LONGEST_GATHERING {
+                file.read(&mut buffer[filled..=filled])?
+            } else {
+                0
+            };
+            filled += count;
+            *left = if count == 0 { 0 } else { *left - 1 };
+        }
+        Ok(filled)
     }
 
     impl Read for Pipe {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let mut filled = self.read_within(None, buffer)?;
+            let mut filled = self.read_some(None, buffer)?;
             let started = Instant::now();
             while self.gathers
                 && (1..buffer.len()).contains(&filled)
                 && started.elapsed() < LONGEST_GATHERING
-                && let Ok(count @ 1..) = self.read_within(Some(&PAUSE), &mut buffer[filled..])
+                && let Ok(count @ 1..) = self.read_some(Some(&PAUSE), &mut buffer[filled..])
             {
                 filled += count;
             }

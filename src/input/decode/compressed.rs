@@ -3,6 +3,7 @@
 use crate::input::inputs::Bytes;
 use flate2::bufread::GzDecoder;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use zstd::stream::raw::{DParameter, Operation};
 
 /// The window of `zstd --long=31`, or the most that 32 bits allow. Memory is taken only as the text fills it.
 const LARGEST_WINDOW_BITS: u32 = if usize::BITS == 64 { 31 } else { 30 };
@@ -12,12 +13,46 @@ pub(super) fn gzip(bytes: Bytes<'_>) -> Bytes<'_> {
 }
 
 pub(super) fn zstd(bytes: Bytes<'_>) -> io::Result<Bytes<'_>> {
-    let mut decoder = zstd::Decoder::new(bytes)?;
-    decoder.window_log_max(LARGEST_WINDOW_BITS)?;
-    Ok(Box::new(Worded("zstd", decoder)))
+    let mut decoder = zstd::stream::raw::Decoder::new()?;
+    decoder.set_parameter(DParameter::WindowLogMax(LARGEST_WINDOW_BITS))?;
+    let bytes = BufReader::with_capacity(128 << 10, bytes);
+    Ok(Box::new(Worded("zstd", ZstdFrames { bytes, decoder, is_between_frames: true, may_hold_text: false })))
 }
 
-/// The members of a gzip archive. Tapes and block devices leave zeros after them.
+/// Tapes and block devices leave zeros after an archive. Says whether anything follows them.
+fn skip_zeros(bytes: &mut BufReader<Bytes<'_>>) -> io::Result<bool> {
+    while let zeros @ 1.. = bytes.fill_buf()?.iter().take_while(|byte| **byte == 0).count() {
+        bytes.consume(zeros);
+    }
+    Ok(!bytes.buffer().is_empty())
+}
+
+struct ZstdFrames<'a> {
+    bytes: BufReader<Bytes<'a>>,
+    decoder: zstd::stream::raw::Decoder<'static>,
+    is_between_frames: bool,
+    /// The last call filled its buffer. To ask a pipe for more first could keep that text waiting.
+    may_hold_text: bool,
+}
+
+impl Read for ZstdFrames<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !buffer.is_empty() && (!self.is_between_frames || skip_zeros(&mut self.bytes)?) {
+            if !self.may_hold_text && self.bytes.fill_buf()?.is_empty() {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            let status = self.decoder.run_on_buffers(self.bytes.buffer(), buffer)?;
+            self.bytes.consume(status.bytes_read);
+            self.is_between_frames = status.remaining == 0;
+            self.may_hold_text = status.bytes_written == buffer.len();
+            if status.bytes_written > 0 {
+                return Ok(status.bytes_written);
+            }
+        }
+        Ok(0)
+    }
+}
+
 struct GzipMembers<'a>(Option<GzDecoder<BufReader<Bytes<'a>>>>);
 
 impl Read for GzipMembers<'_> {
@@ -26,11 +61,7 @@ impl Read for GzipMembers<'_> {
             if let count @ 1.. = member.read(buffer)? {
                 return Ok(count);
             }
-            let rest = member.get_mut();
-            while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|byte| **byte == 0).count() {
-                rest.consume(zeros);
-            }
-            let has_more = !rest.buffer().is_empty();
+            let has_more = skip_zeros(member.get_mut())?;
             self.0 = self.0.take().filter(|_| has_more).map(|member| GzDecoder::new(member.into_inner()));
         }
         Ok(0)

@@ -4,11 +4,13 @@
 mod compressed;
 #[cfg(feature = "decode")]
 mod encoding;
+mod split_lines;
 #[cfg(feature = "decode")]
 pub(super) mod tar;
 
 #[cfg(feature = "decode")]
 pub use encoding::Encoding;
+pub(super) use split_lines::JoinedLines;
 
 use super::Settings;
 use crate::input::framing::BYTE_ORDER_MARK;
@@ -29,8 +31,10 @@ enum Packing {
 
 const UTF_32: Packing = Packing::Unsupported { what: "UTF-32", remedy: "convert it with `iconv -f UTF-32 -t UTF-8`" };
 
-/// A tar archive has this, so far into its first header.
+const TAR_HEADER: usize = 512;
+/// A tar archive has this, so far into its first header. One of the oldest kind has only a right checksum.
 const TAR_MAGIC: (usize, &[u8]) = (257, b"ustar");
+const TAR_CHECKSUM: std::ops::Range<usize> = 148..156;
 
 /// The first match counts. `?` stands for any ASCII character but NUL, which finds wide text that has no mark, and each
 /// of zstd's skippable frames.
@@ -71,7 +75,7 @@ pub(super) fn decode<'a>(mut bytes: Bytes<'a>, settings: &Settings) -> io::Resul
     for layers in 0..MOST_LAYERS {
         let head = read_head(&mut bytes)?;
         let found = SIGNATURES.iter().find(|(signature, _)| head.len() >= signature.len() && agrees(&head, signature));
-        let is_tar = head.get(TAR_MAGIC.0..) == Some(TAR_MAGIC.1) && head.contains(&0);
+        let is_tar = is_tar(&head);
         let is_marked = head.starts_with(BYTE_ORDER_MARK);
         bytes = Box::new(Cursor::new(head).chain(bytes));
         match found.map(|(_, layer)| *layer).or(is_tar.then_some(Packing::Tar)) {
@@ -98,6 +102,16 @@ pub(super) fn decode<'a>(mut bytes: Bytes<'a>, settings: &Settings) -> io::Resul
     Err(too_many_layers())
 }
 
+fn is_tar(head: &[u8]) -> bool {
+    let has_checksum = || {
+        let stated = str::from_utf8(&head[TAR_CHECKSUM]).ok()?.trim_matches([' ', '\0']);
+        let summed = head.iter().enumerate().map(|(at, byte)| if TAR_CHECKSUM.contains(&at) { b' ' } else { *byte });
+        Some(u32::from_str_radix(stated, 8).ok()? == summed.map(u32::from).sum::<u32>())
+    };
+    let has_magic = head.get(TAR_MAGIC.0..).is_some_and(|rest| rest.starts_with(TAR_MAGIC.1));
+    head.contains(&0) && (has_magic || head.len() == TAR_HEADER && has_checksum() == Some(true))
+}
+
 pub(super) fn too_many_layers() -> io::Error {
     io::Error::new(ErrorKind::InvalidData, "it is packed too many times over")
 }
@@ -108,7 +122,7 @@ fn unsupported(what: &str, remedy: &str) -> io::Error {
 
 #[cfg(feature = "decode")]
 fn converted<'a>(bytes: Bytes<'a>, encoding: &'static encoding_rs::Encoding) -> Decoded<'a> {
-    Decoded::Text(Box::new(encoding_rs_io::DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(bytes)))
+    Decoded::Text(Box::new(encoding::Converted::new(bytes, encoding)))
 }
 
 /// Reads no more than it takes to tell, since a pipe may pause after a very short record.
@@ -118,9 +132,12 @@ fn read_head(bytes: &mut impl Read) -> io::Result<Vec<u8>> {
     // A tar archive starts with a file's name, and NULs after that.
     let may_be_tar = |head: &[u8]| {
         let name = head.split(|byte| *byte == 0).next().unwrap_or_default();
-        let is_text = name.starts_with(b"[") || name.iter().any(|byte| b"{\"\n\r\x1e".contains(byte));
+        // `{0f8fad5b}.json` is a name, but `{}` and `{a:1}` are records.
+        let is_record =
+            name.starts_with(b"[") || name.starts_with(b"{}") || name.starts_with(b"{") && name.contains(&b':');
+        let is_text = is_record || name.iter().any(|byte| b"\"\n\r\x1e".contains(byte));
         let is_other = SIGNATURES.iter().any(|(signature, _)| head.len() >= signature.len() && agrees(head, signature));
-        head.len() < TAR_MAGIC.0 + TAR_MAGIC.1.len() && !head.starts_with(b"\0") && !is_text && !is_other
+        head.len() < TAR_HEADER && !head.starts_with(b"\0") && !is_text && !is_other
     };
     while SIGNATURES.iter().any(|(signature, _)| is_open(&head, signature)) || may_be_tar(&head) {
         if bytes.take(1).read_to_end(&mut head)? == 0 {

@@ -1,10 +1,10 @@
 //! The files of a tar archive, as it streams by.
 
-use crate::input::inputs::Bytes;
+use crate::input::inputs::{Bytes, is_litter};
 use crate::platform::threads::lock;
 use std::io::{self, ErrorKind, Read};
 use std::sync::{Arc, Mutex};
-use tar::{EntryType, Header, PaxExtensions};
+use tar::{EntryType, Header};
 
 const BLOCK: u64 = 512;
 /// Of a long name, or of the extended attributes of one file.
@@ -51,12 +51,11 @@ impl Entries<'_> {
                 if kind == EntryType::GNULongName {
                     long_name = text.split(|byte| *byte == 0).next().map(Vec::from);
                 }
-                for attribute in PaxExtensions::new(&text).filter(|_| kind == EntryType::XHeader).map_while(Result::ok)
-                {
-                    match attribute.key_bytes() {
-                        b"path" => long_name = Some(attribute.value_bytes().into()),
-                        b"size" => long_size = attribute.value().ok().and_then(|size| size.parse().ok()),
-                        b"GNU.sparse.name" => return Err(sparse()),
+                for (key, value) in pax_attributes(&text).filter(|_| kind == EntryType::XHeader) {
+                    match key {
+                        b"path" => long_name = Some(value.into()),
+                        b"size" => long_size = str::from_utf8(value).ok().and_then(|size| size.parse().ok()),
+                        _ if key.starts_with(b"GNU.sparse.") => return Err(sparse()),
                         _ => {}
                     }
                 }
@@ -66,9 +65,9 @@ impl Entries<'_> {
             }
             let name =
                 String::from_utf8_lossy(&long_name.take().unwrap_or_else(|| header.path_bytes().into())).into_owned();
-            // macOS keeps a file's attributes in another of such a name.
-            let is_attributes = name.rsplit('/').next().is_some_and(|last| last.starts_with("._"));
-            if matches!(kind, EntryType::Regular | EntryType::Continuous) && !is_attributes {
+            if matches!(kind, EntryType::Regular | EntryType::Continuous)
+                && !name.rsplit('/').next().is_some_and(is_litter)
+            {
                 return Ok(Some(name));
             }
         }
@@ -113,6 +112,17 @@ impl Read for FileBytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         lock(&self.0).read(buffer)
     }
+}
+
+/// Each is its length, a blank, `key=value` and a newline. A value may have newlines of its own.
+fn pax_attributes(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let blank = memchr::memchr(b' ', text)?;
+        let length = str::from_utf8(&text[..blank]).ok()?.parse().ok()?;
+        let pair = text.split_off(..length)?.get(blank + 1..)?.strip_suffix(b"\n")?;
+        let sign = memchr::memchr(b'=', pair)?;
+        Some((&pair[..sign], &pair[sign + 1..]))
+    })
 }
 
 fn cut_off() -> io::Error {

@@ -1,4 +1,4 @@
-//! Follows a path through the objects around an array, holding one of their members at a time.
+//! Follows a path through the objects and arrays around an array, holding one of their members at a time.
 
 use super::Region;
 use super::scanner::Scanner;
@@ -12,6 +12,7 @@ enum Expected {
     Document,
     FirstKey,
     Key,
+    FirstElement,
     Colon,
     Value,
     Comma,
@@ -33,11 +34,18 @@ pub(super) enum Advance {
     AtArray,
 }
 
+/// An open container on the way to the array.
+#[derive(Clone, Copy)]
+struct Entered {
+    /// How much of the path leads to it.
+    reached: usize,
+    is_array: bool,
+}
+
 pub(super) struct Envelope {
     /// Keys with dots between them. A key may have dots of its own.
     path: Arc<str>,
-    /// For each open object, how much of the path leads to it.
-    entered: Vec<usize>,
+    entered: Vec<Entered>,
     /// How much of it leads to the current member, if that is on the path.
     reached: Option<usize>,
     expected: Expected,
@@ -67,14 +75,34 @@ impl Envelope {
     pub(super) fn take(&mut self, cursor: &mut Cursor, byte: u8, indent: Option<usize>) -> Advance {
         let mut flaw = None;
         let is_at_array = self.reached.is_some_and(|reached| reached > self.path.len());
+        let array = self.entered.last().filter(|entered| entered.is_array).copied();
         self.expected = match (self.expected, byte) {
+            (Expected::FirstElement | Expected::Value | Expected::Comma, b']') if array.is_some() => {
+                flaw = (self.expected == Expected::Value).then_some(Reason::TrailingComma);
+                self.has_found |= self.expected == Expected::FirstElement;
+                self.entered.pop();
+                Expected::Comma
+            }
+            (Expected::FirstElement, _) => {
+                self.expected = Expected::Value;
+                return self.take(cursor, byte, indent);
+            }
+            (Expected::Comma, b',') if let Some(array) = array => {
+                self.reached = Some(array.reached);
+                Expected::Value
+            }
+            // Arrays directly inside each other could be entered without end.
+            (Expected::Value, b'[') if let (Some(reached), false, None) = (self.reached, is_at_array, array) => {
+                self.entered.push(Entered { reached, is_array: true });
+                Expected::FirstElement
+            }
             (Expected::Value, b'[') if is_at_array => {
                 self.has_found = true;
                 self.expected = Expected::Comma;
                 return Advance::AtArray;
             }
             (Expected::Value, b'{') if let (Some(reached), false) = (self.reached, is_at_array) => {
-                self.entered.push(reached);
+                self.entered.push(Entered { reached, is_array: false });
                 Expected::FirstKey
             }
             (Expected::Value, _) => {
@@ -86,7 +114,7 @@ impl Envelope {
             (expected, b'{') if expected == Expected::Document || indent == Some(0) => {
                 flaw = self.abandon().then_some(Reason::CutOff("an object"));
                 self.has_found = false;
-                self.entered.push(0);
+                self.entered.push(Entered { reached: 0, is_array: false });
                 Expected::FirstKey
             }
             (Expected::Document, _) => {
@@ -99,7 +127,7 @@ impl Envelope {
             }
             (Expected::Colon, b':') => Expected::Value,
             (Expected::Comma, b',') => Expected::Key,
-            (Expected::FirstKey | Expected::Key | Expected::Comma, b'}') => {
+            (Expected::FirstKey | Expected::Key | Expected::Comma, b'}') if array.is_none() => {
                 self.entered.pop();
                 flaw = (self.expected == Expected::Key).then_some(Reason::TrailingComma);
                 flaw = flaw.or((self.entered.is_empty() && !self.has_found).then_some(Reason::NoArray));
@@ -108,6 +136,7 @@ impl Envelope {
             (expected, _) => {
                 let expected = match expected {
                     Expected::Colon => "`:`",
+                    Expected::Comma if array.is_some() => "`,` or `]`",
                     Expected::Comma => "`,` or `}`",
                     _ => "a key",
                 };
@@ -130,6 +159,8 @@ impl Envelope {
     pub(super) fn close(&mut self, text: &[u8], value: Range<usize>) -> Option<Region> {
         let bytes = &text[value.clone()];
         match self.open {
+            // Of a comment or a title, it says more that it is no JSON.
+            Open::Stray(Reason::NoArray) if diagnose(bytes, usize::MAX).is_some() => {}
             Open::Stray(reason) => return Some(Region::Rejected(value, 0, reason)),
             Open::Key => self.reached = json::parse(bytes, 0, |key| self.reach(key.as_str()?)).ok().flatten(),
             Open::Aside => {}
@@ -139,7 +170,7 @@ impl Envelope {
 
     /// How much of the path leads to a member of the current object, the dot after its key included.
     fn reach(&self, key: &str) -> Option<usize> {
-        let entered = *self.entered.last()?;
+        let entered = self.entered.last()?.reached;
         let rest = self.path[entered..].strip_prefix(key)?;
         (rest.is_empty() || rest.starts_with('.')).then_some(entered + key.len() + 1)
     }

@@ -34,6 +34,7 @@ pub(super) use splitter::{Cursor, Splitter};
 pub(crate) use text::{BYTE_ORDER_MARK, Distance, LineCounter, skip_separators, with_line_end};
 pub(crate) use torn::{Ending, ending, last_object};
 pub(super) use whole_lines::WholeLines;
+pub(crate) use whole_lines::prefixed_lines;
 pub(super) use zson::ZsonValues;
 
 use std::ops::Range;

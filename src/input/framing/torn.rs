@@ -34,6 +34,8 @@ pub(super) fn tear(text: &[u8]) -> Option<Tear> {
 pub(crate) enum Ending {
     /// An object that starts here.
     Object(usize),
+    /// Objects back to back, from here on.
+    Several(usize),
     /// A record that is torn off at `end`, and a whole one from `next` on.
     Torn {
         end: usize,
@@ -45,6 +47,17 @@ pub(crate) enum Ending {
 /// For a line whose first brace does not open its object: the prefix may have braces of its own.
 pub(crate) fn ending(line: &[u8]) -> Ending {
     let Some(start) = last_object(line) else { return Ending::Nothing };
+    // In `web {"pod":1} {"n":1}`, the first object is a part of the prefix. Without the blank or the word, it is a
+    // record.
+    let earlier = |start: &usize| last_object(line[..*start].trim_ascii_end());
+    let objects = Vec::from_iter(std::iter::successors(Some(start), earlier));
+    let starts_line = objects.last().is_some_and(|first| line[..*first].trim_ascii().is_empty());
+    let first = objects
+        .into_iter()
+        .find(|start| if starts_line { earlier(start).is_none() } else { !line[..*start].ends_with(b"}") });
+    if let Some(first) = first.filter(|first| *first < start) {
+        return Ending::Several(first);
+    }
     let mut at = 0;
     while let Some(bracket) =
         line[at..start].iter().position(|byte| matches!(byte, b'{' | b'[')).map(|found| at + found)

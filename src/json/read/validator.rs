@@ -19,6 +19,7 @@ pub(crate) struct Validator {
     fallback: Fallback,
     /// Apart from the program's arena, as a large record is no fault of the program.
     arena: Bump,
+    last_length: usize,
 }
 
 /// JSON text that one validator has validated, for any others to read.
@@ -86,10 +87,16 @@ impl Validator {
 
     #[inline(always)]
     fn validate<'a>(&'a mut self, text: &'a [u8], limits: &Limits) -> Result<(Validated<'a>, &'a Bump), Error> {
-        let Self { kernel, indexer, fallback, arena } = self;
+        let Self { kernel, indexer, fallback, arena, last_length } = self;
         if text.len() > limits.record_bytes {
             return Err(Error::too_long(limits));
         }
+        // Their buffers would stay as large as the longest record.
+        if *last_length > memory::SMALL && text.len() < *last_length / 2 {
+            std::hint::cold_path();
+            (*indexer, *fallback) = Default::default();
+        }
+        *last_length = text.len();
         memory::reset_arena(arena);
         let validated = match kernel.run(IndexTask { indexer, arena, text, max_depth: limits.json_depth }) {
             Some(index) => Validated::Indexed(index),

@@ -8,8 +8,8 @@ use crate::limits::Limits;
 use crate::pipeline::budget::check_limit;
 use crate::pipeline::buffered::{BufferedResults, Chain, Sink};
 use crate::pipeline::damaged;
-use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, Passes, Properties, State};
-use crate::pipeline::{Mergers, PartialStates};
+use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, PartialStates, Passes, Properties, State};
+use crate::pipeline::parallel::Mergers;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
 use crate::value::{ArenaVec, Value};
@@ -29,6 +29,7 @@ impl Branches {
         let properties = Properties {
             passes: Passes::InArrays(depths.clone().min().unwrap_or(1)..=depths.max().unwrap_or(1)),
             keeps_state: each.iter().any(|each| each.keeps_state),
+            delays: each.iter().any(|each| each.delays),
             is_parallel: each.iter().all(|each| each.is_parallel),
             streams: each.iter().any(|each| each.streams),
             is_mergeable: each.iter().all(|each| each.is_mergeable),

@@ -20,7 +20,7 @@ impl fmt::Display for Head {
 
 impl Operator for Head {
     fn properties(&self) -> Properties {
-        Properties { can_end_early: true, can_run_twice: true, ..Properties::DEFAULT }
+        Properties { delays: false, can_end_early: true, can_run_twice: true, ..Properties::DEFAULT }
     }
 
     fn start(&self) -> Box<dyn State> {

@@ -17,7 +17,7 @@ impl fmt::Display for Pass {
 
 impl Operator for Pass {
     fn properties(&self) -> Properties {
-        Properties { keeps_state: false, is_parallel: true, streams: true, ..Properties::DEFAULT }
+        Properties { keeps_state: false, delays: false, is_parallel: true, streams: true, ..Properties::DEFAULT }
     }
 
     fn start(&self) -> Box<dyn State> {

@@ -24,7 +24,11 @@ impl fmt::Display for Uniq {
 
 impl Operator for Uniq {
     fn properties(&self) -> Properties {
-        Properties { passes: if self.counted { Passes::Nothing } else { Passes::Compared }, ..Properties::DEFAULT }
+        Properties {
+            delays: self.counted,
+            passes: if self.counted { Passes::Nothing } else { Passes::Compared },
+            ..Properties::DEFAULT
+        }
     }
 
     fn start(&self) -> Box<dyn State> {

@@ -4,7 +4,7 @@ mod shards;
 
 pub(super) use shards::Shards;
 
-use super::operator::{Merger, Operator, PartialState};
+use super::operator::{Merger, Operator, PartialStates};
 use super::stage::Stage;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -40,9 +40,6 @@ impl Parallelism {
 fn holds_in_parallel(stage: &Stage) -> bool {
     !stage.is_stateful && stage.has(|operator| operator.is_parallel && !operator.streams)
 }
-
-/// What one thread hands over for each of some operators, if that keeps state.
-pub(crate) type PartialStates = Vec<Option<PartialState>>;
 
 /// A merger for each of some operators, if that keeps state.
 pub(crate) struct Mergers(Vec<Option<Box<dyn Merger>>>);

@@ -11,6 +11,8 @@ pub(crate) const DEFAULT_ROUTE: &str = "_default";
 /// The keys at the top of a file that name no pipeline.
 const RESERVED: [&str; 3] = ["version", "extension", "pipeline_configurations"];
 
+const KEYS: [&str; 9] = ["source", "buffer", "processor", "prepper", "route", "routes", "sink", "workers", "delay"];
+
 #[derive(Default)]
 pub(crate) struct Pipeline {
     pub(crate) name: String,
@@ -62,10 +64,19 @@ impl Pipeline {
                 _ => {}
             }
         }
+        let keys = || body.members().map(|(key, line, _)| (key, line));
+        if let Some((key, line)) =
+            keys().find(|(key, _)| !KEYS.contains(key)).filter(|_| keys().all(|(key, _)| key != "sink"))
+        {
+            let problem =
+                format!("`{}` has no `sink`, and `{}` is no part of a pipeline", printable(&self.name), printable(key));
+            self.mistakes.push((line, problem));
+        }
+        let mut walked = HashSet::new();
         let declared = HashSet::from_iter(self.routes.iter().filter_map(|route| route.name.clone()));
         let has_template = body.members().any(|(key, _, value)| key.starts_with("route") && is_template(value));
         for (key, _, value) in body.members().filter(|(key, ..)| !matches!(*key, "route" | "routes")) {
-            self.find_expressions(value);
+            self.find_expressions(value, &mut walked);
             let plugins =
                 value.items().iter().filter(|_| key == "sink" && !has_template).flat_map(|sink| sink.members());
             plugins.for_each(|(_, _, settings)| self.read_sink(settings, &declared));
@@ -112,10 +123,14 @@ impl Pipeline {
         }
     }
 
-    /// The file's depth is bounded, and so is this recursion.
-    fn find_expressions(&mut self, settings: &Node) {
-        settings.items().iter().for_each(|item| self.find_expressions(item));
-        for (key, _, value) in settings.members() {
+    /// The file's depth is bounded, and so is this recursion. What many aliases name is `walked` once.
+    fn find_expressions(&mut self, settings: &Node, walked: &mut HashSet<*const Node>) {
+        if !walked.insert(settings) {
+            return;
+        }
+        settings.items().iter().for_each(|item| self.find_expressions(item, walked));
+        // The keys in `translate`'s tables are the user's data.
+        for (key, _, value) in settings.members().filter(|(key, ..)| !matches!(*key, "map" | "patterns")) {
             let is_expression = key.ends_with("_when") || matches!(key, "when" | "value_expression");
             match value.text() {
                 Some(source) if is_expression && !is_template(value) => self.settings.push(Written {
@@ -124,7 +139,7 @@ impl Pipeline {
                     source: source.to_owned(),
                     line: value.line,
                 }),
-                _ => self.find_expressions(value),
+                _ => self.find_expressions(value, walked),
             }
         }
     }

@@ -39,6 +39,7 @@ fn any_number_of_threads_gives_one_order() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn state_that_outgrows_its_limit_after_the_input_ends_the_run() {
     let squaring = "join (pass) on (1) | ".repeat(20);
     for query in [format!("head 2 | {squaring} count()"), format!("tail 2 | {squaring} count()")] {

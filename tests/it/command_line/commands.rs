@@ -126,7 +126,7 @@ fn typical_slips_are_told_what_to_do_next() {
     folder.run("tapevm filter -l jmespath '/a == 1' in.json").says(2, "use `-l prepper`");
     folder.run("tapevm filter -l jmespath in.json a").says(2, "the expression comes first");
     folder.run("tapevm eval --each .a in.json").says(0, "looks like jq");
-    folder.run("tapevm filter 'tail 1' in.json").says(1, "use `eval`");
+    folder.run("tapevm filter 'tail 1' in.json").says(2, "use `eval`");
     folder.run("tapevm .a in.json").says(2, "a command comes first");
     folder.run("tapevm -l jmespath eval a").says(2, "a command comes first");
     folder.run("tapevm eval -l jq a").says(2, "possible values: zed, jmespath");

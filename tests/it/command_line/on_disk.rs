@@ -44,6 +44,7 @@ fn a_code_fence_is_not_zson() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn nuls_between_records_are_skipped_in_constant_memory() {
     for log in ["\0\0\0\0\0{\"n\":1}\n{\"n\":2}", "{\"n\":1}\n\0\0{\"n\":2}\0\0", "{\"n\":1}\0{\"n\":2}\n\0\n"] {
         pipe(log, "tapevm eval pass").prints(TWO);
@@ -70,6 +71,7 @@ fn a_whole_record_after_a_torn_one_is_read_unless_it_may_be_a_part_of_it() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn each_streams_the_array_at_a_path() {
     let document =
         r#"{"took": {"hits": [0]}, "hits": {"total": "]", "hits": [{"n":1}, {"n":2}], "max": 1}, "after": []}"#;
@@ -102,6 +104,7 @@ fn tree() -> Folder {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_folder_is_read_in_name_order_and_never_in_circles() {
     let ran = tree().run("mkfifo logs/pipe; ln -s .. logs/b/up; timeout 20 tapevm eval 'yield n' logs");
     assert_eq!(ran.says(1, "logs/c:2:1: ").stdout, "1\n2\n3\n");
@@ -110,6 +113,7 @@ fn a_folder_is_read_in_name_order_and_never_in_circles() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_tar_archive_is_read_file_by_file() {
     for options in ["--format=gnu", "--format=pax -z"] {
         let folder = tree();

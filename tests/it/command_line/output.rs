@@ -105,6 +105,7 @@ fn filter_has_the_options_of_grep() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn enough_matches_end_the_reading() {
     pipe("", "yes '{}' | timeout 20 tapevm filter -m2 'where true'").prints("{}\n{}\n");
     pipe("", "timeout 20 tapevm filter -q 'where true' < <(echo '{}'; exec sleep 30 2>&-)").prints("");

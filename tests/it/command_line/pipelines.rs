@@ -71,6 +71,7 @@ fn check_reports_each_mistake_with_its_line() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_hostile_file_is_refused() {
     let laughs = (1..40).map(|level| format!("  a{level}: &a{level} [*a{0}, *a{0}, *a{0}]\n", level - 1));
     for text in [

@@ -46,6 +46,7 @@ fn a_late_record_is_kept_for_any_number_of_threads() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_window_is_printed_while_the_input_is_open() {
     let mut command = super::shell::bash(&format!("timeout 60 tapevm eval --lateness 10s '{COUNT}'"));
     let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();

@@ -9,6 +9,9 @@ const RULES: &str = "[[rule]]\nname = 'even'\nexpr = 'n%2==0'\n";
 
 /// Starts a command on a pipe that stays open, and waits until it has read these records.
 fn started(line: &str, records: &str) -> Child {
+    // Tests that run in the background of a shell ignore SIGINT, and the command would then do the same.
+    let line =
+        if cfg!(target_os = "linux") { &line.replace("tapevm ", "env --default-signal=INT tapevm ") } else { line };
     let mut command = bash(line);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(format!("{records}bad\n").as_bytes()).unwrap();

@@ -3,7 +3,7 @@
 use super::windows::{events, windowed};
 use super::{finish, push_all, run_all};
 use fastrand::Rng;
-use tapevm::{Compiler, Language, Program, Run};
+use tapevm::{Compiler, Language, Partial, Program, Run};
 
 /// Between them, they have every operator, aggregate and function that keeps state.
 fn programs() -> Vec<Program> {
@@ -63,7 +63,44 @@ fn a_damaged_state_or_that_of_another_program_is_refused() {
     }
 }
 
-/// A line of the fixture has a source, a state of format 1 in hex, and what that gives after `LATER`. No line may
+/// Sets the checksum right again.
+fn resealed(mut state: Vec<u8>) -> Vec<u8> {
+    state.truncate(state.len() - 8);
+    let fnv =
+        state.iter().fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3));
+    let fold = |hash: u64| hash ^ hash >> 33;
+    let mixed =
+        [0xff51_afd7_ed55_8ccd, 0xc4ce_b9fe_1a85_ec53].into_iter().fold(fnv, |hash, by| fold(hash).wrapping_mul(by));
+    [state, fold(mixed).to_le_bytes().into()].concat()
+}
+
+#[test]
+fn a_forged_state_that_nests_without_end_is_refused() {
+    let program = Program::compile(Language::Zed, "yield any(error(this))").unwrap();
+    let mut run = Run::new(&program);
+    push_all(&mut run, &["true".to_owned()]);
+    let state = run.save();
+    // It ends with the error's tag, that of `true`, and the checksum.
+    let (start, end) = state.split_at(state.len() - 10);
+    let nested = |levels: usize| resealed([start, &vec![end[0]; levels], end].concat());
+    assert!(Run::restore(&program, &nested(10)).is_ok());
+    assert!(Run::restore(&program, &nested(2_000_000)).is_err());
+}
+
+#[test]
+fn a_damaged_partial_state_is_refused() {
+    let mut run = Run::new(&Program::compile(Language::Zed, "count(), sum(ms) by host").unwrap());
+    push_all(&mut run, &events(7, 5));
+    let bytes = run.take_partial().unwrap().into_bytes();
+    assert!(Partial::from_bytes(&*bytes).is_ok());
+    for at in 0..bytes.len() {
+        let mut damaged = bytes.clone();
+        damaged[at] ^= 1;
+        assert!(Partial::from_bytes(damaged).is_err() && Partial::from_bytes(&bytes[..at]).is_err());
+    }
+}
+
+/// A line of a fixture has a source, a state in hex, and what that gives after `LATER`. No line may
 /// change.
 #[test]
 fn states_of_format_1_open() {

@@ -18,32 +18,37 @@ fn a_small_group_is_exact() {
 }
 
 #[test]
-fn a_large_group_is_within_one_percent_however_it_is_split() {
+fn a_large_group_is_close_for_its_spread_however_it_is_split() {
     let mut random = fastrand::Rng::with_seed(1);
-    let mut numbers =
-        Vec::from_iter((0..20_000).map(|_| (random.f64() * 90.0 - 45.0).exp() * f64::from(random.i8(-1..3))));
-    numbers.extend([1e308, -1e308, 1e-305]);
-    for percent in [0.0, 0.01, 10.0, 25.0, 40.0, 50.0, 75.0, 99.9, 100.0] {
-        let program = Program::compile(Language::Zed, &format!("percentile(this, {percent:?})")).unwrap();
-        let [whole, merged] = [numbers.len(), 700].map(|part_size| {
+    let mut wide =
+        Vec::from_iter((0..100_000).map(|_| (random.f64() * 90.0 - 45.0).exp() * f64::from(random.i8(-1..3))));
+    wide.extend([1e308, -1e308, 1e-305]);
+    let times = Vec::from_iter((0..100_000).map(|_| 1.7e9 + random.f64() * 1000.0));
+    let repeated = Vec::from_iter((0..100_000).map(|_| 1.7e9 + f64::from(random.u16(..))));
+    let percents = [0.0, 10.0, 50.0, 99.9];
+    let calls = percents.iter().enumerate().map(|(at, percent)| format!("p{at}:=percentile(this, {percent:?})"));
+    let program = Program::compile(Language::Zed, &Vec::from_iter(calls).join(",")).unwrap();
+    for (mut numbers, relative, absolute) in [(wide, 0.005, 0.0), (times, 0.0, 0.05), (repeated, 1e-15, 0.0)] {
+        let [whole, merged] = [numbers.len(), 40_000].map(|part_size| {
             let mut whole = Run::new(&program);
-            for numbers in numbers.chunks(part_size) {
+            for numbers in numbers.rchunks(part_size) {
                 let mut part = Run::new(&program);
                 numbers.iter().for_each(|number| part.push(&format!("{number:e}"), |_| {}).unwrap());
                 whole.merge(&part.take_partial().unwrap()).unwrap();
             }
-            let mut found = None;
-            whole.finish(|result| found = result.as_f64()).unwrap();
-            found.unwrap()
+            let mut found = Vec::new();
+            whole
+                .finish(|result| found.extend(result.members().unwrap().filter_map(|(_, each)| each.as_f64())))
+                .unwrap();
+            found
         });
-        let mut sorted = numbers.clone();
-        sorted.sort_by(f64::total_cmp);
-        let rank = (sorted.len() - 1) as f64 * percent / 100.0;
-        let [below, above] = [rank.floor(), rank.ceil()].map(|rank| sorted[rank as usize]);
-        let exact = below * (1.0 - rank.fract()) + above * rank.fract();
-        assert!(
-            whole == merged && (whole - exact).abs() <= exact.abs() * 0.01001,
-            "{percent}: {whole} {merged} {exact}"
-        );
+        assert_eq!((whole.len(), &whole), (percents.len(), &merged));
+        numbers.sort_by(f64::total_cmp);
+        for (percent, found) in percents.into_iter().zip(whole) {
+            let rank = (numbers.len() - 1) as f64 * percent / 100.0;
+            let [below, above] = [rank.floor(), rank.ceil()].map(|rank| numbers[rank as usize]);
+            let exact = below * (1.0 - rank.fract()) + above * rank.fract();
+            assert!((found - exact).abs() <= exact.abs() * relative + absolute, "{percent}: {found} {exact}");
+        }
     }
 }

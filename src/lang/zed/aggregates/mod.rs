@@ -6,8 +6,10 @@
 mod collections;
 mod dcount;
 mod fuse;
+mod histogram;
 mod quantile;
 mod scalars;
+mod sketch;
 
 pub(super) use quantile::percentile;
 pub(super) use scalars::{Combine, Max, Min, Total};

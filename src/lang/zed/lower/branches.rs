@@ -28,7 +28,7 @@ impl<'c> Lowerer<'_, 'c> {
         lower: impl FnOnce(&mut Self, &mut Sequence<'c>) -> Lowering<'c, ()>,
     ) -> Lowering<'c, (Sequence<'c>, ir::Expr<'c>)> {
         let mut branch = Sequence::new(Parent::Branch(Branch::new(parent.level())));
-        branch.descending_by = parent.descending_by;
+        branch.sorted_by = parent.sorted_by;
         let ir = self.ir;
         let this = self.aside(|this| {
             ir.nested(span, || lower(this, &mut branch))?;
@@ -120,15 +120,23 @@ impl<'c> Lowerer<'_, 'c> {
         if std::ptr::eq(join.keys[0], join.keys[1]) {
             self.repeat(join.keys[0].span.range().len(), span)?;
         }
+        self.lint_join_keys(join.keys);
         let mut keys = split.branches.iter().zip(join.keys);
         let operator = operators::Join {
             emits_matched: join.kind != JoinKind::Anti,
             emits_unmatched: join.kind != JoinKind::Inner,
-            is_reversed: keys.any(|((branch, _), key)| branch.descending_by == Some(self.sort_key(key))),
+            is_reversed: keys
+                .find_map(|((branch, _), key)| branch.sorted_by.filter(|(sorted, _)| *sorted == self.sort_key(key)))
+                .is_some_and(|(_, order)| order.is_reversed),
         };
         self.meet(split, Some(Arc::new(operator)), sequence, |this, index, branch| {
-            let key = branch.bind_unless(this.join_key(join.keys[index])?, NO_VALUE, ir);
             let side = if join.kind == JoinKind::Right { 1 - index } else { index };
+            let key = this.join_key(join.keys[index])?;
+            let key = branch.bind_unless(
+                this.lint_join_key(key, join.keys[index], side == 0, operator.emits_unmatched),
+                NO_VALUE,
+                ir,
+            );
             Ok(vec![this.this, key, ir.constant(Value::of_index(side))])
         })?;
         let [left, right] = [0, 1].map(|side| ir.step(self.this, Step::Index(side)));

@@ -30,7 +30,7 @@ impl<'c> Lowerer<'_, 'c> {
                 let searched = searched.first().map_or(Ok(self.this), |searched| self.nested(searched))?;
                 return Ok(self.ir.call(self.search_for(pattern)?, &[searched], name.span));
             }
-            _ => {}
+            _ => self.lint_time(call),
         }
         for argument in arguments {
             // A malformed string is an error value when the call runs, but a malformed literal does not compile.
@@ -63,6 +63,7 @@ impl<'c> Lowerer<'_, 'c> {
         SyntaxError::check_arity(name.span, name.text, arity, arguments.len())?;
         let argument = arguments.first().map_or(Ok(ir.null()), |argument| self.nested(argument))?;
         arguments.first().inspect(|argument| self.lint_aggregated(name.text, argument));
+        let argument = arguments.first().map_or(argument, |written| self.lint_errors(name.text, written, argument));
         let argument = match name.text {
             "any" | "collect" => ir.call(functions::read_whole(), &[argument], name.span),
             _ => argument,
@@ -125,8 +126,13 @@ impl<'c> Lowerer<'_, 'c> {
 
     pub(super) fn built_in(&mut self, name: &str, mut arguments: Vec<ir::Expr<'c>>, span: Span) -> Lowering<'c> {
         let ir = self.ir;
-        let definition =
-            functions::find(name).ok_or_else(|| self.options.unknown("function", name, span, functions::names()))?;
+        let unknown = || match (name, self.options.unknown("function", name, span, functions::names())) {
+            ("fromjson" | "from_json" | "parse_json" | "json_parse", error) => {
+                error.with_hint("`parse_zson` reads JSON in a string")
+            }
+            (_, error) => error,
+        };
+        let definition = functions::find(name).ok_or_else(unknown)?;
         SyntaxError::check_arity(span, name, definition.arity, arguments.len())?;
         match name {
             "every" => arguments.insert(0, self.field(&["ts"])),

@@ -221,7 +221,10 @@ fn check_paths(fields: &[Field<'_>], stay_together: bool) -> Result<bool, Syntax
             let (own, before) = tree.entry((parent, name)).or_insert((number, through));
             match before.zip(through) {
                 _ if *own == number => {}
-                None => return Err(SyntaxError::new(*span, "this field overlaps an earlier one")),
+                None => {
+                    let error = SyntaxError::new(*span, "this field overlaps an earlier one");
+                    return Err(error.with_hint("give each a name of its own, as in `p50:=percentile(ms,50)`"));
+                }
                 Some((before, _)) if stay_together && before + 1 < at => {
                     return Err(SyntaxError::new(*span, "the fields of one record must be next to each other"));
                 }

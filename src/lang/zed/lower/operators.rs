@@ -96,13 +96,25 @@ impl<'c> Lowerer<'_, 'c> {
     }
 
     fn note_order(&self, kind: OperatorKind<'c>, sequence: &mut Sequence<'c>) {
-        use OperatorKind::{Filter, Head, Implied, Pass, Scope, Sort, Tail, Uniq};
-        match kind {
-            Sort(SortOrder { is_reversed: true, .. }, [key]) => sequence.descending_by = Some(self.sort_key(key)),
+        use OperatorKind::{Cut, Drop, Filter, Head, Implied, Pass, Put, Rename, Scope, Sort, Tail, Uniq};
+        let sorted = sequence.sorted_by.map_or(&[][..], |(key, _)| key);
+        let overlaps = |field: &'c Expr<'c>| {
+            let field = self.sort_key(field);
+            field.iter().zip(sorted).all(|(ours, theirs)| ours == theirs) || field.iter().any(|name| name.contains('['))
+        };
+        let sets_key = |each: &Assignment<'c>| overlaps(each.target.unwrap_or(each.value));
+        let keeps_order = match kind {
+            Sort(order, [key]) => return sequence.sorted_by = Some((self.sort_key(key), order)),
+            _ if sequence.sorted_by.is_none() => return,
             // The last two have been through here as what they stand for.
-            Filter(_) | Pass | Head(_) | Tail(_) | Uniq { counted: false } | Implied(_) | Scope(_) => {}
-            _ => sequence.descending_by = None,
-        }
+            Filter(_) | Pass | Head(_) | Tail(_) | Uniq { counted: false } | Implied(_) | Scope(_) => true,
+            Put(fields) => !fields.iter().any(sets_key),
+            Rename(fields) => !fields.iter().any(|each| sets_key(each) || overlaps(each.value)),
+            Drop(fields) => !fields.iter().any(|field| overlaps(field)),
+            Cut(fields) => fields.iter().any(|each| each.target.is_none() && self.sort_key(each.value) == sorted),
+            _ => false,
+        };
+        sequence.sorted_by.take_if(|_| !keeps_order);
     }
 
     /// What two spellings of one key have in common: the names of a field, or else the text.
@@ -180,6 +192,7 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         sequence: &mut Sequence<'c>,
     ) -> Lowering<'c, ()> {
+        keys.iter().for_each(|key| self.lint_sort_key(key));
         let mut row = self.all_nested(keys)?;
         if row.is_empty() {
             self.this = sequence.end_stage(self.this, self.ir);
@@ -202,6 +215,7 @@ impl<'c> Lowerer<'_, 'c> {
         if let (None, [key]) = (count, keys) {
             self.lint_keyword("top", key);
         }
+        keys.iter().for_each(|key| self.lint_sort_key(key));
         let row = [Ok(self.this)].into_iter().chain(keys.iter().map(|key| self.named_field(key)));
         let row = row.collect::<Lowering<'c, Vec<_>>>()?;
         let order = Order { keys: keys.len(), is_reversed: true, nulls_first: false };

@@ -4,6 +4,7 @@ use super::levels::{Branch, Port};
 use super::lowerer::Lowerer;
 use crate::ir::{self, Builder, Builtin, LoweredStage, Semantics};
 use crate::lang::zed::ast::Binary;
+use crate::lang::zed::ast::SortOrder;
 use crate::lang::zed::runtime::NO_VALUE;
 use crate::pipeline::operators::{Keep, Sort};
 use crate::pipeline::{Operator, as_function};
@@ -40,8 +41,8 @@ pub(super) struct Sequence<'c> {
     pub(super) filters: Vec<(ir::Expr<'c>, Span)>,
     /// The branches, if it has just been split. The next operator says how they meet.
     pub(super) split: Option<Split<'c>>,
-    /// The key of the latest `sort -r`, while the values are still in that order.
-    pub(super) descending_by: Option<&'c [&'c str]>,
+    /// The key by which its values are known to be in order. A `join` on that key keeps the direction.
+    pub(super) sorted_by: Option<(&'c [&'c str], SortOrder)>,
     pub(super) has_declarations: bool,
     /// How many operators there have been, the one being lowered included.
     pub(super) operators: usize,

@@ -24,8 +24,12 @@ impl<'c> Lowerer<'_, 'c> {
         let mut aggregates = Vec::new();
         let mut window = None;
         for key in keys {
+            self.lint_group_key(key.value);
             let value = match self.time_span(key.value).filter(|_| window.is_none()) {
                 Some((time, length)) => {
+                    if let Kind::Call(call) = key.value.kind {
+                        self.lint_time(call);
+                    }
                     let time = time.map_or(Ok(self.field(&["ts"])), |time| self.nested(time))?;
                     let time = sequence.bind(ir.call(cast::time_if_any(), &[time], span), ir);
                     let length = self.window_length(length)?;

@@ -36,7 +36,7 @@ pub(super) fn parse(text: &str) -> Option<i64> {
                 _ => return None,
             }
         } else {
-            Parts::written(text)?
+            Parts::written(text).filter(|parts| !parts.is_ambiguous(text))?
         };
         parts.nanoseconds()
     })
@@ -86,6 +86,15 @@ impl<'t> Parts<'t> {
             };
         }
         Some(parts)
+    }
+
+    /// `02-03-2026` and `02.03.2026 09:00` mostly have the day first, and zq reads neither.
+    fn is_ambiguous(&self, text: &str) -> bool {
+        let [first, _, year] = self.numbers[..] else { return false };
+        let separator = text.strip_prefix(first).and_then(|rest| rest.chars().next());
+        first.len() <= 2
+            && year.len() == 4
+            && (matches!(separator, Some('-' | ' ')) || separator == Some('.') && self.clock.is_some())
     }
 
     fn has_date(&self) -> bool {

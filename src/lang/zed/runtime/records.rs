@@ -3,7 +3,7 @@
 use super::{Answer, ERRORS, ErrorValue, builtin};
 use crate::ir::Builtin;
 use crate::platform::stack::deep;
-use crate::value::{ArenaVec, Kinds, ObjectBuilder, Primitive, Value};
+use crate::value::{ArenaVec, Kinds, ObjectBuilder, Primitive, Type, Value};
 use crate::zson;
 use bumpalo::Bump;
 
@@ -121,8 +121,23 @@ pub(crate) fn drop(paths: Vec<Vec<Box<str>>>) -> Builtin {
     })
 }
 
+/// For a null of a record type, a record of nulls. An edit changes its type as it would change that record.
+fn null_fields<'a>(value: Value<'a>, arena: &'a Bump) -> Option<Value<'a>> {
+    let Type::Record(fields) = value.null_type()?.unnamed() else { return None };
+    Some(Value::object(arena.alloc_slice_fill_iter(fields.iter().map(|(name, ty)| (*name, Value::null_of(ty))))))
+}
+
+/// The null of an edited record's type. The original keeps its name if nothing has changed.
+fn as_null<'a>(edited: Value<'a>, original: Value<'a>, arena: &'a Bump) -> Value<'a> {
+    let ty = edited.type_of(arena);
+    if original.type_of(arena).unnamed() == ty { original } else { Value::null_of(ty) }
+}
+
 /// What is left of `value` without the `paths`, which agree up to `depth`. A record that they empty is gone.
 fn without<'a>(value: Value<'a>, paths: &[Vec<Box<str>>], depth: usize, arena: &'a Bump) -> Option<Value<'a>> {
+    if let Some(nulls) = null_fields(value, arena).filter(|_| !paths.is_empty()) {
+        return without(nulls, paths, depth, arena).map(|kept| as_null(kept, value, arena));
+    }
     let (Some(shortest), Some(record)) = (paths.first(), value.as_object()) else {
         return paths.first().is_none_or(|shortest| shortest.len() > depth).then_some(value);
     };
@@ -148,7 +163,7 @@ pub(crate) fn rename() -> Builtin {
     builtin("rename", Kinds::ANY, |context, arguments| {
         let this = arguments[0];
         let arena = context.arena;
-        let pairs = if this.is(Kinds::OBJECT) { arguments[1..].as_chunks().0 } else { &[] };
+        let pairs = if this.is(Kinds::OBJECT.or(Kinds::NULL)) { arguments[1..].as_chunks().0 } else { &[] };
         pairs.iter().try_fold(this, |record, &[new, old]| {
             context.charge(this.weight().units())?;
             context.reserve(0)?;
@@ -185,6 +200,9 @@ fn renamed<'a>(
     new: &'a str,
     arena: &'a Bump,
 ) -> Result<Option<Value<'a>>, String> {
+    if let Some(nulls) = null_fields(value, arena) {
+        return Ok(renamed(nulls, old, new, arena)?.map(|renamed| as_null(renamed, value, arena)));
+    }
     let (Some(record), [first, rest @ ..]) = (value.as_object(), old) else { return Ok(None) };
     let members = arena.alloc_slice_fill_iter(record.iter());
     let Some(position) = members.iter().position(|member| member.0 == name(*first)) else { return Ok(None) };
