@@ -40,7 +40,7 @@ mod zson;
 
 pub use api::{
     CompileError, Compiler, Layout, Metadata, OwnedValue, Parameters, Parser, Partial, Path, Program, QestExpression,
-    Record, RuleMatches, RuleSet, RuleSetBuilder, Run, Segment, ValueRef, Vm, Warning,
+    Record, RuleMatches, RuleSet, RuleSetBuilder, Run, Segment, Status, ValueRef, Vm, Warning,
 };
 #[cfg(any(feature = "toml", feature = "yaml"))]
 pub use api::{Remark, RulesError, RulesFile};

@@ -44,7 +44,8 @@ def answer(job: str, log: Log, output: Path) -> object:
         return [plain(json.loads(json.loads(line))) for line in output.read_bytes().splitlines()]
     if job == "fuse":
         # A peer may take a string for a time, and spell it otherwise.
-        return [plain(json.loads(line) | {log.time[0]: None}) for line in output.read_bytes().splitlines()]
+        records = map(json.loads, output.read_bytes().splitlines())
+        return [plain({key: value for key, value in record.items() if not key.endswith("ts")}) for record in records]
     rows = [row for line in output.read_bytes().splitlines() if line and (row := plain(json.loads(line))) is not None]
     if job == "top 10":
         return [at(row, log.amount) for row in rows]

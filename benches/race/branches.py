@@ -6,6 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 import duckdb
+from answers import plain
 from entrants import Way, command
 
 ROUNDS = 7
@@ -26,7 +27,7 @@ def seconds(ways: list[Way], log: Path, folder: Path) -> list[float]:
 
 def agree(folder: Path) -> None:
     lines = ((folder / f"{place}.out").read_bytes().splitlines() for place in range(2))
-    one, other = (Counter(json.dumps(json.loads(line), sort_keys=True) for line in each) for each in lines)
+    one, other = (Counter(json.dumps(plain(json.loads(line)), sort_keys=True) for line in each) for each in lines)
     if one != other or not one:
         raise AssertionError("the answers differ")
 

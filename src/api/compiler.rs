@@ -112,6 +112,13 @@ impl Compiler {
         self
     }
 
+    /// With a [lateness](Self::lateness), lets only [`Run::advance`](crate::Run::advance) move event time, and no
+    /// record. This is for a host that has a watermark of its own.
+    pub fn manual_time(mut self, manual_time: bool) -> Self {
+        self.0.options.dialect.has_manual_time = manual_time;
+        self
+    }
+
     /// Lets Zed's `file` name the sources for which `has_source` is true. The library opens nothing: the host passes a
     /// run the records of each of the program's [`sources`](Program::sources).
     ///

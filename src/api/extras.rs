@@ -94,7 +94,7 @@ impl fmt::Debug for Metadata {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct Parameters(pub(super) Bindings);
+pub struct Parameters(pub(crate) Bindings);
 
 impl Parameters {
     /// No values.

@@ -34,6 +34,6 @@ pub use record::{Parser, Record};
 pub use rule_set::{RuleMatches, RuleSet, RuleSetBuilder};
 #[cfg(any(feature = "toml", feature = "yaml"))]
 pub use rules_file::{Remark, RulesError, RulesFile};
-pub use run::Run;
+pub use run::{Run, Status};
 pub use value::{Layout, OwnedValue, ValueRef};
 pub use vm::Vm;

@@ -7,13 +7,14 @@ use crate::value::codec::stable_hash;
 use std::fmt;
 use std::num::NonZeroUsize;
 
-/// The state's layout is private to a release, so the header names the release. The program's fingerprint follows.
-const HEADER: &[u8] = concat!("tapevm partial ", env!("CARGO_PKG_VERSION"), "\n").as_bytes();
+/// This is a stored format, and the header has its version. Then come the program's fingerprint, the groups as a saved
+/// state has them, and a checksum.
+const HEADER: &[u8] = b"tapevm partial format 1\n";
 const GROUPS_START: usize = HEADER.len() + size_of::<u64>();
 
 /// What one [`Run`](crate::Run) has aggregated, for another to merge: on another thread or, as bytes, another machine.
 ///
-/// The bytes are for passing within one job, not for storing. Only the same release of this library reads them.
+/// The bytes can be stored: every later release reads them.
 ///
 /// ```
 /// use tapevm::{Language, Partial, Program, Run};
@@ -37,11 +38,11 @@ impl Partial {
     /// Takes back what [`into_bytes`](Self::into_bytes) gave.
     ///
     /// # Errors
-    /// When the bytes are not a whole partial state of this release.
+    /// When the bytes are not a whole partial state, or are of a later release.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self, Error> {
         let mut partial = Self { bytes: bytes.into() };
         if !partial.bytes.starts_with(HEADER) || partial.bytes.len() < GROUPS_START + size_of::<u64>() {
-            return Err(Error::input(0, concat!("this is not a partial state of tapevm ", env!("CARGO_PKG_VERSION"))));
+            return Err(Error::input(0, "this is not a partial state that this release of tapevm reads"));
         }
         let checksum = partial.bytes.split_off(partial.bytes.len() - size_of::<u64>());
         if checksum != stable_hash(&partial.bytes).to_le_bytes() {

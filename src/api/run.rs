@@ -25,6 +25,22 @@ use std::time::{Duration, SystemTime};
 /// ```
 pub struct Run(Runner, Completer);
 
+/// How far a [`Run`] has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// Event time less the lateness, once there is any. Windows that end by then have closed.
+    pub watermark: Option<SystemTime>,
+    /// The windows that have not been emitted yet.
+    pub open_windows: usize,
+    /// Roughly the memory that its operators hold.
+    pub state_bytes: usize,
+    /// How many records have been late. One counts for each aggregation that it was late for.
+    pub late_records: u64,
+    /// Likewise, how many have had no readable time.
+    pub untimed_records: u64,
+}
+
 impl Run {
     /// A run that has seen no record.
     pub fn new(program: &Program) -> Self {
@@ -72,6 +88,22 @@ impl Run {
         )
     }
 
+    /// How far it has come. This takes no time to speak of.
+    pub fn status(&self) -> Status {
+        let (windows, state_bytes) = self.0.status();
+        let time = |nanoseconds: i64| {
+            let distance = Duration::from_nanos(nanoseconds.unsigned_abs());
+            if nanoseconds < 0 { SystemTime::UNIX_EPOCH - distance } else { SystemTime::UNIX_EPOCH + distance }
+        };
+        Status {
+            watermark: windows.watermark.map(time),
+            open_windows: windows.open_windows,
+            state_bytes,
+            late_records: windows.late_records,
+            untimed_records: windows.untimed_records,
+        }
+    }
+
     /// Calls `result` for all that [`finish`](Self::finish) would emit now, such as the open windows. The run goes on
     /// as it was. This works on a copy of its state.
     ///
@@ -101,8 +133,8 @@ impl Run {
         saved::write(&self.0)
     }
 
-    /// A run that goes on where one of the same expression, options and constants was [saved](Self::save). Limits and
-    /// the length of the lateness may differ.
+    /// A run that goes on where one of the same expression, options and constants was [saved](Self::save). Blanks,
+    /// comments, limits, constants that it does not use and the length of the lateness may differ.
     ///
     /// # Errors
     /// When the bytes are of another program or a later release, or are damaged, or a limit is passed.
@@ -141,20 +173,33 @@ impl Run {
     /// Moves out what the run has aggregated so far, for another run to [`merge`](Self::merge). Returns `None` unless
     /// the program is [`Execution::Mergeable`].
     pub fn take_partial(&mut self) -> Option<Partial> {
-        if self.0.compiled().execution != Execution::Mergeable {
-            return None;
-        }
+        (self.0.compiled().execution == Execution::Mergeable).then(|| self.take_groups())
+    }
+
+    /// The same for the open windows, so that several runs can share a query with a
+    /// [lateness](crate::Compiler::lateness). Returns `None` unless windows are the first thing that keeps state.
+    ///
+    /// Compile it with [`manual_time`](crate::Compiler::manual_time). [`advance`](Self::advance) only the run that
+    /// merges, and only as far as all the others have been taken.
+    pub fn take_windows(&mut self) -> Option<Partial> {
+        self.0.compiled().starts_with_windows().then(|| self.take_groups())
+    }
+
+    fn take_groups(&mut self) -> Partial {
         let mut partial = Partial::empty(self.0.compiled().fingerprint());
         self.0.take_groups(&mut partial.bytes);
-        Some(partial)
+        partial
     }
 
     /// Takes in what another run of the same expression aggregated, as if its records came next.
     ///
     /// # Errors
-    /// When the state is of another expression or is damaged, or a limit is passed.
+    /// When the state is of another expression or is damaged, or a limit is passed. A group whose window has closed is
+    /// [late](crate::ErrorKind::Late), and the others are still taken in.
     pub fn merge(&mut self, partial: &Partial) -> Result<(), Error> {
-        if !partial.is_of(self.0.compiled().fingerprint()) || self.0.compiled().execution != Execution::Mergeable {
+        let compiled = self.0.compiled();
+        let can_merge = compiled.execution == Execution::Mergeable || compiled.starts_with_windows();
+        if !can_merge || !partial.is_of(compiled.fingerprint()) {
             return Err(Error::input(0, "the partial state is of another expression"));
         }
         self.0.merge_groups(partial.groups())

@@ -209,6 +209,7 @@ impl<'a> Delivery<'a> {
         let Self { downstream, results, summary: Summary { matches, .. }, buffered_failure, .. } = self;
         let Some(Downstream::Rows(runner, write)) = downstream else { return Ok(()) };
         let outcome = runner.push_rows(rows).and_then(|values| write_results(*write, values, results, matches));
+        let outcome = outcome.and(runner.skipped_row());
         if runner.has_windows()
             && let Err(error) = write_windows(runner, *write, results, matches)
         {

@@ -16,14 +16,17 @@ use crate::engine::Runner;
 use crate::hints::Advisor;
 use crate::input::Input;
 use crate::input::{Chunk, ChunkReader, Content, Settings};
-use crate::pipeline::{BufferedResults, Mergers, Parallelism, States};
+use crate::pipeline::{BufferedResults, Mergers, Parallelism, Stage, States};
+use crate::runtime::Bindings;
 use crate::{Error, Program, ValueRef};
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub(super) struct Evaluation<'p, W> {
     pub(super) program: &'p Program,
+    pub(super) bindings: Option<Bindings>,
     pub(super) advisor: Option<Advisor<'p>>,
     pub(super) write: W,
     /// What `write` does with a result.
@@ -34,13 +37,7 @@ pub(super) struct Evaluation<'p, W> {
 }
 
 impl<W: WriteResult> Evaluation<'_, W> {
-    pub(super) fn run<'i>(
-        &self,
-        inputs: impl IntoIterator<Item = Input<'i>>,
-        mut settings: Settings,
-        host: Host<'_>,
-    ) -> io::Result<Summary> {
-        let inputs = Vec::from_iter(inputs);
+    pub(super) fn run(&self, inputs: Vec<Input<'_>>, mut settings: Settings, host: Host<'_>) -> io::Result<Summary> {
         let stages = &self.program.0.stages;
         let parallelism = match Parallelism::of(stages) {
             _ if self.threads == 1 => Parallelism::Sequential,
@@ -73,6 +70,12 @@ impl<W: WriteResult> Evaluation<'_, W> {
         delivery.conclude(self.advisor.as_ref())
     }
 
+    fn runner(&self, stages: Range<usize>, start: fn(&[Stage]) -> States) -> Runner {
+        let mut runner = Runner::of_stages(&self.program.0, stages, start).for_usage(self.usage);
+        runner.bind(self.bindings.clone());
+        runner
+    }
+
     /// Readies the delivery for what threads hand over when they share the stages from `first` on.
     fn prepare<'d>(
         &'d self,
@@ -88,7 +91,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
         };
         delivery.downstream = match parallelism {
             Parallelism::Rows(last) => {
-                let runner = Runner::of_stages(&self.program.0, first + last..stages.len(), States::new);
+                let runner = self.runner(first + last..stages.len(), States::new);
                 Some(Downstream::Rows(Box::new(runner), &self.write))
             }
             _ => merger.clone().map(|merger| Downstream::PartialStates(merger, *self.program.limits())),
@@ -97,7 +100,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
     }
 
     fn job(&self, first: usize, parallelism: Parallelism, merger: Option<Arc<Mergers>>) -> Eval<'_, W> {
-        let runner = |end, start| Runner::of_stages(&self.program.0, first..end, start).for_usage(self.usage);
+        let runner = |end, start| self.runner(first..end, start);
         let (runner, exchange) = match (parallelism, merger) {
             (Parallelism::PartialStates(last), Some(merger)) => {
                 (runner(first + last + 1, States::new), Exchange::PartialStates(merger))
@@ -132,7 +135,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
                     delivery.downstream = Some(Downstream::PartialStates(gathered.clone(), *self.program.limits()));
                     self.drain(&*buffered, first, parallelism, Some(gathered.clone()), delivery)?;
                 } else if let Parallelism::Rows(_) | Parallelism::Sequential = parallelism {
-                    let runner = Runner::of_stages(&self.program.0, first..stages.len(), States::new);
+                    let runner = self.runner(first..stages.len(), States::new);
                     return self.finish_alone(runner, Some(buffered), delivery);
                 } else {
                     mergers = self.prepare(first, parallelism, delivery);
@@ -159,7 +162,7 @@ impl<W: WriteResult> Evaluation<'_, W> {
         Ok(())
     }
 
-    /// Delivers what `runner` makes of what was buffered from it, and of what it holds itself.
+    /// Delivers what `runner` makes of what an earlier stage held, and of what it holds itself.
     fn finish_alone(
         &self,
         runner: Runner,

@@ -142,11 +142,12 @@ impl<W: WriteResult> Eval<'_, W> {
 impl<W: WriteResult> Job for Eval<'_, W> {
     #[inline(always)]
     fn take(&mut self, record: &RawRecord<'_>, range: Range<usize>, report: &mut Report) -> Result<(), RecordError> {
-        let outcome = self
+        let mut outcome = self
             .runner
             .push_record(record)
             .and_then(|values| Ok(self.exchange.pass_on(values, self.write, range, report)?));
         if self.runner.has_windows() {
+            outcome = outcome.and(self.runner.skipped_row().map_err(RecordError::from));
             let released = write_windows(&mut self.runner, self.write, &mut report.output, &mut report.matches);
             report.fail_buffered(released);
         }

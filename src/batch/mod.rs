@@ -229,7 +229,9 @@ impl Batch {
         let settings = self.settings(program.limits(), Some(program.language()));
         let advisor = self.hints.then(|| Advisor::of_program(program, false));
         let threads = self.thread_count();
-        Evaluation { program, advisor, write, usage, threads, piece_bytes: settings.chunk_bytes }
+        let inputs = Vec::from_iter(inputs);
+        let bindings = inputs.iter().find_map(Input::bindings).cloned();
+        Evaluation { program, bindings, advisor, write, usage, threads, piece_bytes: settings.chunk_bytes }
             .run(inputs, settings, host)
     }
 

@@ -57,8 +57,10 @@ impl<J: Job> Task for Records<'_, '_, J> {
             let line_counter = LineCounter::after(report.reach);
             let settings = &self.reader.settings;
             let extras = self.reader.extras[chunk.origin.input];
-            let is_plain =
-                !(settings.is_lenient || settings.locates) && extras.attributes.is_none() && extras.source.is_none();
+            let is_plain = !(settings.is_lenient || settings.locates)
+                && extras.attributes.is_none()
+                && extras.bindings.is_none()
+                && extras.source.is_none();
             self.advisor.inspect(|advisor| advisor.look(chunk, turn.number == 0));
             let zson = zson.as_deref_mut();
             Worker { job: &mut self.job, chunk, report, settings, extras, is_plain, zson, line_counter, turn }.work();

@@ -2,15 +2,20 @@
 
 use super::needle::Needle;
 use crate::ir::Sources;
+use crate::json;
 use crate::json::{Plan, Selection};
+use crate::lang::Options;
 use crate::lang::{Dialect, Language};
 use crate::limits::Limits;
 use crate::pipeline::Stage;
 use crate::runtime::Parameter;
 use crate::syntax::{Lint, SyntaxError};
-use crate::value::codec::stable_hash;
+use crate::value::codec::{Encoder, stable_hash};
+use crate::value::{Owned, Value};
 use crate::vm::Filter;
-use std::sync::OnceLock;
+use bumpalo::Bump;
+use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
 /// How the work of a [`Program`](crate::Program) can be divided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,8 +66,9 @@ pub(crate) struct Compiled {
     pub(crate) can_end_early: bool,
     pub(crate) has_windows: bool,
     pub(crate) parameters: Box<[Parameter]>,
-    /// A hash of the host's constants, which are as much a part of the program as its source is.
-    pub(crate) constants: u64,
+    /// The host's constants that the source may use, by name. They are as much a part of the program as it is.
+    pub(crate) constants: BTreeMap<Box<str>, Arc<Owned>>,
+    pub(crate) fingerprint: OnceLock<u64>,
     pub(crate) sources: Sources,
     pub(crate) notes: Vec<String>,
     pub(crate) lints: Vec<Lint>,
@@ -104,10 +110,47 @@ impl Compiled {
         selection
     }
 
-    /// The same for the same expression and options, in any process and any release.
+    /// Whether the first thing that keeps state does nothing but aggregate in windows.
+    pub(crate) fn starts_with_windows(&self) -> bool {
+        let first = self.stages.iter().find(|stage| stage.is_stateful || stage.operator.is_some());
+        first.is_some_and(|stage| !stage.is_stateful && stage.has(|operator| operator.only_windows))
+    }
+
+    /// The same for the same syntax tree, options and constants in use, in any process and any release.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let Compiled { language, dialect, constants, source, .. } = self;
-        let flags = [dialect.community, dialect.right_to_left, dialect.slurp, dialect.lateness.is_some()].map(u8::from);
-        stable_hash(&[language.name().as_bytes(), &flags, &constants.to_le_bytes(), source.as_bytes()].concat())
+        *self.fingerprint.get_or_init(|| {
+            let arena = Bump::new();
+            let options = Options { dialect: self.dialect, ..Options::default() };
+            let tree = (self.language.front_end().syntax_tree)(&self.source, &arena, &options);
+            let mut text = Vec::new();
+            if !tree.is_ok_and(|tree| json::write(&mut text, tree, false).is_ok()) {
+                text = self.source.as_bytes().into();
+            }
+            let text = String::from_utf8_lossy(&text);
+            let is_name_part = |character: char| character.is_ascii_alphanumeric() || character == '_';
+            let has_word = |text: &str, word: &str| {
+                text.match_indices(word).any(|(at, _)| !text[at + word.len()..].starts_with(is_name_part))
+            };
+            let is_used = |name: &str| {
+                has_word(&text, name) && ["$", "${"].iter().any(|sign| has_word(&self.source, &format!("{sign}{name}")))
+            };
+            self.hash_with(&text, is_used)
+        })
+    }
+
+    /// That of saved states of format 1, which is of the text and of every constant that is a part of it.
+    pub(crate) fn fingerprint_of_text(&self) -> u64 {
+        self.hash_with(&self.source, |_| true)
+    }
+
+    fn hash_with(&self, text: &str, counts: impl Fn(&str) -> bool) -> u64 {
+        let mut constants = Vec::new();
+        for (name, constant) in self.constants.iter().filter(|(name, _)| counts(name)) {
+            Encoder(&mut constants).values(&[Value::Str(name), constant.get()]);
+        }
+        let Dialect { community, right_to_left, slurp, lateness, .. } = self.dialect;
+        let flags = [community, right_to_left, slurp, lateness.is_some()].map(u8::from);
+        let constants = stable_hash(&constants).to_le_bytes();
+        stable_hash(&[self.language.name().as_bytes(), &flags, &constants, text.as_bytes()].concat())
     }
 }

@@ -12,8 +12,7 @@ use crate::pipeline::Stage;
 use crate::pipeline::operators::Slurp;
 use crate::rules::Rule;
 use crate::syntax::{Span, SyntaxError, printable};
-use crate::value::codec::{Encoder, stable_hash};
-use crate::value::{Kinds, Value};
+use crate::value::{Kinds, Owned};
 use crate::vm::Filter;
 use bumpalo::Bump;
 use std::collections::BTreeMap;
@@ -193,7 +192,8 @@ impl Config {
             stages: stages.into(),
             has_windows,
             parameters: ir.take_parameters(),
-            constants: self.hash_of_constants(source),
+            constants: self.mentioned_constants(source),
+            fingerprint: OnceLock::new(),
             sources: lowered.sources,
             notes: lowered.notes,
             lints: ir.take_lints(),
@@ -201,13 +201,11 @@ impl Config {
         })
     }
 
-    fn hash_of_constants(&self, source: &str) -> u64 {
+    fn mentioned_constants(&self, source: &str) -> BTreeMap<Box<str>, Arc<Owned>> {
+        // A later declaration hides an earlier one, even if it has no value.
         let mentioned = self.options.parameters.iter().filter(|(name, _)| source.contains(&**name));
-        let mut bytes = Vec::new();
-        for (name, constant) in BTreeMap::from_iter(mentioned.map(|(name, constant)| (name, constant))) {
-            constant.iter().for_each(|constant| Encoder(&mut bytes).values(&[Value::Str(name), constant.get()]));
-        }
-        stable_hash(&bytes)
+        let declared = BTreeMap::from_iter(mentioned.cloned());
+        declared.into_iter().filter_map(|(name, constant)| Some((name, constant?))).collect()
     }
 
     /// Takes the filter that opens the first stage out of it, so that the rest is read only of the records that pass.

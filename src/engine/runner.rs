@@ -4,8 +4,8 @@ use super::evaluator::Evaluator;
 use super::record::{RawRecord, RecordError};
 use crate::compile::{Compiled, Usage};
 use crate::error::Error;
-use crate::pipeline::{BufferedResults, PartialStates, Stage, States};
-use crate::runtime::Bindings;
+use crate::pipeline::{BufferedResults, PartialStates, Stage, States, Status};
+use crate::runtime::{Bindings, Extras};
 use crate::value::codec::Decoder;
 use crate::value::{ArenaVec, Value};
 use crate::vm::Frame;
@@ -56,21 +56,34 @@ impl Runner {
     pub(crate) fn push(&mut self, record: &RawRecord<'_>, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let outcome =
             self.push_record(record).map(|results| results.iter().copied().for_each(&mut *output)).map_err(Error::from);
-        if self.has_windows() { outcome.and(self.release(output)) } else { outcome }
+        if self.has_windows() { outcome.and(self.skipped_row()).and(self.release(output)) } else { outcome }
+    }
+
+    /// The failure of a row that windows have left out since the last call, such as a late one.
+    pub(crate) fn skipped_row(&mut self) -> Result<(), Error> {
+        self.evaluator.scratch.skipped_row.take().map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn status(&self) -> (Status, usize) {
+        (self.states.status(), self.states.bytes())
     }
 
     #[inline]
     pub(crate) fn matches(&mut self, record: &RawRecord<'_>) -> Result<bool, RecordError> {
-        self.evaluator.test(&self.compiled, &mut self.states, record)
+        let matches = self.evaluator.test(&self.compiled, &mut self.states, record);
+        if self.has_windows() {
+            self.skipped_row()?;
+        }
+        matches
     }
 
     /// Moves the groups of the first operator to the end of `out`.
     pub(crate) fn take_groups(&mut self, out: &mut Vec<u8>) {
-        self.states.take_partial(&self.compiled.stages, out);
+        self.states.take_groups(out);
     }
 
     pub(crate) fn merge_groups(&mut self, groups: &[u8]) -> Result<(), Error> {
-        self.states.merge(groups, &self.compiled.limits)
+        self.states.merge_groups(groups, &self.compiled.limits)
     }
 
     /// What comes of a record. The runner must have the program's first stage.
@@ -131,18 +144,20 @@ impl Runner {
     /// [ends the run](Error::ends_run), and one failure is returned.
     pub(crate) fn release(&mut self, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
         let mut failure = None;
-        self.send_on_closed(output, &mut failure);
+        while let Some(position) = self.states.next_closed() {
+            // The window waits until what comes after it can run.
+            let extras = Extras { bindings: self.bindings(), ..Extras::default() };
+            let later = &self.compiled.stages[self.stages.clone()][position + 1..];
+            later.iter().try_for_each(|stage| extras.check(&stage.code.parameters))?;
+            let Some(window) = self.states.take_closed(position) else { break };
+            self.send_on(&*window, position + 1, output, &mut failure);
+        }
         failure.map_or(Ok(()), Err)
     }
 
-    /// Moves event time on, stage by stage, so that what an earlier one emits is not late for a later one.
     pub(crate) fn advance(&mut self, time: i64, output: &mut dyn FnMut(Value<'_>)) -> Result<(), Error> {
-        let mut failure = None;
-        for stage in 0..self.stages.len() {
-            self.states.advance(stage, time);
-            self.send_on_closed(output, &mut failure);
-        }
-        failure.map_or(Ok(()), Err)
+        self.states.advance(&self.compiled.stages[self.stages.clone()], time);
+        self.release(output)
     }
 
     /// Sends on what the stage before held, and then what each operator holds.
@@ -164,12 +179,6 @@ impl Runner {
         }
     }
 
-    fn send_on_closed(&mut self, output: &mut dyn FnMut(Value<'_>), failure: &mut Option<Error>) {
-        while let Some((stage, window)) = self.states.take_closed() {
-            self.send_on(&*window, stage + 1, output, failure);
-        }
-    }
-
     fn send_on(
         &mut self,
         buffered: &dyn BufferedResults,
@@ -181,7 +190,7 @@ impl Runner {
             let sent = value.and_then(|value| {
                 self.push_value_at(position, &value).map(|results| results.iter().copied().for_each(&mut *output))
             });
-            if let Err(error) = sent {
+            if let Err(error) = sent.and(self.skipped_row()) {
                 error.keep_in(failure);
             }
             let is_done = self.compiled.can_end_early && self.states.is_done_from(position);

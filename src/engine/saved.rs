@@ -22,7 +22,8 @@ use bumpalo::Bump;
 use std::sync::Arc;
 
 const MAGIC: &[u8] = b"tapevm state\n";
-/// Format 2 has histograms where format 1 has sketches. Each is known by its form.
+/// Format 1 has a fingerprint of the text. It also has sketches for histograms, and less about windows, which are known
+/// by their form.
 const VERSION: u32 = 2;
 
 pub(crate) fn write(runner: &Runner) -> Vec<u8> {
@@ -43,7 +44,9 @@ pub(crate) fn read(compiled: &Arc<Compiled>, bytes: &[u8]) -> Result<Runner, Err
         return Err(damaged());
     } else if !(1..=VERSION).contains(&version) {
         return Err(Error::input(0, format!("the state has format {version}, and this release reads up to {VERSION}")));
-    } else if u64::from_le_bytes(*fingerprint) != compiled.fingerprint() {
+    } else if u64::from_le_bytes(*fingerprint)
+        != if version == 1 { compiled.fingerprint_of_text() } else { compiled.fingerprint() }
+    {
         return Err(Error::input(0, "the state is of another expression, or of other options or constants"));
     }
     let mut runner = Runner::new(compiled);

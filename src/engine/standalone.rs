@@ -5,6 +5,7 @@ use super::record::{RawRecord, RecordError};
 use super::runner::Runner;
 use crate::compile::{Compiled, Execution};
 use crate::error::Error;
+use crate::json::Document;
 use crate::limits::Limits;
 use crate::pipeline::{Stage, States};
 use crate::platform::memory::reset_arena;
@@ -83,8 +84,12 @@ impl Standalone {
         let Evaluator { arena, validator, scratch, .. } = &mut self.evaluator;
         record.extras.check(&rules.parameters)?;
         reset_arena(arena);
-        let shared = record.validate(validator, limits, arena)?.read_shared(&rules.plan, arena)?;
-        rules.find_matches(&shared, &record.extras, most, limits, scratch, &mut self.rules);
+        let document = record.validate(validator, limits, arena)?;
+        match document.read_shared(&rules.plan, arena) {
+            Ok(shared) => rules.find_matches(&shared, &record.extras, most, limits, scratch, &mut self.rules),
+            Err(error) if error.limit().is_some() || !matches!(document, Document::Host(_)) => return Err(error.into()),
+            Err(_) => rules.find_matches_apart(document, &record.extras, most, limits, scratch, &mut self.rules),
+        }
         Ok(&self.rules)
     }
 }

@@ -1,7 +1,7 @@
 //! Where records come from.
 
-use crate::api::Metadata;
-use crate::runtime::Extras;
+use crate::api::{Metadata, Parameters};
+use crate::runtime::{Bindings, Extras};
 use std::collections::HashSet;
 use std::fmt;
 use std::fs::File;
@@ -63,6 +63,18 @@ impl<'a> Input<'a> {
     pub fn with_metadata(mut self, metadata: &'a Metadata) -> Self {
         self.options.extras.attributes = Some(&metadata.0);
         self
+    }
+
+    /// Binds the program's parameters for each of its records. Those of a batch's first input that has any also hold
+    /// for what comes after an aggregate or a sort.
+    #[must_use]
+    pub fn with_parameters(mut self, parameters: &'a Parameters) -> Self {
+        self.options.extras.bindings = Some(&parameters.0);
+        self
+    }
+
+    pub(crate) fn bindings(&self) -> Option<&'a Bindings> {
+        self.options.extras.bindings
     }
 
     /// Marks its records as those of one of the program's [sources](crate::Compiler::sources).

@@ -184,7 +184,7 @@ impl<'b, 'c> Demand<'b, 'c> {
                 if self.results == Results::Copied {
                     self.need_all(read.clone(), Use::Copied);
                 }
-                self.parts_and_carried(read, Use::Typed);
+                self.parts_and_carried(read, Use::Reread);
                 Origins::new()
             }
             (Some(Semantics::ListsChildren), [parents]) => {

@@ -121,6 +121,8 @@ impl Wanted {
             WantedMember { key: SoughtKey::new(key), value, slot: slot.map_or(0, |slot| slot.index) }
         });
         let keeps_digits = selection.is_copied_in_part(part);
+        // As in zq, `[this, typeof(this)]` shows a float beside `<float64>`.
+        let is_shown_as_typed = needs.has(Use::Typed) && !needs.has(Use::Reread);
         let elements = needs.elements.filter(|_| !whole);
         Self {
             whole,
@@ -128,7 +130,9 @@ impl Wanted {
             whole_if_null_element: needs.has(Use::Traversed),
             is_counted: needs.has(Use::Listed),
             // `over` passes a number on as if it were an element.
-            numbers: if needs.has(Use::Copied) || needs.has(Use::Traversed) && keeps_digits {
+            numbers: if is_shown_as_typed {
+                Numbers::Parsed
+            } else if needs.has(Use::Copied) || needs.has(Use::Traversed) && keeps_digits {
                 Numbers::of_copied(needs)
             } else {
                 Numbers::Parsed

@@ -39,6 +39,8 @@ pub(crate) enum Use {
     Searched,
     /// It needs its Zed type, which can likewise be had from its JSON.
     Typed,
+    /// It reads it later, from its JSON.
+    Reread,
     /// It sets, drops or renames some of the members that it names.
     Edited,
     /// It does so, and needs to know what is left.
@@ -87,7 +89,7 @@ impl Needs {
 
     /// Whether a function will start from its JSON text.
     pub(super) fn is_inspected(&self) -> bool {
-        self.has(Use::Searched) || self.has(Use::Typed)
+        self.has(Use::Searched) || self.has(Use::Typed) || self.has(Use::Reread)
     }
 
     /// Whether an object needs all its keys.

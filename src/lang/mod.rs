@@ -38,6 +38,7 @@ pub(crate) struct Dialect {
     pub(crate) slurp: bool,
     /// In nanoseconds. With it, groups that are keyed by a span of time are windows.
     pub(crate) lateness: Option<i64>,
+    pub(crate) has_manual_time: bool,
 }
 
 #[derive(Clone, Default)]

@@ -41,6 +41,8 @@ pub(crate) struct Properties {
     /// It is one aggregation with keys, whose groups can be finished apart.
     pub(crate) groups_by_keys: bool,
     pub(crate) has_windows: bool,
+    /// It only aggregates in windows, whose groups can be merged too.
+    pub(crate) only_windows: bool,
     /// A time comes when more input could change nothing.
     pub(crate) can_end_early: bool,
     /// It only drops rows, so each thread may apply it to its own before it is applied to all.
@@ -58,6 +60,7 @@ impl Properties {
         is_mergeable: false,
         groups_by_keys: false,
         has_windows: false,
+        only_windows: false,
         can_end_early: false,
         can_run_twice: false,
     };
@@ -111,6 +114,14 @@ pub(crate) trait State: Send {
     /// Takes what [`Self::save`] wrote. Groups are merged into those that are there, and any other state must be fresh.
     fn restore(&mut self, saved: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error>;
 
+    /// Moves its groups to the end of `out`, as [`Self::save`] writes those of an aggregation.
+    fn take_groups(&mut self, _label: &[u8], _out: &mut Vec<u8>) {}
+
+    /// Takes in what [`Self::take_groups`] wrote.
+    fn merge_groups(&mut self, _groups: &[u8], _label: &[u8], _limits: &Limits) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Moves out what it holds so far, for its operator's [`Merger`].
     fn take_partial_state(&mut self) -> Option<PartialState> {
         None
@@ -119,9 +130,46 @@ pub(crate) trait State: Send {
     /// Says that event time has come this far.
     fn advance(&mut self, _time: i64) {}
 
+    /// Says that no later row comes from a window that starts before this, and that the rows' own times do not count.
+    fn follow(&mut self, _watermark: Option<i64>) {}
+
+    /// `None` if it has no windows.
+    fn status(&self) -> Option<Status> {
+        None
+    }
+
+    fn has_closed(&self) -> bool {
+        false
+    }
+
     /// Moves out a window that has closed.
     fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {
         None
+    }
+}
+
+/// How far some windows have come.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Status {
+    pub(crate) watermark: Option<i64>,
+    /// No window that is still to be emitted starts before this.
+    pub(super) output_watermark: Option<i64>,
+    pub(crate) open_windows: usize,
+    pub(crate) late_records: u64,
+    pub(crate) untimed_records: u64,
+}
+
+impl Status {
+    /// Of the windows of two branches. One that has seen no time yet holds nothing back.
+    pub(super) fn beside(self, other: Self) -> Self {
+        let earlier = |one: Option<i64>, other: Option<i64>| one.into_iter().chain(other).min();
+        Self {
+            watermark: earlier(self.watermark, other.watermark),
+            output_watermark: earlier(self.output_watermark, other.output_watermark),
+            open_windows: self.open_windows + other.open_windows,
+            late_records: self.late_records.saturating_add(other.late_records),
+            untimed_records: self.untimed_records.saturating_add(other.untimed_records),
+        }
     }
 }
 

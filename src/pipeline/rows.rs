@@ -110,7 +110,7 @@ impl RowsInOrder {
         start..start + self.entries[start..].iter().take_while(|entry| sorter.key(entry) == key).count()
     }
 
-    /// Returns the key and the value of each row in one slice of this size, until `take` wants no more.
+    /// Hands `take` the key and the value of each row in one slice of this size, until it wants no more.
     pub(super) fn all_in_slice(
         &self,
         slice: usize,
@@ -184,13 +184,13 @@ impl<'r> Sorter<'r> {
     fn sort(self, entries: &mut [Entry]) {
         // Each is a range of entries whose keys agree in so many bytes.
         let mut unsorted = vec![(entries, 0)];
-        while let Some((run, depth)) = unsorted.pop() {
-            for entry in &mut *run {
+        while let Some((tied, depth)) = unsorted.pop() {
+            for entry in &mut *tied {
                 entry.word = word(self.key(entry).get(depth..).unwrap_or_default());
             }
-            run.sort_unstable();
+            tied.sort_unstable();
             // No key starts another, so where one has ended, all that agree with it so far have.
-            let ties = run.chunk_by_mut(|left, right| left.word == right.word);
+            let ties = tied.chunk_by_mut(|left, right| left.word == right.word);
             unsorted.extend(
                 ties.filter(|tie| tie.len() > 1 && self.key(&tie[0]).len() > depth + 8).map(|tie| (tie, depth + 8)),
             );

@@ -2,7 +2,7 @@
 
 use super::buffered::BufferedResults;
 use super::damaged;
-use super::operator::{Operator, PartialStates, Properties, State};
+use super::operator::{Operator, PartialStates, Properties, State, Status};
 use crate::bytecode::Code;
 use crate::error::Error;
 use crate::limits::Limits;
@@ -156,14 +156,39 @@ impl States {
         self.0.pop_front()??.finish(threads)
     }
 
-    /// Moves out a window that has closed, and returns the position of its stage too.
-    pub(crate) fn take_closed(&mut self) -> Option<(usize, Box<dyn BufferedResults>)> {
-        self.0.iter_mut().enumerate().find_map(|(at, state)| Some((at, state.as_mut()?.take_closed()?)))
+    /// Passes the watermark on from the windows of each stage to the next, up to a stage that has a closed window.
+    /// Returns its position.
+    pub(crate) fn next_closed(&mut self) -> Option<usize> {
+        let mut upstream = None;
+        for (position, state) in self.0.iter_mut().enumerate() {
+            let Some(state) = state else { continue };
+            upstream.inspect(|watermark| state.follow(*watermark));
+            if state.has_closed() {
+                return Some(position);
+            }
+            upstream = state.status().map(|status| status.output_watermark).or(upstream);
+        }
+        None
     }
 
-    /// Says to the windows of one stage that the records' time has come so far.
-    pub(crate) fn advance(&mut self, stage: usize, time: i64) {
-        self.0.get_mut(stage).into_iter().flatten().for_each(|state| state.advance(time));
+    pub(crate) fn take_closed(&mut self, position: usize) -> Option<Box<dyn BufferedResults>> {
+        self.0.get_mut(position)?.as_mut()?.take_closed()
+    }
+
+    /// Says to the first windows that time has come so far, unless their rows are held up on the way to them.
+    pub(crate) fn advance(&mut self, stages: &[Stage], time: i64) {
+        let first = stages.iter().position(|stage| stage.has(|operator| operator.delays));
+        first.and_then(|first| self.0.get_mut(first)?.as_mut()).into_iter().for_each(|state| state.advance(time));
+    }
+
+    /// The watermark is that of the first windows.
+    pub(crate) fn status(&self) -> Status {
+        let each = self.0.iter().flatten().filter_map(|state| state.status());
+        each.reduce(|first, later| Status { watermark: first.watermark, ..first.beside(later) }).unwrap_or_default()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.0.iter().flatten().map(|state| state.bytes()).sum()
     }
 
     /// Appends the state of each operator, after its length.
@@ -178,14 +203,11 @@ impl States {
     }
 
     /// Moves the groups of the first operator to the end of `out`.
-    pub(crate) fn take_partial(&mut self, stages: &[Stage], out: &mut Vec<u8>) {
-        let first = self.0.iter_mut().flatten().zip(stages.iter().filter_map(|stage| stage.operator.as_ref())).next();
-        if let Some((state, operator)) = first {
-            std::mem::replace(state, operator.start()).save(&[], out);
-        }
+    pub(crate) fn take_groups(&mut self, out: &mut Vec<u8>) {
+        self.0.iter_mut().flatten().take(1).for_each(|state| state.take_groups(&[], out));
     }
 
-    pub(crate) fn merge(&mut self, partial: &[u8], limits: &Limits) -> Result<(), Error> {
-        self.0.iter_mut().flatten().take(1).try_for_each(|state| state.restore(partial, &[], limits))
+    pub(crate) fn merge_groups(&mut self, groups: &[u8], limits: &Limits) -> Result<(), Error> {
+        self.0.iter_mut().flatten().take(1).try_for_each(|state| state.merge_groups(groups, &[], limits))
     }
 }

@@ -36,8 +36,6 @@ impl Layers {
         cache: &mut MatchCache,
     ) {
         let MatchCache { arena, passed, candidates, json, matched, failures } = cache;
-        matched.clear();
-        failures.clear();
         candidates.clear(self.len());
         let normalises = self.plan.normalises && !record.is_normal;
         let mut inspection = Inspection { record, normalises, passed, json };
@@ -46,8 +44,41 @@ impl Layers {
         if !recent_positions.is_empty() {
             self.recent.index.find(&record.value, &mut inspection, recent_positions, candidates);
         }
-        for position in candidates.in_order().iter().map(|rule| *rule as usize) {
-            match test(self.rule(position), record, extras, limits, scratch, arena) {
+        let candidates = candidates.in_order().iter().map(|rule| *rule as usize);
+        let passes = |rule: &Rule| test(rule, Document::Shared(record), extras, limits, scratch, arena);
+        self.try_rules(candidates, passes, most, matched, failures);
+    }
+
+    /// The same, but each rule reads the record for itself. If a part of a host's value has no JSON form, only the
+    /// rules that read that part then fail.
+    #[cold]
+    pub(crate) fn find_matches_apart(
+        &self,
+        record: Document<'_>,
+        extras: &Extras<'_>,
+        most: usize,
+        limits: &Limits,
+        scratch: &mut Scratch,
+        cache: &mut MatchCache,
+    ) {
+        let MatchCache { arena, matched, failures, .. } = cache;
+        let all = (0..self.len()).filter(|position| Some(*position) != self.fallback);
+        self.try_rules(all, |rule| test(rule, record, extras, limits, scratch, arena), most, matched, failures);
+    }
+
+    #[inline(always)]
+    fn try_rules(
+        &self,
+        positions: impl Iterator<Item = usize>,
+        mut passes: impl FnMut(&Rule) -> Result<bool, Error>,
+        most: usize,
+        matched: &mut Vec<usize>,
+        failures: &mut Vec<(usize, Error)>,
+    ) {
+        matched.clear();
+        failures.clear();
+        for position in positions {
+            match passes(self.rule(position)) {
                 Ok(is_match) => matched.extend(is_match.then_some(position)),
                 Err(error) => failures.push((position, error)),
             }
@@ -63,13 +94,12 @@ impl Layers {
 #[inline(always)]
 fn test(
     rule: &Rule,
-    record: &SharedRead<'_>,
+    document: Document<'_>,
     extras: &Extras<'_>,
     limits: &Limits,
     scratch: &mut Scratch,
     arena: &mut Bump,
 ) -> Result<bool, Error> {
-    let document = Document::Shared(record);
     let mut outcome = Ok(false);
     for filter in &rule.filters {
         let passes = filter.decide(&document, extras.bindings).map(Ok).unwrap_or_else(|| {

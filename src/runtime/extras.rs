@@ -3,8 +3,9 @@
 use crate::error::Error;
 use crate::syntax::printable;
 use crate::value::codec::to_bytes;
-use crate::value::{Owned, Value, same_text};
+use crate::value::{KeyTable, Owned, Value, same_text};
 use bumpalo::Bump;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras<'a> {
@@ -32,26 +33,31 @@ pub(crate) struct Parameter {
 
 /// The values of parameters.
 #[derive(Clone, Default)]
-pub(crate) struct Bindings(Vec<Binding>);
+pub(crate) struct Bindings(Vec<Arc<Binding>>);
 
-#[derive(Clone)]
 struct Binding {
     name: Box<str>,
     value: Owned,
     /// If normalising changes it.
     normal: Option<Owned>,
+    /// Made when a key is first looked up in it.
+    keys: OnceLock<Option<KeyTable>>,
 }
 
 impl Bindings {
     pub(crate) fn set(&mut self, name: &str, value: Owned) {
         let normal = normalised(value.get());
+        let binding = Arc::new(Binding { name: name.into(), value, normal, keys: OnceLock::new() });
         match self.0.iter_mut().find(|binding| *binding.name == *name) {
-            Some(binding) => {
-                binding.value = value;
-                binding.normal = normal;
-            }
-            None => self.0.push(Binding { name: name.into(), value, normal }),
+            Some(old) => *old = binding,
+            None => self.0.push(binding),
         }
+    }
+
+    /// The keys of a large object that is bound to this name.
+    pub(crate) fn keys_of(&self, name: &str) -> Option<&KeyTable> {
+        let Binding { value, keys, .. } = &**self.0.iter().find(|binding| same_text(&binding.name, name))?;
+        keys.get_or_init(|| KeyTable::of_large_object(value.get())).as_ref()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -60,7 +66,8 @@ impl Bindings {
 
     #[inline(always)]
     pub(crate) fn get(&self, parameter: &Parameter) -> Option<Value<'_>> {
-        let Binding { value, normal, .. } = self.0.iter().find(|binding| same_text(&binding.name, &parameter.name))?;
+        let Binding { value, normal, .. } =
+            &**self.0.iter().find(|binding| same_text(&binding.name, &parameter.name))?;
         Some(normal.as_ref().filter(|_| parameter.normalises).unwrap_or(value).get())
     }
 }

@@ -1,6 +1,7 @@
 //! Memory that outlives a record: buffers, and what stateful functions keep.
 
 use super::PatternCache;
+use crate::error::Error;
 use crate::json::Indexer;
 use crate::value::{Owned, Value};
 use crate::zson::Definitions;
@@ -23,6 +24,8 @@ pub(crate) struct Scratch {
     /// For text that was held over from an earlier record.
     pub(super) indexer: Indexer,
     pub(super) patterns: PatternCache,
+    /// Why an operator has left out a row. The record fails with this, after its other rows have gone their way.
+    pub(crate) skipped_row: Option<Error>,
     /// By the number that each function was given when compiling.
     states: Vec<FunctionState>,
 }

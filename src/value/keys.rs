@@ -1,6 +1,6 @@
 //! Finds out whether a record's key is one of those that a program names, and which.
 
-use super::same_text;
+use super::{Value, same_text};
 use hashbrown::HashMap;
 
 /// Up to this many keys, comparing with each beats hashing.
@@ -16,6 +16,14 @@ pub(crate) struct KeyTable {
 }
 
 impl KeyTable {
+    /// The keys of a built object in their order, if it has more than a few.
+    pub(crate) fn of_large_object(value: Value<'_>) -> Option<Self> {
+        let Value::Object(_, members) = value else { return None };
+        let mut keys = (members.len() > FEW_KEYS).then(Self::default)?;
+        members.iter().for_each(|(key, _)| _ = keys.insert(key));
+        Some(keys)
+    }
+
     /// The position of the key, which is added last if it is new.
     pub(crate) fn insert(&mut self, key: &str) -> usize {
         if let Some(position) = self.position(key) {
@@ -24,7 +32,7 @@ impl KeyTable {
         self.filter.insert(key);
         self.keys.push(key.into());
         if self.keys.len() > FEW_KEYS {
-            let unhashed = self.keys.iter().cloned().zip(0..).skip(self.positions.len());
+            let unhashed = self.keys[self.positions.len()..].iter().cloned().zip(self.positions.len()..);
             self.positions.extend(unhashed);
         }
         self.keys.len() - 1

@@ -8,7 +8,8 @@ use tapevm::{Compiler, Limit, Limits};
 /// A switch or a limit.
 #[repr(C)]
 pub struct TapevmOption {
-    /// The switch "assume_valid", "community", "right_to_left" or "slurp", or a limit such as "record_bytes".
+    /// The switch "assume_valid", "community", "manual_time", "right_to_left" or "slurp", or a limit such as
+    /// "record_bytes".
     name: *const c_char,
     /// For a switch, 0 is off.
     value: usize,
@@ -16,9 +17,10 @@ pub struct TapevmOption {
 
 type Switch = fn(Compiler, bool) -> Compiler;
 
-const SWITCHES: [(&str, Switch); 4] = [
+const SWITCHES: [(&str, Switch); 5] = [
     ("assume_valid", Compiler::assume_valid),
     ("community", Compiler::community),
+    ("manual_time", Compiler::manual_time),
     ("right_to_left", Compiler::right_to_left),
     ("slurp", Compiler::slurp),
 ];

@@ -1,6 +1,6 @@
 //! Runs a program on many records as one stream.
 
-use crate::arguments::{array, bytes, output, required};
+use crate::arguments::{array, bytes, output, required, text};
 use crate::error::{Outcome, TapevmError, guard};
 use crate::extras::Extras;
 use crate::program::TapevmProgram;
@@ -8,7 +8,7 @@ use crate::value::write_json;
 use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::time::{Duration, SystemTime};
-use tapevm::{Error, Run, ValueRef};
+use tapevm::{Error, Partial, Run, ValueRef};
 
 /// One pass of a program over a stream. It keeps what aggregates, sorts and windows need between records.
 pub struct TapevmRun {
@@ -178,6 +178,69 @@ pub unsafe extern "C" fn tapevm_run_save(
         *state = run.state.as_ptr();
         *state_length = run.state.len();
         Ok(())
+    })
+}
+
+/// Gives one figure of how far the run has come, by its name: "watermark", in nanoseconds since 1970, or INT64_MIN
+/// before there is one; "open_windows", "state_bytes", "late_records" or "untimed_records".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_run_status(
+    run: Option<&mut TapevmRun>,
+    name: *const c_char,
+    figure: Option<&mut i64>,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        let status = required(run, "run")?.run.as_ref().ok_or_else(finished)?.status();
+        let since_epoch = |time: SystemTime| match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => after.as_nanos() as i64,
+            Err(before) => (before.duration().as_nanos() as i64).wrapping_neg(),
+        };
+        // SAFETY: by the header's contract, the pointer is null or valid.
+        *required(figure, "figure")? = match unsafe { text(name, "name") }? {
+            "watermark" => status.watermark.map_or(i64::MIN, since_epoch),
+            "open_windows" => status.open_windows as i64,
+            "state_bytes" => status.state_bytes as i64,
+            "late_records" => status.late_records as i64,
+            "untimed_records" => status.untimed_records as i64,
+            other => return Err(TapevmError::usage(format!("unknown figure `{}`", other.escape_debug()))),
+        };
+        Ok(())
+    })
+}
+
+/// Moves out the groups of the open windows, for another run to merge. The bytes can be stored, and last until the run
+/// is next saved or taken from.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_run_take_windows(
+    run: Option<&mut TapevmRun>,
+    partial: *mut *const u8,
+    partial_length: *mut usize,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        // SAFETY: by the header's contract, each pointer is null or valid.
+        let (partial, length) = unsafe { (output(partial, "partial"), output(partial_length, "partial_length")?) };
+        let partial = partial?;
+        let run = required(run, "run")?;
+        let windows = run.run.as_mut().ok_or_else(finished)?.take_windows();
+        run.state =
+            windows.ok_or_else(|| TapevmError::usage("the query does not start with windows".to_owned()))?.into_bytes();
+        *partial = run.state.as_ptr();
+        *length = run.state.len();
+        Ok(())
+    })
+}
+
+/// Takes in what `tapevm_run_take_windows` gave for a run of the same expression.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tapevm_run_merge(
+    run: Option<&mut TapevmRun>,
+    partial: *const u8,
+    partial_length: usize,
+) -> Option<Box<TapevmError>> {
+    guard(|| {
+        // SAFETY: by the header's contract, the pointer is null or valid.
+        let partial = Partial::from_bytes(unsafe { array(partial, partial_length, "partial") }?)?;
+        Ok(required(run, "run")?.run.as_mut().ok_or_else(finished)?.merge(&partial)?)
     })
 }
 

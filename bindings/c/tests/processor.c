@@ -229,6 +229,28 @@ static void windows_survive_a_restart(TapevmCompiler *compiler, TapevmVm *vm) {
     tapevm_program_free(program);
 }
 
+static void runs_share_windows(TapevmCompiler *compiler, TapevmVm *vm) {
+    (void)vm;
+    assert(!tapevm_compiler_set_lateness(compiler, 0));
+    TapevmProgram *program = compile(compiler, "zed", "count() by every(1m)");
+    TapevmRun *part, *whole;
+    assert(!tapevm_run_new(program, &part) && !tapevm_run_new(program, &whole));
+    assert(!tapevm_run_push(part, TEXT(AT("00:01")), keep, results));
+    const uint8_t *windows;
+    size_t length;
+    assert(!tapevm_run_take_windows(part, &windows, &length) && !tapevm_run_merge(whole, windows, length));
+
+    int64_t figure;
+    assert(!tapevm_run_status(whole, "open_windows", &figure) && figure == 1);
+    assert(!tapevm_run_advance(whole, 60 * SECOND, keep, results) && gave(WINDOW("00:00", 1)));
+    assert(!tapevm_run_status(whole, "watermark", &figure) && figure == 60 * SECOND);
+    expect(tapevm_run_merge(whole, windows, length), TAPEVM_ERROR_KIND_LATE, "late");
+    expect(tapevm_run_status(whole, "mood", &figure), TAPEVM_ERROR_KIND_USAGE, "unknown");
+    tapevm_run_free(part);
+    tapevm_run_free(whole);
+    tapevm_program_free(program);
+}
+
 static void refuses_null(TapevmCompiler *compiler, TapevmVm *vm) {
     TapevmProgram *program = compile(compiler, "zed", "count()"), *none;
     TapevmRuleSet *set;
@@ -277,7 +299,7 @@ static void refuses_null(TapevmCompiler *compiler, TapevmVm *vm) {
 int main(void) {
     void (*tests[])(TapevmCompiler *, TapevmVm *) = {
         binds_parameters, takes_metadata, calls_host_functions,      changes_rules, reads_files_of_rules,
-        warns,            runs_a_stream,  windows_survive_a_restart, refuses_null,
+        warns,            runs_a_stream,  windows_survive_a_restart, refuses_null,  runs_share_windows,
     };
     for (size_t at = 0; at < COUNT(tests); at++) {
         TapevmCompiler *compiler;

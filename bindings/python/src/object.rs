@@ -3,10 +3,13 @@
 use crate::keys::Keys;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use serde::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
+use std::borrow::Cow;
 use std::fmt::Display;
-use tapevm::OwnedValue;
+use std::sync::Arc;
+use tapevm::{OwnedValue, Path};
 
 /// A value that holds itself is looked for at this depth and at each double of it. No path that a program names is as
 /// long, so only a value that is read whole is refused.
@@ -18,26 +21,51 @@ type Member<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>);
 pub(crate) struct Object<'a> {
     value: &'a Py<PyAny>,
     keys: Option<&'a Keys>,
+    default: Option<&'a Py<PyAny>>,
+}
+
+/// How the dicts of a program or a rule set are read.
+#[derive(Default)]
+pub(crate) struct Reading {
+    /// With these, its dicts show no others.
+    keys: Option<Keys>,
+    pub(crate) default: Hook,
+}
+
+/// The host's function for a value that has no JSON form.
+pub(crate) type Hook = Option<Arc<Py<PyAny>>>;
+
+impl Reading {
+    pub(crate) fn new(py: Python<'_>, paths: &[Path], default: Hook) -> Self {
+        Self { keys: Keys::of(py, paths), default }
+    }
 }
 
 impl<'a> Object<'a> {
-    /// With `keys`, its dicts show only those.
     #[inline]
-    pub(crate) fn new(value: &'a Bound<'_, PyAny>, keys: Option<&'a Keys>) -> Self {
-        Self { value: value.as_unbound(), keys }
+    pub(crate) fn new(value: &'a Bound<'_, PyAny>, reading: &'a Reading) -> Self {
+        Self { value: value.as_unbound(), keys: reading.keys.as_ref(), default: reading.default.as_deref() }
     }
 }
 
 impl Serialize for Object<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         Python::attach(|py| {
-            Part { value: self.value.bind(py), keys: self.keys, within: None, depth: 0 }.serialize(serializer)
+            Part {
+                value: self.value.bind(py),
+                keys: self.keys,
+                within: None,
+                depth: 0,
+                default: self.default,
+                conversions: 0,
+            }
+            .serialize(serializer)
         })
     }
 }
 
 pub(crate) fn convert(value: &Bound<'_, PyAny>) -> Result<OwnedValue, tapevm::Error> {
-    OwnedValue::from_serde(&Object::new(value, None))
+    OwnedValue::from_serde(&Object::new(value, &Reading::default()))
 }
 
 /// Converts an argument. `what` names it in the error.
@@ -51,6 +79,9 @@ struct Part<'a, 'py> {
     keys: Option<&'a Keys>,
     within: Option<(&'a Part<'a, 'py>, Step<'a>)>,
     depth: usize,
+    default: Option<&'a Py<PyAny>>,
+    /// How many it has taken to get this value.
+    conversions: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +99,7 @@ impl Serialize for Part<'_, '_> {
                 None => self.members(serializer, dict.len(), while_unchanged(dict)),
             }
         } else if let Ok(text) = value.cast::<PyString>() {
-            serializer.serialize_str(text.to_str().map_err(|error| self.fault(error))?)
+            serializer.serialize_str(&self.text(text)?)
         } else if let Ok(truth) = value.cast::<PyBool>() {
             serializer.serialize_bool(truth.is_true())
         } else if value.is_instance_of::<PyInt>() {
@@ -87,12 +118,39 @@ impl Serialize for Part<'_, '_> {
             let items = items.map_err(|error| self.fault(error))?;
             self.members(serializer, items.len(), items.into_iter())
         } else {
-            Err(self.fault(format_args!("a value of type {} has no JSON form", type_name(value))))
+            self.converted(serializer)
         }
     }
 }
 
 impl<'py> Part<'_, 'py> {
+    /// As in JSON text, a lone surrogate is read as U+FFFD.
+    #[inline]
+    fn text<'t, E: Error>(&self, text: &'t Bound<'py, PyString>) -> Result<Cow<'t, str>, E> {
+        text.to_str().map(Cow::from).or_else(|_| {
+            let units = text.call_method1("encode", ("utf-16", "surrogatepass"));
+            let mended =
+                units.and_then(|units| units.call_method1("decode", ("utf-16", "replace"))?.extract::<String>());
+            mended.map(Cow::from).map_err(|error| self.fault(error))
+        })
+    }
+
+    /// A value of no JSON type, as `tapevm._convert` has it.
+    #[cold]
+    fn converted<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        /// A conversion may give a value that needs another, without end.
+        const MOST_CONVERSIONS: usize = 16;
+        static PLAINER: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+        let py = self.value.py();
+        let plainer = PLAINER.import(py, "tapevm._convert", "plainer");
+        let plain = plainer.and_then(|plainer| plainer.call1((self.value, self.default)));
+        let plain = plain.map_err(|error| self.fault(error))?;
+        if plain.is(py.NotImplemented()) || self.conversions == MOST_CONVERSIONS {
+            return Err(self.fault(format_args!("a value of type {} has no JSON form", type_name(self.value))));
+        }
+        Part { value: &plain, conversions: self.conversions + 1, ..*self }.serialize(serializer)
+    }
+
     /// As in JSON text, one that is past 64 bits is read as a float.
     fn integer<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if let Ok(signed) = self.value.extract() {
@@ -126,8 +184,8 @@ impl<'py> Part<'_, 'py> {
         for _ in 0..length {
             let (key, value) = members.next().ok_or_else(|| self.fault("the dict changed while it was read"))?;
             let key = key.cast_into::<PyString>().or_else(|other| self.key_as_text(&other.into_inner()))?;
-            let key = key.to_str().map_err(|error| self.fault(error))?;
-            map.serialize_entry(key, &self.child(&value, Step::Key(key)))?;
+            let key = self.text(&key)?;
+            map.serialize_entry(&*key, &self.child(&value, Step::Key(&key)))?;
         }
         map.end()
     }
@@ -146,7 +204,14 @@ impl<'py> Part<'_, 'py> {
     }
 
     fn child<'a>(&'a self, value: &'a Bound<'py, PyAny>, step: Step<'a>) -> Part<'a, 'py> {
-        Part { value, keys: None, within: Some((self, step)), depth: self.depth + 1 }
+        Part {
+            value,
+            keys: None,
+            within: Some((self, step)),
+            depth: self.depth + 1,
+            default: self.default,
+            conversions: 0,
+        }
     }
 
     #[cold]

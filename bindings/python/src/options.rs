@@ -4,11 +4,16 @@ use crate::{function, object};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use std::sync::Arc;
 use std::time::Duration;
 use tapevm::{Compiler, Language, Limit, Limits, UnknownLanguage};
 
 pub(crate) fn language(name: &str) -> PyResult<Language> {
     name.parse().map_err(|error: UnknownLanguage| PyValueError::new_err(error.to_string()))
+}
+
+pub(crate) fn default(options: &Bound<'_, PyDict>) -> PyResult<object::Hook> {
+    Ok(options.get_item("default")?.filter(|hook| !hook.is_none()).map(|hook| Arc::new(hook.unbind())))
 }
 
 pub(crate) fn compiler(options: &Bound<'_, PyDict>) -> PyResult<Compiler> {
@@ -19,8 +24,10 @@ pub(crate) fn compiler(options: &Bound<'_, PyDict>) -> PyResult<Compiler> {
             "assume_valid" => compiler = compiler.assume_valid(value.extract()?),
             "community" => compiler = compiler.community(value.extract()?),
             "right_to_left" => compiler = compiler.right_to_left(value.extract()?),
+            "manual_time" => compiler = compiler.manual_time(value.extract()?),
             "slurp" => compiler = compiler.slurp(value.extract()?),
             "lateness" => compiler = compiler.lateness(Duration::from_nanos(value.extract()?)),
+            "default" => {}
             "parameters" => {
                 for name in value.extract::<Vec<String>>()? {
                     compiler = compiler.parameter(&name);

@@ -3,7 +3,7 @@
 use crate::capsule::Column;
 use crate::error::{compile_error, warning};
 use crate::function::may_call_back;
-use crate::keys::Keys;
+use crate::object::Reading;
 use crate::record::{BoundValues, EventMetadata, Given, with_extras, with_vm};
 use crate::value::to_python;
 use crate::{batch, options};
@@ -16,8 +16,8 @@ use tapevm::{Execution, Vm};
 #[pyclass(frozen, subclass, module = "tapevm._native")]
 pub(crate) struct Program {
     pub(crate) program: tapevm::Program,
-    pub(crate) keys: Option<Arc<Keys>>,
-    matching_keys: Option<Keys>,
+    pub(crate) reading: Arc<Reading>,
+    matching: Reading,
 }
 
 #[pymethods]
@@ -28,8 +28,8 @@ impl Program {
         let program = compiler.compile(expr).map_err(|error| compile_error(&error, expr, None))?;
         let py = options.py();
         Ok(Self {
-            keys: Keys::of(py, &program.paths()).map(Arc::new),
-            matching_keys: Keys::of(py, &program.matching_paths()),
+            reading: Arc::new(Reading::new(py, &program.paths(), options::default(options)?)),
+            matching: Reading::new(py, &program.matching_paths(), options::default(options)?),
             program,
         })
     }
@@ -86,7 +86,7 @@ impl Program {
         parameters: Option<BoundValues>,
         metadata: Option<EventMetadata>,
     ) -> PyResult<bool> {
-        let given = Given::new(record, self.matching_keys.as_ref())?;
+        let given = Given::new(record, &self.matching)?;
         may_call_back(record.py(), || {
             let record = with_extras(given.record(), &parameters, &metadata);
             with_vm(|vm| vm.matches(&self.program, record)).map_err(|error| given.raise(&error, None))
@@ -103,7 +103,7 @@ impl Program {
         metadata: Option<EventMetadata>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let py = record.py();
-        let given = Given::new(record, self.keys.as_deref())?;
+        let given = Given::new(record, &self.reading)?;
         may_call_back(py, || {
             let record = with_extras(given.record(), &parameters, &metadata);
             with_vm(|vm| to_python(py, vm.eval(&self.program, record)?, missing))

@@ -1,8 +1,7 @@
 //! What a call on one record needs: the record, what goes with it, and a machine.
 
 use crate::error::record_error;
-use crate::keys::Keys;
-use crate::object::{self, Object, type_name};
+use crate::object::{self, Object, Reading, type_name};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyDict, PyFloat, PyInt, PyList, PyMapping, PyMemoryView, PyString, PyTuple};
@@ -19,31 +18,33 @@ pub(crate) enum Given<'a> {
 impl<'a> Given<'a> {
     /// A lone surrogate in JSON text raises `UnicodeEncodeError`.
     #[inline]
-    pub(crate) fn new(record: &'a Bound<'_, PyAny>, keys: Option<&'a Keys>) -> PyResult<Self> {
+    pub(crate) fn new(record: &'a Bound<'_, PyAny>, reading: &'a Reading) -> PyResult<Self> {
         if record.is_exact_instance_of::<PyDict>() {
-            Ok(Self::Object(Object::new(record, keys)))
+            Ok(Self::Object(Object::new(record, reading)))
         } else if let Ok(bytes) = record.cast::<PyBytes>() {
             Ok(Self::Text(bytes.as_bytes().into()))
         } else if let Ok(text) = record.cast::<PyString>() {
             Ok(Self::Text(text.to_str()?.as_bytes().into()))
         } else {
-            Self::of_rarer_type(record)
+            Self::of_rarer_type(record, reading)
         }
     }
 
     /// A buffer is copied: a host function, a finaliser or another thread could change it after it has been validated.
-    fn of_rarer_type(record: &'a Bound<'_, PyAny>) -> PyResult<Self> {
+    fn of_rarer_type(record: &'a Bound<'_, PyAny>, reading: &'a Reading) -> PyResult<Self> {
         if let Ok(buffer) = record.cast::<PyByteArray>() {
             return Ok(Self::Text(buffer.to_vec().into()));
         }
         if record.is_instance_of::<PyMemoryView>() {
             return Ok(Self::Text(PyByteArray::from(record)?.to_vec().into()));
         }
-        let is_container = record.is_instance_of::<PyDict>()
+        let is_container = record.cast::<PyMapping>().is_ok()
+            || record.hasattr("__dataclass_fields__")?
+            || reading.default.is_some()
             || record.is_instance_of::<PyList>()
             || record.is_instance_of::<PyTuple>();
         if is_container || record.is_instance_of::<PyInt>() || record.is_instance_of::<PyFloat>() || record.is_none() {
-            return Ok(Self::Object(Object::new(record, None)));
+            return Ok(Self::Object(Object::new(record, reading)));
         }
         Err(PyTypeError::new_err(format!(
             "a record is JSON text as bytes or str, or a value such as a dict, not {}",

@@ -4,7 +4,7 @@ use crate::batch::{self, Lists, Routes};
 use crate::capsule::Column;
 use crate::error::{compile_error, remark, rules_error, warning};
 use crate::function::may_call_back;
-use crate::keys::Keys;
+use crate::object::{Hook, Reading};
 use crate::record::{BoundValues, EventMetadata, Given, with_extras, with_vm};
 use crate::{options, slices};
 use pyo3::exceptions::PyKeyError;
@@ -22,27 +22,31 @@ pub(crate) struct RuleSet {
     rules: tapevm::RuleSet,
     /// The warnings about its file that are about no rule.
     remarks: Vec<Remark>,
-    /// Worked out for the first record, so that a set which is only changed again pays nothing for them.
-    keys: PyOnceLock<Option<Keys>>,
+    /// Worked out for the first record, so that a set which is only changed again pays nothing for it.
+    reading: PyOnceLock<Reading>,
+    default: Hook,
 }
 
 impl RuleSet {
-    fn of(rules: tapevm::RuleSet, remarks: Vec<Remark>) -> Self {
-        Self { rules, remarks, keys: PyOnceLock::new() }
+    fn of(rules: tapevm::RuleSet, remarks: Vec<Remark>, default: Hook) -> Self {
+        Self { rules, remarks, reading: PyOnceLock::new(), default }
     }
 
-    fn keys(&self, py: Python<'_>) -> Option<&Keys> {
-        self.keys.get_or_init(py, || Keys::of(py, &self.rules.paths())).as_ref()
+    fn reading(&self, py: Python<'_>) -> &Reading {
+        self.reading.get_or_init(py, || Reading::new(py, &self.rules.paths(), self.default.clone()))
     }
 
     fn find<'a>(&'a self, vm: &'a mut Vm, record: Record<'_>, first: bool) -> Result<RuleMatches<'a>, Error> {
         if first { vm.first_matching_rule(&self.rules, record) } else { vm.matching_rules(&self.rules, record) }
     }
 
-    fn read(py: Python<'_>, read: impl FnOnce() -> Result<RulesFile, RulesError> + Send) -> PyResult<Self> {
-        let mut file = py.detach(read).map_err(rules_error)?;
+    fn read(
+        options: &Bound<'_, PyDict>,
+        read: impl FnOnce() -> Result<RulesFile, RulesError> + Send,
+    ) -> PyResult<Self> {
+        let mut file = options.py().detach(read).map_err(rules_error)?;
         file.remarks.retain(|remark| remark.warning.is_none());
-        Ok(Self::of(file.rules, file.remarks))
+        Ok(Self::of(file.rules, file.remarks, options::default(options)?))
     }
 }
 
@@ -68,25 +72,25 @@ impl RuleSet {
     /// The calls below give a set of this class. A subclass can be made only here, so it takes one of those over.
     #[new]
     fn new(made: &Self) -> Self {
-        Self::of(made.rules.clone(), made.remarks.clone())
+        Self::of(made.rules.clone(), made.remarks.clone(), made.default.clone())
     }
 
     #[staticmethod]
     fn _compile(rules: Vec<Written>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let rules = build(options.py(), RuleSetBuilder::new(options::compiler(options)?), &rules)?;
-        Ok(Self::of(rules, Vec::new()))
+        Ok(Self::of(rules, Vec::new(), options::default(options)?))
     }
 
     #[staticmethod]
     fn _read_toml(text: &str, lang: &str, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let compiler = options::compiler(options)?.language(options::language(lang)?);
-        Self::read(options.py(), || RulesFile::from_toml(text, &compiler))
+        Self::read(options, || RulesFile::from_toml(text, &compiler))
     }
 
     #[staticmethod]
     fn _read_pipeline(text: &str, name: Option<&str>, options: &Bound<'_, PyDict>) -> PyResult<Self> {
         let compiler = options::compiler(options)?;
-        Self::read(options.py(), || RulesFile::from_pipeline(text, name, &compiler))
+        Self::read(options, || RulesFile::from_pipeline(text, name, &compiler))
     }
 
     fn _update(&self, py: Python<'_>, rules: Vec<Written>, removed: Vec<String>) -> PyResult<Self> {
@@ -95,7 +99,7 @@ impl RuleSet {
             removed.into_iter().find(|name| !builder.remove(name)).map_or(Ok(builder), Err)
         });
         let rules = build(py, builder.map_err(PyKeyError::new_err)?, &rules)?;
-        Ok(Self::of(rules, self.remarks.clone()))
+        Ok(Self::of(rules, self.remarks.clone(), self.default.clone()))
     }
 
     /// The names of all rules, in order.
@@ -124,7 +128,7 @@ impl RuleSet {
         parameters: Option<BoundValues>,
         metadata: Option<EventMetadata>,
     ) -> PyResult<Vec<&str>> {
-        let given = Given::new(record, self.keys(record.py()))?;
+        let given = Given::new(record, self.reading(record.py()))?;
         may_call_back(record.py(), || {
             with_vm(|vm| {
                 let found = self.find(vm, with_extras(given.record(), &parameters, &metadata), first);
@@ -144,7 +148,7 @@ impl RuleSet {
         metadata: Option<EventMetadata>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let failures = PyDict::new(record.py());
-        let given = Given::new(record, self.keys(record.py()))?;
+        let given = Given::new(record, self.reading(record.py()))?;
         may_call_back(record.py(), || {
             with_vm(|vm| {
                 let found = self.find(vm, with_extras(given.record(), &parameters, &metadata), first);

@@ -4,7 +4,7 @@ use crate::batch::{self, Lists, json_text};
 use crate::capsule::Column;
 use crate::error::{raise, record_error};
 use crate::function::may_call_back;
-use crate::keys::Keys;
+use crate::object::Reading;
 use crate::program::Program;
 use crate::record::{BoundValues, EventMetadata, Given, is_blank, with_extras};
 use crate::rows::Rows;
@@ -28,7 +28,7 @@ type Take<'a> = &'a mut dyn FnMut(ValueRef<'_>);
 #[pyclass(subclass, module = "tapevm._native")]
 pub(crate) struct Run {
     run: Slot,
-    keys: Option<Arc<Keys>>,
+    reading: Arc<Reading>,
     metadata: Option<EventMetadata>,
     missing: Option<Py<PyAny>>,
     /// How many rows have been pushed, blank and bad ones too.
@@ -94,6 +94,20 @@ fn gather_values<'py>(
     })
 }
 
+/// The same, but the results are made without the GIL.
+fn gather_detached<'py>(
+    py: Python<'py>,
+    missing: &Option<Py<PyAny>>,
+    produce: impl FnOnce(Take<'_>) -> Result<(), Error> + Send,
+) -> PyResult<Values<'py>> {
+    let replay = |take: Take<'_>| {
+        let (results, failure) = py.detach(|| gather(produce, |result| Ok(result.into_owned())));
+        results.into_iter().for_each(|result| take(result.as_ref()));
+        failure.map_or(Ok(()), Err)
+    };
+    gather_values(py, missing, replay, raise)
+}
+
 #[pymethods]
 impl Run {
     #[new]
@@ -112,18 +126,14 @@ impl Run {
         if let Some(parameters) = parameters {
             run.set_parameters(parameters.0);
         }
-        Ok(Self { run: Slot(Mutex::new(Some(run))), keys: program.keys.clone(), metadata, missing, rows: 0 })
+        Ok(Self { run: Slot(Mutex::new(Some(run))), reading: program.reading.clone(), metadata, missing, rows: 0 })
     }
 
-    /// Whether more records could change nothing, as after Zed's `head` or after `finish`.
     #[getter]
     fn is_done(&mut self) -> bool {
         self.run.inner().as_ref().is_none_or(tapevm::Run::is_done)
     }
 
-    /// Take one record, and give the results that are ready. A blank line is no record.
-    ///
-    /// `parameters` and `metadata` take the place of the run's, for this record. The run can go on after an exception.
     #[pyo3(signature = (record, *, parameters = None, metadata = None))]
     fn push<'py>(
         &mut self,
@@ -133,7 +143,7 @@ impl Run {
     ) -> PyResult<Values<'py>> {
         let py = record.py();
         let run = self.run.going()?;
-        let given = Given::new(record, self.keys.as_deref())?;
+        let given = Given::new(record, &self.reading)?;
         let row = self.rows;
         self.rows += 1;
         if given.is_blank() {
@@ -176,21 +186,19 @@ impl Run {
         gather_values(py, &self.missing, |take| run.advance(time, take), raise)
     }
 
-    /// All that `finish` would give now, such as the open windows. This works on a copy of the run's state.
     fn peek<'py>(&mut self, py: Python<'py>) -> PyResult<Values<'py>> {
         let run = self.run.going()?;
-        gather_values(py, &self.missing, |take| run.peek(take), raise)
+        gather_detached(py, &self.missing, move |take| tapevm::Run::peek(run, take))
     }
 
-    /// The run's state, which this and every later release takes as `state`. Parameters and metadata are no part of it.
-    fn save(&mut self) -> PyResult<Vec<u8>> {
-        Ok(self.run.going()?.save())
+    fn save(&mut self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let run = self.run.going()?;
+        Ok(py.detach(move || tapevm::Run::save(run)))
     }
 
-    /// End the stream, and give the results that were held back.
     fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Values<'py>> {
         let run = self.run.end()?;
-        gather_values(py, &self.missing, |take| run.finish(take), raise)
+        gather_detached(py, &self.missing, |take| run.finish(take))
     }
 
     /// For each record, the list of the results that are ready after it, as JSON.
@@ -216,6 +224,22 @@ impl Run {
         let parts = self.run.going()?.take_partial().map(|partial| partial.split(count)).unwrap_or_default();
         let filled = parts.into_iter().enumerate().filter(|(_, part)| !part.is_empty());
         Ok(filled.map(|(number, part)| (number, part.into_bytes())).collect())
+    }
+
+    fn _take_windows(&mut self, parts: NonZeroUsize) -> PyResult<Vec<Vec<u8>>> {
+        let windows = self.run.going()?.take_windows();
+        let windows = windows.ok_or_else(|| PyValueError::new_err("the query does not start with windows"))?;
+        Ok(windows.split(parts).into_iter().map(Partial::into_bytes).collect())
+    }
+
+    /// The fields of a `Status`, with the watermark in nanoseconds since 1970.
+    fn _status(&mut self) -> PyResult<(Option<i128>, usize, usize, u64, u64)> {
+        let status = self.run.going()?.status();
+        let watermark = status.watermark.map(|time| match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => after.as_nanos() as i128,
+            Err(before) => -(before.duration().as_nanos() as i128),
+        });
+        Ok((watermark, status.open_windows, status.state_bytes, status.late_records, status.untimed_records))
     }
 
     fn _merge(&mut self, state: &[u8]) -> PyResult<()> {

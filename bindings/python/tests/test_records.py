@@ -4,9 +4,14 @@ import enum
 import json
 import random
 from collections import OrderedDict
+from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
+from types import MappingProxyType
 from typing import Any
+from uuid import UUID
 
+import numpy as np
 import pytest
 
 import tapevm
@@ -68,17 +73,48 @@ def test_subclasses_and_keys_are_as_json_dumps_has_them() -> None:
     assert WHOLE.eval([float("nan"), float("inf")]) == [None, None]
 
 
+def test_what_real_events_hold_is_read() -> None:
+    @dataclass
+    class Event:
+        day: date
+        extra: Any
+
+    colour = enum.Enum("colour", {"RED": "red"})
+    extra = MappingProxyType({"price": Decimal("1.50"), "id": UUID(int=1), "colour": colour.RED, "\ud800": "a\ud800"})
+    plain = {"price": 1.5, "id": str(UUID(int=1)), "colour": "red", "\ufffd": "a\ufffd"}
+    assert WHOLE.eval(Event(date(2026, 3, 2), extra)) == {"day": "2026-03-02", "extra": plain}  # type: ignore[arg-type]
+    assert WHOLE.eval([np.int64(7), np.float32(0.1), np.bool_(True)]) == [7, 0.1, True]
+
+
+def test_a_hook_converts_what_else_there_is() -> None:
+    assert tapevm.compile("yield a", default=sorted).eval({"a": [{2, 1}, date.min]}) == [[1, 2], "0001-01-01"]
+    assert tapevm.RuleSet({"r": "a[0]==1"}, default=sorted).matches({"a": {1}}) == ["r"]
+    with pytest.raises(tapevm.InputError, match="no JSON form"):
+        tapevm.compile("yield a", default=lambda value: value).eval({"a": {1}})
+
+
+def test_a_value_without_a_json_form_fails_only_the_rules_that_read_it() -> None:
+    rules = tapevm.RuleSet({"odd": "len(odd)>0", "n": "n==1"})
+    assert rules.matches({"odd": {1}, "n": 1}) == ["n"]
+    assert list(rules.failures({"odd": {1}, "n": 1})) == ["odd"]
+
+
+def test_the_last_of_a_repeated_key_counts_and_a_long_id_stays_exact() -> None:
+    assert tapevm.compile('yield this["1"]').eval({1: "first", "1": "last"}) == "last"
+    assert tapevm.compile("drop n").eval('{"id":123456789012345678901,"n":1}') == {"id": 123456789012345678901}
+
+
 def test_only_what_is_read_is_converted() -> None:
-    record = {"odd": {"list": [0, date.min]}, "n": 1}
+    record = {"odd": {"list": [0, {1}]}, "n": 1}
     assert tapevm.compile("n == 1").matches(record)
     with pytest.raises(tapevm.InputError) as caught:
         WHOLE.eval(record)
-    assert str(caught.value) == 'a value of type date has no JSON form (at ["odd"]["list"][1])'
+    assert str(caught.value) == 'a value of type set has no JSON form (at ["odd"]["list"][1])'
     assert caught.value.offset is None
 
 
 @pytest.mark.parametrize(
-    ("record", "cause"), [({(): 1}, "key of type tuple"), (["\ud800"], "surrogates"), ([10**400], "too large")]
+    ("record", "cause"), [({(): 1}, "key of type tuple"), ([10**400], "too large")]
 )
 def test_what_json_lacks_is_refused(record: Any, cause: str) -> None:
     with pytest.raises(tapevm.InputError, match=cause):

@@ -1,6 +1,7 @@
 """Streams that the caller feeds, with windows and saved state."""
 
 import random
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta, timezone
 from typing import Any
 
@@ -109,3 +110,21 @@ def test_a_saved_state_may_come_as_any_buffer() -> None:
     run = tapevm.Run(program)
     run.push("1")
     assert tapevm.Run(program, state=memoryview(run.save())).finish() == [1]
+
+
+def test_runs_share_windows_under_the_hosts_watermark() -> None:
+    program = tapevm.compile(QUERY, lateness=0, manual_time=True)
+    part, whole = tapevm.Run(program), tapevm.Run(program)
+    assert [part.push(at(seconds)) for seconds in (0, 600, 1)] == [[], [], []]
+    for each in part.take_windows(3):
+        whole.merge(each)
+    assert (part.status().open_windows, whole.status().open_windows, whole.status().watermark) == (0, 2, None)
+    assert whole.advance(60) == [window(0, 2)]
+    assert whole.status().watermark == datetime.fromtimestamp(60, timezone.utc)
+
+
+def test_threads_that_share_a_run_take_turns() -> None:
+    run = tapevm.Run(tapevm.compile("count() by n | sum(count)"))
+    with ThreadPoolExecutor(4) as threads:
+        list(threads.map(lambda n: (run.push({"n": n}), run.save(), run.peek()), range(300)))
+    assert run.finish() == [300]

@@ -1,8 +1,9 @@
 //! The command line.
 
 use crate::Outcome;
+use crate::files::read_text;
 use crate::limits::LimitFlags;
-use crate::message::Fatal;
+use crate::message::{Fatal, shown};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
 use clap::{Args, Parser, ValueHint};
@@ -314,6 +315,9 @@ pub struct Compiling {
     /// Make it this JSON value
     #[arg(long, num_args = 2, value_names = ["NAME", "JSON"], allow_hyphen_values = true)]
     pub argjson: Vec<String>,
+    /// Make it the JSON value in this file, such as a table to look keys up in
+    #[arg(long, num_args = 2, value_names = ["NAME", "FILE"])]
+    pub argfile: Vec<String>,
     #[command(flatten)]
     pub limits: LimitFlags,
 }
@@ -329,6 +333,12 @@ impl Compiling {
         for (name, value) in texts.chain(values) {
             compiler =
                 compiler.constant(name, value.map_err(|error| Fatal::new(format_args!("--argjson {name}: {error}")))?);
+        }
+        for [name, path] in self.argfile.as_chunks().0 {
+            let path = std::path::Path::new(path);
+            let value = OwnedValue::from_json(read_text(path, self.limits.limits().record_bytes)?);
+            compiler =
+                compiler.constant(name, value.map_err(|error| Fatal::new(format_args!("{}: {error}", shown(path))))?);
         }
         Ok(compiler)
     }

@@ -45,7 +45,7 @@ struct PartialTape<'a, 'l> {
     arena: &'a Bump,
     limits: &'l Limits,
     depth: usize,
-    /// The innermost container has all that is wanted of it. An error is the only way out of the host's loop.
+    /// No element of the innermost array is wanted. An error is the only way out of the host's loop.
     has_enough: bool,
     failure: Option<Error>,
 }
@@ -143,8 +143,6 @@ struct OpenContainer<'t, 'a, 'l> {
     start: usize,
     /// The object around it that names its variant.
     variant: Option<usize>,
-    /// How many wanted members are still to come, if no key can come twice.
-    awaited: Option<usize>,
     /// What is wanted of the value after the last key, unless that is passed over.
     member: Option<Option<&'a Wanted>>,
     is_json_text: bool,
@@ -160,15 +158,7 @@ impl<'t, 'a, 'l> TapeWriter<'t, 'a, 'l> {
     fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<OpenContainer<'t, 'a, 'l>, Halt> {
         let wanted = self.wanted.filter(|wanted| !is_whole(wanted));
         let start = self.tape.open(empty)?;
-        Ok(OpenContainer {
-            tape: self.tape,
-            wanted,
-            start,
-            variant: None,
-            awaited: None,
-            member: None,
-            is_json_text: false,
-        })
+        Ok(OpenContainer { tape: self.tape, wanted, start, variant: None, member: None, is_json_text: false })
     }
 
     fn variant(self, name: &str) -> Result<(usize, Self), Halt> {
@@ -296,12 +286,10 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
         Ok(OpenContainer { variant: Some(start), ..inner.serialize_seq(None)? })
     }
 
-    /// A map that does not know its length may be a flattened struct, whose keys can repeat.
+    /// All its keys are gone through, as any may come again, and the last value counts.
     #[inline]
-    fn serialize_map(self, length: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
-        let object = self
-            .container(Node::Object { len: 0, count: 0 }, |wanted| !matches!(wanted.others, OtherMembers::LeftOut))?;
-        Ok(OpenContainer { awaited: length.and(object.wanted).map(|wanted| wanted.members.len()), ..object })
+    fn serialize_map(self, _: Option<usize>) -> Result<Self::SerializeSeq, Halt> {
+        self.container(Node::Object { len: 0, count: 0 }, |wanted| !matches!(wanted.others, OtherMembers::LeftOut))
     }
 
     #[inline]
@@ -323,15 +311,12 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
 
 impl OpenContainer<'_, '_, '_> {
     #[inline]
-    fn enough(&mut self) -> Result<(), Halt> {
-        self.tape.has_enough = true;
-        Err(Halt(None))
-    }
-
-    #[inline]
     fn element(&mut self, value: &(impl Serialize + ?Sized)) -> Result<(), Halt> {
         match self.wanted.map(|wanted| wanted.elements.as_deref()) {
-            Some(None) => self.enough(),
+            Some(None) => {
+                self.tape.has_enough = true;
+                Err(Halt(None))
+            }
             wanted => self.tape.add(value, wanted.flatten()).map(|()| self.tape.count(self.start)),
         }
     }
@@ -352,9 +337,8 @@ impl OpenContainer<'_, '_, '_> {
         if let Some(wanted) = self.member.take() {
             self.tape.add(value, wanted)?;
             self.tape.count(self.start);
-            self.awaited = self.awaited.map(|awaited| awaited.saturating_sub(1));
         }
-        if self.awaited == Some(0) { self.enough() } else { Ok(()) }
+        Ok(())
     }
 
     #[inline]

@@ -8,7 +8,9 @@ use crate::limits::Limits;
 use crate::pipeline::budget::check_limit;
 use crate::pipeline::buffered::{BufferedResults, Chain, Sink};
 use crate::pipeline::damaged;
-use crate::pipeline::operator::{Emitted, Merger, Operator, PartialState, PartialStates, Passes, Properties, State};
+use crate::pipeline::operator::{
+    Emitted, Merger, Operator, PartialState, PartialStates, Passes, Properties, State, Status,
+};
 use crate::pipeline::parallel::Mergers;
 use crate::runtime::Context;
 use crate::value::codec::{Decoder, Encoder};
@@ -34,6 +36,7 @@ impl Branches {
             streams: each.iter().any(|each| each.streams),
             is_mergeable: each.iter().all(|each| each.is_mergeable),
             has_windows: each.iter().any(|each| each.has_windows),
+            only_windows: each.iter().all(|each| each.only_windows),
             can_end_early: each.iter().all(|each| each.can_end_early),
             ..Properties::DEFAULT
         };
@@ -83,7 +86,7 @@ impl BranchStates {
 }
 
 impl State for BranchStates {
-    /// A row that fails, such as a late one, does not keep the others out.
+    /// A row that fails does not keep the others out.
     fn push<'a>(&mut self, mut rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
         let arena = context.arena;
         let mut passed = ArenaVec::new_in(arena);
@@ -151,6 +154,31 @@ impl State for BranchStates {
 
     fn advance(&mut self, time: i64) {
         self.states().for_each(|state| state.advance(time));
+    }
+
+    fn take_groups(&mut self, _: &[u8], out: &mut Vec<u8>) {
+        (0u32..).zip(self.states()).for_each(|(index, state)| state.take_groups(&index.to_le_bytes(), out));
+        self.count_bytes();
+    }
+
+    fn merge_groups(&mut self, groups: &[u8], _: &[u8], limits: &Limits) -> Result<(), Error> {
+        let each =
+            (0u32..).zip(self.states()).map(|(index, state)| state.merge_groups(groups, &index.to_le_bytes(), limits));
+        let outcome = Vec::from_iter(each).into_iter().collect();
+        self.count_bytes();
+        check_limit(self.bytes, limits).and(outcome)
+    }
+
+    fn follow(&mut self, watermark: Option<i64>) {
+        self.states().for_each(|state| state.follow(watermark));
+    }
+
+    fn status(&self) -> Option<Status> {
+        self.states.iter().filter_map(|(state, _)| state.status()).reduce(Status::beside)
+    }
+
+    fn has_closed(&self) -> bool {
+        self.states.iter().any(|(state, _)| state.has_closed())
     }
 
     fn take_closed(&mut self) -> Option<Box<dyn BufferedResults>> {

@@ -179,6 +179,14 @@ impl State for Groups {
         Ok(())
     }
 
+    fn take_groups(&mut self, label: &[u8], out: &mut Vec<u8>) {
+        std::mem::replace(self, Self::new(self.plan.clone())).save(label, out);
+    }
+
+    fn merge_groups(&mut self, groups: &[u8], label: &[u8], limits: &Limits) -> Result<(), Error> {
+        self.restore(groups, label, limits)
+    }
+
     fn take_partial_state(&mut self) -> Option<PartialState> {
         Some(PartialState::new(self.table.partition()))
     }
@@ -195,13 +203,24 @@ fn next_group<'p>(partial: &mut &'p [u8], arena: &Bump) -> Option<[&'p [u8]; 3]>
     Some([next()?, next()?, next()?])
 }
 
-/// Hands each group of a partial state to `take`, with a hash of its keys that is the same in every process.
-pub(crate) fn split_partial(mut partial: &[u8], mut take: impl FnMut(u64, &[u8])) -> Result<(), Error> {
+/// Hands `take` the identity of each saved group, and all of its bytes.
+pub(super) fn each_saved_group(
+    mut groups: &[u8],
+    mut take: impl FnMut(&[u8], &[u8]) -> Result<(), Error>,
+) -> Result<(), Error> {
     let arena = Bump::new();
-    while !partial.is_empty() {
-        let start = partial;
-        let [identity, ..] = next_group(&mut partial, &arena).ok_or_else(damaged)?;
-        take(crate::value::codec::stable_hash(identity), &start[..start.len() - partial.len()]);
+    while !groups.is_empty() {
+        let start = groups;
+        let [identity, ..] = next_group(&mut groups, &arena).ok_or_else(damaged)?;
+        take(identity, &start[..start.len() - groups.len()])?;
     }
     Ok(())
+}
+
+/// Hands each group of a partial state to `take`, with a hash of its keys that is the same in every process.
+pub(crate) fn split_partial(partial: &[u8], mut take: impl FnMut(u64, &[u8])) -> Result<(), Error> {
+    each_saved_group(partial, |identity, group| {
+        take(crate::value::codec::stable_hash(identity), group);
+        Ok(())
+    })
 }

@@ -147,7 +147,8 @@ fn an_input_that_cannot_be_read_costs_no_output_file() {
 
 #[test]
 fn a_newer_file_before_an_older_gets_a_hint() {
-    let log = |hour| format!("{{\"ts\":\"2026-03-02T{hour}:00:00Z\"}}\n").repeat(3);
+    let log =
+        |hour| String::from_iter((0..3).map(|minute| format!("{{\"ts\":\"2026-03-02T{hour}:0{minute}:00Z\"}}\n")));
     let folder = Folder::new().with("app.log", log(12)).with("app.log.1", log(10));
     folder.run("tapevm eval --lateness 1s 'count() by every(1m)' app.log app.log.1").says(1, "the oldest first");
 }

@@ -1,6 +1,7 @@
 //! What a long-running event processor relies on. Each property is tried on seeded, made-up events.
 
 mod changing_rules;
+mod event_time;
 mod parameters;
 mod records;
 mod restarts;

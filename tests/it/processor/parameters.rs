@@ -3,7 +3,7 @@
 use super::{event, finish, push_all};
 use fastrand::Rng;
 use tapevm::Language::{Jmespath, Prepper, Zed};
-use tapevm::{Compiler, OwnedValue, Parameters, Record, RuleSetBuilder, Run};
+use tapevm::{Batch, Compiler, Event, Input, OwnedValue, Parameters, Printer, Record, RuleSetBuilder, Run, Vm};
 
 fn bound(name: &str, value: impl Into<OwnedValue>) -> Parameters {
     let mut parameters = Parameters::new();
@@ -72,4 +72,41 @@ fn rules_and_runs_take_them() {
     push_all(&mut run, &["5".to_owned(), "20".to_owned()]);
     run.push(Record::from("5").with_parameters(&bound("n", 1)), |_| {}).unwrap();
     assert_eq!(finish(run), ["20"]);
+}
+
+#[test]
+fn a_parameter_compares_and_is_indexed_as_its_literal_is() {
+    let table = format!("{{{}}}", Vec::from_iter((0..50).map(|key| format!("\"k{key}\":{key}"))).join(","));
+    let values = ["null", "1", "2.5", "true", "\"info\"", "\"k7\"", "[1]", &table];
+    for source in ["yield a!=$x", "yield a==$x", "yield a<$x", "yield $x!=a", "a!=$x", "yield $x[a]"] {
+        for literal in values {
+            let mut parameters = Parameters::new();
+            parameters.set("x", OwnedValue::from_json(literal).unwrap());
+            let bound = Compiler::default().parameter("x").compile(source).unwrap();
+            let written = Compiler::default().compile(&source.replace("$x", &format!("({literal})"))).unwrap();
+            for record in values.map(|value| format!("{{\"a\":{value}}}")).iter().chain([&"{}".to_owned()]) {
+                let with_parameters = Record::from(record).with_parameters(&parameters);
+                let [found, wanted] = [(&bound, with_parameters), (&written, record.into())]
+                    .map(|(program, record)| format!("{:?}", Vm::new().eval(program, record).unwrap()));
+                assert_eq!(found, wanted, "{source} with {literal} on {record}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_batch_binds_parameters_before_and_after_an_aggregate() {
+    let program = Compiler::default().parameter("n").compile("this>$n | sum(this) | yield this*$n").unwrap();
+    let mut parameters = Parameters::new();
+    parameters.set("n", 2);
+    let mut text = Vec::new();
+    let input = Input::reader(&b"1 2 3 4"[..]).with_parameters(&parameters);
+    let keep = |event: Event<'_>| {
+        if let Event::Output(results) = event {
+            text.extend_from_slice(results);
+        }
+        Ok(())
+    };
+    Batch::new().print(&program, [input], Printer::new(), keep).unwrap();
+    assert_eq!(text, b"14\n");
 }

@@ -100,14 +100,15 @@ fn a_damaged_partial_state_is_refused() {
     }
 }
 
+const LATER: [&str; 2] = [
+    r#"{"ts": "2024-01-01T00:01:31Z", "host": "web-1", "status": 200, "ms": 399, "user": {"admin": false}}"#,
+    r#"{"ts": "2024-01-01T00:02:40Z", "host": "web-9", "status": 404, "ms": 7}"#,
+];
+
 /// A line of a fixture has a source, a state in hex, and what that gives after `LATER`. No line may
 /// change.
 #[test]
 fn states_of_format_1_open() {
-    const LATER: [&str; 2] = [
-        r#"{"ts": "2024-01-01T00:01:31Z", "host": "web-1", "status": 200, "ms": 399, "user": {"admin": false}}"#,
-        r#"{"ts": "2024-01-01T00:02:40Z", "host": "web-9", "status": 404, "ms": 7}"#,
-    ];
     let resumed = |program: &Program, state: &[u8]| {
         let mut run = Run::restore(program, state).unwrap();
         [push_all(&mut run, &LATER.map(str::to_owned)), finish(run)].concat()
@@ -118,5 +119,27 @@ fn states_of_format_1_open() {
     for program in programs() {
         let (_, state, wanted) = pinned.iter().find(|(source, ..)| source == program.source()).unwrap();
         assert_eq!(resumed(&program, &hex::decode(state).unwrap()), *wanted, "{program:?}");
+    }
+}
+
+/// Its lines are as those of format 1, but the last has a partial state. Those that have windows have a lateness.
+#[test]
+fn states_of_format_2_and_partial_states_of_format_1_open() {
+    let pinned = include_str!("../../fixtures/states-2.jsonl").lines();
+    for (source, state, wanted) in
+        pinned.map(|line| serde_json::from_str::<(String, String, Vec<String>)>(line).unwrap())
+    {
+        let program = if source.contains("every") {
+            windowed(&source)
+        } else {
+            Program::compile(Language::Zed, &source).unwrap()
+        };
+        let state = hex::decode(state).unwrap();
+        let mut run = Run::new(&program);
+        match Partial::from_bytes(&*state) {
+            Ok(partial) => run.merge(&partial).unwrap(),
+            Err(_) => run = Run::restore(&program, &state).unwrap(),
+        }
+        assert_eq!([push_all(&mut run, &LATER.map(str::to_owned)), finish(run)].concat(), wanted, "{source}");
     }
 }

@@ -19,7 +19,7 @@ from ._errors import (
 from ._native import VERSION as __version__
 from ._program import Program, compile
 from ._rules import RuleSet
-from ._run import Run
+from ._run import Run, Status
 
 __all__ = [
     "CompileError",
@@ -34,6 +34,7 @@ __all__ = [
     "RuleSet",
     "RulesError",
     "Run",
+    "Status",
     "__version__",
     "compile",
 ]

@@ -22,6 +22,8 @@ class Options(TypedDict, total=False):
     constants: Mapping[str, Any]
     functions: Mapping[str, Callable[..., Any]]
     lateness: timedelta | float | None
+    manual_time: bool
+    default: Callable[[Any], Any] | None
 
     record_bytes: int
     json_depth: int
@@ -57,6 +59,9 @@ class Settings:
         self._functions = {name: partial(function) for name, function in options.get("functions", {}).items()}
         functions = [(name, weakref.proxy(owned), *_arity(owned)) for name, owned in self._functions.items()]
         self.native = {**options, "functions": functions}
+        if (default := options.get("default")) is not None:
+            self._default = partial(default)
+            self.native["default"] = weakref.proxy(self._default)
         if (lateness := self.native.pop("lateness", None)) is not None:
             self.native["lateness"] = nanoseconds(lateness)
             if self.native["lateness"] < 0:

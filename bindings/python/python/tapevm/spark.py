@@ -50,7 +50,7 @@ def filter(
     program = _checked(program, "stateless", parameters)
     skips = keeps_errors(errors, "skip")
     matches = _call(
-        column, lambda records, keep: program._matches_batch(records, keep, parameters), {"value": "boolean"}, skips
+        column, lambda records, keep: program._matches_batch(records, keep, parameters), {"value": "boolean"}, skips, True
     )
     return frame.where(matches["value"] if skips else matches)
 
@@ -175,7 +175,7 @@ def _answers(answer: _Answer, records: pa.Array, keep_errors: bool) -> pa.Array:
         raise
 
 
-def _call(column: Column | str, answer: _Answer, types: dict[str, str], keep_errors: bool) -> Column:
+def _call(column: Column | str, answer: _Answer, types: dict[str, str], keep_errors: bool, filters: bool = False) -> Column:
     """Only `column` goes to Python; the frame's other columns stay in the JVM."""
 
     def tapevm(records: pa.Array) -> pa.Array:
@@ -184,7 +184,9 @@ def _call(column: Column | str, answer: _Answer, types: dict[str, str], keep_err
     fields = {**types, "error": "string"} if keep_errors else types
     answer_type = ", ".join(map(" ".join, fields.items())) if len(fields) > 1 else fields["value"]
     # The stubs of pyspark ask for a third argument, which pyspark itself warns against.
-    answers: Column = arrow_udf(tapevm, answer_type)(column)  # type: ignore[call-overload]
+    function = arrow_udf(tapevm, answer_type)  # type: ignore[call-overload]
+    # Spark merges deterministic filters, and then shows the second the rows that the first drops.
+    answers: Column = (function.asNondeterministic() if filters else function)(column)
     return answers
 
 

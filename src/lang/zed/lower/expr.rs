@@ -138,7 +138,15 @@ impl<'c> Lowerer<'_, 'c> {
             Some(Value::Int(at)) => {
                 ir.call(access::index().semantics(Semantics::Indexes(at)), &[self.expr(container)?, index], span)
             }
-            _ => ir.call(access::index().semantics(Semantics::Carries(1)), &[self.expr(container)?, index], span),
+            _ => {
+                let container = self.expr(container)?;
+                let builtin = match container.node {
+                    ir::Node::Const(table) => access::index_in_constant(table),
+                    ir::Node::Parameter { name, .. } => access::index_in_parameter(name.into()),
+                    _ => access::index(),
+                };
+                ir.call(builtin.semantics(Semantics::Carries(1)), &[container, index], span)
+            }
         })
     }
 
@@ -181,7 +189,10 @@ impl<'c> Lowerer<'_, 'c> {
                 return Ok(ir.compare(
                     comparison,
                     [left, right],
-                    compare::comparison(comparison, right.as_const()),
+                    compare::comparison(
+                        comparison,
+                        matches!(right.node, ir::Node::Const(_) | ir::Node::Parameter { .. }),
+                    ),
                     span,
                 ));
             }

@@ -20,19 +20,34 @@ const TOP: usize = 100;
 impl<'c> Lowerer<'_, 'c> {
     /// Adds the query's operators to `sequence`, in a scope of their own.
     pub(super) fn query(&mut self, query: Query<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+        use OperatorKind::{Cut, Drop, Filter, Implied, Over, Pass, Put, Rename, Yield};
         let outer = self.scope;
         self.enter(outer);
         self.declare(query.declarations)?;
         sequence.has_declarations |= !query.declarations.is_empty();
         for operator in query.operators {
             sequence.operators += 1;
+            if self.lateness.is_some() && sequence.is_at_stage_start() {
+                sequence.stateless_start = Some((self.this, Vec::new()));
+            }
+            let states = self.next_state;
             self.operator(*operator, sequence)?;
+            let is_plain = matches!(
+                operator.kind,
+                Filter(_) | Pass | Put(_) | Cut(_) | Drop(_) | Rename(_) | Yield(_) | Over(_) | Implied(_)
+            );
+            sequence.stateless_start.take_if(|_| !is_plain || self.next_state != states);
+            sequence.stateless_start.iter_mut().for_each(|(_, operators)| operators.push(*operator));
         }
         self.scope = outer;
         Ok(())
     }
 
-    fn operator(&mut self, Operator { kind, span }: Operator<'c>, sequence: &mut Sequence<'c>) -> Lowering<'c, ()> {
+    pub(super) fn operator(
+        &mut self,
+        Operator { kind, span }: Operator<'c>,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, ()> {
         let ir = self.ir;
         // An implied operator comes back here as what it is.
         if !matches!(kind, OperatorKind::Filter(_) | OperatorKind::Pass | OperatorKind::Implied(_)) {

@@ -4,7 +4,7 @@ use super::levels::{Branch, Port};
 use super::lowerer::Lowerer;
 use crate::ir::{self, Builder, Builtin, LoweredStage, Semantics};
 use crate::lang::zed::ast::Binary;
-use crate::lang::zed::ast::SortOrder;
+use crate::lang::zed::ast::{self, SortOrder};
 use crate::lang::zed::runtime::NO_VALUE;
 use crate::pipeline::operators::{Keep, Sort};
 use crate::pipeline::{Operator, as_function};
@@ -44,6 +44,9 @@ pub(super) struct Sequence<'c> {
     /// The key by which its values are known to be in order. A `join` on that key keeps the direction.
     pub(super) sorted_by: Option<(&'c [&'c str], SortOrder)>,
     pub(super) has_declarations: bool,
+    pub(super) has_filters: bool,
+    /// The `this` that its links start from, and the operators since then, while they all keep no state.
+    pub(super) stateless_start: Option<(ir::Expr<'c>, Vec<ast::Operator<'c>>)>,
     /// How many operators there have been, the one being lowered included.
     pub(super) operators: usize,
     /// The expression of the latest `assert`, or `yield` of one value.
@@ -96,6 +99,10 @@ impl<'c> Sequence<'c> {
     /// Whether nothing has yet been done to the query's input.
     fn is_at_input(&self) -> bool {
         self.links.is_empty() && self.starts_at_input
+    }
+
+    pub(super) fn is_at_stage_start(&self) -> bool {
+        self.links.is_empty() && self.filters.is_empty() && self.split.is_none()
     }
 
     pub(super) fn is_in_first_stage(&self) -> bool {
@@ -188,6 +195,7 @@ impl<'c> Lowerer<'_, 'c> {
         let ir = self.ir;
         let filters = std::mem::take(&mut sequence.filters);
         let &(first, span) = filters.first()?;
+        sequence.has_filters = true;
         let test = if filters.len() == 1 { first } else { self.join(Binary::And, &filters) };
         if sequence.is_at_input() && !sequence.has_declarations {
             sequence.only(test, Kinds::TRUE);
@@ -206,15 +214,37 @@ impl<'c> Lowerer<'_, 'c> {
         span: Span,
         sequence: &mut Sequence<'c>,
     ) {
+        self.feed_after(None, operator, row, span, sequence);
+    }
+
+    /// The same, but the rows of a sequence that starts from the same values go to the operator first.
+    pub(super) fn feed_after(
+        &mut self,
+        first: Option<(Sequence<'c>, Vec<ir::Expr<'c>>)>,
+        operator: impl Operator,
+        row: &[ir::Expr<'c>],
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) {
         let ir = self.ir;
-        let operator = Arc::new(operator);
-        let Parent::Branch(Branch { level, .. }) = sequence.parent else {
-            self.this = sequence.pipe(ir.emit_row(row), Some(operator), span, ir);
-            return;
+        let operator: Arc<dyn Operator> = Arc::new(operator);
+        let port = match sequence.parent {
+            Parent::Branch(Branch { level, .. }) => Some(self.levels.add(level, Arc::clone(&operator), ir)),
+            _ => None,
         };
-        let port = self.levels.add(level, operator, ir);
-        self.leave_level(self.levels.emit_to(port, row, ir), sequence);
-        self.continue_from(port, sequence);
+        let emit =
+            |row: &[ir::Expr<'c>]| port.map_or_else(|| ir.emit_row(row), |port| self.levels.emit_to(port, row, ir));
+        let mut action = emit(row);
+        if let Some((mut first, row)) = first {
+            action = ir.sequence(&[first.close(emit(&row), ir), sequence.close(action, ir)]);
+        }
+        match port {
+            Some(port) => {
+                self.leave_level(action, sequence);
+                self.continue_from(port, sequence);
+            }
+            None => self.this = sequence.pipe(action, Some(operator), span, ir),
+        }
     }
 
     /// Ends a branch's code for its level with an action.

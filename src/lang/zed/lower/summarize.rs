@@ -1,14 +1,15 @@
 //! Lowers `summarize`.
 
 use super::lowerer::{Lowerer, Lowering};
-use super::sequence::Sequence;
+use super::sequence::{Parent, Sequence};
 use crate::bytecode::Step;
+use crate::ir;
 use crate::lang::zed::ast::{Assignment, Expr, Kind, Summary};
 use crate::lang::zed::runtime::{NO_VALUE, cast};
 use crate::lang::zed::{aggregates, functions};
 use crate::pipeline::operators::{Summarize, Windowing};
 use crate::syntax::{Span, SyntaxError};
-use crate::value::{Kinds, Value};
+use crate::value::{Kinds, Primitive, Value};
 
 impl<'c> Lowerer<'_, 'c> {
     pub(super) fn summarize(
@@ -26,14 +27,13 @@ impl<'c> Lowerer<'_, 'c> {
         for key in keys {
             self.lint_group_key(key.value);
             let value = match self.time_span(key.value).filter(|_| window.is_none()) {
-                Some((time, length)) => {
+                Some((written_time, length)) => {
                     if let Kind::Call(call) = key.value.kind {
                         self.lint_time(call);
                     }
-                    let time = time.map_or(Ok(self.field(&["ts"])), |time| self.nested(time))?;
-                    let time = sequence.bind(ir.call(cast::time_if_any(), &[time], span), ir);
+                    let time = self.event_time(written_time, span, sequence)?;
                     let length = self.window_length(length)?;
-                    window = Some((row.len(), length, time));
+                    window = Some((row.len(), length, time, written_time));
                     self.built_in("bucket", vec![time, ir.constant(Value::Duration(length))], span)?
                 }
                 None => self.nested(key.value)?,
@@ -58,9 +58,12 @@ impl<'c> Lowerer<'_, 'c> {
         }
         let summarize = Summarize::exact(keys.len(), aggregates);
         match window.zip(self.lateness) {
-            Some(((key, length, time), lateness)) => {
+            Some(((key, length, time, written_time), lateness)) => {
                 row.push(time);
-                self.feed(Windowing { summarize, key, span: length, lateness }, &row, span, sequence);
+                let has_manual_time = self.options.dialect.has_manual_time;
+                let windowing = Windowing { summarize, key, span: length, lateness, has_manual_time };
+                let ticks = self.ticks(&windowing, written_time, span, sequence)?;
+                self.feed_after(ticks, windowing, &row, span, sequence);
             }
             None => self.feed(summarize, &row, span, sequence),
         }
@@ -74,6 +77,42 @@ impl<'c> Lowerer<'_, 'c> {
             _ => sequence.bind_unless(self.new_record(&fields, span)?, NO_VALUE, ir),
         };
         Ok(())
+    }
+
+    fn event_time(&mut self, time: Option<&'c Expr<'c>>, span: Span, sequence: &mut Sequence<'c>) -> Lowering<'c> {
+        let time = time.map_or(Ok(self.field(&["ts"])), |time| self.nested(time))?;
+        Ok(sequence.bind(self.ir.call(cast::time_if_any(), &[time], span), self.ir))
+    }
+
+    /// In `where bad | put ts:=time(t) | count() by every(1m)`, the records that the filter drops must move time too.
+    /// So the operators are lowered once more without the filters, and end in a row that has only a time.
+    fn ticks(
+        &mut self,
+        windowing: &Windowing,
+        time: Option<&'c Expr<'c>>,
+        span: Span,
+        sequence: &mut Sequence<'c>,
+    ) -> Lowering<'c, Option<(Sequence<'c>, Vec<ir::Expr<'c>>)>> {
+        let Some((start, operators)) = sequence.stateless_start.take() else { return Ok(None) };
+        if windowing.has_manual_time || !std::mem::take(&mut sequence.has_filters) {
+            return Ok(None);
+        }
+        self.aside(|this| {
+            let mut unfiltered = Sequence::new(Parent::Record);
+            this.this = start;
+            for operator in operators {
+                this.repeat(operator.span.range().len(), operator.span)?;
+                this.operator(operator, &mut unfiltered)?;
+                unfiltered.filters.clear();
+            }
+            let time = this.event_time(time, span, &mut unfiltered)?;
+            let is_time = this.built_in("is", vec![time, this.ir.constant(Value::Type(Primitive::Time.ty()))], span)?;
+            unfiltered.only(is_time, Kinds::TRUE);
+            unfiltered.only(time, Kinds::NULL.others());
+            let mut row = vec![this.ir.constant(Value::Missing); windowing.width() - 1];
+            row.push(time);
+            Ok(Some((unfiltered, row)))
+        })
     }
 
     /// The first value of each type.

@@ -3,12 +3,36 @@
 use super::{Answer, ERRORS, ErrorValue, builtin, cast};
 use crate::ir::Builtin;
 use crate::runtime::Context;
-use crate::value::{Array, Kinds, Primitive, Type, Value, codec};
+use crate::value::{Array, KeyTable, Kinds, Primitive, Type, Value, codec};
 use std::ops::Range;
 
 pub(crate) fn index() -> Builtin {
     builtin("index", Kinds::ANY, |context, operands| look_up(operands[0].underlying(), operands[1], context))
         .constant_time()
+}
+
+/// The same for a table that is known when compiling. A key of an object is then found by its hash.
+pub(crate) fn index_in_constant(table: Value<'_>) -> Builtin {
+    let keys = KeyTable::of_large_object(table);
+    builtin("index", Kinds::ANY, move |context, operands| look_up_by_hash(keys.as_ref(), operands, context))
+        .constant_time()
+}
+
+/// The same for a table that is bound to a parameter.
+pub(crate) fn index_in_parameter(name: Box<str>) -> Builtin {
+    let index = builtin("index", Kinds::ANY, move |context, operands| {
+        look_up_by_hash(context.extras.bindings.and_then(|bindings| bindings.keys_of(&name)), operands, context)
+    });
+    index.constant_time()
+}
+
+fn look_up_by_hash<'a>(keys: Option<&KeyTable>, operands: &[Value<'a>], context: &mut Context<'a>) -> Answer<'a> {
+    match (keys, operands[0], operands[1].underlying()) {
+        (Some(keys), Value::Object(_, members), Value::Str(key)) => {
+            Ok(keys.position(key).and_then(|position| members.get(position)).map_or(Value::Missing, |member| member.1))
+        }
+        (_, table, _) => look_up(table.underlying(), operands[1], context),
+    }
 }
 
 fn look_up<'a>(container: Value<'a>, index: Value<'a>, context: &mut Context<'a>) -> Answer<'a> {

@@ -13,17 +13,18 @@ use bumpalo::Bump;
 use hashbrown::HashSet;
 use std::cmp::Ordering;
 
-/// `constant` is the right side, if that is known when compiling.
-pub(crate) fn comparison(comparison: Comparison, constant: Option<Value<'_>>) -> Builtin {
-    // Against a constant of most primitive types, a value of another kind is not even unequal.
-    let wanted = constant.filter(|constant| constant.null_type().is_none()).and_then(Value::primitive).filter(|ty| {
-        use Primitive::*;
-        matches!(ty, Int64 | Float64 | Time | Duration | String | Bool | Ip | Bytes | Type)
-    });
+/// The right side `is_fixed` if it is a constant or a parameter.
+pub(crate) fn comparison(comparison: Comparison, is_fixed: bool) -> Builtin {
     builtin(comparison.symbol(), VERDICT, move |context, sides| {
         if let Some(error) = first_error(sides) {
             return Ok(error);
         }
+        // Against a constant of most primitive types, a value of another kind is not even unequal.
+        let wanted = sides[1].primitive().filter(|ty| {
+            use Primitive::*;
+            let is_strict = matches!(ty, Int64 | Float64 | Time | Duration | String | Bool | Ip | Bytes | Type);
+            is_fixed && is_strict && sides[1].null_type().is_none()
+        });
         let is_like = |wanted: Primitive| {
             sides[0].primitive().is_some_and(|ty| ty == wanted || ty.is_number() && wanted.is_number())
         };
