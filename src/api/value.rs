@@ -177,7 +177,7 @@ impl OwnedValue {
     /// # Errors
     /// When it fails to serialize, or is past the default [`Limits`].
     pub fn from_serde(value: &(impl serde::Serialize + ?Sized)) -> Result<Self, Error> {
-        json::read_whole(value, &Bump::new()).map(|nodes| ValueRef(Value::from_tape(nodes)).into_owned())
+        json::read_whole(value, &Bump::new()).map(|value| ValueRef(value).into_owned())
     }
 
     /// An array.

@@ -63,7 +63,8 @@ typedef struct TapevmVm TapevmVm;
 
 // A switch or a limit.
 typedef struct TapevmOption {
-  // The switch "assume_valid", "community", "right_to_left" or "slurp", or a limit such as "record_bytes".
+  // The switch "assume_valid", "community", "manual_time", "right_to_left" or "slurp", or a limit such as
+  // "record_bytes".
   const char *name;
   // For a switch, 0 is off.
   size_t value;
@@ -268,6 +269,17 @@ struct TapevmError *tapevm_run_peek(struct TapevmRun *run, TapevmOnResult on_res
 
 // Gives the run's state as bytes, which last until it is next saved. Parameters and metadata are no part of it.
 struct TapevmError *tapevm_run_save(struct TapevmRun *run, const uint8_t **state, size_t *state_length);
+
+// Gives one figure of how far the run has come, by its name: "watermark", in nanoseconds since 1970, or INT64_MIN
+// before there is one; "open_windows", "state_bytes", "late_records" or "untimed_records".
+struct TapevmError *tapevm_run_status(struct TapevmRun *run, const char *name, int64_t *figure);
+
+// Moves out the groups of the open windows, for another run to merge. The bytes can be stored, and last until the run
+// is next saved or taken from.
+struct TapevmError *tapevm_run_take_windows(struct TapevmRun *run, const uint8_t **partial, size_t *partial_length);
+
+// Takes in what `tapevm_run_take_windows` gave for a run of the same expression.
+struct TapevmError *tapevm_run_merge(struct TapevmRun *run, const uint8_t *partial, size_t partial_length);
 
 // Says whether more records could change nothing, as after Zed's `head`. It is true for NULL and for a finished run.
 bool tapevm_run_is_done(struct TapevmRun *run);

@@ -151,12 +151,14 @@ impl<'py> Part<'_, 'py> {
         Part { value: &plain, conversions: self.conversions + 1, ..*self }.serialize(serializer)
     }
 
-    /// As in JSON text, one that is past 64 bits is read as a float.
+    /// As in JSON text, one that is past 64 bits is read as a float. Up to 128 bits, it keeps its digits too.
     fn integer<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if let Ok(signed) = self.value.extract() {
             serializer.serialize_i64(signed)
+        } else if let Ok(long) = self.value.extract() {
+            serializer.serialize_i128(long)
         } else if let Ok(unsigned) = self.value.extract() {
-            serializer.serialize_u64(unsigned)
+            serializer.serialize_u128(unsigned)
         } else {
             serializer.serialize_f64(self.value.extract().map_err(|error| self.fault(error))?)
         }

@@ -113,9 +113,7 @@ def test_only_what_is_read_is_converted() -> None:
     assert caught.value.offset is None
 
 
-@pytest.mark.parametrize(
-    ("record", "cause"), [({(): 1}, "key of type tuple"), ([10**400], "too large")]
-)
+@pytest.mark.parametrize(("record", "cause"), [({(): 1}, "key of type tuple"), ([10**400], "too large")])
 def test_what_json_lacks_is_refused(record: Any, cause: str) -> None:
     with pytest.raises(tapevm.InputError, match=cause):
         WHOLE.eval(record)

@@ -6,17 +6,17 @@ mod serializer;
 use super::plan::Plan;
 use crate::error::Error;
 use crate::limits::Limits;
+use crate::value::Value;
 use bumpalo::Bump;
 use serde::Serialize;
 use serializer::read;
-use simd_json::Node;
 
 pub(crate) trait HostValue: Sync {
-    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error>;
+    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<Value<'a>, Error>;
 }
 
 impl<T: Serialize + Sync> HostValue for T {
-    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
+    fn read<'a>(&self, plan: &'a Plan, limits: &Limits, arena: &'a Bump) -> Result<Value<'a>, Error> {
         read(self, Some(&plan.root), limits, arena)
     }
 }
@@ -30,11 +30,11 @@ pub(crate) struct HostRecord<'a> {
 
 impl<'a> HostRecord<'a> {
     #[inline]
-    pub(super) fn read(&self, plan: &'a Plan) -> Result<&'a [Node<'a>], Error> {
+    pub(super) fn read(&self, plan: &'a Plan) -> Result<Value<'a>, Error> {
         self.value.read(plan, self.limits, self.arena)
     }
 }
 
-pub(crate) fn read_whole<'a>(value: &(impl Serialize + ?Sized), arena: &'a Bump) -> Result<&'a [Node<'a>], Error> {
+pub(crate) fn read_whole<'a>(value: &(impl Serialize + ?Sized), arena: &'a Bump) -> Result<Value<'a>, Error> {
     read(value, None, &Limits::default(), arena)
 }

@@ -2,11 +2,12 @@
 
 use super::key_serializer::KeySerializer;
 use crate::error::Error;
+use crate::json::digits::{KeptNumber, with_kept_numbers};
 use crate::json::plan::{OtherMembers, Wanted};
 use crate::json::validate::TapeParser;
 use crate::limits::{Limit, Limits};
 use crate::platform::stack::deep;
-use crate::value::ArenaVec;
+use crate::value::{ArenaVec, Quirks, Role, Value, Verbatim};
 use bumpalo::Bump;
 use serde::ser::{self, Serialize, Serializer};
 use simd_json::{Node, StaticNode};
@@ -20,11 +21,14 @@ pub(super) fn read<'a>(
     wanted: Option<&'a Wanted>,
     limits: &Limits,
     arena: &'a Bump,
-) -> Result<&'a [Node<'a>], Error> {
+) -> Result<Value<'a>, Error> {
     let nodes = ArenaVec::with_capacity_in(16, arena);
-    let mut tape = PartialTape { nodes, arena, limits, depth: 0, has_enough: false, failure: None };
+    let kept = wanted.is_some_and(|wanted| wanted.keeps_digits).then(|| ArenaVec::new_in(arena));
+    let mut tape = PartialTape { nodes, kept, arena, limits, depth: 0, has_enough: false, failure: None };
     match tape.add(value, wanted) {
-        Ok(()) => Ok(tape.nodes.into_bump_slice()),
+        Ok(()) => {
+            Ok(with_kept_numbers(tape.nodes.into_bump_slice(), 0, &mut tape.kept.as_deref().unwrap_or_default(), arena))
+        }
         Err(Halt(reason)) => Err(tape.failure.or(reason).unwrap_or_else(|| Error::input(0, "the value is cut off"))),
     }
 }
@@ -42,6 +46,8 @@ impl ser::Error for Halt {
 
 struct PartialTape<'a, 'l> {
     nodes: ArenaVec<'a, Node<'a>>,
+    /// The integers past `i64`, if they may be written out.
+    kept: Option<ArenaVec<'a, KeptNumber<'a>>>,
     arena: &'a Bump,
     limits: &'l Limits,
     depth: usize,
@@ -68,6 +74,9 @@ impl<'a> PartialTape<'a, '_> {
             && self.nodes[start..].contains(&Node::Static(StaticNode::Null))
         {
             self.nodes.truncate(start);
+            if let Some(kept) = &mut self.kept {
+                kept.truncate(kept.partition_point(|(position, _)| *position < start));
+            }
             return self.add(value, None);
         }
         Ok(())
@@ -154,6 +163,19 @@ impl<'t, 'a, 'l> TapeWriter<'t, 'a, 'l> {
         self.tape.push(Node::Static(scalar.into()))
     }
 
+    #[cold]
+    fn long_integer(self, integer: impl itoa::Integer, nearest: impl Into<StaticNode>) -> Result<(), Halt> {
+        let PartialTape { nodes, kept, arena, .. } = &mut *self.tape;
+        let nearest = nearest.into();
+        if let Some(kept) = kept {
+            let json = arena.alloc_str(itoa::Buffer::new().format(integer)).as_bytes();
+            let text =
+                Verbatim { json, seen: Value::from_static(nearest), role: Role::Unread, quirks: Quirks::default() };
+            kept.push((nodes.len(), Value::Verbatim(arena.alloc(text))));
+        }
+        self.scalar(nearest)
+    }
+
     #[inline]
     fn container(self, empty: Node<'a>, is_whole: fn(&Wanted) -> bool) -> Result<OpenContainer<'t, 'a, 'l>, Halt> {
         let wanted = self.wanted.filter(|wanted| !is_whole(wanted));
@@ -191,19 +213,28 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
     scalars! {
         serialize_bool(bool as bool)
         serialize_i8(i8 as i64) serialize_i16(i16 as i64) serialize_i32(i32 as i64) serialize_i64(i64 as i64)
-        serialize_u8(u8 as u64) serialize_u16(u16 as u64) serialize_u32(u32 as u64) serialize_u64(u64 as u64)
+        serialize_u8(u8 as u64) serialize_u16(u16 as u64) serialize_u32(u32 as u64)
+    }
+
+    #[inline]
+    fn serialize_u64(self, integer: u64) -> Result<(), Halt> {
+        if i64::try_from(integer).is_ok() { self.scalar(integer) } else { self.long_integer(integer, integer) }
     }
 
     fn serialize_i128(self, integer: i128) -> Result<(), Halt> {
         match (i64::try_from(integer), u64::try_from(integer)) {
             (Ok(signed), _) => self.scalar(signed),
-            (_, Ok(unsigned)) => self.scalar(unsigned),
-            _ => self.scalar(integer as f64),
+            (_, Ok(unsigned)) => self.serialize_u64(unsigned),
+            _ => self.long_integer(integer, integer as f64),
         }
     }
 
     fn serialize_u128(self, integer: u128) -> Result<(), Halt> {
-        if let Ok(narrow) = u64::try_from(integer) { self.scalar(narrow) } else { self.scalar(integer as f64) }
+        if let Ok(narrow) = u64::try_from(integer) {
+            self.serialize_u64(narrow)
+        } else {
+            self.long_integer(integer, integer as f64)
+        }
     }
 
     /// It is read as its shortest digits are, so that 0.1 stays 0.1.

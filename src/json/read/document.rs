@@ -60,7 +60,7 @@ impl<'a> Document<'a> {
                 let keeps_digits = plan.root.numbers != Numbers::Parsed && scalar.seen.is(Kinds::NUMBER);
                 Ok((if keeps_digits { Value::Verbatim(scalar) } else { scalar.seen }, false))
             }
-            Self::Host(record) => Ok((Value::from_tape(record.read(plan)?), false)),
+            Self::Host(record) => Ok((record.read(plan)?, false)),
             Self::Tape(nodes) => Ok((Value::from_tape(nodes), false)),
             Self::Typed(value) => Ok((*value, true)),
             Self::Shared(read) => Ok((read.value, read.is_normal)),

@@ -80,7 +80,7 @@ impl<'a> FieldLookup<'a> for ValueLookup<'a> {
 impl<'a> FieldLookup<'a> for HostRecord<'a> {
     #[inline]
     fn find(&mut self, field: &'a Field, out: &mut Value<'a>) -> Option<()> {
-        let record = Value::from_tape(self.read(field.plan()).ok()?);
+        let record = self.read(field.plan()).ok()?;
         ValueLookup(record, self.arena).find(field, out)?;
         // Nothing in a container has been read, so it may only seem empty.
         if out.is(Kinds::CONTAINER) { None } else { Some(()) }

@@ -50,7 +50,11 @@ def filter(
     program = _checked(program, "stateless", parameters)
     skips = keeps_errors(errors, "skip")
     matches = _call(
-        column, lambda records, keep: program._matches_batch(records, keep, parameters), {"value": "boolean"}, skips, True
+        column,
+        lambda records, keep: program._matches_batch(records, keep, parameters),
+        {"value": "boolean"},
+        skips,
+        filters=True,
     )
     return frame.where(matches["value"] if skips else matches)
 
@@ -175,7 +179,9 @@ def _answers(answer: _Answer, records: pa.Array, keep_errors: bool) -> pa.Array:
         raise
 
 
-def _call(column: Column | str, answer: _Answer, types: dict[str, str], keep_errors: bool, filters: bool = False) -> Column:
+def _call(
+    column: Column | str, answer: _Answer, types: dict[str, str], keep_errors: bool, filters: bool = False
+) -> Column:
     """Only `column` goes to Python; the frame's other columns stay in the JVM."""
 
     def tapevm(records: pa.Array) -> pa.Array:
