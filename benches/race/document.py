@@ -9,7 +9,7 @@ from scaling import peak_bytes
 QUERIES = {
     "length(items)": ".items | length",
     "items[-1]": ".items[-1]",
-    "items[?rcode_name=='NXDOMAIN'].query": '[.items[] | select(.rcode_name == "NXDOMAIN") | .query]',
+    "items[?rcode_name=='NXDOMAIN'].query": '[.items[] | select(.rcode_name == "NXDOMAIN") | .query // empty]',
 }
 """In JMESPath, and in jq's language."""
 

@@ -34,6 +34,11 @@ def test_filter_equals_the_command_and_keeps_the_columns(frame, command):
     assert values(kept, "json") == command("filter", "-l", "prepper", ERRORS.source)
 
 
+def test_a_second_filter_sees_only_what_the_first_kept(flawed):
+    valid = tapevm.spark.filter(flawed, "json", ERRORS, errors="skip")
+    assert values(tapevm.spark.filter(valid, "json", "status==503"), "json") == ['{"status": 503}']
+
+
 def test_evaluate_equals_the_command(frame, command):
     program = tapevm.compile("{host: host, tag: tags[0]}", "jmespath")
     results = tapevm.spark.evaluate(frame, frame.json.cast("binary"), program, output="a.`b")
