@@ -116,7 +116,8 @@ impl Compiled {
         first.is_some_and(|stage| !stage.is_stateful && stage.has(|operator| operator.only_windows))
     }
 
-    /// The same for the same syntax tree, options and constants in use, in any process and any release.
+    /// The same for the same syntax tree, options and constants in use, in any process and any release. So a
+    /// change to the shape of the tree needs a new format of saved states, and the old shape kept for the old one.
     pub(crate) fn fingerprint(&self) -> u64 {
         *self.fingerprint.get_or_init(|| {
             let arena = Bump::new();
