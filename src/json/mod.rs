@@ -4,7 +4,8 @@
 //! The result is a [`Document`]. A program's [`Selection`] becomes a [`Plan`], by which `read` makes values of just
 //! those parts of it; `host` does the same for a serde value. [`write()`] turns values back into text.
 //!
-//! `number` has the syntax of numbers, `digits` keeps their text, and `spelling` the ways in which JSON text can disguise a string.
+//! `number` has the syntax of numbers, `digits` keeps their text, and `spelling` the ways in which JSON text can
+//! disguise a string.
 
 mod digits;
 mod host;

@@ -79,18 +79,16 @@ impl RowWriter {
         if let Some(object) = json::as_written_object(result, &arena) {
             return self.write_object(object, &arena, out);
         }
-        match result.stored_items() {
-            Some(items) if self.flattens && items.iter().all(|item| item.is(Kinds::OBJECT)) => {
-                let mut objects = items.iter().filter_map(|item| item.as_object());
-                objects.try_for_each(|object| self.write_object(object, &Bump::new(), out))
-            }
-            Some(items) if items.len() > 0 && items.iter().all(|item| item.is(Kinds::OBJECT)) => {
-                self.suggests_flattening.store(true, Ordering::Relaxed);
-                self.write_cells(items.to_slice(&arena), out)
-            }
-            Some(items) => self.write_cells(items.to_slice(&arena), out),
-            None => self.write_cells(&[result], out),
+        let Some(items) = result.stored_items() else { return self.write_cells(&[result], out) };
+        let items = items.to_slice(&arena);
+        let has_only_objects = items.iter().all(|item| item.is(Kinds::OBJECT));
+        if has_only_objects && self.flattens {
+            let mut objects = items.iter().filter_map(Value::as_object);
+            return objects.try_for_each(|object| self.write_object(object, &Bump::new(), out));
+        } else if has_only_objects && !items.is_empty() {
+            self.suggests_flattening.store(true, Ordering::Relaxed);
         }
+        self.write_cells(items, out)
     }
 
     fn write_object<'a>(&self, object: Object<'a>, arena: &'a Bump, out: &mut Vec<u8>) -> Result<(), Error> {

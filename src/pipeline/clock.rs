@@ -74,7 +74,7 @@ impl Clock {
     }
 
     pub(super) fn restore(saved: &[Value<'_>]) -> Self {
-        let time = |at| if let Some(Value::Time(time)) = saved.get(at) { Some(*time) } else { None };
+        let time = |at: usize| saved.get(at).and_then(Value::as_time);
         let number = |at, most| if let Some(Value::Int(number)) = saved.get(at) { (*number).clamp(0, most) } else { 0 };
         Self {
             now: time(0),

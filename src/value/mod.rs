@@ -191,6 +191,11 @@ impl<'a> Value<'a> {
         if let Self::Str(text) = *self { Some(text) } else { None }
     }
 
+    #[inline]
+    pub(crate) fn as_time(&self) -> Option<i64> {
+        if let Self::Time(nanoseconds) = *self { Some(nanoseconds) } else { None }
+    }
+
     /// How many items a search for a key or an index may have to pass.
     #[inline]
     pub(crate) fn breadth(&self) -> usize {

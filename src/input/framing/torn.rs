@@ -47,15 +47,8 @@ pub(crate) enum Ending {
 /// For a line whose first brace does not open its object: the prefix may have braces of its own.
 pub(crate) fn ending(line: &[u8]) -> Ending {
     let Some(start) = last_object(line) else { return Ending::Nothing };
-    // In `web {"pod":1} {"n":1}`, the first object is a part of the prefix. Without the blank or the word, it is a
-    // record.
-    let earlier = |start: &usize| last_object(line[..*start].trim_ascii_end());
-    let objects = Vec::from_iter(std::iter::successors(Some(start), earlier));
-    let starts_line = objects.last().is_some_and(|first| line[..*first].trim_ascii().is_empty());
-    let first = objects
-        .into_iter()
-        .find(|start| if starts_line { earlier(start).is_none() } else { !line[..*start].ends_with(b"}") });
-    if let Some(first) = first.filter(|first| *first < start) {
+    let first = first_record(line, start);
+    if first < start {
         return Ending::Several(first);
     }
     let mut at = 0;
@@ -74,6 +67,15 @@ pub(crate) fn ending(line: &[u8]) -> Ending {
         }
     }
     Ending::Object(start)
+}
+
+/// Where the records of a line start, given the start of its `last` object. `{"n":1} {"n":2}` and `web {"n":1}{"n":2}`
+/// each have two. In `web {"pod":1} {"n":2}`, the first object is a part of the prefix.
+fn first_record(line: &[u8], last: usize) -> usize {
+    let starts = || std::iter::successors(Some(last), |start| last_object(line[..*start].trim_ascii_end()));
+    let without_prefix = starts().last().filter(|first| line[..*first].trim_ascii().is_empty());
+    let adjoining = || starts().find(|start| !line[..*start].ends_with(b"}"));
+    without_prefix.or_else(adjoining).unwrap_or(last)
 }
 
 /// The start of the valid object with which `text` ends.

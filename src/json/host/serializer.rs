@@ -324,8 +324,8 @@ impl<'t, 'a, 'l> Serializer for TapeWriter<'t, 'a, 'l> {
     }
 
     #[inline]
-    fn serialize_struct(self, name: &'static str, length: usize) -> Result<Self::SerializeSeq, Halt> {
-        Ok(OpenContainer { is_json_text: name.starts_with(TEXT_OF_SERDE_JSON), ..self.serialize_map(Some(length))? })
+    fn serialize_struct(self, name: &'static str, _: usize) -> Result<Self::SerializeSeq, Halt> {
+        Ok(OpenContainer { is_json_text: name.starts_with(TEXT_OF_SERDE_JSON), ..self.serialize_map(None)? })
     }
 
     fn serialize_struct_variant(

@@ -164,6 +164,7 @@ impl State for BranchStates {
     fn merge_groups(&mut self, groups: &[u8], _: &[u8], limits: &Limits) -> Result<(), Error> {
         let each =
             (0u32..).zip(self.states()).map(|(index, state)| state.merge_groups(groups, &index.to_le_bytes(), limits));
+        // Every branch takes its groups, even after one has found a late group.
         let outcome = Vec::from_iter(each).into_iter().collect();
         self.count_bytes();
         check_limit(self.bytes, limits).and(outcome)

@@ -166,7 +166,7 @@ impl Windows {
     }
 
     fn add<'a>(&mut self, row: &[Value<'a>], time: Option<i64>, context: &mut Context<'a>) -> Result<(), Error> {
-        let start = if let Value::Time(start) = row[self.plan.key] { start } else { UNTIMED };
+        let start = row[self.plan.key].as_time().unwrap_or(UNTIMED);
         if self.is_late(start) {
             self.record.is_late = true;
             self.record.left_behind = time.filter(|_| !self.closed.contains(start));
@@ -226,7 +226,7 @@ impl State for Windows {
     fn push_row<'a>(&mut self, rows: &'a [Value<'a>], context: &mut Context<'a>) -> Emitted<'a> {
         for row in rows.chunks_exact(self.plan.width()) {
             let [row @ .., time] = row else { continue };
-            let time = if let Value::Time(time) = *time { Some(time) } else { None };
+            let time = time.as_time();
             if time.is_some() && row[self.plan.key].is_missing() {
                 self.record.latest = self.record.latest.max(time);
             } else {
@@ -298,10 +298,7 @@ impl State for Windows {
                 self.closed.add(first, last);
             }
             if let [watermark, Value::Int(lag)] = **upstream {
-                self.upstream = Some(Upstream {
-                    watermark: if let Value::Time(time) = watermark { Some(time) } else { None },
-                    lag,
-                });
+                self.upstream = Some(Upstream { watermark: watermark.as_time(), lag });
             }
             let [Value::Int(early @ 0..=CONFIRMING_RECORDS), Value::Uint(late), Value::Uint(untimed)] = **counts else {
                 return Err(damaged());
@@ -335,7 +332,7 @@ impl State for Windows {
             let Some(keys) = identity.strip_prefix(label) else { return Ok(()) };
             arena.reset();
             let key = Decoder::new(keys, &arena).values().nth(self.plan.key);
-            match if let Some(Value::Time(start)) = key { start } else { UNTIMED } {
+            match key.and_then(|key| key.as_time()).unwrap_or(UNTIMED) {
                 start if start != UNTIMED && self.closed.contains(start) => outcome = Err(self.late(start)),
                 start => self.change(start, limits, |window| window.restore(group, label, limits))?,
             }
